@@ -1,0 +1,26 @@
+using System.Text;
+using System.Text.Json;
+using PolicyGate.Cel.Values;
+
+namespace PolicyGate.Cel.Evaluation;
+
+/// <summary>One step of a path: a name that was known at compile time.</summary>
+internal sealed class Field(string name, bool isOptional, Field? unescaped = null)
+{
+    private readonly byte[] _utf8 = Encoding.UTF8.GetBytes(name);
+
+    public bool IsOptional => isOptional;
+
+    public CelValue Missing => Errors.NoSuchKey(unescaped?.Name ?? name);
+
+    private string Name => name;
+
+    public CelValue NotSelectable(in CelValue target) =>
+        CelValue.Error($"no such key: {Errors.Excerpt(name)} (a value of type {target.TypeName} has no fields)");
+
+    public bool TryGet(JsonElement json, CostMeter cost, out JsonElement value) =>
+        JsonFields.TryGet(json, _utf8, cost, out value) || (unescaped?.TryGet(json, cost, out value) ?? false);
+
+    public bool TryGet(CelMap map, CostMeter cost, out CelValue value) =>
+        map.TryGetValue(name, cost, out value) || (unescaped?.TryGet(map, cost, out value) ?? false);
+}

@@ -1,0 +1,7 @@
+namespace PolicyGate.Cel.Syntax;
+
+/// <summary>Unwinds the parser or compiler. <see cref="CelEnvironment.Compile"/> turns it into a value.</summary>
+internal sealed class SourceException(int offset, string message) : Exception(message)
+{
+    public int Offset => offset;
+}

@@ -1,0 +1,63 @@
+using System.Globalization;
+using System.Text;
+
+namespace PolicyGate.Cel.Values;
+
+/// <summary>The text of each value that holds no others.</summary>
+internal static class ScalarText
+{
+    public static string Of(in CelValue value) => value.Kind switch
+    {
+        CelKind.Null => "null",
+        CelKind.Bool => value.IsTrue ? "true" : "false",
+        CelKind.Int => value.Int.ToString(CultureInfo.InvariantCulture),
+        CelKind.Uint => value.Uint.ToString(CultureInfo.InvariantCulture),
+        CelKind.Double => General(value.Double),
+        CelKind.String => value.Text,
+        CelKind.Bytes => Encoding.UTF8.GetString(value.Bytes),
+        CelKind.Timestamp => DateTimeOffset.FromUnixTimeSeconds(value.Int)
+            .ToString("yyyy'-'MM'-'dd'T'HH':'mm':'ss", CultureInfo.InvariantCulture) + Fraction(value.Nanos) + "Z",
+        CelKind.Duration => (value.Int < 0 ? "-" : "")
+            + $"{Math.Abs(value.Int / 1_000_000_000)}{Fraction(Math.Abs(value.Int % 1_000_000_000))}s",
+        CelKind.Type => TypeNames.Of((CelKind)value.Int),
+        _ => value.As<object>().ToString()!,
+    };
+
+    /// <summary>The shortest digits that read back as this finite number, without an exponent.</summary>
+    public static string Positional(double number)
+    {
+        var (sign, digits, point) = Decompose(number);
+        if (point <= 0)
+            return $"{sign}0.{new string('0', -point)}{digits}";
+        return sign + (point >= digits.Length ? digits.PadRight(point, '0') : digits.Insert(point, "."));
+    }
+
+    /// <summary>Go's <c>%g</c>, which is what <c>string(double)</c> gives in Kubernetes.</summary>
+    private static string General(double number)
+    {
+        if (!double.IsFinite(number))
+            return double.IsNaN(number) ? "NaN" : number > 0 ? "+Inf" : "-Inf";
+
+        var (sign, digits, point) = Decompose(number);
+        if (point is > -4 and <= 6)
+            return Positional(number);
+        var mantissa = digits.Length > 1 ? digits.Insert(1, ".") : digits;
+        return string.Create(CultureInfo.InvariantCulture, $"{sign}{mantissa}e{point - 1:+00;-00}");
+    }
+
+    /// <summary>The significant digits, and after how many of them the decimal point stands.</summary>
+    private static (string Sign, string Digits, int Point) Decompose(double number)
+    {
+        var sign = double.IsNegative(number) ? "-" : "";
+        if (number == 0)
+            return (sign, "0", 1);
+
+        var parts = Math.Abs(number).ToString("R", CultureInfo.InvariantCulture).Split('E');
+        var exponent = parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0;
+        var point = parts[0].IndexOf('.') is >= 0 and var dot ? dot : parts[0].Length;
+        var digits = parts[0].Replace(".", "");
+        return (sign, digits.Trim('0'), point + exponent - digits.AsSpan().IndexOfAnyExcept('0'));
+    }
+
+    private static string Fraction(long nanos) => nanos == 0 ? "" : $".{nanos:D9}".TrimEnd('0');
+}
