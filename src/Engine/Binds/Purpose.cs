@@ -1,0 +1,28 @@
+namespace PolicyGate.Engine.Binds;
+
+/// <summary>A digest pins the content or an image. Other text is only carried along. Every link's purpose holds.</summary>
+internal sealed class Purpose(IEnumerable<string> purposes) : Dimension("purpose")
+{
+    public static readonly DimensionType Type = new(
+        "purpose", Shape.Word, "Why it was issued. A digest must be the content digest or an image's.", value => new Purpose(value.Texts()));
+
+    public ImmutableArray<string> Values { get; } = Sorted(purposes);
+
+    public override Dimension Intersect(Dimension other) => new Purpose(Values.Concat(((Purpose)other).Values));
+
+    public override IEnumerable<Breach> Test(Occasion occasion) =>
+        Values.Where(value => value.StartsWith(Digest.Prefix, StringComparison.OrdinalIgnoreCase)).SelectMany(value => Test(value, occasion));
+
+    public override JsonNode ToJson() => OneOrMany(Values);
+
+    private Breach[] Test(string value, Occasion occasion)
+    {
+        // A mistyped digest must not pass as harmless text.
+        if (Digest.Parse(value) is not { } digest) return Unenforceable($"{Prose.Quote(value)} is not a whole digest");
+        if (occasion.Subject(out var failure) is not { } subject) return Unenforceable(failure ?? "the request does not show its content");
+        if (subject.Images.Any(image => image.Reference?.Digest == value) || subject.ContentDigest == digest) return [];
+        return Violated(
+            $"The grant's purpose is {digest}. The content digest is {subject.ContentDigest}, and no image has that digest.",
+            "deploy exactly what the grant was issued for");
+    }
+}

@@ -1,0 +1,13 @@
+namespace PolicyGate.Engine.Binds;
+
+/// <summary>A constraint that we do not understand, and so can never meet.</summary>
+internal sealed class UnknownDimension(string name) : Dimension(name)
+{
+    public Breach Failure => Unenforceable($"it is not a known dimension ({Spelling.Hint(Name, Bind.Names)})")[0];
+
+    public override Dimension Intersect(Dimension other) => this;
+
+    public override IEnumerable<Breach> Test(Occasion occasion) => [Failure];
+
+    public override JsonNode ToJson() => "unknown";
+}

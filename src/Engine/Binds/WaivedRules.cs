@@ -1,0 +1,19 @@
+namespace PolicyGate.Engine.Binds;
+
+internal sealed class WaivedRules(IEnumerable<string> rules) : Dimension("rules")
+{
+    public const string Every = "*";
+
+    public static readonly DimensionType Type = new(
+        "rules", Shape.ListOf(Shape.Word), "For policy:waive: the rules that it lifts, or * for all.", value => new WaivedRules(value.Texts()));
+
+    public ImmutableArray<string> Names { get; } = rules.Contains(Every) ? [Every] : Sorted(rules);
+
+    public bool Lists(string rule) => Names is [Every] || Names.Contains(rule);
+
+    public override Dimension Intersect(Dimension other) => Names is [Every] ? other : new WaivedRules(Names.Where(((WaivedRules)other).Lists));
+
+    public override IEnumerable<Breach> Test(Occasion occasion) => Unenforceable("this version has no deny rules");
+
+    public override JsonNode ToJson() => Names.ToJsonArray();
+}

@@ -1,0 +1,21 @@
+namespace PolicyGate.Engine.Decisions;
+
+/// <summary>One action that a request amounts to.</summary>
+internal sealed record Ask(Verb Verb, Kind Kind, ResourceId Resource)
+{
+    /// <summary>The object, where the request carries it.</summary>
+    public Workload? Carried { get; init; }
+
+    /// <summary>Where to find the object otherwise.</summary>
+    public ObjectKey? Target { get; init; }
+
+    /// <summary>The images in question, where they are not all of the object's.</summary>
+    public ImmutableArray<ImageUse>? Images { get; init; }
+
+    /// <summary>The pods that would run. Null where the action does not set that.</summary>
+    public ReplicaCount? Replicas { get; init; }
+}
+
+/// <param name="Count">Null where the object does not tell.</param>
+/// <param name="Path">The field that sets it.</param>
+internal sealed record ReplicaCount(long? Count, FieldPath? Path);

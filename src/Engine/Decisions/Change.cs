@@ -1,0 +1,34 @@
+namespace PolicyGate.Engine.Decisions;
+
+/// <summary>How an update differs from what is stored.</summary>
+internal readonly record struct Change(bool Content, bool MoreReplicas, bool FewerReplicas)
+{
+    public bool StartsNothing => !Content && !MoreReplicas;
+
+    public static Change Between(Workload old, Workload @new)
+    {
+        if (!old.Content.Exists()) return new(true, false, false);
+        var (before, after) = (old.Replicas, @new.Replicas);
+        var suspends = (@new.Kind == Kind.Job || @new.Kind == Kind.CronJob) && IsSuspended(@new) && !IsSuspended(old);
+
+        // From or to a count that we cannot read, assume the worst.
+        var more = after > before || before is null != after is null;
+        return new(!SameContent(old, @new, suspends), more, after < before || suspends);
+    }
+
+    private static bool IsSuspended(Workload job) => job.Content.At("spec").At("suspend").IsTrue();
+
+    private static bool SameContent(Workload old, Workload @new, bool suspends)
+    {
+        var (before, after) = (ObjectContent.Of(old), ObjectContent.Of(@new));
+        foreach (var content in new[] { before, after })
+        {
+            // The stored object and the new one may be given in different versions of one API.
+            content.Remove("apiVersion");
+            if (suspends) ObjectContent.Remove(content, FieldPath.Of("spec", "suspend"));
+            if (@new.Kind == Kind.Autoscaler) ObjectContent.Remove(content, @new.ReplicasPath);
+        }
+
+        return JsonNode.DeepEquals(before, after);
+    }
+}

@@ -1,0 +1,29 @@
+namespace PolicyGate.Engine.Decisions;
+
+/// <summary>The codes of findings. They are part of the public contract.</summary>
+internal static class Codes
+{
+    public const string NoGrant = "no_grant";
+    public const string BadSignature = "bad_signature";
+    public const string MalformedGrant = "malformed_grant";
+    public const string UntrustedIssuer = "untrusted_issuer";
+    public const string BrokenChain = "broken_chain";
+    public const string SigchainFork = "sigchain_fork";
+    public const string NotAttenuated = "not_attenuated";
+    public const string DepthExceeded = "depth_exceeded";
+    public const string UnknownAction = "unknown_action";
+    public const string UnknownScheme = "unknown_scheme";
+    public const string MissingBind = "missing_bind";
+    public const string UnenforceableBind = "unenforceable_bind";
+    public const string BindViolated = "bind_violated";
+    public const string NotYetValid = "not_yet_valid";
+    public const string Expired = "expired";
+    public const string UsesExhausted = "uses_exhausted";
+    public const string UsesNotCounted = "uses_not_counted";
+    public const string Revoked = "revoked";
+    public const string RevocationStale = "revocation_stale";
+    public const string BadPresentation = "bad_presentation";
+    public const string InvalidDocument = "invalid_document";
+    public const string Superseded = "superseded";
+    public const string PolicyUnavailable = "policy_unavailable";
+}

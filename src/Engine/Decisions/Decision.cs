@@ -1,0 +1,39 @@
+namespace PolicyGate.Engine.Decisions;
+
+/// <summary>Which step of the decision settled the need for a grant.</summary>
+internal enum Basis
+{
+    /// <summary>No policy concerns the request.</summary>
+    Unconcerned,
+    Exempt,
+
+    /// <summary>It is protected, and starts nothing new.</summary>
+    Unchanged,
+    Controller,
+
+    /// <summary>It needed a grant.</summary>
+    Gated,
+
+    /// <summary>It needed no grant, and was checked in another way.</summary>
+    Reviewed,
+}
+
+internal sealed record Decision(ResourceId Resource, Basis Basis)
+{
+    public ImmutableArray<Finding> Findings { get; init; } = [];
+
+    /// <summary>What needed a grant.</summary>
+    public ImmutableArray<Ask> Asks { get; init; } = [];
+
+    /// <summary>The chain that allows each of <see cref="Asks"/>. Empty unless all are allowed.</summary>
+    public ImmutableArray<Chain> Chains { get; init; } = [];
+
+    /// <summary>The PolicyGate resource that was reviewed.</summary>
+    public PolicyDocument? Document { get; init; }
+
+    public bool Allowed => !Findings.Any(finding => finding.Severity == Severity.Error);
+
+    /// <summary>The uses that the host must count before it admits the request: one of each grant, at its tightest limit.</summary>
+    public IReadOnlyList<Allowance> Spends => !Allowed || Chains.IsEmpty ? [] :
+        [.. Chains.SelectMany(chain => chain.Allowances).OrderBy(allowance => allowance.Limit).DistinctBy(allowance => allowance.Grant.Ref)];
+}

@@ -1,0 +1,36 @@
+namespace PolicyGate.Engine.Decisions;
+
+/// <summary>Says what was asked, by whom, which grant came closest, and what to do next.</summary>
+internal static class Denial
+{
+    /// <param name="occasion">What was asked.</param>
+    /// <param name="closest">The closest chain, if there was any grant.</param>
+    /// <param name="certainlyProtected">False if the namespace counts as protected only because its labels are unknown.</param>
+    public static IEnumerable<Finding> Explain(Occasion occasion, Trial? closest, bool certainlyProtected)
+    {
+        var ask = occasion.Ask;
+        List<Detail> context = [new(Detail.Asked, $"{ask.Verb} on {ask.Resource} by {occasion.Request.Requester}")];
+        if (closest?.Chain is { } chain) context.Add(new(Detail.Grant, chain.Describe(occasion.Seconds)));
+        if (!certainlyProtected)
+        {
+            context.Add(new(Detail.Note, $"the labels of namespace {ask.Resource.Namespace} are unknown, so it counts as protected"));
+        }
+
+        return (closest?.Findings ?? [NoGrant(occasion)]).Select(finding => finding with { Details = [.. context, .. finding.Details] });
+    }
+
+    /// <summary>A word that a POSIX shell passes on unchanged.</summary>
+    public static string ShellWord(string text) =>
+        text != "" && text.All(c => char.IsAsciiLetterOrDigit(c) || "@%+=:,./_-".Contains(c)) ? text : $"'{text.Replace("'", @"'\''")}'";
+
+    private static Finding NoGrant(Occasion occasion)
+    {
+        var (ask, requester) = (occasion.Ask, occasion.Request.Requester);
+        var verb = Verb.Deploy.Covers(ask.Verb) ? Verb.Deploy : ask.Verb;
+        var next = requester.Own is [var did, ..]
+            ? $"ask for one: policygate grant issue --to {ShellWord(did.Typed)} --action {verb} --resource {ShellWord(ask.Resource.ToString())} --for 1d"
+                + (verb.RequiredBinds.Contains("purpose") ? " --purpose WHY" : "")
+            : "name the requester with --as, or approve the manifest with policygate present";
+        return new(Codes.NoGrant, $"{requester} has no grant to {ask.Verb.Phrase} {ask.Resource.InWords}.") { Details = [new(Detail.Next, next)] };
+    }
+}

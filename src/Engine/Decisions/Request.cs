@@ -1,0 +1,47 @@
+namespace PolicyGate.Engine.Decisions;
+
+internal enum Operation { Create, Update, Delete, Connect }
+
+/// <summary>One request to the API server, as admission sees it or as a file predicts it.</summary>
+internal sealed class Request
+{
+    public required Operation Operation { get; init; }
+
+    /// <summary>The kind of the object acted on. For a subresource that is not the kind of <see cref="Object"/>.</summary>
+    public required Kind Kind { get; init; }
+
+    public string SubResource { get; init; } = "";
+
+    /// <summary><see cref="ResourceId.None"/> for a cluster-scoped object.</summary>
+    public required string Namespace { get; init; }
+
+    public required string Name { get; init; }
+
+    public required Requester Requester { get; init; }
+
+    public JsonElement Object { get; init; }
+
+    public JsonElement OldObject { get; init; }
+
+    public bool DryRun { get; init; }
+
+    /// <summary>The object, or for a deletion the object that goes.</summary>
+    public Workload Workload => field ??= new(Kind, Object.Exists() ? Object : OldObject);
+
+    public Workload OldWorkload => field ??= new(Kind, OldObject);
+
+    public ObjectKey Key => new(Kind, Namespace, Name);
+
+    /// <summary>A presentation approves an object's content, so it counts only where the whole object is written.</summary>
+    public string? PresentationToken => SubResource == "" ? Presentation.Field.In(Object).Text() : null;
+
+    /// <summary>An object's name. One still to be generated ends in <c>*</c>, which only a pattern's <c>*</c> covers.</summary>
+    public static string? NameOf(JsonElement content) => (content.At("metadata").Text("name"), content.At("metadata").Text("generateName")) switch
+    {
+        ({ Length: > 0 } name, _) => name,
+        (_, { Length: > 0 } prefix) => prefix + "*",
+        _ => null,
+    };
+
+    public ResourceId ResourceIn(string? cluster) => new(cluster ?? ResourceId.None, Namespace, Kind.ToString(), Name);
+}

@@ -1,0 +1,81 @@
+namespace PolicyGate.Engine.Documents;
+
+/// <summary>
+/// Whether a PolicyGate resource may enter the cluster. What can never work is refused. What only lacks another
+/// document gets a warning, because documents arrive in any order.
+/// </summary>
+internal static class DocumentReview
+{
+    /// <param name="snapshot">The policy held now.</param>
+    /// <param name="request">A request for one of our resources.</param>
+    /// <param name="now">The time.</param>
+    /// <param name="facts">Asked for the live TrustPolicy, in case the snapshot's is about to change.</param>
+    /// <param name="arriving">Grants admitted so recently that the snapshot lacks them.</param>
+    public static Decision Decide(Snapshot snapshot, Request request, DateTimeOffset now, IFacts facts, IEnumerable<Grant> arriving)
+    {
+        var resource = request.ResourceIn(snapshot.Policy?.Cluster);
+        var keepsSpec = request.OldObject.At("spec").Exists() && request.Object.At("spec").Exists()
+            && JsonElement.DeepEquals(request.Object.At("spec"), request.OldObject.At("spec"));
+        if (request.Operation is not (Operation.Create or Operation.Update) || request.SubResource != "" || keepsSpec)
+        {
+            return new(resource, Basis.Unconcerned);
+        }
+
+        var reading = PolicyDocument.Read(request.Object);
+        IEnumerable<Finding> findings = reading.Document switch
+        {
+            Grant { Defect: { } defect } => [new(defect.Code, $"The grant is unusable: {Prose.List(reading.Problems)}.")],
+            Grant grant => Review(snapshot, grant, now, arriving),
+            SignedBundle bundle => Review(snapshot, bundle, facts),
+            _ => reading.Problems.Select(problem => new Finding(Codes.InvalidDocument, problem.ToString()) { Field = problem.Path }),
+        };
+        return new(resource, Basis.Reviewed) { Findings = [.. findings], Document = reading.Document };
+    }
+
+    private static IEnumerable<Finding> Review(Snapshot snapshot, Grant grant, DateTimeOffset now, IEnumerable<Grant> arriving)
+    {
+        var revocations = snapshot.Revocations.At(now);
+        var rival = snapshot.Grants.Sigchains.RivalsOf(grant).Concat(arriving.Where(other => Sigchains.AreRivals(grant, other)))
+            .FirstOrDefault(other => revocations.Against(other) is null);
+
+        // A claim that is already held is no newcomer, and a revoked one starts no fork.
+        if (rival is not null && snapshot.Grants.Find(grant.Ref) is null && revocations.Against(grant) is null)
+        {
+            return [Sigchains.Fork(grant, rival)];
+        }
+
+        if (snapshot.Grants.Sigchains.BadLink(grant) is { } link) return [new(Codes.BrokenChain, link)];
+        return snapshot.Policy is not null && Standing.Of(snapshot, grant, now).Failure is { } failure
+            ? [new(failure.Code, $"Grant {grant.Name} does not authorise at present. {failure.Message}") { Severity = Severity.Warning }]
+            : [];
+    }
+
+    private static IEnumerable<Finding> Review(Snapshot snapshot, SignedBundle bundle, IFacts facts)
+    {
+        var accepted = AcceptedBundle.Verify(bundle, snapshot.Policy, out var problem);
+        if (accepted is null)
+        {
+            var live = facts.Find(new(Kind.Of(PolicyDocument.Group, TrustPolicy.Type.Kind), ResourceId.None, TrustPolicy.OnlyName)).Value;
+            var policy = (live.Exists() ? PolicyDocument.Read(live).Document as TrustPolicy : null) ?? snapshot.Policy;
+            if (policy is null)
+            {
+                return [new(Codes.InvalidDocument, "The bundle cannot be verified until there is a TrustPolicy.") { Severity = Severity.Warning }];
+            }
+
+            accepted = AcceptedBundle.Verify(bundle, policy, out problem);
+        }
+
+        if (accepted is null) return [new(Codes.InvalidDocument, problem!.ToString())];
+
+        var content = bundle.Content;
+        var held = snapshot.Revocations.Of(content.Issuer).Where(other => other.IsTrusted).Select(other => other.Content).ToList();
+        if (held.Any(other => other.Sequence == content.Sequence && other.Digest != content.Digest))
+        {
+            return [new(Codes.InvalidDocument, $"{content.Issuer} already has a different bundle {content.Sequence}. Sign these entries under a higher sequence.")];
+        }
+
+        return held.FirstOrDefault(other => other.Sequence > content.Sequence) is { } newer
+            ? [new(Codes.Superseded, $"Bundle {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}.") { Severity = Severity.Warning }]
+            : [];
+    }
+}

@@ -1,0 +1,61 @@
+namespace PolicyGate.Engine.Formats;
+
+/// <summary>Signed JSON must have one reading: no duplicate key, broken Unicode or number out of range.</summary>
+internal static class StrictJson
+{
+    private static readonly JsonDocumentOptions Options = new() { AllowDuplicateProperties = false, MaxDepth = 32 };
+
+    public static bool TryParse(ReadOnlySpan<byte> utf8, out JsonElement value, [NotNullWhen(false)] out string? problem)
+    {
+        try
+        {
+            value = JsonElement.Parse(utf8, Options);
+            problem = Ambiguity(value);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            value = default;
+            problem = error.Message;
+        }
+
+        return problem is null;
+    }
+
+    /// <summary>Why a parsed value has no canonical form, or null if it has one.</summary>
+    public static string? Ambiguity(JsonElement value)
+    {
+        try
+        {
+            return Find(value);
+        }
+        catch (InvalidOperationException)
+        {
+            return "a string is not valid Unicode";
+        }
+    }
+
+    private static string? Find(JsonElement value)
+    {
+        switch (value.ValueKind)
+        {
+            case JsonValueKind.Object:
+                var names = new HashSet<string>();
+                foreach (var member in value.EnumerateObject())
+                {
+                    if (!names.Add(member.Name)) return $"the key {Prose.Quote(member.Name)} appears twice";
+                    if (Find(member.Value) is { } problem) return problem;
+                }
+
+                return null;
+            case JsonValueKind.Array:
+                return value.EnumerateArray().Select(Find).FirstOrDefault(problem => problem is not null);
+            case JsonValueKind.String:
+                _ = value.GetString();
+                return null;
+            case JsonValueKind.Number:
+                return value.TryGetDouble(out var number) && double.IsFinite(number) ? null : "a number is too large";
+            default:
+                return null;
+        }
+    }
+}

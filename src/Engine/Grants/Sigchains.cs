@@ -1,0 +1,65 @@
+namespace PolicyGate.Engine.Grants;
+
+/// <summary>The links between each issuer's claims. A claim that its issuer did not sign is on no chain.</summary>
+internal sealed class Sigchains
+{
+    private readonly Dictionary<Digest, Grant> _byRef;
+    private readonly ILookup<(Did Issuer, string Id), Grant> _byId;
+    private readonly ILookup<(Did Issuer, Digest? Previous), Grant> _successors;
+    private readonly Lazy<HashSet<Digest>> _complete;
+
+    public Sigchains(Dictionary<Digest, Grant> byRef)
+    {
+        var signed = byRef.Values.Where(grant => grant.IssuerKey is not null).ToList();
+        _byRef = byRef;
+        _byId = signed.ToLookup(grant => (grant.Claim.Issuer, grant.Claim.Id));
+        _successors = signed.ToLookup(Position);
+        _complete = new(() => FindComplete(signed));
+    }
+
+    /// <summary>Two claims of one issuer with the same predecessor, or two first claims.</summary>
+    public static bool AreRivals(Grant one, Grant other) => one.Ref != other.Ref && Position(one) == Position(other);
+
+    public static Finding Fork(Grant grant, Grant rival) => new(
+        Codes.SigchainFork,
+        $"Grant {grant.Name} and grant {rival} are a fork: their issuer signed both at one place in its sigchain.")
+    {
+        Details = [new(Detail.Next, "revoke one of them; if the issuer did not sign both, its key is stolen")],
+    };
+
+    public IEnumerable<Grant> RivalsOf(Grant grant) => _successors[Position(grant)].Where(other => other.Ref != grant.Ref);
+
+    /// <summary>Why the claim's link contradicts a claim that is held, or null.</summary>
+    public string? BadLink(Grant grant)
+    {
+        if (grant.Claim.Previous is not { } link) return null;
+        if (_byRef.GetValueOrDefault(link.Digest) is { IssuerKey: not null } named)
+        {
+            return named.Claim.Issuer == grant.Claim.Issuer && named.Claim.Id == link.Id
+                ? null
+                : $"The prevDigest of grant {grant.Name} names grant {named}, whose issuer or jti does not match.";
+        }
+
+        return _byId[(grant.Claim.Issuer, link.Id)].FirstOrDefault() is { } sameId
+            ? $"The prevClaimId of grant {grant.Name} names grant {sameId}, whose digest is not its prevDigest."
+            : null;
+    }
+
+    /// <summary>Whether every predecessor is held, back to the issuer's first claim.</summary>
+    public bool IsComplete(Grant grant) => _complete.Value.Contains(grant.Ref);
+
+    private static (Did, Digest?) Position(Grant grant) => (grant.Claim.Issuer, grant.Claim.Previous?.Digest);
+
+    private HashSet<Digest> FindComplete(List<Grant> signed)
+    {
+        HashSet<Digest> complete = [];
+        var pending = new Stack<Grant>(signed.Where(grant => grant.Claim.Previous is null));
+        while (pending.TryPop(out var grant))
+        {
+            complete.Add(grant.Ref);
+            foreach (var next in _successors[(grant.Claim.Issuer, grant.Ref)].Where(next => BadLink(next) is null)) pending.Push(next);
+        }
+
+        return complete;
+    }
+}

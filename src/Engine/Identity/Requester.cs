@@ -1,0 +1,23 @@
+namespace PolicyGate.Engine.Identity;
+
+/// <summary>Whom the API server authenticated. An empty name is nobody: only a presentation can speak for them.</summary>
+internal sealed class Requester(
+    string name, ImmutableArray<string> groups, IReadOnlyDictionary<string, ImmutableArray<string>>? extra = null)
+{
+    public static readonly Requester Nobody = new("", []);
+
+    public string Name => name;
+
+    public ImmutableArray<string> Groups => groups;
+
+    public IReadOnlyDictionary<string, ImmutableArray<string>> Extra { get; } =
+        extra ?? FrozenDictionary<string, ImmutableArray<string>>.Empty;
+
+    /// <summary>The DIDs of the user alone.</summary>
+    public ImmutableArray<Did> Own => field.IsDefault ? field = name == "" ? [] : Did.OfUserName(name) : field;
+
+    /// <summary>Every DID that a grant may name to reach this requester.</summary>
+    public IEnumerable<Did> Subjects => Own.Concat(groups.Select(Did.Group));
+
+    public override string ToString() => name == "" ? "an unnamed requester" : Own[0].Short;
+}

@@ -1,0 +1,106 @@
+using System.Text.RegularExpressions;
+
+namespace PolicyGate.Engine.Revocations;
+
+/// <summary>The signed text of a revocation bundle, parsed and indexed.</summary>
+internal sealed partial class BundleContent
+{
+    public const string SchemaVersion = "1.0.0";
+
+    public static readonly Shape IssuerShape = Shape.Checked(text => UriForm().IsMatch(text) ? null : "expected a URI, such as https://authority.example or a did:key");
+
+    public static readonly Shape Shape = Shape.Record(
+        Shape.Checked(text => VersionForm().IsMatch(text) ? null : "only versions 1.0.x are understood").Required("schemaVersion", "The format's version."),
+        IssuerShape.Required("issuer", "Who issued it."),
+        Shape.Checked(text => IdForm().IsMatch(text) ? null : "expected 16 to 64 lower-case hex digits").Optional("bundleId", "An id for this revision."),
+        Shape.Time.Required("issuedAt", "When it was signed."),
+        Shape.Time.Optional("validFrom", "When it comes into force, if not at once."),
+        Shape.Time.Optional("expiresAt", "When it stops being fresh. Its entries still apply."),
+        Shape.Whole(0, long.MaxValue).Required("sequence", "The highest in force is the issuer's whole truth."),
+        Shape.Text.Optional("signingKeyId", "The signing key's id."),
+        Shape.ListOf(Revocation.Shape).Required("revocations", "The entries."),
+        Shape.MapOf(Revocation.Scalar).Optional("metadata", "Free notes."));
+
+    private readonly Dictionary<string, Revocation[]> _tokens = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, Revocation[]> _principals = [];
+    private readonly Dictionary<string, Revocation[]> _keys = [];
+
+    private BundleContent(JsonElement bundle, Digest digest)
+    {
+        Digest = digest;
+        Issuer = bundle.Text("issuer")!;
+        Sequence = bundle.At("sequence").Whole()!.Value;
+        ValidFrom = Timestamp.Parse(bundle.Text("validFrom")) ?? DateTimeOffset.MinValue;
+        ExpiresAt = Timestamp.Parse(bundle.Text("expiresAt")) ?? DateTimeOffset.MaxValue;
+        Count = bundle.At("revocations").GetArrayLength();
+        foreach (var entry in bundle.At("revocations").EnumerateArray()) Index(entry);
+    }
+
+    /// <summary>The digest of the exact text.</summary>
+    public Digest Digest { get; }
+
+    public string Issuer { get; }
+
+    public long Sequence { get; }
+
+    public DateTimeOffset ValidFrom { get; }
+
+    public DateTimeOffset ExpiresAt { get; }
+
+    public int Count { get; }
+
+    public static BundleContent? Parse(ReadOnlySpan<byte> text, FieldPath path, List<Problem> problems)
+    {
+        List<Problem> own = StrictJson.TryParse(text, out var bundle, out var problem)
+            ? Shape.Validate(bundle, FieldPath.Root)
+            : [new(FieldPath.Root, $"not valid JSON: {problem}")];
+        problems.AddRange(own.Select(inner => new Problem(path, inner.ToString())));
+        return own.Count == 0 ? new(bundle, Digest.Of(text)) : null;
+    }
+
+    /// <summary>The entries that name a jti or grant_ref.</summary>
+    public Revocation[] OfToken(string id) => _tokens.GetValueOrDefault(id, []);
+
+    public Revocation[] OfPrincipal(Did did) => _principals.GetValueOrDefault(did.ToString(), []);
+
+    public Revocation[] OfKey(VerifyingKey key) => _keys.Count == 0 ? [] : [.. key.Names.SelectMany(name => _keys.GetValueOrDefault(name, []))];
+
+    private void Index(JsonElement entry)
+    {
+        var revocation = Revocation.Read(entry);
+        var (index, names) = revocation.Category switch
+        {
+            RevocationCategory.Token => (_tokens, Credentials(revocation.Id, entry)),
+            RevocationCategory.Key => (_keys, Credentials(revocation.Id, entry)),
+            RevocationCategory.Subject => (_principals, Principals(revocation.Id).Concat(Principals(entry.Text("subjectId")!))),
+            _ => (_principals, Principals(revocation.Id).Concat(Principals(entry.Text("clientId")!))),
+        };
+        foreach (var name in names.Distinct())
+        {
+            var held = index.GetValueOrDefault(name, []);
+            index[name] = [.. held, revocation];
+        }
+    }
+
+    private static IEnumerable<string> Credentials(string id, JsonElement entry) =>
+        new[] { id, entry.Text("fingerprint") }.OfType<string>().Select(name =>
+            (Digest.Parse(name.ToLowerInvariant()) ?? Digest.Parse(Digest.Prefix + name.ToLowerInvariant()))?.ToString()
+            ?? Did.ParseKeyId(name)?.ToString() ?? name);
+
+    /// <summary>Every DID that a name may mean. Revoking too much is the safer mistake.</summary>
+    private static IEnumerable<string> Principals(string name)
+    {
+        var did = Did.ParseKeyId(name) ?? Did.ParseTyped(name);
+        IEnumerable<Did> meant = did is not { } known ? [] : known.UserName is { } user ? Did.OfUserName(user) : [known];
+        return meant.Concat(Did.OfUserName(name)).Select(each => each.ToString());
+    }
+
+    [GeneratedRegex(@"^1\.0\.[0-9]+\z")]
+    private static partial Regex VersionForm();
+
+    [GeneratedRegex(@"^[a-f0-9]{16,64}\z")]
+    private static partial Regex IdForm();
+
+    [GeneratedRegex(@"^[A-Za-z][A-Za-z0-9+.-]*:[!-~]+\z")]
+    private static partial Regex UriForm();
+}

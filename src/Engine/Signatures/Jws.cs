@@ -1,0 +1,63 @@
+using System.Buffers.Text;
+using System.Text;
+
+namespace PolicyGate.Engine.Signatures;
+
+/// <summary>One JWS signature (RFC 7515) without its payload, both parts in base64url.</summary>
+internal sealed record Jws(string Protected, string Signature)
+{
+    public string Detached => $"{Protected}..{Signature}";
+
+    public static Jws Sign(SigningKey key, string type, ReadOnlySpan<byte> payload)
+    {
+        var header = new JsonObject { ["alg"] = key.Public.Algorithm, ["kid"] = key.Public.Id, ["typ"] = type };
+        var encoded = Base64Url.EncodeToString(CanonicalJson.Of(header));
+        return new(encoded, Base64Url.EncodeToString(key.Sign(SigningInput(encoded, payload, encodePayload: true))));
+    }
+
+    /// <summary>Strict base64url: no padding, spaces or stray bits, so that a value has one spelling.</summary>
+    public static byte[]? Decode(string? text)
+    {
+        if (text is null || !Base64Url.IsValid(text)) return null;
+        var bytes = new byte[Base64Url.GetMaxDecodedLength(text.Length)];
+        try
+        {
+            bytes = bytes[..Base64Url.DecodeFromChars(text, bytes)];
+        }
+        catch (FormatException)
+        {
+            return null;
+        }
+
+        return Base64Url.EncodeToString(bytes) == text ? bytes : null;
+    }
+
+    public string Compact(ReadOnlySpan<byte> payload) => $"{Protected}.{Base64Url.EncodeToString(payload)}.{Signature}";
+
+    /// <summary>The <c>did:key</c> that the header names, if it did sign this payload as this type.</summary>
+    public VerifyingKey? Signer(string type, ReadOnlySpan<byte> payload)
+    {
+        var header = Header();
+        return header.Text("typ") == type && !header.At("crit").Exists()
+            && Did.ParseKeyId(header.Text("kid")) is { } did && VerifyingKey.Of(did) is { } key && IsBy(key, payload)
+                ? key
+                : null;
+    }
+
+    /// <summary>The key decides the algorithm. The only extension understood is RFC 7797's unencoded payload.</summary>
+    public bool IsBy(VerifyingKey key, ReadOnlySpan<byte> payload)
+    {
+        var header = Header();
+        var (crit, b64) = (header.At("crit"), header.At("b64"));
+        var understood = b64.Exists()
+            ? b64.ValueKind is JsonValueKind.True or JsonValueKind.False && crit.Items().Select(Json.Text).SequenceEqual(["b64"])
+            : !crit.Exists();
+        return understood && header.Text("alg") == key.Algorithm && Decode(Signature) is { } signature
+            && key.Verifies(SigningInput(Protected, payload, b64.ValueKind != JsonValueKind.False), signature);
+    }
+
+    private JsonElement Header() => Decode(Protected) is { } bytes && StrictJson.TryParse(bytes, out var header, out _) ? header : default;
+
+    private static byte[] SigningInput(string header, ReadOnlySpan<byte> payload, bool encodePayload) =>
+        [.. Encoding.ASCII.GetBytes(header), (byte)'.', .. encodePayload ? Base64Url.EncodeToUtf8(payload) : payload];
+}
