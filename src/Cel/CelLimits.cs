@@ -19,7 +19,10 @@ internal static class CelLimits
     /// <summary>What one compilation may spend on constants and patterns. The rest is left to run time.</summary>
     public const long FoldingCost = 250_000;
 
-    public const int PatternLength = 4_096;
+    public const int PatternLength = 20_000;
+
+    /// <summary>The instructions of a regular expression, with its repetitions written out.</summary>
+    public const int PatternSize = 50_000;
 
     public const int JsonLength = 4 * 1024 * 1024;
 

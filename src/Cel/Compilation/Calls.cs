@@ -23,22 +23,23 @@ internal static class Calls
     public static Node Compile(Compiler compiler, Call call)
     {
         var (name, receiver) = Resolve(compiler.Scope, call);
-        var arguments = new List<Node>();
-        if (receiver is not null)
-            arguments.Add(compiler.Compile(receiver));
-        foreach (var argument in call.Arguments)
-            arguments.Add(compiler.Compile(argument));
+        var isMember = receiver is not null;
+        Node[] inputs = receiver is null ? [] : [compiler.Compile(receiver)];
 
-        Node[] inputs = [.. arguments];
-        if (Specialized(name, receiver is not null, inputs) is { } specialized)
+        // The name is checked before the arguments, or a misspelt macro would be reported as its unknown variable.
+        var named = Functions.Find(name, isMember);
+        if (named.Count == 0 && !IsAlwaysSpecialized(name, isMember))
+            return compiler.Reject(Explain(call, name, isMember, named));
+
+        inputs = [.. inputs, .. call.Arguments.Select(compiler.Compile)];
+        if (Specialized(name, inputs) is { } specialized)
             return compiler.Folder.Fold(specialized, inputs);
 
-        var named = Functions.Find(name, receiver is not null);
         Overload[] overloads = [.. named.Where(overload => overload.Parameters.Length == inputs.Length)];
         if (overloads.Length == 0)
-            return compiler.Reject(Explain(call, name, receiver is not null, named));
+            return compiler.Reject(Explain(call, name, isMember, named));
         if (PrecompilePattern(compiler, overloads, inputs) is { } badPattern)
-            return compiler.Reject(new SourceException(call.Arguments[receiver is null ? 1 : 0].Offset, badPattern));
+            return compiler.Reject(new SourceException(call.Arguments[isMember ? 0 : 1].Offset, badPattern));
 
         var node = compiler.Folder.Fold(new CallNode(name, overloads, inputs), inputs);
 
@@ -62,8 +63,11 @@ internal static class Calls
         return isNamespaced ? (qualified, null) : (call.Name, target);
     }
 
+    private static bool IsAlwaysSpecialized(string name, bool isMember) =>
+        isMember ? name is "or" or "orValue" : name is "&&" or "||" or "?:" or "!" or "==" or "!=";
+
     /// <summary>The calls that have a node of their own, because they are lazy or very common.</summary>
-    private static Node? Specialized(string name, bool isMember, Node[] inputs) => (name, inputs) switch
+    private static Node? Specialized(string name, Node[] inputs) => (name, inputs) switch
     {
         ("&&" or "||", _) => new JunctionNode(inputs, decisive: name == "||"),
         ("?:", [var condition, var whenTrue, var whenFalse]) => new ConditionalNode(condition, whenTrue, whenFalse),
@@ -71,8 +75,8 @@ internal static class Calls
         ("==" or "!=", [var left, var right]) => new EqualityNode(left, right, whenEqual: name == "=="),
         ("in", [var item, ConstantNode list]) when Strings(list.Value) is { } members =>
             new StringSetNode(item, members),
-        ("or", [var left, var right]) when isMember => new AlternativeNode(left, right, unwraps: false),
-        ("orValue", [var left, var right]) when isMember =>
+        ("or", [var left, var right]) => new AlternativeNode(left, right, unwraps: false),
+        ("orValue", [var left, var right]) =>
             (left as PathNode)?.OrValue(right) ?? (Node)new AlternativeNode(left, right, unwraps: true),
         _ => null,
     };
@@ -91,7 +95,7 @@ internal static class Calls
             return null;
         }
 
-        var pattern = PatternCache.Compile(source.Value.Text, compiler.Folder.Cost);
+        var pattern = Pattern.Compile(source.Value.Text, compiler.Folder.Cost);
         if (!pattern.IsError)
             inputs[1] = new ConstantNode(pattern);
         return pattern.IsError && !pattern.IsLimitError ? pattern.ErrorMessage : null;

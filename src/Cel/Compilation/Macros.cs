@@ -66,7 +66,8 @@ internal static class Macros
         var local = compiler.Scope.Push("");
         var keys = CompileOver(compiler, call, new LocalNode(local));
         compiler.Scope.Pop(local);
-        return new BindNode(local, target, new CallNode(call.Name, [ListOrder.SortByKeys], [new LocalNode(local), keys]));
+        return new BindNode(local, target,
+            new CallNode(call.Name, [ListOrder.SortByKeys], [new LocalNode(local), keys]));
     }
 
     private static Node CompileOver(Compiler compiler, Call call, Node target)

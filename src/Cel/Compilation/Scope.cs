@@ -4,7 +4,9 @@ using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Compilation;
 
-/// <summary>What names mean at one point of an expression: macro variables first, then the host's, then types.</summary>
+/// <summary>
+/// What names mean at one point of an expression: macro variables first, then the host's, then types.
+/// </summary>
 internal sealed class Scope(CelEnvironment environment)
 {
     private readonly List<string> _locals = [];
@@ -49,7 +51,9 @@ internal sealed class Scope(CelEnvironment environment)
         return new(identifier.Offset, $"unknown variable '{name}'{Spelling.Hint(suggestion)}");
     }
 
-    /// <summary>The error for selecting from a prefix of qualified variables something that is not one of them.</summary>
+    /// <summary>
+    /// The error for selecting from a prefix of qualified variables something that is not one of them.
+    /// </summary>
     public SourceException? ExplainUnknownMember(Selection selection)
     {
         if (GlobalName(selection.Target) is not { } prefix || environment.TryGetSlot(prefix, out _))

@@ -8,7 +8,9 @@ namespace PolicyGate.Cel.Evaluation;
 /// </summary>
 internal sealed class PathNode(Node root, Field[] fields, bool testsPresence = false, Node? fallback = null) : Node
 {
-    /// <summary>Whether the result is not an optional wrapped around the field, so that no step can follow.</summary>
+    /// <summary>
+    /// Whether the chain has its <c>has()</c> or <c>orValue()</c>, after which it takes no more steps.
+    /// </summary>
     private bool IsClosed => testsPresence || fallback is not null;
 
     public static PathNode Select(Node target, Field field) =>

@@ -45,10 +45,12 @@ internal sealed class Selection(Expression target, Token member, bool isOptional
 
     public bool IsQuoted { get; } = member.Kind == TokenKind.QuotedName;
 
-    public bool IsOptional => isOptional;
+    public bool IsOptional { get; } = isOptional;
 
-    public override string? QualifiedName =>
-        !isOptional && !IsQuoted && Target.QualifiedName is { } prefix ? $"{prefix}.{Field}" : null;
+    public override string? QualifiedName { get; } =
+        !isOptional && member.Kind == TokenKind.Name && target.QualifiedName is { } prefix
+            ? $"{prefix}.{member.Text}"
+            : null;
 }
 
 internal sealed class Indexing(int offset, Expression target, Expression index, bool isOptional)

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace PolicyGate.Cel.Values;
 
 /// <summary>CEL measures, indexes and orders strings by code point, and .NET by UTF-16 unit.</summary>
@@ -5,7 +7,7 @@ internal static class CodePoints
 {
     public static int Count(ReadOnlySpan<char> text)
     {
-        if (!HasSurrogates(text))
+        if (Ascii.IsValid(text))
             return text.Length;
 
         var count = 0;
@@ -19,7 +21,7 @@ internal static class CodePoints
     {
         if (index < 0 || index > text.Length)
             return -1;
-        if (!HasSurrogates(text))
+        if (Ascii.IsValid(text))
             return (int)index;
 
         var offset = 0;
@@ -45,6 +47,4 @@ internal static class CodePoints
     public static string Shorten(string text, int length) => text.Length <= length
         ? text
         : string.Concat(text.AsSpan(0, char.IsLowSurrogate(text[length]) ? length - 1 : length), "…");
-
-    private static bool HasSurrogates(ReadOnlySpan<char> text) => text.ContainsAnyInRange('\ud800', '\udfff');
 }

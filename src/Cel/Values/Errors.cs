@@ -17,14 +17,13 @@ internal static class Errors
     /// <summary>The first argument that is an error, or else the error that the types do not fit.</summary>
     public static CelValue NoOverload(string function, params ReadOnlySpan<CelValue> arguments)
     {
-        var types = new string[arguments.Length];
-        for (var i = 0; i < arguments.Length; i++)
+        foreach (var argument in arguments)
         {
-            if (arguments[i].IsError)
-                return arguments[i];
-            types[i] = arguments[i].TypeName;
+            if (argument.IsError)
+                return argument;
         }
 
+        var types = arguments.ToArray().Select(argument => argument.TypeName);
         return CelValue.Error($"no such overload: '{function}' applied to ({string.Join(", ", types)})");
     }
 

@@ -27,7 +27,9 @@ internal static class JsonText
     public static bool IsPlain(ReadOnlySpan<byte> raw) => !raw.ContainsAnyExcept(Plain);
 
     public static string Decode(ReadOnlySpan<byte> raw) =>
-        raw.Contains((byte)'\\') ? new string(Decode(raw, stackalloc char[BufferLength])) : Encoding.UTF8.GetString(raw);
+        raw.Contains((byte)'\\')
+            ? new string(Decode(raw, stackalloc char[BufferLength]))
+            : Encoding.UTF8.GetString(raw);
 
     public static ReadOnlySpan<char> Decode(ReadOnlySpan<byte> raw, Span<char> buffer)
     {

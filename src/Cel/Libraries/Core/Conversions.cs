@@ -21,7 +21,8 @@ internal static class Conversions
         table.Global("bytes", [K.String], (a, _) => CelValue.FromBytes(Encoding.UTF8.GetBytes(a[0].Text)));
 
         table.Global("int", [K.Uint], (a, _) => a[0].Int >= 0 ? a[0].Int : OutOfRange);
-        table.Global("int", [K.Double], (a, _) => Math.Abs(a[0].Double) < Numbers.TwoTo63 ? (long)a[0].Double : OutOfRange);
+        table.Global("int", [K.Double], (a, _) =>
+            Math.Abs(a[0].Double) < Numbers.TwoTo63 ? (long)a[0].Double : OutOfRange);
         table.Global("int", [K.String], (a, _) => ParseInt(a[0].Text));
         table.Global("int", [K.Timestamp], (a, _) => a[0].Int);
         table.Global("int", [K.Duration], (a, _) => a[0].Int);
@@ -54,7 +55,8 @@ internal static class Conversions
 
     // .NET's parsers ignore trailing NUL characters, so each of these rules them out.
     private static CelValue ParseInt(string text) =>
-        !text.EndsWith('\0') && long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var n)
+        !text.EndsWith('\0')
+        && long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var n)
             ? n
             : Errors.Invalid("int", text);
 

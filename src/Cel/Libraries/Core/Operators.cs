@@ -25,7 +25,8 @@ internal static class Operators
         table.Either("size", [K.List], (a, _) => a[0].List.Count, constantTime: true);
         table.Either("size", [K.Map], (a, _) => a[0].Map.Count);
         table.Either("size", [K.Bytes], (a, _) => a[0].Bytes.Length, constantTime: true);
-        table.Either("size", [K.String], (a, _) => CodePoints.Count(a[0].Chars(stackalloc char[JsonText.BufferLength])));
+        table.Either("size", [K.String], (a, _) =>
+            CodePoints.Count(a[0].Chars(stackalloc char[JsonText.BufferLength])));
 
         void Order(string symbol, Func<int, bool> holds) => table.Global(
             symbol,

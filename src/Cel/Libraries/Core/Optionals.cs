@@ -1,3 +1,4 @@
+using PolicyGate.Cel.Libraries.Time;
 using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Libraries.Core;
@@ -5,8 +6,6 @@ namespace PolicyGate.Cel.Libraries.Core;
 /// <summary>The optional functions that evaluate all their arguments.</summary>
 internal static class Optionals
 {
-    private const long FirstSecondOfYearOne = -62_135_596_800;
-
     public static void Register(FunctionTable table)
     {
         table.Global("optional.none", [], (_, _) => CelValue.None);
@@ -31,7 +30,7 @@ internal static class Optionals
         K.Bytes => value.Bytes.Length == 0,
         K.List => value.List.Count == 0,
         K.Map => value.Map.Count == 0,
-        K.Timestamp => value is { Int: FirstSecondOfYearOne, Nanos: 0 },
+        K.Timestamp => value is { Int: Timestamps.FirstSecond, Nanos: 0 },
         _ => false,
     };
 

@@ -19,7 +19,8 @@ internal sealed class NamedFormat(string name, Func<string, IEnumerable<string>>
         new("labelValue", text => text == "" ? [] : ObjectNames.CheckName(text)),
         new("uri", text => Url.IsValid(text) ? [] : ["must be an absolute URI or an absolute path"]),
         new("uuid", text => IsUuid(text) ? [] : ["does not match the UUID format"]),
-        new("byte", text => text != "" && !text.Any(char.IsWhiteSpace) && Base64.IsValid(text) ? [] : ["invalid base64"]),
+        new("byte", text =>
+            text != "" && !text.Any(char.IsWhiteSpace) && Base64.IsValid(text) ? [] : ["invalid base64"]),
         new("date", text => Timestamps.TryParseExact(text, "yyyy-MM-dd", out _) ? [] : ["invalid date"]),
         new("datetime", text => Timestamps.Parse(text.ToUpperInvariant()).IsError ? ["invalid datetime"] : []),
     }.ToDictionary(format => format.ToString());

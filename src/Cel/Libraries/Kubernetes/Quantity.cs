@@ -13,7 +13,8 @@ internal sealed record Quantity(BigInteger Nanos)
 
     /// <summary>Null unless the amount is whole and fits an int.</summary>
     public long? Integer =>
-        BigInteger.DivRem(Nanos, One) is (var whole, { IsZero: true }) && whole >= long.MinValue && whole <= long.MaxValue
+        BigInteger.DivRem(Nanos, One) is (var whole, { IsZero: true })
+        && whole >= long.MinValue && whole <= long.MaxValue
             ? (long)whole
             : null;
 

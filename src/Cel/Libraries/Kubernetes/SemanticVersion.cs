@@ -29,7 +29,8 @@ internal sealed record SemanticVersion(ulong Major, ulong Minor, ulong Patch, st
 
     public static int Compare(SemanticVersion x, SemanticVersion y)
     {
-        var order = (x.Major, x.Minor, x.Patch, x.PreRelease == "").CompareTo((y.Major, y.Minor, y.Patch, y.PreRelease == ""));
+        var order = (x.Major, x.Minor, x.Patch, x.PreRelease == "")
+            .CompareTo((y.Major, y.Minor, y.Patch, y.PreRelease == ""));
         if (order != 0)
             return order;
 
@@ -48,7 +49,8 @@ internal sealed record SemanticVersion(ulong Major, ulong Minor, ulong Patch, st
             _ => string.CompareOrdinal(x, y),
         };
 
-    private static bool IsIdentifier(string text) => text != "" && text.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
+    private static bool IsIdentifier(string text) =>
+        text != "" && text.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
 
     private static bool IsPreReleaseIdentifier(string text) =>
         Digits.Only(text) ? Digits.TryParseCanonical(text, out _) : IsIdentifier(text);

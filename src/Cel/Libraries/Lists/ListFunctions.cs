@@ -11,7 +11,8 @@ internal static class ListFunctions
 
     public static void Register(FunctionTable table)
     {
-        table.Member("indexOf", [K.List, K.Any], (a, cost) => Equality.IndexOf(a[0].List, a[1], cost), constantTime: true);
+        table.Member(
+            "indexOf", [K.List, K.Any], (a, cost) => Equality.IndexOf(a[0].List, a[1], cost), constantTime: true);
         table.Member("lastIndexOf", [K.List, K.Any], (a, cost) => LastIndexOf(a[0].List, a[1], cost));
         table.Member("sum", [K.List], (a, _) => Sum(a[0].List));
         table.Member("slice", [K.List, K.Int, K.Int], (a, _) => Slice(a[0].List, a[1].Int, a[2].Int));
@@ -20,7 +21,8 @@ internal static class ListFunctions
         table.Member("distinct", [K.List], (a, cost) => Distinct(a[0].List, cost));
         table.Member("reverse", [K.List], (a, _) => Reverse(a[0].List));
         table.Member("first", [K.List], (a, cost) => OptionalAt(a[0].List, 0, cost), constantTime: true);
-        table.Member("last", [K.List], (a, cost) => OptionalAt(a[0].List, a[0].List.Count - 1, cost), constantTime: true);
+        table.Member(
+            "last", [K.List], (a, cost) => OptionalAt(a[0].List, a[0].List.Count - 1, cost), constantTime: true);
         table.Global("lists.range", [K.Int], (a, cost) => Range(a[0].Int, cost));
     }
 

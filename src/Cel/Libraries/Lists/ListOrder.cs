@@ -32,10 +32,13 @@ internal static class ListOrder
     {
         var (items, keys) = (list.ToArray(), keyList.ToArray());
         return Prepare(name, keys, passes: 1 + BitOperations.Log2((uint)keys.Length), cost)
-            ?? CelValue.FromList([.. Enumerable.Range(0, keys.Length).OrderBy(i => keys[i], ByValue).Select(i => items[i])]);
+            ?? CelValue.FromList(
+                [.. Enumerable.Range(0, keys.Length).OrderBy(i => keys[i], ByValue).Select(i => items[i])]);
     }
 
-    /// <summary>Charges for comparing the items and decodes each string once, or gives the reason they have no order.</summary>
+    /// <summary>
+    /// Charges for comparing the items and decodes each string once, or gives the reason they have no order.
+    /// </summary>
     private static CelValue? Prepare(string name, CelValue[] items, int passes, CostMeter cost)
     {
         foreach (ref var item in items.AsSpan())

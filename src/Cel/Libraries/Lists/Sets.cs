@@ -15,7 +15,8 @@ internal static class Sets
             (a, cost) => Contains(a[0].List, a[1].List, cost) && Contains(a[1].List, a[0].List, cost));
     }
 
-    private static bool Contains(CelList set, CelList subset, CostMeter cost) => !AnyIs(inSet: false, set, subset, cost);
+    private static bool Contains(CelList set, CelList subset, CostMeter cost) =>
+        !AnyIs(inSet: false, set, subset, cost);
 
     private static bool AnyIs(bool inSet, CelList set, CelList candidates, CostMeter cost)
     {

@@ -22,7 +22,8 @@ internal sealed record IpAddress(UInt128 Bits, int Width)
 
     /// <summary>Private ranges count as global, as in Go.</summary>
     public bool IsGlobalUnicast =>
-        !(IsUnspecified || IsLoopback || IsLinkLocalUnicast || (IsV4 ? Top(4) == 14 || Bits == uint.MaxValue : Top(8) == 255));
+        !(IsUnspecified || IsLoopback || IsLinkLocalUnicast
+            || (IsV4 ? Top(4) == 14 || Bits == uint.MaxValue : Top(8) == 255));
 
     public static IpAddress? Parse(string text)
     {
@@ -81,7 +82,8 @@ internal sealed record IpAddress(UInt128 Bits, int Width)
             return null;
 
         UInt128 bits = 0;
-        foreach (var group in halves[0].Concat(Enumerable.Repeat("0", omitted)).Concat(halves.Skip(1).SelectMany(h => h)))
+        string[] groups = [.. halves[0], .. Enumerable.Repeat("0", omitted), .. halves.ElementAtOrDefault(1) ?? []];
+        foreach (var group in groups)
         {
             if (group.Length is 0 or > 4 || !group.All(char.IsAsciiHexDigit))
                 return null;

@@ -16,7 +16,9 @@ internal static class NetworkFunctions
     {
         table.Global("isURL", [K.String], (a, _) => Url.IsValid(a[0].Text));
         table.Global("url", [K.String], (a, _) =>
-            Url.Parse(a[0].Text) is { } url ? CelValue.FromObject(K.Url, url, url.Text.Length) : Errors.Invalid("URL", a[0]));
+            Url.Parse(a[0].Text) is { } url
+                ? CelValue.FromObject(K.Url, url, url.Text.Length)
+                : Errors.Invalid("URL", a[0]));
         table.Getter<Url>("getScheme", K.Url, url => url.Scheme);
         table.Getter<Url>("getHost", K.Url, url => url.Host);
         table.Getter<Url>("getHostname", K.Url, url => url.Hostname);

@@ -42,7 +42,8 @@ internal sealed record Url(string Scheme, string Host, string EscapedPath, strin
         if (target == "*")
             return new Url("", "", "*", "", text);
 
-        var scheme = target.Split(':', 2) is [[var first, ..] name, _] && char.IsAsciiLetter(first) && Within(name, "+-.")
+        var scheme = target.Split(':', 2) is [[var first, ..] name, _]
+            && char.IsAsciiLetter(first) && Within(name, "+-.")
             ? name.ToLowerInvariant()
             : "";
         var parts = target[(scheme.Length == 0 ? 0 : scheme.Length + 1)..].Split('?', 2);

@@ -10,14 +10,17 @@ internal static class CaseFolding
     /// <summary>Every code point that has other cases, in order, and all of its cases.</summary>
     private static readonly (int[] CodePoints, int[][] Cases) Table = Build();
 
-    public static CodePointSet WithOtherCases(CodePointSet set)
+    public static CodePointSet WithOtherCases(CodePointSet set, CostMeter cost)
     {
         var ranges = set.Ranges.ToList();
         foreach (var (first, last) in set.Ranges)
         {
             var found = Array.BinarySearch(Table.CodePoints, first);
             for (var i = found < 0 ? ~found : found; i < Table.CodePoints.Length && Table.CodePoints[i] <= last; i++)
+            {
+                cost.Charge(1);
                 ranges.AddRange(Table.Cases[i].Where(c => c < first || c > last).Select(c => (c, c)));
+            }
         }
 
         return new CodePointSet(ranges);

@@ -22,12 +22,23 @@ internal sealed class CodePointSet
     public (int First, int Last)[] Ranges { get; }
 
     /// <summary>From the first and last character of each range, as in <c>"09az"</c>.</summary>
-    public static CodePointSet FromBounds(string bounds) => new(bounds.Chunk(2).Select(pair => ((int)pair[0], (int)pair[1])));
+    public static CodePointSet FromBounds(string bounds) =>
+        new(bounds.Chunk(2).Select(pair => ((int)pair[0], (int)pair[1])));
 
     public bool Contains(int codePoint)
     {
-        var startsAfter = ~Array.BinarySearch(Ranges, (codePoint, int.MaxValue));
-        return startsAfter > 0 && Ranges[startsAfter - 1].Last >= codePoint;
+        for (int low = 0, high = Ranges.Length - 1; low <= high;)
+        {
+            var middle = (low + high) / 2;
+            if (codePoint < Ranges[middle].First)
+                high = middle - 1;
+            else if (codePoint > Ranges[middle].Last)
+                low = middle + 1;
+            else
+                return true;
+        }
+
+        return false;
     }
 
     public CodePointSet Complement()

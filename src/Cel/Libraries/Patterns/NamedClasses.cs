@@ -16,6 +16,8 @@ internal static class NamedClasses
 
     public static CodePointSet AnyButNewline { get; } = CodePointSet.FromBounds("\n\n").Complement();
 
+    public static bool IsWordCharacter(char c) => char.IsAsciiLetterOrDigit(c) || c == '_';
+
     public static CodePointSet? Perl(char letter) => letter switch
     {
         'd' or 'D' => Posix("digit"),

@@ -1,87 +1,56 @@
-using System.Text.RegularExpressions;
 using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Libraries.Patterns;
 
-/// <summary>A compiled RE2 pattern, which matches in time linear in the input. Thread-safe.</summary>
-internal sealed class Pattern
+/// <summary>A compiled RE2 pattern. Immutable.</summary>
+internal sealed class Pattern(Instruction[] code)
 {
-    /// <summary>The engine builds its states as it meets them, which for a contrived pattern takes far longer than
-    /// it is charged for.</summary>
-    private static readonly TimeSpan Backstop = TimeSpan.FromSeconds(2);
+    private const int CostPerCharacter = 3;
 
-    private readonly Regex _regex;
-    private readonly Alphabet _alphabet;
-    private readonly long _weight;
-
-    /// <summary>Throws FormatException for a pattern that cannot be used.</summary>
-    public Pattern(string source)
+    /// <summary>
+    /// A value of the kind <see cref="CelKind.Pattern"/>, or an error. One budget pays once for each.
+    /// </summary>
+    public static CelValue Compile(string source, CostMeter cost)
     {
-        var translation = Re2Translator.Translate(source);
-        try
-        {
-            _regex = new Regex(translation.Pattern, RegexOptions.NonBacktracking, Backstop);
-        }
-        catch (NotSupportedException)
-        {
-            throw new FormatException("it is too large");
-        }
-
-        _alphabet = translation.Alphabet;
-        _weight = 1 + (Math.Max(source.Length, translation.Size / 4) / 4);
-    }
-
-    public CelValue Matches(ReadOnlySpan<char> text, CostMeter cost)
-    {
-        try
-        {
-            return Charge(text.Length, cost) ? _regex.IsMatch(_alphabet.Encode(text)) : cost.Error;
-        }
-        catch (RegexMatchTimeoutException)
-        {
-            return TimedOut(cost);
-        }
-    }
-
-    /// <summary>The list of matches. As in RE2, an empty match right after another match is not one.</summary>
-    public CelValue FindAll(string text, long limit, CostMeter cost)
-    {
-        if (!Charge(text.Length, cost))
+        if (source.Length > CelLimits.PatternLength)
+            return CelValue.Error($"a regular expression cannot be longer than {CelLimits.PatternLength} characters");
+        if (cost.Patterns.TryGetValue(source, out var pattern))
+            return pattern;
+        if (!cost.Charge(10 + (CostPerCharacter * source.Length)))
             return cost.Error;
 
-        var found = new List<CelValue>();
-        var encoded = _alphabet.Encode(text);
-        var (previousEnd, index, offset) = (-1, 0, 0);
         try
         {
-            for (var matches = _regex.EnumerateMatches(encoded); found.Count != limit && matches.MoveNext();)
-            {
-                var (start, end) = (matches.Current.Index, matches.Current.Index + matches.Current.Length);
-
-                // To be sure that a match is complete, the engine may have read all of the remaining text.
-                if (!cost.Charge(1 + ((encoded.Length - end) / 256)))
-                    return cost.Error;
-                if (end != previousEnd)
-                    found.Add(text[OffsetOf(start)..OffsetOf(end)]);
-                previousEnd = end;
-            }
+            pattern = CelValue.FromObject(K.Pattern, new Pattern(Re2Compiler.Compile(source, cost)));
         }
-        catch (RegexMatchTimeoutException)
+        catch (FormatException problem)
         {
-            return TimedOut(cost);
+            cost.Charge(100);
+            pattern = CelValue.Error($"invalid regular expression '{Errors.Excerpt(source)}': {problem.Message}");
         }
 
-        return CelValue.FromList([.. found]);
-
-        int OffsetOf(int codePointIndex)
-        {
-            for (; index < codePointIndex; index++)
-                offset += CodePoints.Width(text, offset);
-            return offset;
-        }
+        return cost.IsExceeded ? cost.Error : cost.Patterns[source] = pattern;
     }
 
-    private static CelValue TimedOut(CostMeter cost) => cost.Abort("a regular expression took too long");
+    public bool Matches(ReadOnlySpan<char> text, CostMeter cost)
+    {
+        using var matcher = new Matcher(code, text, cost);
+        return matcher.Find(0, stopsEarly: true) is not null;
+    }
 
-    private bool Charge(int length, CostMeter cost) => cost.Charge((1 + (length / 10)) * _weight);
+    /// <summary>A negative limit means no limit. As in RE2, an empty match right after another is not one.</summary>
+    public CelValue[] FindAll(string text, long limit, CostMeter cost)
+    {
+        using var matcher = new Matcher(code, text, cost);
+        var found = new List<CelValue>();
+        var (from, previousEnd) = (0, -1);
+        while (found.Count != limit && cost.Charge(1) && matcher.Find(from, stopsEarly: false) is var (start, end))
+        {
+            if (end != previousEnd)
+                found.Add(text[start..end]);
+            (from, previousEnd) = (end > start ? end : end + CodePoints.Width(text, end), end);
+        }
+
+        return [.. found];
+    }
 }

@@ -11,19 +11,25 @@ internal static class PatternFunctions
     {
         foreach (var kind in (CelKind[])[K.Pattern, K.String])
         {
-            table.Either("matches", [K.String, kind], Compiled((pattern, a, cost) =>
-                pattern.Matches(a[0].Chars(stackalloc char[JsonText.BufferLength]), cost)));
-            table.Member("find", [K.String, kind], Compiled((pattern, a, cost) =>
-                pattern.FindAll(a[0].Text, 1, cost) is { Kind: K.List, List: { Count: 1 } found } ? found[0] : ""));
-            table.Member("findAll", [K.String, kind], Compiled((pattern, a, cost) => pattern.FindAll(a[0].Text, -1, cost)));
-            table.Member("findAll", [K.String, kind, K.Int], Compiled((pattern, a, cost) =>
-                pattern.FindAll(a[0].Text, a[2].Int, cost)));
+            table.Either("matches", [K.String, kind], Compiled(Matches));
+            table.Member("find", [K.String, kind], Compiled(Find));
+            table.Member("findAll", [K.String, kind], Compiled(FindAll));
+            table.Member("findAll", [K.String, kind, K.Int], Compiled(FindAll));
         }
     }
 
     private static FunctionBody Compiled(Search search) => (a, cost) =>
     {
-        var pattern = a[1].Kind == K.Pattern ? a[1] : PatternCache.Compile(a[1].Text, cost);
+        var pattern = a[1].Kind == K.Pattern ? a[1] : Pattern.Compile(a[1].Text, cost);
         return pattern.IsError ? pattern : search(pattern.As<Pattern>(), a, cost);
     };
+
+    private static CelValue Matches(Pattern pattern, ReadOnlySpan<CelValue> a, CostMeter cost) =>
+        pattern.Matches(a[0].Chars(stackalloc char[JsonText.BufferLength]), cost);
+
+    private static CelValue Find(Pattern pattern, ReadOnlySpan<CelValue> a, CostMeter cost) =>
+        pattern.FindAll(a[0].Text, 1, cost) is [var first] ? first : "";
+
+    private static CelValue FindAll(Pattern pattern, ReadOnlySpan<CelValue> a, CostMeter cost) =>
+        CelValue.FromList(pattern.FindAll(a[0].Text, a.Length > 2 ? a[2].Int : -1, cost));
 }

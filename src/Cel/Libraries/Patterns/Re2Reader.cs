@@ -3,7 +3,7 @@ using PolicyGate.Cel.Values;
 namespace PolicyGate.Cel.Libraries.Patterns;
 
 /// <summary>A position in an RE2 pattern, and the syntax of characters and classes. Throws FormatException.</summary>
-internal sealed class Re2Reader(string pattern)
+internal sealed class Re2Reader(string pattern, CostMeter cost)
 {
     private int _position;
 
@@ -44,13 +44,16 @@ internal sealed class Re2Reader(string pattern)
         return TryReadEscapedClass(ignoreCase) ?? Single(ReadCharacter(), ignoreCase);
     }
 
-    public static CodePointSet Single(int codePoint, bool ignoreCase) =>
+    public CodePointSet Single(int codePoint, bool ignoreCase) =>
         Adjust(new CodePointSet((codePoint, codePoint)), ignoreCase, negate: false);
 
     // Folding comes first, so that (?i)[^k] excludes K too.
-    private static CodePointSet Adjust(CodePointSet set, bool ignoreCase, bool negate)
+    private CodePointSet Adjust(CodePointSet set, bool ignoreCase, bool negate)
     {
-        var folded = ignoreCase ? CaseFolding.WithOtherCases(set) : set;
+        if (!cost.Charge(set.Ranges.Length / 2))
+            throw new FormatException("it is too large");
+
+        var folded = ignoreCase ? CaseFolding.WithOtherCases(set, cost) : set;
         return negate ? folded.Complement() : folded;
     }
 

@@ -28,7 +28,9 @@ internal static class StringFunctions
         StringSearch.Register(table);
 
         void Test(string name, TextTest test) => table.Member(name, [K.String, K.String], (a, cost) => test(
-            a[0].Chars(stackalloc char[JsonText.BufferLength]), a[1].Chars(stackalloc char[JsonText.BufferLength]), cost));
+            a[0].Chars(stackalloc char[JsonText.BufferLength]),
+            a[1].Chars(stackalloc char[JsonText.BufferLength]),
+            cost));
     }
 
     private static CelValue CharAt(string text, long index)

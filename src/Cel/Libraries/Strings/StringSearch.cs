@@ -9,14 +9,16 @@ internal static class StringSearch
     public static void Register(FunctionTable table)
     {
         WithOptionalInt("indexOf", [K.String, K.String], (a, n, cost) => IndexOf(a[0].Text, a[1].Text, n ?? 0, cost));
-        WithOptionalInt("lastIndexOf", [K.String, K.String], (a, n, cost) => LastIndexOf(a[0].Text, a[1].Text, n, cost));
+        WithOptionalInt("lastIndexOf", [K.String, K.String], (a, n, cost) =>
+            LastIndexOf(a[0].Text, a[1].Text, n, cost));
         WithOptionalInt("split", [K.String, K.String], (a, n, cost) => Split(a[0].Text, a[1].Text, n ?? -1, cost));
         WithOptionalInt(
             "replace",
             [K.String, K.String, K.String],
             (a, n, cost) => Replace(a[0].Text, a[1].Text, a[2].Text, n ?? -1, cost));
 
-        void WithOptionalInt(string name, CelKind[] kinds, Func<ReadOnlySpan<CelValue>, long?, CostMeter, CelValue> body)
+        void WithOptionalInt(
+            string name, CelKind[] kinds, Func<ReadOnlySpan<CelValue>, long?, CostMeter, CelValue> body)
         {
             table.Member(name, kinds, (a, cost) => body(a, null, cost));
             table.Member(name, [.. kinds, K.Int], (a, cost) => body(a, a[^1].Int, cost));
@@ -32,7 +34,9 @@ internal static class StringSearch
         var start = CodePoints.Offset(text, from);
         if (start < 0)
             return Errors.OutOfRange(from);
-        return Charge(text, part, cost) ? Position(text, text.IndexOf(part, start, StringComparison.Ordinal)) : cost.Error;
+        return Charge(text, part, cost)
+            ? Position(text, text.IndexOf(part, start, StringComparison.Ordinal))
+            : cost.Error;
     }
 
     private static CelValue LastIndexOf(string text, string part, long? from, CostMeter cost)

@@ -6,7 +6,7 @@ namespace PolicyGate.Cel.Libraries.Time;
 /// <summary>Instants of the years 1 to 9999, to the nanosecond.</summary>
 internal static class Timestamps
 {
-    private const long FirstSecond = -62_135_596_800;
+    public const long FirstSecond = -62_135_596_800;
     private const long LastSecond = 253_402_300_799;
 
     public static Int128 ToNanos(in CelValue timestamp) => ((Int128)timestamp.Int * Durations.Second) + timestamp.Nanos;
@@ -24,7 +24,8 @@ internal static class Timestamps
     public static CelValue Parse(string text)
     {
         const int ClockLength = 19;
-        if (text.Length <= ClockLength || !TryParseExact(text.AsSpan(0, ClockLength), "yyyy-MM-dd'T'HH:mm:ss", out var clock))
+        const string Layout = "yyyy-MM-dd'T'HH:mm:ss";
+        if (text.Length <= ClockLength || !TryParseExact(text.AsSpan(0, ClockLength), Layout, out var clock))
             return Invalid(text);
 
         var rest = text.AsSpan(ClockLength);
