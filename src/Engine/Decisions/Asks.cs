@@ -22,9 +22,9 @@ internal static class Asks
     }
 
     /// <summary>What an autoscaler scales. Null for any other object.</summary>
-    public static ObjectKey? ScaleTarget(Request request) =>
-        request.Kind == Kind.Autoscaler && request.Object.At("spec").At("scaleTargetRef") is var target && target.Exists()
-            ? new(Kind.Of(target), request.Namespace, target.Text("name") ?? "")
+    public static ObjectKey? ScaleTarget(Workload workload, string space) =>
+        workload.Kind == Kind.Autoscaler && workload.Content.At("spec").At("scaleTargetRef") is var target && target.Exists()
+            ? new(Kind.Of(target), space, target.Text("name") ?? "")
             : null;
 
     /// <summary>The ephemeral containers that a request adds. Before Kubernetes 1.22 they came in an object of their own.</summary>
@@ -48,7 +48,7 @@ internal static class Asks
         if (change.MoreReplicas) yield return running with { Verb = Verb.Scale };
         if (change.FewerReplicas || !creates && GainsOwner(request)) yield return about with { Verb = Verb.Delete };
 
-        if (ScaleTarget(request) is not { } target) yield break;
+        if (ScaleTarget(workload, request.Namespace) is not { } target) yield break;
         var scaled = new Ask(Verb.Scale, target.Kind, about.Resource with { Kind = target.Kind.ToString(), Name = target.Name }) { Target = target };
         if (!change.StartsNothing) yield return scaled with { Replicas = running.Replicas ?? new(null, null) };
         if (change.FewerReplicas) yield return scaled with { Verb = Verb.Delete };

@@ -24,6 +24,7 @@ internal static class Codes
     public const string RevocationStale = "revocation_stale";
     public const string BadPresentation = "bad_presentation";
     public const string InvalidDocument = "invalid_document";
+    public const string InvalidRequest = "invalid_request";
     public const string Superseded = "superseded";
     public const string PolicyUnavailable = "policy_unavailable";
 }

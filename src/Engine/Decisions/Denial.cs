@@ -6,7 +6,7 @@ internal static class Denial
     /// <param name="occasion">What was asked.</param>
     /// <param name="closest">The closest chain, if there was any grant.</param>
     /// <param name="certainlyProtected">False if the namespace counts as protected only because its labels are unknown.</param>
-    public static IEnumerable<Finding> Explain(Occasion occasion, Trial? closest, bool certainlyProtected)
+    public static ImmutableArray<Finding> Explain(Occasion occasion, Trial? closest, bool certainlyProtected)
     {
         var ask = occasion.Ask;
         List<Detail> context = [new(Detail.Asked, $"{ask.Verb} on {ask.Resource} by {occasion.Request.Requester}")];
@@ -16,7 +16,8 @@ internal static class Denial
             context.Add(new(Detail.Note, $"the labels of namespace {ask.Resource.Namespace} are unknown, so it counts as protected"));
         }
 
-        return (closest?.Findings ?? [NoGrant(occasion)]).Select(finding => finding with { Details = [.. context, .. finding.Details] });
+        var findings = closest?.Findings ?? [NoGrant(occasion)];
+        return findings.SetItem(0, findings[0] with { Details = [.. context, .. findings[0].Details] });
     }
 
     /// <summary>A word that a POSIX shell passes on unchanged.</summary>
@@ -28,7 +29,7 @@ internal static class Denial
         var (ask, requester) = (occasion.Ask, occasion.Request.Requester);
         var verb = Verb.Deploy.Covers(ask.Verb) ? Verb.Deploy : ask.Verb;
         var next = requester.Own is [var did, ..]
-            ? $"ask for one: policygate grant issue --to {ShellWord(did.Typed)} --action {verb} --resource {ShellWord(ask.Resource.ToString())} --for 1d"
+            ? $"ask for one: policygate grant issue --key KEY --to {ShellWord(did.Typed)} --action {verb} --resource {ShellWord(ask.Resource.ToString())} --for 1d"
                 + (verb.RequiredBinds.Contains("purpose") ? " --purpose WHY" : "")
             : "name the requester with --as, or approve the manifest with policygate present";
         return new(Codes.NoGrant, $"{requester} has no grant to {ask.Verb.Phrase} {ask.Resource.InWords}.") { Details = [new(Detail.Next, next)] };

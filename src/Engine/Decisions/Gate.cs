@@ -9,7 +9,14 @@ internal static class Gate
         var resource = request.ResourceIn(policy?.Cluster);
 
         // Our own resources are never gated: they are how a lock-out is mended.
-        if (policy is null || request.Kind.Group == PolicyDocument.Group) return new(resource, Basis.Unconcerned);
+        if (request.Kind.Group == PolicyDocument.Group) return DocumentReview.Decide(snapshot, request, now, facts, []);
+        if (policy is null) return new(resource, Basis.Unconcerned);
         return policy.Exempts(request) ? new(resource, Basis.Exempt) : GrantGate.Decide(snapshot, policy, request, now, facts);
     }
+
+    /// <summary>An enforcer that has not yet read its policy cannot know what is protected, so it admits nothing.</summary>
+    public static Decision WithoutPolicy(Request request) => new(request.ResourceIn(null), Basis.Reviewed)
+    {
+        Findings = [new(Codes.PolicyUnavailable, "PolicyGate has no usable policy yet. Try again, or see its log.")],
+    };
 }

@@ -6,7 +6,7 @@ internal static class GrantGate
     public static Decision Decide(Snapshot snapshot, TrustPolicy policy, Request request, DateTimeOffset now, IFacts facts)
     {
         var resource = request.ResourceIn(policy.Cluster);
-        var target = Asks.ScaleTarget(request)?.Kind;
+        var target = Asks.ScaleTarget(request.Workload, request.Namespace)?.Kind;
         List<Protection> protections = [];
         var certain = false;
         foreach (var protection in policy.Protections)

@@ -12,11 +12,9 @@ internal abstract class PolicyDocument(JsonElement source)
 
     public string Name { get; } = source.At("metadata").Text("name") ?? "";
 
-    /// <summary>Whether an object is meant for us. A misspelt group counts, so that it is refused and not ignored.</summary>
-    public static bool IsOurs(JsonElement source) =>
-        source.Text("apiVersion")?.Split('/')[0] is { } group && Spelling.Nearest(group, [Group]) is not null;
-
-    public static Reading Read(JsonElement source)
+    /// <param name="source">The document.</param>
+    /// <param name="ambiguity">A second reading that its text had, which parsing has hidden.</param>
+    public static Reading Read(JsonElement source, Problem? ambiguity = null)
     {
         var kind = source.Text("kind") ?? "";
         if (DocumentType.All.FirstOrDefault(type => type.Kind == kind) is not { } known)
@@ -25,9 +23,8 @@ internal abstract class PolicyDocument(JsonElement source)
             return Reading.Failed(FieldPath.Of("kind"), $"{Prose.Quote(kind)} is not a policy kind; {hint}");
         }
 
-        return known.Read(source, StrictJson.Ambiguity(source) is { } ambiguity
-            ? [new(FieldPath.Root, ambiguity)]
-            : known.Shape.Validate(source, FieldPath.Root));
+        ambiguity ??= StrictJson.Ambiguity(source) is { } message ? new(FieldPath.Root, message) : null;
+        return known.Read(source, ambiguity is null ? known.Shape.Validate(source, FieldPath.Root) : [ambiguity]);
     }
 
     public static JsonObject Write(string kind, string name, JsonObject spec, JsonObject? annotations = null) => new()

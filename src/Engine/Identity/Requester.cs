@@ -19,5 +19,17 @@ internal sealed class Requester(
     /// <summary>Every DID that a grant may name to reach this requester.</summary>
     public IEnumerable<Did> Subjects => Own.Concat(groups.Select(Did.Group));
 
+    /// <summary>A user with the groups that the API server adds by itself.</summary>
+    public static Requester Authenticated(string name, IEnumerable<string> groups, IReadOnlyDictionary<string, ImmutableArray<string>>? extra = null)
+    {
+        string[] implied = name.Split(':') switch
+        {
+            [""] or ["system", "anonymous"] => [],
+            ["system", "serviceaccount", var space, _] => ["system:serviceaccounts", $"system:serviceaccounts:{space}", "system:authenticated"],
+            _ => ["system:authenticated"],
+        };
+        return new(name, [.. groups.Union(implied)], extra);
+    }
+
     public override string ToString() => name == "" ? "an unnamed requester" : Own[0].Short;
 }

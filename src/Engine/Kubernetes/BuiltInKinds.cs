@@ -34,6 +34,8 @@ internal static class BuiltInKinds
         .SelectMany(row => row.Kinds.Split(' '), (row, name) => (Kind.Of(row.Group, name.TrimStart('!')), name[0] == '!'))
         .ToDictionary();
 
+    public static bool IsBuiltIn(Kind kind) => ClusterScoped.ContainsKey(kind);
+
     public static bool IsClusterScoped(Kind kind) => ClusterScoped.GetValueOrDefault(kind);
 
     /// <summary>A kind as an admin writes it: <c>deployment.apps</c>, or <c>Deployment</c> if it is built in.</summary>

@@ -34,5 +34,5 @@ internal sealed class NamespaceSet(JsonElement names, JsonElement selector)
         return Selector.Matches(key => key == NameLabel ? name : space.At("metadata").At("labels").Text(key)) ? Membership.In : Membership.Out;
     }
 
-    private static bool IsName(string name) => name != "" && name.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c) || c == '-');
+    public static bool IsName(string name) => name != "" && name.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c) || c == '-');
 }

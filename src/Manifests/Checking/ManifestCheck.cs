@@ -1,0 +1,77 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Identity;
+using PolicyGate.Engine.Kubernetes;
+
+namespace PolicyGate.Manifests.Checking;
+
+/// <summary>Predicts the verdict on applying each object of some files.</summary>
+/// <param name="policy">The policy, with the namespaces that came with it.</param>
+/// <param name="requester">Who would apply them.</param>
+/// <param name="defaultNamespace">For objects that name none.</param>
+/// <param name="now">When.</param>
+internal sealed class ManifestCheck(PolicySet policy, Requester requester, string defaultNamespace, DateTimeOffset now) : IFacts
+{
+    private readonly Placement _placement = new(defaultNamespace);
+    private readonly Dictionary<ObjectKey, JsonElement> _old = [];
+    private readonly Dictionary<ObjectKey, JsonElement> _applied = [];
+    private bool _consultedFiles;
+
+    string? IFacts.CannotCount => null;
+
+    bool IFacts.KeepsCount => false;
+
+    long IFacts.UsesOf(Digest grantRef) => 0;
+
+    /// <summary>What the cluster is known to hold comes first, so that a change cannot relabel its own namespace.</summary>
+    Sighting IFacts.Find(ObjectKey key)
+    {
+        if (policy.Objects.TryGetValue(key, out var known)) return new(known);
+        _consultedFiles = true;
+        return new(_applied.TryGetValue(key, out var applied) ? applied : _old.GetValueOrDefault(key));
+    }
+
+    /// <param name="manifests">The objects to apply.</param>
+    /// <param name="old">Their earlier states. An object that has one is an update.</param>
+    public CheckReport Run(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
+    {
+        foreach (var manifest in old) _placement.Learn(manifest);
+        foreach (var manifest in old) _old[_placement.KeyOf(manifest)] = manifest.Admitted;
+
+        // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
+        List<CheckResult?> results = [];
+        List<(int Index, Manifest Manifest)> waiting = [];
+        foreach (var manifest in manifests)
+        {
+            _placement.Learn(manifest);
+            if (manifest.Kind != Kind.Pod) _applied[_placement.KeyOf(manifest)] = manifest.Admitted;
+            _consultedFiles = false;
+            results.Add(Decide(manifest));
+            if (_consultedFiles || Placement.IsUncertain(manifest)) waiting.Add((results.Count - 1, manifest));
+        }
+
+        foreach (var (index, manifest) in waiting) results[index] = Decide(manifest);
+        return new([.. results.OfType<CheckResult>()], results.Count(result => result is null));
+    }
+
+    /// <summary>Null if no policy concerns the object.</summary>
+    private CheckResult? Decide(Manifest manifest)
+    {
+        var key = _placement.KeyOf(manifest);
+        var old = key.Name.EndsWith('*') ? default : _old.GetValueOrDefault(key);
+        var request = new Request
+        {
+            Operation = old.Exists() ? Operation.Update : Operation.Create,
+            Kind = key.Kind,
+            Namespace = key.Namespace,
+            Name = key.Name,
+            Requester = requester,
+            Object = manifest.Admitted,
+            OldObject = old,
+        };
+        var decision = Gate.Decide(policy.Snapshot, request, now, this);
+        if (decision is { Basis: Basis.Unconcerned } or { Document: not null, Findings: [] }) return null;
+
+        var findings = decision.Findings.Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));
+        return new(manifest.File, manifest.Line, decision.Resource, decision.Allowed, decision.Basis, decision.Chains.FirstOrDefault(), [.. findings]);
+    }
+}

@@ -1,0 +1,70 @@
+namespace PolicyGate.Manifests;
+
+/// <summary>Gives the objects that kubectl would take from a file. Bad input throws <see cref="InputException"/>.</summary>
+internal static class ManifestReader
+{
+    public static IEnumerable<Manifest> ReadFile(string path, Stream? standardInput = null) => Read(path, InputFiles.Read(path, standardInput));
+
+    public static IEnumerable<Manifest> Read(string file, string text) => Read(file, Encoding.UTF8.GetBytes(text));
+
+    public static IEnumerable<Manifest> Read(string file, ReadOnlyMemory<byte> bytes) =>
+        Documents(file, bytes).SelectMany(document => Objects(file, document.Root, document.Repeat, null));
+
+    /// <summary>The file's documents, whatever they hold. Empty ones are left out.</summary>
+    public static IEnumerable<Document> Documents(string file, ReadOnlyMemory<byte> bytes)
+    {
+        var utf8 = TextEncoding.ToUtf8(file, bytes);
+        var documents = JsonReader.Opens(utf8.Span) ? JsonOrYaml(file, utf8) : new YamlReader(file).Read(utf8);
+        return documents.Where(document => document.Root is not Scalar { Value: null });
+    }
+
+    /// <summary>YAML can open with a brace too.</summary>
+    private static List<Document> JsonOrYaml(string file, ReadOnlyMemory<byte> utf8)
+    {
+        try
+        {
+            return new JsonReader(file, utf8).Read();
+        }
+        catch (InputException asJson)
+        {
+            try
+            {
+                return [.. new YamlReader(file).Read(utf8)];
+            }
+            catch (InputException) when (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
+            {
+                throw asJson;
+            }
+        }
+    }
+
+    private static IEnumerable<Manifest> Objects(string file, Node node, InputError? repeat, Mapping? list)
+    {
+        if (node is not Mapping map) throw new InputException(file, node.Line, "expected a Kubernetes object, a mapping with apiVersion and kind");
+        if (list?.Text("kind") is { } listKind && map["kind"] is null && map["apiVersion"] is null) map = Typed(map, list, listKind);
+        foreach (var name in new[] { "kind", "apiVersion" })
+        {
+            if (map.Text(name) is { Length: > 0 }) continue;
+            var near = map.Entries.Keys.FirstOrDefault(key => key != name && Spelling.Nearest(key, [name]) is not null);
+            throw new InputException(file, map.Line, $"this object has no {name}" + (near is null ? "" : $"; is {Prose.Quote(near)} misspelt?"));
+        }
+
+        // kubectl takes anything with items for a list, whatever its kind says.
+        return map["items"] switch
+        {
+            Sequence items => items.Items.SelectMany(item => Objects(file, item, repeat, map)),
+            null or Scalar { Value: null } => map.Text("kind") == "List" ? [] : [new(file, map, repeat)],
+            var other => throw new InputException(file, other.Line, "items must be a list"),
+        };
+    }
+
+    /// <summary>The items of a PodList need not say that they are Pods.</summary>
+    private static Mapping Typed(Mapping item, Mapping list, string listKind)
+    {
+        var typed = new Mapping(item.Line);
+        typed.Set("apiVersion", list.Entries["apiVersion"]);
+        typed.Set("kind", new(new Scalar(item.Line, listKind.EndsWith("List", StringComparison.Ordinal) ? listKind[..^4] : listKind), item.Line));
+        foreach (var (name, entry) in item.Entries) typed.Set(name, entry);
+        return typed;
+    }
+}
