@@ -1,0 +1,145 @@
+using System.Net.Http.Headers;
+using System.Runtime.CompilerServices;
+using k8s;
+
+namespace PolicyGate.Cluster.Api;
+
+/// <summary>
+/// Calls the API server in plain JSON. KubernetesClient supplies the configuration, credentials and TLS; its typed
+/// models would drop the fields that they do not know.
+/// </summary>
+internal sealed class ApiClient(Kubernetes client) : IDisposable
+{
+    private const int PageSize = 500;
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(30);
+
+    public Uri Server => client.BaseUri;
+
+    /// <summary>Uses the given kubeconfig, else the pod's service account, else kubectl's configuration.</summary>
+    /// <returns>The client, and the pod's own namespace if this is one.</returns>
+    public static (ApiClient Client, string? Namespace) Connect(string? kubeconfig, string? context = null)
+    {
+        try
+        {
+            var listed = Environment.GetEnvironmentVariable("KUBECONFIG")?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries) ?? [];
+            if (kubeconfig is null && listed.Length > 1 && context is null) return (new(new(KubernetesClientConfiguration.BuildDefaultConfig())), null);
+            if (kubeconfig is null && listed.Length > 1) throw new InvalidOperationException("KUBECONFIG lists several files; name the context's file with --kubeconfig");
+
+            var file = kubeconfig ?? listed.FirstOrDefault();
+            if (file is null && KubernetesClientConfiguration.IsInCluster())
+            {
+                var own = KubernetesClientConfiguration.InClusterConfig();
+                return (new(new(own)), own.Namespace);
+            }
+
+            return (new(new(KubernetesClientConfiguration.BuildConfigFromConfigFile(file, context))), null);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // A kubeconfig can fail in the YAML parser, the file system, a credential plugin or a certificate.
+            throw new ApiException(null, $"cannot use the kubeconfig{(kubeconfig is null ? "" : " " + kubeconfig)}: {error.GetBaseException().Message}", error);
+        }
+    }
+
+    /// <summary>An element that does not exist, if the object does not.</summary>
+    public async Task<JsonElement> FindAsync(string path, CancellationToken cancel)
+    {
+        try
+        {
+            return await SendAsync(HttpMethod.Get, path, null, cancel);
+        }
+        catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
+        {
+            return default;
+        }
+    }
+
+    /// <summary>PATCH sends a JSON merge patch.</summary>
+    public async Task<JsonElement> SendAsync(HttpMethod method, string path, JsonNode? body, CancellationToken cancel)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        deadline.CancelAfter(CallTimeout);
+        return await Guard(
+            async () =>
+            {
+                using var response = await OpenAsync(method, path, body, deadline.Token);
+                return JsonElement.Parse(await response.Content.ReadAsByteArrayAsync(deadline.Token), Json.Reading with { MaxDepth = 1000 });
+            },
+            cancel);
+    }
+
+    /// <summary>A consistent list, a page at a time. The path may have a query of its own.</summary>
+    public async IAsyncEnumerable<JsonElement> PagesAsync(string path, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        var next = "";
+        do
+        {
+            var page = await SendAsync(HttpMethod.Get, Query(path, $"limit={PageSize}&continue={Uri.EscapeDataString(next)}"), null, cancel);
+            next = page.At("metadata").Text("continue") ?? "";
+            yield return page;
+        }
+        while (next != "");
+    }
+
+    /// <summary>Hands over each event until the server ends the watch. A connection that goes silent is given up.</summary>
+    public async Task WatchAsync(string path, string version, TimeSpan duration, Action<string, JsonElement> onEvent, CancellationToken cancel)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        deadline.CancelAfter(duration + TimeSpan.FromSeconds(5));
+        var query = $"watch=true&allowWatchBookmarks=true&timeoutSeconds={(int)duration.TotalSeconds}&resourceVersion={Uri.EscapeDataString(version)}";
+        await Guard(
+            async () =>
+            {
+                using var response = await OpenAsync(HttpMethod.Get, Query(path, query), null, deadline.Token);
+                using var lines = new StreamReader(await response.Content.ReadAsStreamAsync(deadline.Token));
+                while (await lines.ReadLineAsync(deadline.Token) is { } line)
+                {
+                    var change = JsonElement.Parse(line, Json.Reading with { MaxDepth = 1000 });
+                    var item = change.At("object");
+                    if (change.Text("type") == "ERROR") throw new ApiException((HttpStatusCode?)item.At("code").Whole(), item.Text("message") ?? line);
+                    onEvent(change.Text("type") ?? "", item);
+                }
+
+                return true;
+            },
+            cancel);
+    }
+
+    public void Dispose() => client.Dispose();
+
+    private static string Query(string path, string query) => path + (path.Contains('?') ? '&' : '?') + query;
+
+    private async Task<T> Guard<T>(Func<Task<T>> call, CancellationToken cancel)
+    {
+        try
+        {
+            return await call();
+        }
+        catch (Exception error) when (!cancel.IsCancellationRequested
+            && error is HttpRequestException or IOException or JsonException or OperationCanceledException or k8s.Exceptions.KubeConfigException)
+        {
+            var cause = error is OperationCanceledException ? "no answer in time" : error.GetBaseException().Message;
+            throw new ApiException(null, $"cannot reach the API server at {Server}: {cause}", error);
+        }
+    }
+
+    private async Task<HttpResponseMessage> OpenAsync(HttpMethod method, string path, JsonNode? body, CancellationToken cancel)
+    {
+        using var request = new HttpRequestMessage(method, new Uri(client.BaseUri, path));
+        request.Headers.Accept.Add(new("application/json"));
+        if (body is not null)
+        {
+            request.Content = new ReadOnlyMemoryContent(body.ToUtf8());
+            request.Content.Headers.ContentType = new MediaTypeHeaderValue(method == HttpMethod.Patch ? "application/merge-patch+json" : "application/json");
+        }
+
+        if (client.Credentials is { } credentials) await credentials.ProcessHttpRequestAsync(request, cancel);
+        var response = await client.HttpClient.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
+        if (response.IsSuccessStatusCode) return response;
+        using (response)
+        {
+            var reason = StrictJson.TryParse(await response.Content.ReadAsByteArrayAsync(cancel), out var status, out _) ? status.Text("message") : null;
+            throw new ApiException(response.StatusCode, $"{method} /{path.Split('?')[0]}: {reason ?? response.ReasonPhrase}");
+        }
+    }
+}

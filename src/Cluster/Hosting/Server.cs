@@ -1,0 +1,79 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using OpenTelemetry.Metrics;
+
+namespace PolicyGate.Cluster.Hosting;
+
+/// <summary>What every PolicyGate server has: a bounded listener, JSON logs, metrics and probes.</summary>
+internal static class Server
+{
+    public const string MeterName = "PolicyGate";
+
+    /// <summary>It reads no configuration file or variable, so only the command line decides how it listens.</summary>
+    public static WebApplicationBuilder CreateBuilder(ListenAddress listen, long largestRequest, Action<ListenOptions> secure)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = largestRequest;
+            kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
+            if (listen.Address is { } address) kestrel.Listen(address, listen.Port, secure);
+            else kestrel.ListenAnyIP(listen.Port, secure);
+        });
+        builder.Logging
+            .AddFilter("Microsoft", LogLevel.Warning)
+            .AddFilter("Microsoft.Hosting.Lifetime", LogLevel.Information)
+            .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
+            .AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O"));
+
+        // A log that nobody drains must not hold up admission.
+        builder.Services.Configure<Microsoft.Extensions.Logging.Console.ConsoleLoggerOptions>(console =>
+            console.QueueFullMode = Microsoft.Extensions.Logging.Console.ConsoleLoggerQueueFullMode.DropWrite);
+        builder.Services.AddSingleton(TimeProvider.System);
+        builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(MeterName).AddPrometheusExporter());
+        return builder;
+    }
+
+    /// <summary>Runs a loop for the life of the server. If the loop fails the server stops, and exits with an error.</summary>
+    public static IServiceCollection AddLoop<T>(this IServiceCollection services, Func<T, CancellationToken, Task> run)
+        where T : notnull =>
+        services.AddSingleton<IHostedService>(provider => new Loop(stop => run(provider.GetRequiredService<T>(), stop)));
+
+    /// <summary>Serves /metrics, /healthz and /readyz, and 404 for whatever earlier steps left.</summary>
+    /// <param name="app">The server.</param>
+    /// <param name="whyUnready">Null when ready.</param>
+    public static void UseProbes(this WebApplication app, Func<string?> whyUnready)
+    {
+        app.UseOpenTelemetryPrometheusScrapingEndpoint();
+        app.Run(context => context.Request.Path.Value switch
+        {
+            "/readyz" when whyUnready() is { } reason => context.ReplyAsync(StatusCodes.Status503ServiceUnavailable, reason),
+            "/readyz" or "/healthz" => context.ReplyAsync(StatusCodes.Status200OK, "ok"),
+            _ => context.ReplyAsync(StatusCodes.Status404NotFound, "not found"),
+        });
+    }
+
+    public static Task ReplyAsync(this HttpContext context, int status, string text)
+    {
+        (context.Response.StatusCode, context.Response.ContentType) = (status, "text/plain; charset=utf-8");
+        return context.Response.WriteAsync(text + "\n");
+    }
+
+    /// <summary>Serves until told to stop. False if one of the loops failed.</summary>
+    public static async Task<bool> ServeAsync(this WebApplication app, CancellationToken stop)
+    {
+        var loops = app.Services.GetServices<IHostedService>().OfType<Loop>().ToList();
+        await HostingAbstractionsHostExtensions.RunAsync(app, stop);
+        return !loops.Any(loop => loop.ExecuteTask is { IsFaulted: true });
+    }
+
+    private sealed class Loop(Func<CancellationToken, Task> run) : BackgroundService
+    {
+        protected override Task ExecuteAsync(CancellationToken stoppingToken) => run(stoppingToken);
+    }
+}

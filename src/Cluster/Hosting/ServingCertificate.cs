@@ -1,0 +1,54 @@
+using System.Net.Security;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+
+namespace PolicyGate.Cluster.Hosting;
+
+/// <summary>A TLS certificate that follows its source. A half-written or mismatched pair leaves the last good one in use.</summary>
+/// <param name="read">The certificate chain and the key, in PEM. Null while there are none yet.</param>
+internal sealed partial class ServingCertificate(Func<(string Chain, string Key)?> read)
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
+
+    private volatile SslStreamCertificateContext? _current;
+    private (string Chain, string Key)? _source;
+
+    public SslStreamCertificateContext? Current => _current;
+
+    public static ServingCertificate FromFiles(string chain, string key) => new(() => (File.ReadAllText(chain), File.ReadAllText(key)));
+
+    /// <summary>Takes up the source if it has changed. Returns why it could not, or null.</summary>
+    public string? Refresh()
+    {
+        try
+        {
+            if (read() is not { } source || source == _source) return null;
+            var chain = new X509Certificate2Collection();
+            chain.ImportFromPem(source.Chain);
+            var leaf = X509Certificate2.CreateFromPem(source.Chain, source.Key);
+
+            // Windows cannot serve TLS with a key that exists only in memory.
+            if (OperatingSystem.IsWindows()) leaf = X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null);
+            (_current, _source) = (SslStreamCertificateContext.Create(leaf, chain, offline: true), source);
+            return null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        {
+            return error.Message;
+        }
+    }
+
+    public async Task FollowAsync(ILogger log, CancellationToken stop)
+    {
+        using var timer = new PeriodicTimer(Interval);
+        for (string? reported = null; await timer.WaitForNextTickAsync(stop);)
+        {
+            var problem = Refresh();
+            if (problem is not null && problem != reported) Unusable(log, problem);
+            reported = problem;
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The new TLS certificate is unusable, and the last good one stays: {Reason}")]
+    private static partial void Unusable(ILogger log, string reason);
+}

@@ -1,0 +1,18 @@
+namespace PolicyGate.Cluster.Policy;
+
+/// <summary>Where a running enforcer gets its policy, and the objects that decisions consult.</summary>
+internal interface IPolicySource
+{
+    event Action<Snapshot>? Changed;
+
+    /// <summary>Null until the first whole snapshot.</summary>
+    Snapshot? Current { get; }
+
+    /// <summary>Keeps <see cref="Current"/> up to date.</summary>
+    Task RunAsync(CancellationToken stop);
+
+    /// <summary>What is known without waiting. Null if it must be fetched.</summary>
+    Sighting? Peek(ObjectKey key);
+
+    Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel);
+}

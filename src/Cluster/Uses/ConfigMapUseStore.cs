@@ -1,0 +1,48 @@
+using PolicyGate.Engine.Grants;
+
+namespace PolicyGate.Cluster.Uses;
+
+/// <summary>One ConfigMap for each counted grant. The API server's resourceVersion makes each change atomic.</summary>
+internal sealed class ConfigMapUseStore(ApiClient client, string space) : IUseStore
+{
+    public const string Label = "policygate.dev/state";
+    public const string LabelValue = "uses";
+    public const string Key = "uses.json";
+
+    public async Task<long> ChangeAsync(Grant grant, Func<long, long> change, CancellationToken cancel)
+    {
+        var name = UseRecord.NameOf(grant.Ref);
+        var path = ApiResource.ConfigMaps.Path(space, name);
+        while (true)
+        {
+            try
+            {
+                var stored = await client.FindAsync(path, cancel);
+                var before = stored.Exists() ? UseRecord.Read(stored.At("data").Text(Key), $"ConfigMap {space}/{name}") : 0;
+                var after = change(before);
+                if (after == before) return before;
+
+                var map = new JsonObject
+                {
+                    ["metadata"] = new JsonObject
+                    {
+                        ["name"] = name,
+                        ["labels"] = new JsonObject { [Label] = LabelValue },
+                        ["resourceVersion"] = stored.At("metadata").Text("resourceVersion"),
+                    }.WithoutNulls(),
+                    ["data"] = new JsonObject { [Key] = UseRecord.Write(grant, after) },
+                };
+                await client.SendAsync(stored.Exists() ? HttpMethod.Put : HttpMethod.Post, stored.Exists() ? path : ApiResource.ConfigMaps.Path(space), map, cancel);
+                return before;
+            }
+            catch (ApiException error) when (error.Status == HttpStatusCode.Conflict)
+            {
+                await Task.Delay(Random.Shared.Next(1, 10), cancel);
+            }
+            catch (ApiException error)
+            {
+                throw new UseStoreException(error.Message, error);
+            }
+        }
+    }
+}

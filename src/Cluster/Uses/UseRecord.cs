@@ -1,0 +1,20 @@
+using PolicyGate.Engine.Grants;
+
+namespace PolicyGate.Cluster.Uses;
+
+/// <summary>The stored count of one grant. A record that cannot be read is an error, never zero.</summary>
+internal static class UseRecord
+{
+    private const int Version = 1;
+
+    public static string NameOf(Digest grantRef) => "policygate-uses-" + grantRef.Hex;
+
+    public static string Write(Grant grant, long uses) =>
+        new JsonObject { ["version"] = Version, ["grantRef"] = grant.Ref.ToString(), ["exp"] = grant.Claim.Expires, ["uses"] = uses }.ToText();
+
+    public static long Read(string? text, string where) =>
+        StrictJson.TryParse(System.Text.Encoding.UTF8.GetBytes(text ?? ""), out var record, out _)
+        && record.At("version").Whole() == Version && record.At("uses").Whole() is >= 0 and var uses
+            ? uses
+            : throw new UseStoreException($"{where} is not a version {Version} count of uses");
+}

@@ -1,0 +1,10 @@
+global using System.Net;
+global using System.Text.Json;
+global using System.Text.Json.Nodes;
+global using Microsoft.Extensions.Logging;
+global using PolicyGate.Cluster.Api;
+global using PolicyGate.Engine.Decisions;
+global using PolicyGate.Engine.Documents;
+global using PolicyGate.Engine.Formats;
+global using PolicyGate.Engine.Kubernetes;
+global using PolicyGate.Engine.Scopes;

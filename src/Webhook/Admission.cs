@@ -1,0 +1,55 @@
+namespace PolicyGate.Webhook;
+
+/// <summary>Runs the engine, does the I/O that it turns out to need, and runs it again with the answers.</summary>
+internal sealed class Admission(IPolicySource source, UseCounter? counter, TimeProvider time)
+{
+    private const string NoStore = "this webhook has nowhere to count uses; run it with --state DIR or against a cluster";
+
+    private readonly ArrivingGrants _arriving = new(source, time);
+
+    /// <param name="snapshot">Null before the first whole snapshot.</param>
+    /// <param name="request">The request.</param>
+    /// <param name="patience">How long all of its I/O may take.</param>
+    public async ValueTask<Decision> DecideAsync(Snapshot? snapshot, Request request, TimeSpan patience)
+    {
+        var facts = new GatheredFacts(source) { CannotCount = counter is null ? NoStore : null };
+        var decision = Decide(snapshot, request, facts);
+        if (facts.Missing is null && decision.Spends.Count == 0) return decision;
+
+        // Each round learns an object or a count that the last one lacked, so the rounds end.
+        using var deadline = new CancellationTokenSource(patience, time);
+        while (await facts.FetchMissingAsync(deadline.Token) || !await SpendAsync(decision, request.DryRun, facts, deadline.Token))
+        {
+            decision = Decide(snapshot, request, facts);
+        }
+
+        return decision;
+    }
+
+    private Decision Decide(Snapshot? snapshot, Request request, GatheredFacts facts)
+    {
+        if (request.Kind.Group == PolicyDocument.Group)
+        {
+            return _arriving.Admit(request, arriving => DocumentReview.Decide(snapshot ?? Snapshot.Empty, request, time.GetUtcNow(), facts, arriving));
+        }
+
+        return snapshot is null ? Gate.WithoutPolicy(request) : Gate.Decide(snapshot, request, time.GetUtcNow(), facts);
+    }
+
+    /// <summary>False if the uses could not be spent. The facts then say why.</summary>
+    private async Task<bool> SpendAsync(Decision decision, bool dryRun, GatheredFacts facts, CancellationToken cancel)
+    {
+        if (decision.Spends is not { Count: > 0 } allowances) return true;
+        try
+        {
+            if (await counter!.SpendAsync(allowances, dryRun, cancel) is not var (grantRef, count)) return true;
+            facts.Learn(grantRef, count);
+        }
+        catch (Exception error) when (error is UseStoreException or OperationCanceledException)
+        {
+            facts.CannotCount = error is UseStoreException ? error.Message : "the count could not be stored in time";
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,78 @@
+using System.Net.Security;
+using System.Security.Cryptography.X509Certificates;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using PolicyGate.Cluster.Hosting;
+using PolicyGate.Webhook.Reviews;
+
+namespace PolicyGate.Webhook;
+
+/// <param name="Listen">Where to serve.</param>
+/// <param name="Certificate">What to serve with.</param>
+/// <param name="Policy">Makes the policy source, once there is a log for it.</param>
+/// <param name="Uses">Where uses are counted. Without it, maxUses is unenforceable.</param>
+internal sealed record WebhookOptions(ListenAddress Listen, ServingCertificate Certificate, Func<ILoggerFactory, IPolicySource> Policy, IUseStore? Uses)
+{
+    /// <summary>If set, only a client with a certificate from one of these may send reviews.</summary>
+    public X509Certificate2Collection? ClientAuthorities { get; init; }
+
+    public TimeSpan Drain { get; init; }
+}
+
+internal static class WebhookHost
+{
+    public static WebApplication Build(WebhookOptions options)
+    {
+        var builder = Server.CreateBuilder(options.Listen, ValidateEndpoint.LargestReview, listen =>
+            listen.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = _ => new(Handshake(options)) }));
+        var draining = new Draining(options.Drain, TimeProvider.System);
+        builder.Services
+            .Configure<HostOptions>(host => host.ShutdownTimeout = options.Drain + TimeSpan.FromSeconds(15))
+            .AddSingleton<IHostedService>(draining)
+            .AddSingleton(options.Certificate)
+            .AddSingleton(services => options.Policy(services.GetRequiredService<ILoggerFactory>()))
+            .AddSingleton(services => new Admission(
+                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), TimeProvider.System))
+            .AddSingleton<WebhookMetrics>()
+            .AddSingleton<ValidateEndpoint>()
+            .AddLoop<IPolicySource>((source, stop) => source.RunAsync(stop))
+            .AddLoop<ILogger<ServingCertificate>>(options.Certificate.FollowAsync);
+
+        var app = builder.Build();
+        var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), app.Services.GetRequiredService<ValidateEndpoint>());
+        app.Use(next => context =>
+        {
+            // Closing each connection moves the API server on to another replica.
+            if (draining.HasStarted) context.Response.Headers.Connection = "close";
+            if (context.Request.Path != "/validate") return next(context);
+            return options.ClientAuthorities is null || context.Connection.ClientCertificate is not null
+                ? endpoint.HandleAsync(context)
+                : context.ReplyAsync(StatusCodes.Status401Unauthorized, "a client certificate is required");
+        });
+        app.UseProbes(() => draining.HasStarted ? "shutting down" : source.Current is null ? "no whole policy snapshot yet; see the log" : null);
+        return app;
+    }
+
+    /// <summary>Probes bring no client certificate, so none is demanded here. One that is brought must be good.</summary>
+    private static SslServerAuthenticationOptions Handshake(WebhookOptions options)
+    {
+        var tls = new SslServerAuthenticationOptions
+        {
+            ServerCertificateContext = options.Certificate.Current,
+
+            // With HTTP/1.1, a draining replica can close each connection after its answer.
+            ApplicationProtocols = [SslApplicationProtocol.Http11],
+        };
+        if (options.ClientAuthorities is not { } authorities) return tls;
+
+        tls.ClientCertificateRequired = true;
+        tls.CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true };
+        tls.CertificateChainPolicy.CustomTrustStore.AddRange(authorities);
+        tls.RemoteCertificateValidationCallback = (_, certificate, _, errors) => certificate is null || errors == SslPolicyErrors.None;
+        return tls;
+    }
+}
