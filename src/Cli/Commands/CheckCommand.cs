@@ -1,0 +1,62 @@
+using System.Collections.Immutable;
+using PolicyGate.Cli.Reports;
+using PolicyGate.Manifests.Checking;
+
+namespace PolicyGate.Cli.Commands;
+
+internal sealed class CheckCommand : Subcommand
+{
+    private readonly Argument<string[]> _paths = Flags.Paths("Manifest files, folders, or - for standard input.");
+    private readonly Option<string[]> _policy = Flags.Policy();
+    private readonly Option<string?> _user = Flags.Text("--as", "USER", "Who would apply them: a user name, or sa:NAMESPACE/NAME.");
+    private readonly Option<string[]> _groups = Flags.Many("--as-group", "GROUP", "A group of that user.");
+    private readonly Option<string[]> _extra = Flags.Many("--as-extra", "KEY=VALUE", "An entry of that user's userInfo.extra.");
+    private readonly Option<string> _namespace = Flags.Namespace();
+    private readonly Option<string[]> _old = Flags.Many("--old", "PATH", "The objects' earlier state. An object found there is an update.");
+    private readonly Option<DateTimeOffset?> _now = Flags.Now();
+    private readonly Option<string> _output = Flags.Output("text", "json");
+
+    public CheckCommand()
+        : base(
+            "check",
+            "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
+            "check deploy/ --policy policy/ -n shop --as alice",
+            "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
+        Takes(_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _output);
+
+    protected override int Run(ParseResult given)
+    {
+        var paths = given.GetRequiredValue(_paths);
+        if (paths.Concat(given.All(_policy)).Concat(given.All(_old)).Count(path => path == InputFiles.StandardInput) > 1)
+        {
+            throw new UsageException("standard input can be read only once");
+        }
+
+        var policy = given.LoadPolicy(_policy);
+        if (!policy.Snapshot.HasPolicy) throw new UsageException($"no policy: there is no TrustPolicy in {Prose.List(given.All(_policy))}");
+
+        var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), given.GetValue(_now) ?? DateTimeOffset.UtcNow);
+        var report = check.Run(Read(paths), [.. Read(given.All(_old))]);
+        if (report.Results.Count + report.Skipped == 0) throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
+
+        if (given.GetValue(_output) == "json") JsonReport.Write(report);
+        else TextReport.Write(report);
+        return report.Denied > 0 ? ExitCode.Denied : ExitCode.Fine;
+    }
+
+    private static IEnumerable<Manifest> Read(string[] paths) =>
+        InputFiles.Expand(paths, skipHidden: false).SelectMany(path => ManifestReader.ReadFile(path, Terminal.Input));
+
+    private Requester RequesterOf(ParseResult given)
+    {
+        var user = given.GetValue(_user) ?? "";
+        var groups = given.All(_groups).Select(group => Did.ParseTyped(group)?.GroupName ?? group);
+        if (Did.ParseTyped(user) is { } did)
+        {
+            user = did.UserName ?? throw new UsageException($"--as takes a Kubernetes user or service account, and {did.Typed} is neither");
+        }
+
+        var extra = given.Pairs(_extra).GroupBy(pair => pair.Key, pair => pair.Value).ToDictionary(same => same.Key, same => same.ToImmutableArray());
+        return Requester.Authenticated(user, groups, extra);
+    }
+}

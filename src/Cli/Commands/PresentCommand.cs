@@ -1,0 +1,96 @@
+using PolicyGate.Engine.Binds;
+using PolicyGate.Engine.Presentations;
+using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Syntax;
+
+namespace PolicyGate.Cli.Commands;
+
+internal sealed class PresentCommand : Subcommand
+{
+    private const long DefaultLife = 86400;
+
+    private readonly Argument<string[]> _paths = Flags.Paths("Manifest files, folders, or - for standard input.");
+    private readonly Option<string?> _key = Flags.Key();
+    private readonly Option<string?> _grant = Flags.Text("--grant", "GRANT", $"The grant that your key holds: {GrantLookup.Forms}.", required: true);
+    private readonly Option<string> _namespace = Flags.Namespace();
+    private readonly Option<string?> _cluster = Flags.Text("--cluster", "NAME", "The cluster that it is for. The default is the policy's or the grant's.");
+    private readonly Option<long?> _for = Flags.Seconds("--for", "How long it may be applied. The default is 1d, or the grant's ttl if less.");
+    private readonly Option<string[]> _context = Flags.Many("--ctx", "KEY=VALUE", "A fact for the grant's bind.context.");
+    private readonly Option<bool> _inPlace = Flags.Switch("--in-place", "Edit the files. The default is standard output.");
+    private readonly Option<string[]> _policy = Flags.Policy(required: false);
+
+    public PresentCommand()
+        : base(
+            "present",
+            "Approve manifests with a grant that your key holds, so that anyone, such as a GitOps controller, may apply them unchanged.",
+            "present deploy/ --key keys/release.key --grant policy/release.yaml -n shop --for 2h --in-place") =>
+        Takes(_paths, _key, _grant, _namespace, _cluster, _for, _context, _inPlace, _policy);
+
+    protected override int Run(ParseResult given)
+    {
+        var (policy, key) = (given.LoadPolicy(_policy), KeyStore.LoadIssuer(given.GetValue(_key)).Key);
+        var grant = GrantLookup.Find(given.GetRequiredValue(_grant)!, policy).HeldBy(key);
+        var cluster = given.GetValue(_cluster) ?? policy.Snapshot.Policy?.Cluster
+            ?? (grant.Resource!.Segments[0] is { IsPrefix: false } named ? named.Text : throw new UsageException("the grant covers several clusters; choose one with --cluster"));
+        var (now, life, context) = (DateTimeOffset.UtcNow.ToUnixTimeSeconds(), LifeOf(given, grant, policy), given.Map(_context));
+        if (context?.FirstOrDefault(fact => Context.IsReserved(fact.Key)).Key is { } reserved) throw new UsageException($"--ctx: the enforcer knows {reserved} itself");
+
+        var files = InputFiles.Expand(given.GetRequiredValue(_paths), skipHidden: false).Select(path => (Path: path, Bytes: InputFiles.Read(path, Terminal.Input))).ToList();
+        if (given.GetValue(_inPlace) && files.Any(file => file.Path == InputFiles.StandardInput)) throw new UsageException("standard input cannot be edited in place");
+        var placement = new Placement(given.GetRequiredValue(_namespace));
+        foreach (var manifest in files.SelectMany(file => ManifestReader.Read(file.Path, file.Bytes))) placement.Learn(manifest);
+
+        List<string> approvedIn = [];
+        string? Approve(Manifest manifest)
+        {
+            var (workload, place) = (new Workload(manifest.Kind, manifest.Admitted), placement.KeyOf(manifest));
+            var own = new ResourceId(cluster, place.Namespace, place.Kind.ToString(), place.Name);
+            var target = Asks.ScaleTarget(workload, place.Namespace);
+            var asked = target is { } scaled ? own with { Kind = scaled.Kind.ToString(), Name = scaled.Name } : own;
+            var kind = target?.Kind ?? manifest.Kind;
+            if (!(policy.Snapshot.Policy?.ProtectedKinds.Contains(kind) ?? (kind.IsWorkload || grant.Resource!.Segments[2].Text == kind.ToString()))) return null;
+            if (!grant.Resource!.Covers(asked) || ResourcePattern.Parse(own.ToString()) is null)
+            {
+                Terminal.Warning($"{manifest.File}:{manifest.Line}: {asked} is outside the grant's {grant.Resource}, and is not approved");
+                return null;
+            }
+
+            approvedIn.Add(manifest.File);
+            return Presentation.Sign(key, new(Guid.CreateVersion7().ToString(), Did.Cluster(cluster), now, now + life, grant.Ref, own, workload.ContentDigest, context));
+        }
+
+        // Nothing is written until every file has been read and signed.
+        var edits = files.Select(file => (file.Path, file.Bytes, Edited: AnnotationEditor.Annotate(file.Path, file.Bytes, Presentation.Annotation, Approve))).ToList();
+        if (approvedIn.Count == 0) throw new UsageException($"nothing to approve: no protected object is within {grant.Resource}; is -n right?");
+        foreach (var (path, bytes, edited) in edits)
+        {
+            if (!given.GetValue(_inPlace)) Print(path, edited.Text, alone: edits.Count == 1);
+            else if (approvedIn.Contains(path)) Save(path, bytes, edited);
+        }
+
+        Terminal.Note($"Approved {Prose.Count(approvedIn.Count, "object")} for {cluster} under {grant}, until {Timestamp.Format(now + life)}.");
+        return ExitCode.Fine;
+    }
+
+    private static void Print(string path, string text, bool alone)
+    {
+        var joinable = !alone && text.TrimStart().StartsWith('{') ? YamlWriter.Write(ManifestReader.Read(path, text).Select(manifest => manifest.ToJson())) : text;
+        Terminal.Document((alone ? "" : "---\n") + joinable + (joinable.EndsWith('\n') ? "" : "\n"));
+    }
+
+    private static void Save(string path, ReadOnlyMemory<byte> original, EditedFile edited)
+    {
+        var encoding = TextEncoding.Of(original.Span);
+        AtomicFile.Write(path, [.. encoding.Preamble, .. encoding.GetBytes(edited.Text)]);
+        if (!edited.KeptLayout) Terminal.Warning($"{path} was written anew, without its comments, because its metadata is not a plain YAML block");
+    }
+
+    private long LifeOf(ParseResult given, Grant grant, PolicySet policy)
+    {
+        var known = Standing.Of(policy.Snapshot, grant, DateTimeOffset.UtcNow).Chain ?? new([grant], null);
+        var ttl = known.Bind.Find<PresentationTtl>()?.Seconds ?? long.MaxValue;
+        if (known.Expires <= DateTimeOffset.UtcNow.ToUnixTimeSeconds()) throw new UsageException($"grant {grant.Name} expired at {Timestamp.Format(known.Expires.Value)}");
+        var life = given.GetValue(_for) ?? Math.Min(DefaultLife, ttl);
+        return life > 0 && life <= ttl ? life : throw new UsageException(life <= 0 ? "--for must be longer than zero" : $"--for is longer than the grant's ttl of {ttl}s");
+    }
+}

@@ -1,0 +1,75 @@
+using System.CommandLine.Help;
+using PolicyGate.Cli.Commands;
+using PolicyGate.Cli.Commands.Grants;
+using PolicyGate.Cli.Commands.Keys;
+using PolicyGate.Cluster.Api;
+
+namespace PolicyGate.Cli;
+
+internal static class Program
+{
+    public static async Task<int> Main(string[] args)
+    {
+        try
+        {
+            // A word that starts with @ is a value, not a file of more arguments.
+            var parsed = Root().Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+            if (parsed.Action is not System.CommandLine.Invocation.ParseErrorAction)
+            {
+                return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            }
+
+            foreach (var error in parsed.Errors) Terminal.Error(error.Message);
+            Terminal.Note($"See {Subcommand.FullName(parsed.CommandResult.Command)} --help.");
+        }
+        catch (InputException error)
+        {
+            foreach (var each in error.Errors) Terminal.Error(each.ToString());
+        }
+        catch (Exception error) when (error is UsageException or ApiException or IOException or UnauthorizedAccessException)
+        {
+            Terminal.Error(error.Message);
+        }
+        catch (Exception error)
+        {
+            // A fault of ours is still "could not decide", never a verdict.
+            Terminal.Error($"internal fault, please report it: {error}");
+        }
+        finally
+        {
+            Terminal.Flush();
+        }
+
+        return ExitCode.Undecided;
+    }
+
+    private static RootCommand Root()
+    {
+        var root = new RootCommand("Decides who may deploy what, where and until when.")
+        {
+            new CheckCommand(),
+            new InitCommand(),
+            new CommandGroup("key", "Make and inspect signing keys.", new KeyNewCommand(), new KeyShowCommand(), new KeyPassphraseCommand()),
+            new CommandGroup(
+                "grant",
+                "Issue, delegate and inspect grants.",
+                new IssueCommand(),
+                new DelegateCommand(),
+                new CosignCommand(),
+                new ShowCommand(),
+                new TreeCommand(),
+                new VerifyChainCommand()),
+            new RevokeCommand(),
+            new PresentCommand(),
+            new WhoCanCommand(),
+            new ExportCommand(),
+            new WebhookCommand(),
+            new SchemaCommand(),
+            new CompletionCommand(),
+            new DemoCommand(),
+        };
+        var help = root.Options.OfType<HelpOption>().Single();
+        help.Action = new HelpWithExamples((HelpAction)help.Action!);
+        return root;
+    }
+}

@@ -1,0 +1,34 @@
+using PolicyGate.Manifests.Checking;
+
+namespace PolicyGate.Cli.Reports;
+
+internal static class JsonReport
+{
+    public static void Write(CheckReport report) => Terminal.Json(new JsonObject
+    {
+        ["results"] = report.Results.Select(Result).ToJsonArray(),
+        ["summary"] = new JsonObject { ["allowed"] = report.Allowed, ["denied"] = report.Denied, ["skipped"] = report.Skipped },
+    });
+
+    private static JsonObject Result(CheckResult result) => new()
+    {
+        ["file"] = result.File,
+        ["line"] = result.Line,
+        ["resource"] = result.Resource.ToString(),
+        ["allowed"] = result.Allowed,
+        ["grantRef"] = result.Chain?.Leaf.Ref.ToString(),
+        ["bindSnapshot"] = result.Chain?.Bind.ToJson(),
+        ["findings"] = result.Findings.Select(Finding).ToJsonArray(),
+    };
+
+    private static JsonObject Finding(PlacedFinding placed) => new()
+    {
+        ["code"] = placed.Finding.Code,
+        ["severity"] = placed.Finding.Severity.ToString().ToLowerInvariant(),
+        ["rule"] = placed.Finding.Rule,
+        ["message"] = placed.Finding.Message,
+        ["line"] = placed.Line,
+        ["field"] = placed.Finding.Field?.ToString(),
+        ["details"] = placed.Finding.Details.Select(detail => new JsonObject { ["label"] = detail.Label, ["text"] = detail.Text }).ToJsonArray(),
+    };
+}

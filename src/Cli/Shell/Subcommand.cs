@@ -1,0 +1,71 @@
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+
+namespace PolicyGate.Cli.Shell;
+
+internal static class ExitCode
+{
+    public const int Fine = 0;
+    public const int Denied = 1;
+    public const int Undecided = 2;
+}
+
+/// <summary>A mistake on the command line that parsing alone cannot see.</summary>
+internal sealed class UsageException(string message) : Exception(message);
+
+/// <summary>A command that does something. It cannot be made without an example.</summary>
+internal abstract class Subcommand : Command
+{
+    protected Subcommand(string name, string description, string example, params string[] moreExamples)
+        : base(name, description)
+    {
+        Examples = [example, .. moreExamples];
+        SetAction((given, _) => RunAsync(given));
+    }
+
+    public IReadOnlyList<string> Examples { get; }
+
+    public static string FullName(Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{FullName(parent)} {command.Name}" : "policygate";
+
+    protected virtual Task<int> RunAsync(ParseResult given) => Task.FromResult(Run(given));
+
+    protected virtual int Run(ParseResult given) => throw new InvalidOperationException("Override Run or RunAsync.");
+
+    protected void Takes(params IEnumerable<Symbol> symbols)
+    {
+        foreach (var symbol in symbols)
+        {
+            if (symbol is Option option) Options.Add(option);
+            else Arguments.Add((Argument)symbol);
+        }
+    }
+}
+
+internal sealed class CommandGroup : Command
+{
+    public CommandGroup(string name, string description, params Subcommand[] commands)
+        : base(name, description)
+    {
+        foreach (var command in commands) Subcommands.Add(command);
+    }
+}
+
+internal sealed class HelpWithExamples(HelpAction standard) : SynchronousCommandLineAction
+{
+    public override bool ClearsParseErrors => true;
+
+    public override int Invoke(ParseResult parseResult)
+    {
+        var code = standard.Invoke(parseResult);
+        var examples = parseResult.CommandResult.Command switch
+        {
+            Subcommand command => command.Examples,
+            CommandGroup group => group.Subcommands.OfType<Subcommand>().Select(command => command.Examples[0]),
+            _ => ["demo", "check deploy/ --policy policy/ -n shop --as alice"],
+        };
+        Terminal.Line("Examples:");
+        foreach (var example in examples) Terminal.Line($"  policygate {example}");
+        return code;
+    }
+}

@@ -1,0 +1,75 @@
+using System.Text;
+using PolicyGate.Engine.Revocations;
+
+namespace PolicyGate.Cli.Stores;
+
+/// <summary>The file of an issuer's newest revocation bundle, from which the next is made.</summary>
+internal sealed class BundleFile
+{
+    private readonly string _path;
+    private readonly string _name;
+    private readonly SigningKey _key;
+
+    /// <summary>Starts from the newest bundle in the file or the policy. Hold the file's lock until it is written.</summary>
+    public BundleFile(string path, SigningKey key, string? issuer, PolicySet policy)
+    {
+        var stored = File.Exists(path) ? ReadOnly(path) : null;
+        var listed = policy.Snapshot.Revocations.Authorities.Where(authority => authority.Keys.Any(held => held.Fingerprint == key.Public.Fingerprint)).ToList();
+        Issuer = issuer ?? stored?.Content.Issuer ?? (listed.Count > 1 ? null : listed.FirstOrDefault()?.Issuer ?? key.Public.Did?.ToString())
+            ?? throw new UsageException("name the bundle's issuer with --issuer");
+        if (stored is not null && stored.Content.Issuer != Issuer) throw new InputException(path, 0, $"holds a bundle of {stored.Content.Issuer}, not of {Issuer}");
+
+        var trusted = AcceptedBundle.KeysOf(Issuer, policy.Snapshot.Policy);
+        if ((policy.Snapshot.Policy is not null || !trusted.IsEmpty && stored is null) && !trusted.Any(held => held.Fingerprint == key.Public.Fingerprint))
+        {
+            throw new UsageException($"this key may not sign for {Issuer}; list it under the TrustPolicy's revocation");
+        }
+
+        // Signing on from an edited bundle would make the edit genuine.
+        if (stored is not null && !trusted.Append(key.Public).Any(stored.IsBy))
+        {
+            throw new InputException(path, 0, "its signature is not this key's: it was edited, or another key signed it and --policy must show that key");
+        }
+
+        var held = policy.Snapshot.Revocations.Of(Issuer).Select(accepted => accepted.Bundle).Append(stored).OfType<SignedBundle>().ToList();
+        var newest = held.Where(bundle => bundle.Content.Sequence == held.Max(other => other.Content.Sequence)).Select(bundle => JsonElement.Parse(bundle.Text)).ToList();
+        Sequence = checked((newest.FirstOrDefault().At("sequence").Whole() ?? 0) + 1);
+        Entries = [.. newest.SelectMany(bundle => bundle.At("revocations").Items()).DistinctBy(entry => entry.GetRawText()).Select(entry => entry.ToNode()!.AsObject())];
+        Freshness = (long?)(Timestamp.Parse(newest.FirstOrDefault().Text("expiresAt")) - Timestamp.Parse(newest.FirstOrDefault().Text("issuedAt")))?.TotalSeconds;
+        (_path, _key, _name) = (path, key, stored?.Name ?? "revocations-" + Digest.Of(Encoding.UTF8.GetBytes(Issuer)).Hex[..8]);
+    }
+
+    public string Issuer { get; }
+
+    /// <summary>The next bundle's.</summary>
+    public long Sequence { get; }
+
+    public List<JsonObject> Entries { get; }
+
+    /// <summary>For how many seconds the next bundle is fresh. Null is for ever.</summary>
+    public long? Freshness { get; set; }
+
+    public SignedBundle Write(DateTimeOffset now)
+    {
+        var bundle = new JsonObject
+        {
+            ["schemaVersion"] = BundleContent.SchemaVersion,
+            ["issuer"] = Issuer,
+            ["issuedAt"] = Timestamp.Format(now),
+            ["expiresAt"] = Freshness is { } seconds ? Timestamp.Format(now.AddSeconds(seconds)) : null,
+            ["sequence"] = Sequence,
+            ["signingKeyId"] = _key.Public.Id,
+            ["revocations"] = Entries.OrderBy(entry => entry["category"].Text(), StringComparer.Ordinal).ThenBy(entry => entry["id"].Text(), StringComparer.Ordinal).ToJsonArray(),
+        };
+        var document = SignedBundle.Sign(_name, bundle.WithoutNulls(), _key);
+        var reading = PolicyDocument.Read(document.ToElement());
+        if (reading.Problems is [var problem, ..]) throw new UsageException(problem.Message);
+        AtomicFile.Write(_path, YamlWriter.Write(document));
+        return (SignedBundle)reading.Document!;
+    }
+
+    private static SignedBundle ReadOnly(string path) =>
+        ManifestReader.ReadFile(path).ToList() is [_] one && PolicyFile.Read(one).Documents.FirstOrDefault() is SignedBundle bundle
+            ? bundle
+            : throw new InputException(path, 0, "must hold one RevocationBundle and nothing else");
+}
