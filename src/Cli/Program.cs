@@ -43,7 +43,7 @@ internal static class Program
         return ExitCode.Undecided;
     }
 
-    private static RootCommand Root()
+    public static RootCommand Root()
     {
         var root = new RootCommand("Decides who may deploy what, where and until when.")
         {

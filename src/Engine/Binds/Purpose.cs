@@ -8,10 +8,12 @@ internal sealed class Purpose(IEnumerable<string> purposes) : Dimension("purpose
 
     public ImmutableArray<string> Values { get; } = Sorted(purposes);
 
+    public static bool LooksLikeDigest(string purpose) => purpose.StartsWith(Digest.Prefix, StringComparison.OrdinalIgnoreCase);
+
     public override Dimension Intersect(Dimension other) => new Purpose(Values.Concat(((Purpose)other).Values));
 
     public override IEnumerable<Breach> Test(Occasion occasion) =>
-        Values.Where(value => value.StartsWith(Digest.Prefix, StringComparison.OrdinalIgnoreCase)).SelectMany(value => Test(value, occasion));
+        Values.Where(LooksLikeDigest).SelectMany(value => Test(value, occasion));
 
     public override JsonNode ToJson() => OneOrMany(Values);
 

@@ -31,7 +31,8 @@ internal sealed class YamlReader(string file)
 
     private Node? ReadOne(string text)
     {
-        var parser = new Parser(new StringReader(text));
+        var scanner = new Scanner(new StringReader(text));
+        var parser = new Parser(scanner);
         try
         {
             parser.Consume<StreamStart>();
@@ -43,12 +44,16 @@ internal sealed class YamlReader(string file)
         catch (YamlException error)
         {
             var hint = text.Contains("{{", StringComparison.Ordinal) ? " If this is a template, render it first." : "";
-            throw Error(error.Start, $"not valid YAML: {error.Message}{hint}");
+
+            // A string that never closes is best shown where it opens, and anything else where reading stopped.
+            var unplaced = error.End.Index == 0;
+            var at = error.Message.Contains("quoted", StringComparison.Ordinal) ? error.Start : unplaced ? scanner.CurrentPosition : error.End;
+            throw Error(at, $"not valid YAML: {error.Message}{hint}");
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException or FormatException or OverflowException or EndOfStreamException)
         {
             // The parser reports some faults of syntax in these ways.
-            throw Error(parser.Current?.End ?? Mark.Empty, "not valid YAML at or after this line");
+            throw Error(scanner.CurrentPosition, "not valid YAML at or before this line");
         }
     }
 

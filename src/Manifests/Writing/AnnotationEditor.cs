@@ -44,7 +44,7 @@ internal static partial class AnnotationEditor
         string Indent(int line) => new([.. lines.ElementAtOrDefault(line - 1)?.TakeWhile(c => c == ' ') ?? []]);
         var outer = Indent(metadata.Entries.GetAt(0).Value.Line);
         var header = root.Entries["metadata"].Line;
-        if (metadata.Entries.Values.Any(entry => entry.Line >= lines.Count) || header > lines.Count) return;
+        if (metadata.Entries.Values.Any(entry => entry.Line > lines.Count) || header > lines.Count) return;
 
         if (!metadata.Entries.TryGetValue("annotations", out var entry))
         {

@@ -1,3 +1,5 @@
+using PolicyGate.Engine.Binds;
+
 namespace PolicyGate.Cli.Commands.Grants;
 
 /// <summary>One option for each dimension that an issuer can bind.</summary>
@@ -11,7 +13,7 @@ internal sealed class BindFlags
     private readonly Option<string[]> _audience = Flags.Many("--aud", "CLUSTER", "A cluster that may honour it.");
     private readonly Option<string[]> _geofence = Flags.Many("--geofence", "REGION", "A region in which it is valid.");
     private readonly Option<string[]> _net = Flags.Many("--net", "CIDR", "A network that requests may come from.");
-    private readonly Option<string?> _channel = Flags.Text("--channel", "PROFILE", "How requests must come: k8s-authn:v1 or manifest:v1.");
+    private readonly Option<string?> _channel = Flags.Text("--channel", "PROFILE", "How requests must come: k8s-authn:v1 or manifest:v1.").AcceptOnlyFromAmong([.. Channels.Observable]);
     private readonly Option<long?> _ttl = Flags.Seconds("--ttl", "The longest life of a presentation.");
 
     public IEnumerable<Symbol> All => [_images, _maxReplicas, _maxUses, _purpose, _context, _audience, _geofence, _net, _channel, _ttl];
@@ -19,6 +21,11 @@ internal sealed class BindFlags
     public JsonObject Read(ParseResult given)
     {
         static JsonArray? List(IEnumerable<string> values) => values.Any() ? values.ToJsonArray() : null;
+        if (given.GetValue(_purpose) is { } purpose && Purpose.LooksLikeDigest(purpose) && Digest.Parse(purpose) is null)
+        {
+            throw new UsageException($"--purpose: {Prose.Quote(purpose)} is not a whole digest");
+        }
+
         return new JsonObject
         {
             ["images"] = List(given.All(_images)),

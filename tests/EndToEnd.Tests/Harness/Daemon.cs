@@ -1,0 +1,48 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace PolicyGate.EndToEnd.Tests.Harness;
+
+/// <summary>A server process, which is killed on disposal.</summary>
+internal sealed class Daemon : IDisposable
+{
+    private const int LinesKept = 300;
+
+    private readonly ConcurrentQueue<string> _lines = [];
+    private readonly Process _process;
+
+    public Daemon(Shell shell, string program, IEnumerable<string> arguments)
+    {
+        _process = shell.Start(program, arguments);
+        _process.OutputDataReceived += Keep;
+        _process.ErrorDataReceived += Keep;
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
+    }
+
+    public string Log => string.Join('\n', _lines);
+
+    public bool HasExited => _process.HasExited;
+
+    public Task Logs(string text) => Shell.Eventually(() => Task.FromResult(Log.Contains(text, StringComparison.Ordinal)), () => Log);
+
+    /// <summary>Sends SIGTERM, and gives the exit code once it has gone.</summary>
+    public async Task<int> Terminate()
+    {
+        (await new Shell(".").Run("sh", ["-c", $"kill {_process.Id}"])).Succeeds();
+        await _process.WaitForExitAsync();
+        return _process.ExitCode;
+    }
+
+    public void Dispose()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+    }
+
+    private void Keep(object sender, DataReceivedEventArgs line)
+    {
+        if (line.Data is not null) _lines.Enqueue(line.Data);
+        if (_lines.Count > LinesKept) _lines.TryDequeue(out _);
+    }
+}

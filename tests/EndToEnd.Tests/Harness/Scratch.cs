@@ -1,0 +1,27 @@
+namespace PolicyGate.EndToEnd.Tests.Harness;
+
+/// <summary>A temporary folder, and a shell in it.</summary>
+internal sealed class Scratch : IDisposable
+{
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("policygate-test-");
+
+    public Shell Shell => new(_folder.FullName);
+
+    public string this[string name] => Path.Combine(_folder.FullName, name);
+
+    public string Write(string name, string text)
+    {
+        AtomicFile.Write(this[name], text);
+        return this[name];
+    }
+
+    public string Write(string name, params IEnumerable<JsonObject> documents) => Write(name, YamlWriter.Write(documents));
+
+    public string Read(string name) => File.ReadAllText(this[name]);
+
+    public Task<Outcome> Run(string line, string? input = null) => Shell.Run(line, input);
+
+    public async Task<Outcome> Ok(string line, string? input = null) => (await Run(line, input)).Succeeds();
+
+    public void Dispose() => _folder.Delete(recursive: true);
+}

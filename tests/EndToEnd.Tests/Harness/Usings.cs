@@ -1,0 +1,2 @@
+global using PolicyGate.EndToEnd.Tests.Harness;
+global using PolicyGate.Manifests.Writing;
