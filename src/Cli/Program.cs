@@ -2,6 +2,8 @@ using System.CommandLine.Help;
 using PolicyGate.Cli.Commands;
 using PolicyGate.Cli.Commands.Grants;
 using PolicyGate.Cli.Commands.Keys;
+using PolicyGate.Cli.Commands.Ledger;
+using PolicyGate.Cli.Commands.Rules;
 using PolicyGate.Cluster.Api;
 
 namespace PolicyGate.Cli;
@@ -55,6 +57,7 @@ internal static class Program
                 "Issue, delegate and inspect grants.",
                 new IssueCommand(),
                 new DelegateCommand(),
+                new WaiveCommand(),
                 new CosignCommand(),
                 new ShowCommand(),
                 new TreeCommand(),
@@ -68,6 +71,7 @@ internal static class Program
             new CompletionCommand(),
             new DemoCommand(),
         };
+        foreach (var command in RuleCommands.All.Concat(LedgerCommands.All)) root.Add(command);
         var help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         return root;

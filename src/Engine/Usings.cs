@@ -14,6 +14,7 @@ global using PolicyGate.Engine.Identity;
 global using PolicyGate.Engine.Kubernetes;
 global using PolicyGate.Engine.Presentations;
 global using PolicyGate.Engine.Revocations;
+global using PolicyGate.Engine.Rules;
 global using PolicyGate.Engine.Scopes;
 global using PolicyGate.Engine.Shapes;
 global using PolicyGate.Engine.Signatures;

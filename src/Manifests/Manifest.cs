@@ -1,6 +1,8 @@
 using PolicyGate.Engine.Content;
 using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Kubernetes;
+using PolicyGate.Engine.Scopes;
+using PolicyGate.Engine.Trust;
 
 namespace PolicyGate.Manifests;
 
@@ -8,7 +10,7 @@ namespace PolicyGate.Manifests;
 internal sealed class Manifest(string file, Mapping root, InputError? repeat)
 {
     private JsonElement _written;
-    private JsonElement _admitted;
+    private (string Namespace, JsonElement Value) _admitted;
 
     public string File => file;
 
@@ -23,12 +25,15 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat)
 
     public string? Namespace => (root["metadata"] as Mapping)?.Text("namespace") is { Length: > 0 } name ? name : null;
 
-    public string Name => Request.NameOf(Admitted) ?? throw new InputException([ErrorAt(new(FieldPath.Of("metadata", "name"), "is required"))]);
+    public string Name => Request.NameOf((root["metadata"] as Mapping)?.Text("name"), (root["metadata"] as Mapping)?.Text("generateName"))
+        ?? throw new InputException([ErrorAt(new(FieldPath.Of("metadata", "name"), "is required, as a string"))]);
 
     public JsonElement Written => _written.Exists() ? _written : _written = ToJson().ToElement();
 
+    public JsonElement Admitted => AdmittedIn(Namespace ?? ResourceId.None);
+
     /// <summary>The object as admission will see it, with the API server's defaults. Throws if the server could not decode it.</summary>
-    public JsonElement Admitted => _admitted.Exists() ? _admitted : _admitted = Admit();
+    public JsonElement AdmittedIn(string space) => (_admitted.Namespace == space ? _admitted : _admitted = (space, Admit(space))).Value;
 
     public JsonObject ToJson() => root.ToJson().AsObject();
 
@@ -36,9 +41,15 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat)
 
     public InputError ErrorAt(Problem problem) => new(file, LineOf(problem.Path), problem.ToString());
 
-    private JsonElement Admit()
+    private JsonElement Admit(string space)
     {
         var json = ToJson();
+        if (json["metadata"] is JsonObject metadata)
+        {
+            if (space != ResourceId.None && metadata["namespace"] is var own && (own is null || own.Text() == "")) metadata["namespace"] = space;
+            if (Kind == Kind.Namespace && (metadata["labels"] ??= new JsonObject()) is JsonObject labels) labels[NamespaceSet.NameLabel] = Name;
+        }
+
         if (KindDefaults.Of(Kind) is { } defaults)
         {
             RoundTrip.Apply(json, quantity => quantity.ToString());

@@ -7,6 +7,9 @@ internal static class Objects
 {
     public const string WebImage = "registry.example/shop/web:1";
 
+    public const string NoPrivileged =
+        "{deny: [{forEach: containers, when: 'container.?securityContext.?privileged.orValue(false)', message: it is privileged}]}";
+
     public static readonly string[] WorkloadKinds =
         ["Pod", "Deployment", "ReplicaSet", "StatefulSet", "DaemonSet", "Job", "CronJob", "ReplicationController"];
 
@@ -39,6 +42,9 @@ internal static class Objects
         };
         return new() { ["apiVersion"] = apiVersion, ["kind"] = kind, ["metadata"] = new JsonObject { ["name"] = name }, ["spec"] = spec };
     }
+
+    public static JsonObject Privileged(string kind = "Deployment", string name = "web") =>
+        Wrap(kind, name, Yaml("{containers: [{name: app, image: 'agent:1', securityContext: {privileged: true}}]}"));
 
     public static JsonObject Autoscaler(int max, string target = "web") => Yaml($$$"""
         {apiVersion: autoscaling/v1, kind: HorizontalPodAutoscaler, metadata: {name: scaler},

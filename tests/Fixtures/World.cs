@@ -92,6 +92,11 @@ internal sealed class World(DateTimeOffset? start = null)
         return Add(grant);
     }
 
+    public JsonObject Rule(string name, string spec) => Add(PolicyDocument.Write("DenyRule", name, Yaml(spec)));
+
+    public JsonObject Waiver(string bind = "{rules: [privileged], purpose: why}", string to = "user:alice", string resource = "k8s://eu/shop") =>
+        Grant(to, bind, "policy:waive", resource);
+
     /// <summary>Makes the key's next claim a first claim again, as a restored backup would.</summary>
     public void ForgetSigchain(string key) => _heads.Remove(key);
 

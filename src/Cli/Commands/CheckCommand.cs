@@ -14,6 +14,7 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<string> _namespace = Flags.Namespace();
     private readonly Option<string[]> _old = Flags.Many("--old", "PATH", "The objects' earlier state. An object found there is an update.");
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
+    private readonly Option<bool> _rulesOnly = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public CheckCommand()
@@ -22,7 +23,7 @@ internal sealed class CheckCommand : Subcommand
             "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
             "check deploy/ --policy policy/ -n shop --as alice",
             "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
-        Takes(_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _output);
+        Takes(_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _output);
 
     protected override int Run(ParseResult given)
     {
@@ -33,9 +34,12 @@ internal sealed class CheckCommand : Subcommand
         }
 
         var policy = given.LoadPolicy(_policy);
-        if (!policy.Snapshot.HasPolicy) throw new UsageException($"no policy: there is no TrustPolicy in {Prose.List(given.All(_policy))}");
+        if (!policy.Snapshot.HasPolicy) throw new UsageException($"no policy: there is no TrustPolicy or rule in {Prose.List(given.All(_policy))}");
 
-        var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), given.GetValue(_now) ?? DateTimeOffset.UtcNow);
+        var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), given.GetValue(_now) ?? DateTimeOffset.UtcNow)
+        {
+            RulesOnly = given.GetValue(_rulesOnly),
+        };
         var report = check.Run(Read(paths), [.. Read(given.All(_old))]);
         if (report.Results.Count + report.Skipped == 0) throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 

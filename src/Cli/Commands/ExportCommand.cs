@@ -34,7 +34,7 @@ internal sealed class ExportCommand : Subcommand
 
         // Empty files are written too, so that nothing deleted from the cluster lingers from an earlier export.
         if (given.GetValue(_out) is not { } folder) Terminal.Document(YamlWriter.Write(files.Values.SelectMany(objects => objects)));
-        else foreach (var (plural, objects) in files) AtomicFile.Write(Path.Combine(folder, plural + ".yaml"), YamlWriter.Write(objects));
+        else foreach (var (plural, objects) in files) AtomicFile.Write(Path.Combine(folder, plural + ".yaml"), "# Written by policygate export.\n" + YamlWriter.Write(objects));
         Terminal.Note($"Exported {string.Join(", ", files.Select(file => $"{file.Key}: {file.Value.Count}"))}.");
         return ExitCode.Fine;
     }

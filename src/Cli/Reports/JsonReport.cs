@@ -26,6 +26,7 @@ internal static class JsonReport
         ["code"] = placed.Finding.Code,
         ["severity"] = placed.Finding.Severity.ToString().ToLowerInvariant(),
         ["rule"] = placed.Finding.Rule,
+        ["about"] = placed.Finding.About,
         ["message"] = placed.Finding.Message,
         ["line"] = placed.Line,
         ["field"] = placed.Finding.Field?.ToString(),

@@ -9,15 +9,33 @@ internal static class Authorisation
     public static Trial? Seek(Occasion occasion)
     {
         var standing = new Standing(occasion.Snapshot, occasion.Policy, occasion.Now);
-        Trial? best = null;
-        foreach (var grant in occasion.Snapshot.Grants.Covering(occasion.Request.Requester.Subjects, occasion.Ask.Verb, occasion.Ask.Resource))
-        {
-            best = Trial.Better(best, Try(standing, grant, occasion));
-        }
+        var best = Best(standing, occasion.Request.Requester.Subjects, occasion);
 
         // An old annotation on a live object must not stand in the way of someone with a grant of their own.
         if (best is { Passed: true } || occasion.Request.PresentationToken is not { } token) return best;
         return Trial.Better(best, Present(standing, token, occasion));
+    }
+
+    /// <summary>A waiver may be the requester's, or that of the key which approved this very manifest.</summary>
+    public static Trial? SeekWaiver(Occasion occasion)
+    {
+        var standing = new Standing(occasion.Snapshot, occasion.Policy, occasion.Now);
+        var own = Best(standing, occasion.Request.Requester.Subjects, occasion);
+        if (own is { Passed: true } || occasion.Request.PresentationToken is not { } token) return own;
+        if (Presentation.Open(token, out _) is not { } presentation || presentation.Mismatch(occasion) is not null) return own;
+        if (standing.Revocations.Against(presentation, Verb.Waive) is not null) return own;
+        return Best(standing, [presentation.Signer.Did!.Value], occasion with { Presentation = presentation }) is { } approvers ? Trial.Better(own, approvers) : own;
+    }
+
+    private static Trial? Best(Standing standing, IEnumerable<Did> subjects, Occasion occasion)
+    {
+        Trial? best = null;
+        foreach (var grant in occasion.Snapshot.Grants.Covering(subjects, occasion.Ask.Verb, occasion.Ask.Resource))
+        {
+            best = Trial.Better(best, Try(standing, grant, occasion));
+        }
+
+        return best;
     }
 
     private static Trial Try(Standing standing, Grant grant, Occasion occasion) => standing.Try(

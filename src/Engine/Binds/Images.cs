@@ -15,6 +15,7 @@ internal sealed class Images(IEnumerable<ImagePattern> patterns) : Dimension("im
     public override IEnumerable<Breach> Test(Occasion occasion)
     {
         var ask = occasion.Ask;
+        if (ask is { Waiving: not null, Images: null }) return Violated($"The waiver is for containers of {Prose.List(_patterns)}, and this finding is not about a container.");
         if (ask.Images is not { } images)
         {
             var subject = occasion.Subject(out var failure);

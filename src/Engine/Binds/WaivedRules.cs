@@ -13,7 +13,12 @@ internal sealed class WaivedRules(IEnumerable<string> rules) : Dimension("rules"
 
     public override Dimension Intersect(Dimension other) => Names is [Every] ? other : new WaivedRules(Names.Where(((WaivedRules)other).Lists));
 
-    public override IEnumerable<Breach> Test(Occasion occasion) => Unenforceable("this version has no deny rules");
+    public override IEnumerable<Breach> Test(Occasion occasion) => occasion.Ask.Waiving?.Rule.Name switch
+    {
+        null => Unenforceable($"it is for {Verb.Waive} only"),
+        var rule when Lists(rule) => [],
+        var rule => Violated($"The waiver lifts {Prose.List(Names)}, and this is {rule}."),
+    };
 
     public override JsonNode ToJson() => Names.ToJsonArray();
 }

@@ -45,6 +45,10 @@ internal static class KindDefaults
             .Field("failedJobsHistoryLimit", 1)
             .Child("jobTemplate", Spec(JobSpec(fills: false)).Struct("metadata"))),
         "horizontalpodautoscaler.autoscaling" => AutoscalerDefaults(),
+        "service" => Spec(new Defaults()
+            .Field("type", "ClusterIP")
+            .Field("sessionAffinity", "None")
+            .Child("ports", new Defaults().Field("protocol", "TCP").Field("targetPort", port => port["port"]?.DeepClone()))),
         "configmap" => new(),
         "secret" => new Defaults().Field("type", "Opaque").AfterFill(EncodeStringData).BeforeStrip(EncodeStringData),
         _ => null,

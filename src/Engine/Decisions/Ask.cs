@@ -12,6 +12,9 @@ internal sealed record Ask(Verb Verb, Kind Kind, ResourceId Resource)
     /// <summary>The images in question, where they are not all of the object's.</summary>
     public ImmutableArray<ImageUse>? Images { get; init; }
 
+    /// <summary>For policy:waive, the violation to lift.</summary>
+    public Violation? Waiving { get; init; }
+
     /// <summary>The pods that would run. Null where the action does not set that.</summary>
     public ReplicaCount? Replicas { get; init; }
 }

@@ -21,6 +21,9 @@ internal static class Asks
         };
     }
 
+    /// <summary>Whether a /scale request asks for more, or for a count that cannot be read.</summary>
+    public static bool ScalesUp(Request request) => !(CountOf(request.Object) <= CountOf(request.OldObject));
+
     /// <summary>What an autoscaler scales. Null for any other object.</summary>
     public static ObjectKey? ScaleTarget(Workload workload, string space) =>
         workload.Kind == Kind.Autoscaler && workload.Content.At("spec").At("scaleTargetRef") is var target && target.Exists()
@@ -62,14 +65,13 @@ internal static class Asks
         return Owners(request.Object).Except(Owners(request.OldObject)).Any();
     }
 
-    private static IEnumerable<Ask> OfScale(Request request, Ask about)
-    {
-        // A Scale leaves out a count of zero.
-        static long? Count(JsonElement scale) => ScaleReplicas.In(scale) is var count && count.Exists() ? count.Whole() : 0;
-        var (before, after) = (Count(request.OldObject), Count(request.Object));
-        if (after < before) return [about with { Verb = Verb.Delete }];
-        return after == before && after is not null ? [] : [about with { Verb = Verb.Scale, Replicas = new(after, ScaleReplicas) }];
-    }
+    /// <summary>A Scale leaves out a count of zero.</summary>
+    private static long? CountOf(JsonElement scale) => ScaleReplicas.In(scale) is var count && count.Exists() ? count.Whole() : 0;
+
+    private static IEnumerable<Ask> OfScale(Request request, Ask about) =>
+        ScalesUp(request) ? [about with { Verb = Verb.Scale, Replicas = new(CountOf(request.Object), ScaleReplicas) }]
+        : CountOf(request.Object) < CountOf(request.OldObject) ? [about with { Verb = Verb.Delete }]
+        : [];
 
     private static IEnumerable<Ask> OfDebug(Request request, Ask about)
     {

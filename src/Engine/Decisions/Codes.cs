@@ -23,6 +23,9 @@ internal static class Codes
     public const string Revoked = "revoked";
     public const string RevocationStale = "revocation_stale";
     public const string BadPresentation = "bad_presentation";
+    public const string RuleDenied = "rule_denied";
+    public const string RuleError = "rule_error";
+    public const string Waived = "waived";
     public const string InvalidDocument = "invalid_document";
     public const string InvalidRequest = "invalid_request";
     public const string Superseded = "superseded";

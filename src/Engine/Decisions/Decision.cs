@@ -28,12 +28,15 @@ internal sealed record Decision(ResourceId Resource, Basis Basis)
     /// <summary>The chain that allows each of <see cref="Asks"/>. Empty unless all are allowed.</summary>
     public ImmutableArray<Chain> Chains { get; init; } = [];
 
+    /// <summary>The chains that lifted violations of rules.</summary>
+    public ImmutableArray<Chain> Waivers { get; init; } = [];
+
     /// <summary>The PolicyGate resource that was reviewed.</summary>
     public PolicyDocument? Document { get; init; }
 
     public bool Allowed => !Findings.Any(finding => finding.Severity == Severity.Error);
 
     /// <summary>The uses that the host must count before it admits the request: one of each grant, at its tightest limit.</summary>
-    public IReadOnlyList<Allowance> Spends => !Allowed || Chains.IsEmpty ? [] :
-        [.. Chains.SelectMany(chain => chain.Allowances).OrderBy(allowance => allowance.Limit).DistinctBy(allowance => allowance.Grant.Ref)];
+    public IReadOnlyList<Allowance> Spends => !Allowed || Chains.IsEmpty && Waivers.IsEmpty ? [] :
+        [.. Chains.Concat(Waivers).SelectMany(chain => chain.Allowances).OrderBy(allowance => allowance.Limit).DistinctBy(allowance => allowance.Grant.Ref)];
 }

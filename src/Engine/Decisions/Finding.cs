@@ -9,6 +9,9 @@ internal sealed record Finding(string Code, string Message)
 
     public string? Rule { get; init; }
 
+    /// <summary>The part of the object that a rule found it in, such as "container app".</summary>
+    public string? About { get; init; }
+
     /// <summary>The offending field of the request's object.</summary>
     public FieldPath? Field { get; init; }
 
@@ -23,7 +26,7 @@ internal sealed record Finding(string Code, string Message)
     };
 
     /// <summary>The code and message, safe to print on one line.</summary>
-    public string Headline => Prose.Printable(Rule is null ? $"{Code}: {Message}" : $"{Code} ({Rule}): {Message}");
+    public string Headline => Prose.Printable(Rule is null ? $"{Code}: {Message}" : $"{Code} ({Rule}{(About is null ? "" : ", " + About)}): {Message}");
 }
 
 /// <summary>A labelled line below a finding's message.</summary>
@@ -32,6 +35,7 @@ internal sealed record Detail(string Label, string Text)
     public const string Asked = "asked";
     public const string Grant = "grant";
     public const string SetBy = "set by";
+    public const string Waiver = "waiver";
     public const string Note = "note";
     public const string Next = "next";
 

@@ -3,20 +3,36 @@ namespace PolicyGate.Engine.Decisions;
 /// <summary>The decision. It reads no clock and does no I/O, so every host gets the same verdict from the same values.</summary>
 internal static class Gate
 {
-    public static Decision Decide(Snapshot snapshot, Request request, DateTimeOffset now, IFacts facts)
+    /// <param name="snapshot">The policy.</param>
+    /// <param name="request">What is asked.</param>
+    /// <param name="now">When.</param>
+    /// <param name="facts">What else the host knows.</param>
+    /// <param name="rulesOnly">Leaves out the need for a grant, for a check that does not know who will deploy.</param>
+    public static Decision Decide(Snapshot snapshot, Request request, DateTimeOffset now, IFacts facts, bool rulesOnly = false)
     {
-        var policy = snapshot.Policy;
-        var resource = request.ResourceIn(policy?.Cluster);
-
         // Our own resources are never gated: they are how a lock-out is mended.
         if (request.Kind.Group == PolicyDocument.Group) return DocumentReview.Decide(snapshot, request, now, facts, []);
-        if (policy is null) return new(resource, Basis.Unconcerned);
-        return policy.Exempts(request) ? new(resource, Basis.Exempt) : GrantGate.Decide(snapshot, policy, request, now, facts);
+
+        var policy = snapshot.Policy;
+        if (policy?.Exempts(request) == true) return new(request.ResourceIn(policy.Cluster), Basis.Exempt);
+
+        var decision = policy is null || rulesOnly
+            ? new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned)
+            : GrantGate.Decide(snapshot, policy, request, now, facts);
+        decision = new RuleGate(snapshot, request, now, facts).Apply(decision);
+        return facts.KeepsCount ? decision : decision with { Findings = decision.Findings.AddRange(decision.Spends.Select(NotCounted)) };
     }
 
     /// <summary>An enforcer that has not yet read its policy cannot know what is protected, so it admits nothing.</summary>
     public static Decision WithoutPolicy(Request request) => new(request.ResourceIn(null), Basis.Reviewed)
     {
         Findings = [new(Codes.PolicyUnavailable, "PolicyGate has no usable policy yet. Try again, or see its log.")],
+    };
+
+    private static Finding NotCounted(Allowance allowance) => new(
+        Codes.UsesNotCounted,
+        $"Grant {allowance.Grant.Name} has maxUses {allowance.Limit}. This check keeps no count, so the cluster may find it used up.")
+    {
+        Severity = Severity.Info,
     };
 }

@@ -38,14 +38,6 @@ internal static class GrantGate
             chains.Add(trial.Chain);
         }
 
-        var decision = new Decision(resource, Basis.Gated) { Asks = asks, Chains = [.. chains] };
-        return facts.KeepsCount ? decision : decision with { Findings = [.. decision.Spends.Select(NotCounted)] };
+        return new(resource, Basis.Gated) { Asks = asks, Chains = [.. chains] };
     }
-
-    private static Finding NotCounted(Allowance allowance) => new(
-        Codes.UsesNotCounted,
-        $"Grant {allowance.Grant.Name} has maxUses {allowance.Limit}. This check keeps no count, so the cluster may find it used up.")
-    {
-        Severity = Severity.Info,
-    };
 }

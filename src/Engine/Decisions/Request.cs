@@ -25,6 +25,9 @@ internal sealed class Request
 
     public bool DryRun { get; init; }
 
+    /// <summary>The AdmissionRequest as the API server sent it, if it did.</summary>
+    public JsonElement Admission { get; init; }
+
     /// <summary>The object, or for a deletion the object that goes.</summary>
     public Workload Workload => field ??= new(Kind, Object.Exists() ? Object : OldObject);
 
@@ -36,12 +39,10 @@ internal sealed class Request
     public string? PresentationToken => SubResource == "" ? Presentation.Field.In(Object).Text() : null;
 
     /// <summary>An object's name. One still to be generated ends in <c>*</c>, which only a pattern's <c>*</c> covers.</summary>
-    public static string? NameOf(JsonElement content) => (content.At("metadata").Text("name"), content.At("metadata").Text("generateName")) switch
-    {
-        ({ Length: > 0 } name, _) => name,
-        (_, { Length: > 0 } prefix) => prefix + "*",
-        _ => null,
-    };
+    public static string? NameOf(string? name, string? generateName) =>
+        name is { Length: > 0 } ? name : generateName is { Length: > 0 } ? generateName + "*" : null;
+
+    public static string? NameOf(JsonElement content) => NameOf(content.At("metadata").Text("name"), content.At("metadata").Text("generateName"));
 
     public ResourceId ResourceIn(string? cluster) => new(cluster ?? ResourceId.None, Namespace, Kind.ToString(), Name);
 }

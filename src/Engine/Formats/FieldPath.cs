@@ -33,6 +33,19 @@ internal sealed record FieldPath
         return outer.ValueKind == JsonValueKind.Array && Index < outer.GetArrayLength() ? outer[Index] : default;
     }
 
+    /// <summary>The path of a value somewhere within the one at this path. Null if it lies elsewhere.</summary>
+    public FieldPath? Locate(JsonElement here, JsonElement value)
+    {
+        var (outer, inner) = (Raw(here).Length, Raw(value).Length);
+        if (!Raw(here).Overlaps(Raw(value)) || inner > outer) return null;
+        if (inner == outer) return this;
+        return here.Members().Select(member => this[member.Name].Locate(member.Value, value))
+            .Concat(here.Items().Select((item, index) => this[index].Locate(item, value)))
+            .FirstOrDefault(path => path is not null) ?? this;
+
+        static ReadOnlySpan<byte> Raw(JsonElement element) => System.Runtime.InteropServices.JsonMarshal.GetRawUtf8Value(element);
+    }
+
     public override string ToString() => (Parent, Name) switch
     {
         (null, _) => "",

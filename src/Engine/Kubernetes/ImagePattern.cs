@@ -13,6 +13,9 @@ internal sealed record ImagePattern
 
     private ImagePattern(Segment repository, string version) => (_repository, _version) = (repository, version);
 
+    /// <summary>The narrowest pattern that matches an image.</summary>
+    public static ImagePattern Of(ImageReference image) => new(new(image.Repository, false), VersionOf(image));
+
     public static ImagePattern? Parse(string text)
     {
         if (text == "*") return new(Segment.Any, "");

@@ -25,18 +25,22 @@ internal sealed class Workload(Kind kind, JsonElement content)
 
     public JsonElement PodSpec => TemplatePath.In(content).At("spec");
 
+    public JsonElement PodMetadata => TemplatePath.In(content).At("metadata");
+
     public bool HasPods => PodSpec.At("containers").Exists();
 
     public ImmutableArray<Located> Containers => field.IsDefault
         ? field = [.. ContainerLists.SelectMany(list => Located.Items(PodSpec.At(list), TemplatePath["spec"][list]))]
         : field;
 
+    public IEnumerable<Located> Volumes => Located.Items(PodSpec.At("volumes"), TemplatePath["spec"]["volumes"]);
+
     /// <summary>The image of every container and image volume.</summary>
     public ImmutableArray<ImageUse> Images => field.IsDefault
         ? field =
         [
             .. Containers.Select(ImageUse.OfContainer),
-            .. from volume in Located.Items(PodSpec.At("volumes"), TemplatePath["spec"]["volumes"])
+            .. from volume in Volumes
                where volume.Value.At("image").Exists()
                select new ImageUse(volume.Value.At("image").Text("reference") ?? "", volume.Path["image"]["reference"]),
         ]

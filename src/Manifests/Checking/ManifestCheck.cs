@@ -16,6 +16,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     private readonly Dictionary<ObjectKey, JsonElement> _applied = [];
     private bool _consultedFiles;
 
+    /// <summary>Leaves out the need for a grant.</summary>
+    public bool RulesOnly { get; init; }
+
     string? IFacts.CannotCount => null;
 
     bool IFacts.KeepsCount => false;
@@ -35,7 +38,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     public CheckReport Run(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
     {
         foreach (var manifest in old) _placement.Learn(manifest);
-        foreach (var manifest in old) _old[_placement.KeyOf(manifest)] = manifest.Admitted;
+        foreach (var manifest in old) Keep(_old, manifest);
 
         // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
         List<CheckResult?> results = [];
@@ -43,7 +46,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         foreach (var manifest in manifests)
         {
             _placement.Learn(manifest);
-            if (manifest.Kind != Kind.Pod) _applied[_placement.KeyOf(manifest)] = manifest.Admitted;
+            if (manifest.Kind != Kind.Pod) Keep(_applied, manifest);
             _consultedFiles = false;
             results.Add(Decide(manifest));
             if (_consultedFiles || Placement.IsUncertain(manifest)) waiting.Add((results.Count - 1, manifest));
@@ -51,6 +54,12 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
         foreach (var (index, manifest) in waiting) results[index] = Decide(manifest);
         return new([.. results.OfType<CheckResult>()], results.Count(result => result is null));
+    }
+
+    private void Keep(Dictionary<ObjectKey, JsonElement> objects, Manifest manifest)
+    {
+        var key = _placement.KeyOf(manifest);
+        objects[key] = manifest.AdmittedIn(key.Namespace);
     }
 
     /// <summary>Null if no policy concerns the object.</summary>
@@ -65,10 +74,10 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
             Namespace = key.Namespace,
             Name = key.Name,
             Requester = requester,
-            Object = manifest.Admitted,
+            Object = manifest.AdmittedIn(key.Namespace),
             OldObject = old,
         };
-        var decision = Gate.Decide(policy.Snapshot, request, now, this);
+        var decision = Gate.Decide(policy.Snapshot, request, now, this, RulesOnly);
         if (decision is { Basis: Basis.Unconcerned } or { Document: not null, Findings: [] }) return null;
 
         var findings = decision.Findings.Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));

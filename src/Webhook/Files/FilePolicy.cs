@@ -1,3 +1,4 @@
+using PolicyGate.Engine.Rules;
 using PolicyGate.Engine.Trust;
 using PolicyGate.Manifests;
 
@@ -109,9 +110,11 @@ internal sealed partial class FilePolicy : IPolicySource
         // An emptied or deleted file must not switch the gate off.
         foreach (var (path, file) in previous.Files)
         {
-            var lostTrustPolicy = HoldsTrustPolicy(file) && !_files.Values.Any(HoldsTrustPolicy);
-            if (!lostTrustPolicy) continue;
-            Kept(_log, $"{path} no longer holds the TrustPolicy, and no other file does");
+            var lost = HoldsTrustPolicy(file) && !_files.Values.Any(HoldsTrustPolicy) ? "the TrustPolicy, and no other file does"
+                : file.Documents.OfType<DenyRule>().Any() && (_stamps.GetValueOrDefault(path) is { Length: 0 } || _files.Values.All(other => other.Documents.Count == 0)) ? "anything"
+                : null;
+            if (lost is null) continue;
+            Kept(_log, $"{path} no longer holds {lost}");
             files[path] = file;
         }
 

@@ -47,6 +47,7 @@ internal static class ReviewReader
             Requester = RequesterOf(request.At("userInfo")),
             Object = operation == Operation.Delete ? default : content,
             OldObject = old,
+            Admission = request,
             DryRun = request.At("dryRun").IsTrue(),
         };
     }
@@ -56,7 +57,7 @@ internal static class ReviewReader
         var (kind, resource) = (request.At("kind"), request.At("resource"));
         if (subResource == "") return NonEmpty(kind.Text("kind")) is { } name ? Kind.Of(kind.Text("group") ?? "", name) : null;
         return NonEmpty(resource.Text("resource")) is { } plural
-            ? BuiltInKinds.OfPlural(resource.Text("group") ?? "", plural, snapshot.Policy?.ProtectedKinds ?? [])
+            ? BuiltInKinds.OfPlural(resource.Text("group") ?? "", plural, snapshot.Kinds)
             : null;
     }
 

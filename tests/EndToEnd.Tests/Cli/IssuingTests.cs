@@ -172,6 +172,22 @@ public sealed class IssuingTests : IAsyncLifetime
         Assert.Equal(text.Split('\n'), _scratch.Read("web.yaml").Split('\n').Where(line => !line.Contains("annotations:") && !line.Contains("presentation:")));
     }
 
+    [Fact]
+    public async Task The_command_in_a_denial_issues_a_waiver_that_lifts_it()
+    {
+        _scratch.Write("policy/rule.yaml", PolicyDocument.Write("DenyRule", "privileged", Yaml(NoPrivileged)));
+        _scratch.Write("web.yaml", Privileged());
+        const string Check = "check web.yaml --policy policy -n shop --as alice --rules-only";
+        var denial = (await _scratch.Run(Check)).Exits(1).Says("web.yaml:18  denied").Output;
+        var command = denial.Split("policygate ")[1].Split('\n')[0].Replace("KEY", "keys/platform.key");
+
+        (await _scratch.Run($"{command.Replace("privileged", "priviliged")} --policy policy")).Exits(2).Says("did you mean");
+        await _scratch.Ok($"{command} --out policy");
+        (await _scratch.Ok(Check)).Says("waived (privileged, container app)");
+        await _scratch.Ok($"{Issue} --to user:alice --policy policy --policy-ref privileged");
+        await Verdict("bind_violated");
+    }
+
     private async Task Verdict(string expected)
     {
         var result = (await _scratch.Run("check web.yaml --policy policy -n shop --as alice -o json")).Json.At("results")[0];

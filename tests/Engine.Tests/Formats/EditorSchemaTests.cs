@@ -7,6 +7,7 @@ public class EditorSchemaTests
     {
         var world = new World();
         world.Revoke(world.Grant(bind: "{aud: did:k8s:cluster:eu, images: [nginx], context: {ns: shop}}"));
+        world.Rule("privileged", NoPrivileged);
         foreach (var document in world.Documents.Append(world.Policy))
         {
             var schema = global::Json.Schema.JsonSchema.FromFile(Repository.PathOf($"schemas/{document["kind"].Text()!.ToLowerInvariant()}.schema.json"));

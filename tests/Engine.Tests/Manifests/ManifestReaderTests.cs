@@ -120,5 +120,5 @@ public class ManifestReaderTests
         Assert.Contains("policygate.dev/v1", Assert.Throws<InputException>(() => PolicyFile.Read(ManifestReader.Read("f", bundle.ToUtf8()))).Message);
     }
 
-    private static string Refusal(byte[] bytes) => Assert.Throws<InputException>(() => ManifestReader.Read("f", bytes).Select(each => each.Name).ToList()).Message;
+    private static string Refusal(byte[] bytes) => Assert.Throws<InputException>(() => ManifestReader.Read("f", bytes).Select(each => (each.Name, each.Admitted)).ToList()).Message;
 }

@@ -15,10 +15,11 @@ internal sealed class BindFlags
     private readonly Option<string[]> _net = Flags.Many("--net", "CIDR", "A network that requests may come from.");
     private readonly Option<string?> _channel = Flags.Text("--channel", "PROFILE", "How requests must come: k8s-authn:v1 or manifest:v1.").AcceptOnlyFromAmong([.. Channels.Observable]);
     private readonly Option<long?> _ttl = Flags.Seconds("--ttl", "The longest life of a presentation.");
+    private readonly Option<string?> _policyRef = Flags.Text("--policy-ref", "RULE", "A DenyRule that must pass: its digest, or with --policy its name.");
 
-    public IEnumerable<Symbol> All => [_images, _maxReplicas, _maxUses, _purpose, _context, _audience, _geofence, _net, _channel, _ttl];
+    public IEnumerable<Symbol> All => [_images, _maxReplicas, _maxUses, _purpose, _context, _audience, _geofence, _net, _channel, _ttl, _policyRef];
 
-    public JsonObject Read(ParseResult given)
+    public JsonObject Read(ParseResult given, Snapshot policy)
     {
         static JsonArray? List(IEnumerable<string> values) => values.Any() ? values.ToJsonArray() : null;
         if (given.GetValue(_purpose) is { } purpose && Purpose.LooksLikeDigest(purpose) && Digest.Parse(purpose) is null)
@@ -38,6 +39,7 @@ internal sealed class BindFlags
             ["net"] = List(given.All(_net)),
             ["channel"] = given.GetValue(_channel),
             ["ttl"] = given.GetValue(_ttl),
+            ["policyRef"] = given.GetValue(_policyRef) is { } rule ? policy.Rules.All.FirstOrDefault(held => held.Name == rule)?.Digest.ToString() ?? rule : null,
         }.WithoutNulls();
     }
 }

@@ -33,7 +33,7 @@ internal abstract class IssuingCommand : Subcommand
     {
         var policy = given.LoadPolicy(_policy);
         var (key, keyPath) = KeyStore.LoadIssuer(given.GetValue(_key));
-        var bind = _bind.Read(given);
+        var bind = _bind.Read(given, policy.Snapshot);
         var (action, parent) = Terms(given, policy, bind);
         var now = DateTimeOffset.UtcNow;
         var to = given.GetRequiredValue(_to)!;

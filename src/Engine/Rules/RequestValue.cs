@@ -1,0 +1,38 @@
+namespace PolicyGate.Engine.Rules;
+
+/// <summary>The CEL variable <c>request</c>: an AdmissionRequest without its objects, with the same fields in every host.</summary>
+internal static class RequestValue
+{
+    public static JsonElement Of(Request request)
+    {
+        var content = request.Workload.Content;
+        var (group, version) = (Kind.GroupOf(content.Text("apiVersion")), content.Text("apiVersion")?.Split('/')[^1] ?? "");
+        JsonObject Typed(string field, string name) => new() { ["group"] = group, ["version"] = version, [field] = name };
+        var value = new JsonObject
+        {
+            ["kind"] = Typed("kind", content.Text("kind") ?? ""),
+            ["requestKind"] = Typed("kind", content.Text("kind") ?? ""),
+            ["resource"] = Typed("resource", BuiltInKinds.Plural(request.Kind)),
+            ["requestResource"] = Typed("resource", BuiltInKinds.Plural(request.Kind)),
+            ["subResource"] = request.SubResource,
+            ["requestSubResource"] = request.SubResource,
+            ["name"] = request.Name.EndsWith('*') ? "" : request.Name,
+            ["namespace"] = request.Namespace == ResourceId.None ? "" : request.Namespace,
+            ["operation"] = request.Operation.ToString().ToUpperInvariant(),
+            ["dryRun"] = request.DryRun,
+        };
+        foreach (var sent in request.Admission.Members().Where(member => member.Name is not ("object" or "oldObject")))
+        {
+            value[sent.Name] = sent.Value.ToNode();
+        }
+
+        value["userInfo"] = new JsonObject
+        {
+            ["username"] = request.Requester.Name,
+            ["uid"] = request.Admission.At("userInfo").Text("uid") ?? "",
+            ["groups"] = request.Requester.Groups.ToJsonArray(),
+            ["extra"] = new JsonObject(request.Requester.Extra.Select(extra => KeyValuePair.Create(extra.Key, (JsonNode?)extra.Value.ToJsonArray()))),
+        };
+        return value.ToElement();
+    }
+}

@@ -1,0 +1,54 @@
+namespace PolicyGate.Engine.Rules;
+
+/// <summary>
+/// The <c>object</c> and <c>oldObject</c> that rules see. For a subresource they are the whole object as it would be
+/// and as it is, so that a rule needs no knowledge of subresources and cannot be dodged through one.
+/// </summary>
+internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
+{
+    /// <summary>False where the request does not show the object's labels. Any objectSelector then matches.</summary>
+    public bool ShowsLabels { get; init; } = true;
+
+    /// <summary>Whether <see cref="Object"/> is the request's own, so that paths into it mean something to the requester.</summary>
+    public bool IsCarried { get; init; } = true;
+
+    /// <summary>Null if there is nothing for rules to see, or, with a failure, if it could not be read.</summary>
+    public static RuleSubject? Of(Request request, IFacts facts, out string? failure)
+    {
+        failure = null;
+        var old = request.OldObject.Exists() ? request.OldWorkload : null;
+        switch (request.SubResource)
+        {
+            case "" or "resize":
+                return new(request.Operation == Operation.Delete ? null : request.Workload, old);
+            case "ephemeralcontainers" when request.Workload.HasPods:
+                return new(request.Workload, old);
+            case "ephemeralcontainers":
+                var pod = Look(request, facts, out failure);
+                var bare = new JsonObject { ["metadata"] = request.Object.At("metadata").ToNode(), ["spec"] = new JsonObject { ["containers"] = new JsonArray() } };
+                return failure is not null ? null : Spliced(request, pod ?? bare.ToElement(), "ephemeralContainers", part => part.At("ephemeralContainers").ToNode()) with { ShowsLabels = pod is not null };
+            case "scale" when Asks.ScalesUp(request):
+                return Look(request, facts, out failure) is { } target ? Spliced(request, target, "replicas", scale => scale.At("spec").At("replicas").ToNode() ?? 0) : null;
+            default:
+                return request.Operation == Operation.Connect ? new(request.Workload, null) { ShowsLabels = false } : null;
+        }
+    }
+
+    private static JsonElement? Look(Request request, IFacts facts, out string? failure)
+    {
+        (var found, failure) = facts.Find(request.Key);
+        return found.At("spec").ValueKind == JsonValueKind.Object ? found : null;
+    }
+
+    private static RuleSubject Spliced(Request request, JsonElement whole, string field, Func<JsonElement, JsonNode?> valueOf)
+    {
+        Workload With(JsonElement part)
+        {
+            var copy = whole.ToNode()!;
+            copy["spec"]![field] = valueOf(part);
+            return new(request.Kind, copy.ToElement());
+        }
+
+        return new(With(request.Object), With(request.OldObject)) { IsCarried = false };
+    }
+}

@@ -1,0 +1,63 @@
+namespace PolicyGate.Engine.Tests.Rules;
+
+public class OwnerTests
+{
+    private const string Controller = Requests.ControllerPrefix + "replicaset-controller";
+
+    private static readonly JsonObject Child =
+        Privileged("Pod").WithYaml("metadata.ownerReferences", "[{apiVersion: apps/v1, kind: ReplicaSet, name: web, uid: one, controller: true}]");
+
+    private readonly World _world = new World().Set("protect", "[]");
+
+    public OwnerTests() => _world.Known[new(Kind.ReplicaSet, "shop", "web")] = Privileged("ReplicaSet").With("metadata.uid", "one").Admitted();
+
+    [Theory]
+    [InlineData("{}", "allowed")]
+    [InlineData("{kinds: [pod, deployment.apps]}", "allowed")]
+    [InlineData("{kinds: [pod]}", "rule_denied")]
+    public void A_child_is_excused_only_by_a_rule_that_reports_its_owner_too(string match, string verdict)
+    {
+        _world.Rule("privileged", Yaml(NoPrivileged).WithYaml("match", match).ToText());
+        Assert.Equal(verdict, _world.Create(Child, Controller).Verdict());
+        Assert.Equal("rule_denied", _world.Create(Child, Controller).Findings.Single().Code);
+    }
+
+    [Fact]
+    public void An_injected_sidecar_a_forged_reference_and_a_replaced_owner_still_deny()
+    {
+        _world.Rule("privileged", NoPrivileged);
+        var injected = _world.Create(Child.WithYaml("spec.containers.1", "{name: sidecar, image: s, securityContext: {privileged: true}}"), Controller);
+        Assert.Equal("container sidecar", injected.Findings.Single(finding => finding.Severity == Severity.Error).About);
+        Assert.Equal("rule_denied", _world.Create(Child).Verdict());
+        Assert.Equal("rule_denied", _world.Create(Child, Requests.ControllerPrefix + "job-controller").Verdict());
+        Assert.Equal("rule_denied", _world.Create(Child.With("metadata.ownerReferences.0.uid", "two"), Controller).Verdict());
+    }
+
+    [Fact]
+    public void The_owner_is_looked_up_only_when_there_is_a_violation()
+    {
+        _world.Rule("privileged", NoPrivileged);
+        var facts = new Unreachable();
+        Assert.True(_world.Decide(Requests.Write(Child.With("spec.containers.0.securityContext", null), null, new(Controller, [])), facts).Allowed);
+        Assert.Equal(0, facts.Lookups);
+        Assert.Contains("the server is down", _world.Decide(Requests.Write(Child, null, new(Controller, [])), facts).Findings.Single().Details.Single().Text);
+        Assert.Equal("rule_error", _world.Decide(Requests.Scale(1, 2), facts).Verdict());
+    }
+
+    private sealed class Unreachable : IFacts
+    {
+        public int Lookups { get; private set; }
+
+        public string? CannotCount => null;
+
+        public bool KeepsCount => true;
+
+        public long UsesOf(Digest grantRef) => 0;
+
+        public Sighting Find(ObjectKey key)
+        {
+            Lookups++;
+            return new(default, "the server is down");
+        }
+    }
+}
