@@ -67,6 +67,7 @@ internal static class Program
             new WhoCanCommand(),
             new ExportCommand(),
             new WebhookCommand(),
+            new OperatorCommand(),
             new SchemaCommand(),
             new CompletionCommand(),
             new DemoCommand(),

@@ -7,4 +7,5 @@ global using PolicyGate.Engine.Decisions;
 global using PolicyGate.Engine.Documents;
 global using PolicyGate.Engine.Formats;
 global using PolicyGate.Engine.Kubernetes;
+global using PolicyGate.Engine.Revocations;
 global using PolicyGate.Engine.Scopes;

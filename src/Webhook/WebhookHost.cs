@@ -1,4 +1,5 @@
 using System.Net.Security;
+using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -15,10 +16,10 @@ namespace PolicyGate.Webhook;
 /// <param name="Certificate">What to serve with.</param>
 /// <param name="Policy">Makes the policy source, once there is a log for it.</param>
 /// <param name="Uses">Where uses are counted. Without it, maxUses is unenforceable.</param>
-internal sealed record WebhookOptions(ListenAddress Listen, ServingCertificate Certificate, Func<ILoggerFactory, IPolicySource> Policy, IUseStore? Uses)
+internal sealed record WebhookOptions(ListenAddress Listen, Func<ILoggerFactory, ServingCertificate> Certificate, Func<ILoggerFactory, IPolicySource> Policy, IUseStore? Uses)
 {
     /// <summary>If set, only a client with a certificate from one of these may send reviews.</summary>
-    public X509Certificate2Collection? ClientAuthorities { get; init; }
+    public X509ChainPolicy? ClientAuthorities { get; init; }
 
     public TimeSpan Drain { get; init; }
 }
@@ -28,19 +29,18 @@ internal static class WebhookHost
     public static WebApplication Build(WebhookOptions options)
     {
         var builder = Server.CreateBuilder(options.Listen, ValidateEndpoint.LargestReview, listen =>
-            listen.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = _ => new(Handshake(options)) }));
+            listen.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = _ => new(Handshake(listen.ApplicationServices.GetRequiredService<ServingCertificate>(), options)) }));
         var draining = new Draining(options.Drain, TimeProvider.System);
         builder.Services
             .Configure<HostOptions>(host => host.ShutdownTimeout = options.Drain + TimeSpan.FromSeconds(15))
             .AddSingleton<IHostedService>(draining)
-            .AddSingleton(options.Certificate)
+            .AddCertificate(options.Certificate)
             .AddSingleton(services => options.Policy(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => new Admission(
                 services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), TimeProvider.System))
             .AddSingleton<WebhookMetrics>()
             .AddSingleton<ValidateEndpoint>()
-            .AddLoop<IPolicySource>((source, stop) => source.RunAsync(stop))
-            .AddLoop<ILogger<ServingCertificate>>(options.Certificate.FollowAsync);
+            .AddLoop<IPolicySource>((source, stop) => source.RunAsync(stop));
 
         var app = builder.Build();
         var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), app.Services.GetRequiredService<ValidateEndpoint>());
@@ -58,11 +58,11 @@ internal static class WebhookHost
     }
 
     /// <summary>Probes bring no client certificate, so none is demanded here. One that is brought must be good.</summary>
-    private static SslServerAuthenticationOptions Handshake(WebhookOptions options)
+    private static SslServerAuthenticationOptions Handshake(ServingCertificate certificate, WebhookOptions options)
     {
         var tls = new SslServerAuthenticationOptions
         {
-            ServerCertificateContext = options.Certificate.Current,
+            ServerCertificateContext = certificate.Current ?? throw new AuthenticationException("There is no serving certificate yet."),
 
             // With HTTP/1.1, a draining replica can close each connection after its answer.
             ApplicationProtocols = [SslApplicationProtocol.Http11],
@@ -70,9 +70,8 @@ internal static class WebhookHost
         if (options.ClientAuthorities is not { } authorities) return tls;
 
         tls.ClientCertificateRequired = true;
-        tls.CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true };
-        tls.CertificateChainPolicy.CustomTrustStore.AddRange(authorities);
-        tls.RemoteCertificateValidationCallback = (_, certificate, _, errors) => certificate is null || errors == SslPolicyErrors.None;
+        tls.CertificateChainPolicy = authorities.Clone();
+        tls.RemoteCertificateValidationCallback = (_, brought, _, errors) => brought is null || errors == SslPolicyErrors.None;
         return tls;
     }
 }

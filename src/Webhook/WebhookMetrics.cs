@@ -10,7 +10,7 @@ internal sealed class WebhookMetrics
     private readonly Histogram<double> _duration;
     private long _builtAt;
 
-    public WebhookMetrics(IMeterFactory meters, IPolicySource source, ServingCertificate certificate, TimeProvider time)
+    public WebhookMetrics(IMeterFactory meters, IPolicySource source, TimeProvider time)
     {
         var meter = meters.Create(Server.MeterName);
         _builtAt = time.GetTimestamp();
@@ -22,11 +22,6 @@ internal sealed class WebhookMetrics
         meter.CreateObservableGauge("policygate.ready", () => source.Current is null ? 0 : 1, description: "1 once there is a whole snapshot.");
         meter.CreateObservableGauge("policygate.snapshot.age", () => time.GetElapsedTime(_builtAt).TotalSeconds, "s", "The time since the policy last changed.");
         meter.CreateObservableGauge("policygate.snapshot.grants", () => source.Current?.Grants.All.Count ?? 0, description: "Grants held.");
-        meter.CreateObservableGauge(
-            "policygate.certificate.remaining",
-            () => certificate.Current is { } served ? (served.TargetCertificate.NotAfter - time.GetUtcNow()).TotalSeconds : 0,
-            "s",
-            "The time left on the serving certificate.");
     }
 
     public void Record(Decision decision, TimeSpan elapsed)

@@ -19,6 +19,23 @@ spec:
       subresources:
         status: {}
       additionalPrinterColumns:
+        - name: Enforcement
+          type: string
+          jsonPath: ".status.enforcement"
+        - name: Digest
+          type: string
+          jsonPath: ".status.digest"
+          priority: 1
+        - name: Ready
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].status'
+        - name: Reason
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].reason'
+        - name: Message
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].message'
+          priority: 1
         - name: Age
           type: date
           jsonPath: ".metadata.creationTimestamp"

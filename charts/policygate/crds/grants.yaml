@@ -28,6 +28,25 @@ spec:
         - name: Resource
           type: string
           jsonPath: ".spec.claim.payload.resource"
+        - name: Expires
+          type: string
+          jsonPath: ".status.expires"
+        - name: Uses
+          type: integer
+          jsonPath: ".status.uses"
+        - name: Ref
+          type: string
+          jsonPath: ".status.shortRef"
+        - name: Ready
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].status'
+        - name: Reason
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].reason'
+        - name: Message
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].message'
+          priority: 1
         - name: Age
           type: date
           jsonPath: ".metadata.creationTimestamp"

@@ -19,6 +19,28 @@ spec:
       subresources:
         status: {}
       additionalPrinterColumns:
+        - name: Issuer
+          type: string
+          jsonPath: ".status.issuer"
+        - name: Sequence
+          type: integer
+          jsonPath: ".status.sequence"
+        - name: Entries
+          type: integer
+          jsonPath: ".status.entries"
+        - name: Expires
+          type: string
+          jsonPath: ".status.expires"
+        - name: Ready
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].status'
+        - name: Reason
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].reason'
+        - name: Message
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].message'
+          priority: 1
         - name: Age
           type: date
           jsonPath: ".metadata.creationTimestamp"
@@ -31,9 +53,6 @@ spec:
           properties:
             spec:
               type: object
-              required:
-                - bundle
-                - signature
               properties:
                 bundle:
                   description: The exact JSON text that was signed.
@@ -41,6 +60,19 @@ spec:
                   minLength: 1
                 signature:
                   description: A detached JWS of the text, EdDSA or ES256.
+                  type: string
+                url:
+                  description: 'In place of bundle: where the operator polls for the text, or for a whole RevocationBundle.'
+                  type: string
+                signatureUrl:
+                  description: Where the text's signature is. The default is url with .jws added.
+                  type: string
+                caBundle:
+                  description: The PEM certificates that the URL's server chains to. The default is the system's.
+                  type: string
+                  minLength: 1
+                interval:
+                  description: How often to poll. The default is 1m.
                   type: string
               x-kubernetes-preserve-unknown-fields: true
             status:

@@ -24,7 +24,17 @@ spec:
           jsonPath: ".spec.cluster"
         - name: Enforcement
           type: string
-          jsonPath: ".spec.enforcement"
+          jsonPath: ".status.enforcement"
+        - name: Ready
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].status'
+        - name: Reason
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].reason'
+        - name: Message
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Ready")].message'
+          priority: 1
         - name: Age
           type: date
           jsonPath: ".metadata.creationTimestamp"

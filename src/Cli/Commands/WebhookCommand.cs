@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Logging;
+using PolicyGate.Cluster;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Cluster.Policy;
@@ -12,14 +13,14 @@ namespace PolicyGate.Cli.Commands;
 
 internal sealed class WebhookCommand : Subcommand
 {
-    private readonly Option<ListenAddress?> _listen = Flags.Parsed("--listen", "HOST:PORT", "Where to serve.", "an IP address and a port, such as 0.0.0.0:8443", ListenAddress.Parse);
-    private readonly Option<string?> _certificate = Flags.Text("--tls-cert", "FILE", "The serving certificate chain, in PEM. It is reloaded on change.", required: true);
-    private readonly Option<string?> _key = Flags.Text("--tls-key", "FILE", "Its private key, in PEM.", required: true);
+    private readonly Option<ListenAddress?> _listen = ServerFlags.Listen();
+    private readonly Option<string?> _certificate = Flags.Text("--tls-cert", "FILE", "The serving certificate chain, in PEM. It is reloaded on change.");
+    private readonly Option<string?> _key = Flags.Text("--tls-key", "FILE", "Its private key, in PEM.");
+    private readonly Option<string?> _secret = Flags.Text("--tls-secret", "NAME", "In place of the files: a Secret in --namespace to take both from.");
     private readonly Option<string?> _clientCa = Flags.Text("--client-ca", "FILE", "Take reviews only from clients with a certificate from this CA.");
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
     private readonly Option<string?> _state = Flags.Text("--state", "DIR", "With --policy: where maxUses is counted. Every replica must share it.");
-    private readonly Option<string?> _kubeconfig = Flags.Kubeconfig();
-    private readonly Option<string?> _namespace = Flags.Text("--namespace", "NAME", "With a cluster: where PolicyGate keeps its state. The default is the pod's own.");
+    private readonly ServerFlags _cluster = new();
     private readonly Option<long?> _drain = Flags.Seconds("--drain", "On shutdown, go unready and keep answering for this long.");
 
     public WebhookCommand()
@@ -27,19 +28,21 @@ internal sealed class WebhookCommand : Subcommand
             "webhook",
             "Serve admission reviews, with the policy from a cluster or from files.",
             "webhook --listen 0.0.0.0:8443 --tls-cert tls.crt --tls-key tls.key --kubeconfig kubeconfig --namespace policygate",
-            "webhook --listen 127.0.0.1:8443 --tls-cert tls.crt --tls-key tls.key --policy policy/")
-    {
-        _listen.Required = true;
-        Takes(_listen, _certificate, _key, _clientCa, _policy, _state, _kubeconfig, _namespace, _drain);
-    }
+            "webhook --listen 127.0.0.1:8443 --tls-cert tls.crt --tls-key tls.key --policy policy/") =>
+        Takes([_listen, _certificate, _key, _secret, _clientCa, _policy, _state, .. _cluster.All, _drain]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
-        var certificate = ServingCertificate.FromFiles(given.GetRequiredValue(_certificate)!, given.GetRequiredValue(_key)!);
-        if (certificate.Refresh() is { } problem) throw new UsageException($"cannot use --tls-cert and --tls-key: {problem}");
+        var paths = given.All(_policy);
+        if (paths.Length > 0 && _cluster.NamesCluster(given)) throw new UsageException("give --policy or --kubeconfig, not both");
+        if (paths.Length == 0 && given.GetValue(_state) is not null) throw new UsageException("--state goes with --policy; in a cluster, uses are counted in --namespace");
 
-        var (policy, uses) = given.All(_policy) is { Length: > 0 } paths ? FromFiles(given, paths) : FromCluster(given);
-        await using var app = WebhookHost.Build(new(given.GetRequiredValue(_listen)!, certificate, policy, uses)
+        var cluster = paths.Length == 0 ? _cluster.Connect(given) : null;
+        IPolicySource Policy(ILoggerFactory logs) => cluster is null
+            ? new FilePolicy(paths, TimeProvider.System, logs.CreateLogger<FilePolicy>())
+            : new ClusterPolicy(cluster.Client, cluster.Namespace, TimeProvider.System, logs.CreateLogger<ClusterPolicy>());
+        IUseStore? uses = cluster is not null ? new ConfigMapUseStore(cluster.Client, cluster.Namespace) : given.GetValue(_state) is { } folder ? new FileUseStore(folder) : null;
+        await using var app = WebhookHost.Build(new(given.GetRequiredValue(_listen)!, Certificate(given, cluster), Policy, uses)
         {
             ClientAuthorities = given.GetValue(_clientCa) is { } file ? Authorities(file) : null,
             Drain = TimeSpan.FromSeconds(Math.Min(given.GetValue(_drain) ?? 0, 3600)),
@@ -47,31 +50,29 @@ internal sealed class WebhookCommand : Subcommand
         return await app.ServeAsync(CancellationToken.None) ? ExitCode.Fine : ExitCode.Undecided;
     }
 
-    private static X509Certificate2Collection Authorities(string file)
+    private static X509ChainPolicy Authorities(string file)
     {
         try
         {
-            X509Certificate2Collection authorities = [];
-            authorities.ImportFromPemFile(file);
-            return authorities.Count > 0 ? authorities : throw new InputException(file, 0, "holds no PEM certificate");
+            return Outbound.Trusting(InputFiles.Guard(file, () => File.ReadAllText(file)));
         }
-        catch (CryptographicException error)
+        catch (Exception error) when (error is CryptographicException or InvalidDataException)
         {
             throw new InputException(file, 0, error.Message);
         }
     }
 
-    private (Func<ILoggerFactory, IPolicySource>, IUseStore?) FromFiles(ParseResult given, string[] paths)
+    private Func<ILoggerFactory, ServingCertificate> Certificate(ParseResult given, Home? cluster)
     {
-        if (given.GetValue(_kubeconfig) is not null) throw new UsageException("give --policy or --kubeconfig, not both");
-        return (logs => new FilePolicy(paths, TimeProvider.System, logs.CreateLogger<FilePolicy>()), given.GetValue(_state) is { } folder ? new FileUseStore(folder) : null);
-    }
-
-    private (Func<ILoggerFactory, IPolicySource>, IUseStore?) FromCluster(ParseResult given)
-    {
-        if (given.GetValue(_state) is not null) throw new UsageException("--state goes with --policy; in a cluster, uses are counted in --namespace");
-        var (client, ownNamespace) = ApiClient.Connect(given.GetValue(_kubeconfig));
-        var space = given.GetValue(_namespace) ?? ownNamespace ?? throw new UsageException("give --policy PATH, or --kubeconfig FILE and --namespace NAME");
-        return (logs => new ClusterPolicy(client, TimeProvider.System, logs.CreateLogger<ClusterPolicy>()), new ConfigMapUseStore(client, space));
+        switch (given.GetValue(_certificate), given.GetValue(_key), given.GetValue(_secret))
+        {
+            case ({ } chain, { } key, null):
+                var certificate = ServingCertificate.FromFiles(chain, key);
+                return certificate.Refresh() is { } problem ? throw new UsageException($"cannot use --tls-cert and --tls-key: {problem}") : _ => certificate;
+            case (null, null, { } name) when cluster is not null:
+                return logs => ServingCertificate.FromSecret(new(cluster.Client, ApiResource.Secrets, cluster.Namespace, name, logs.CreateLogger<ServingCertificate>()));
+            default:
+                throw new UsageException("give --tls-cert and --tls-key, or with a cluster --tls-secret");
+        }
     }
 }

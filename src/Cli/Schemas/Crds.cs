@@ -2,10 +2,27 @@ namespace PolicyGate.Cli.Schemas;
 
 internal static class Crds
 {
-    private static readonly Dictionary<string, (string Name, string Type, string Path)[]> Columns = new()
+    private static readonly Column[] Common =
+    [
+        new("Ready", ".status.conditions[?(@.type==\"Ready\")].status"),
+        new("Reason", ".status.conditions[?(@.type==\"Ready\")].reason"),
+        new("Message", ".status.conditions[?(@.type==\"Ready\")].message", Wide: true),
+        new("Age", ".metadata.creationTimestamp", "date"),
+    ];
+
+    private static readonly Dictionary<string, Column[]> Columns = new()
     {
-        ["TrustPolicy"] = [("Cluster", "string", ".spec.cluster"), ("Enforcement", "string", ".spec.enforcement")],
-        ["Grant"] = [("Subject", "string", ".spec.claim.sub"), ("Action", "string", ".spec.claim.payload.action"), ("Resource", "string", ".spec.claim.payload.resource")],
+        ["TrustPolicy"] = [new("Cluster", ".spec.cluster"), new("Enforcement", ".status.enforcement")],
+        ["Grant"] =
+        [
+            new("Subject", ".spec.claim.sub"), new("Action", ".spec.claim.payload.action"), new("Resource", ".spec.claim.payload.resource"),
+            new("Expires", ".status.expires"), new("Uses", ".status.uses", "integer"), new("Ref", ".status.shortRef"),
+        ],
+        ["RevocationBundle"] =
+        [
+            new("Issuer", ".status.issuer"), new("Sequence", ".status.sequence", "integer"), new("Entries", ".status.entries", "integer"), new("Expires", ".status.expires"),
+        ],
+        ["DenyRule"] = [new("Enforcement", ".status.enforcement"), new("Digest", ".status.digest", Wide: true)],
     };
 
     public static JsonObject Of(DocumentType type) => new()
@@ -24,8 +41,13 @@ internal static class Crds
                 ["served"] = true,
                 ["storage"] = true,
                 ["subresources"] = new JsonObject { ["status"] = new JsonObject() },
-                ["additionalPrinterColumns"] = Columns.GetValueOrDefault(type.Kind, []).Append((Name: "Age", Type: "date", Path: ".metadata.creationTimestamp"))
-                    .Select(column => new JsonObject { ["name"] = column.Name, ["type"] = column.Type, ["jsonPath"] = column.Path }).ToJsonArray(),
+                ["additionalPrinterColumns"] = Columns[type.Kind].Concat(Common).Select(column => new JsonObject
+                {
+                    ["name"] = column.Name,
+                    ["type"] = column.Type,
+                    ["jsonPath"] = column.Path,
+                    ["priority"] = column.Wide ? 1 : null,
+                }.WithoutNulls()).ToJsonArray(),
                 ["schema"] = new JsonObject { ["openAPIV3Schema"] = Schema(type) },
             }),
         },
@@ -42,4 +64,6 @@ internal static class Crds
             ["status"] = new JsonObject { ["type"] = "object", ["x-kubernetes-preserve-unknown-fields"] = true },
         },
     };
+
+    private sealed record Column(string Name, string Path, string Type = "string", bool Wide = false);
 }

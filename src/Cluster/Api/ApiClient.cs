@@ -68,6 +68,28 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
             cancel);
     }
 
+    /// <summary>Creates an object, or replaces exactly the stored one. If another writer came between, it fails with a conflict.</summary>
+    public Task<JsonElement> SaveAsync(ApiResource resource, string space, string name, JsonElement stored, JsonObject body, CancellationToken cancel)
+    {
+        var metadata = body["metadata"] ??= new JsonObject();
+        metadata["name"] = name;
+        if (!stored.Exists()) return SendAsync(HttpMethod.Post, resource.Path(space), body, cancel);
+        metadata["resourceVersion"] = stored.At("metadata").Text("resourceVersion");
+        return SendAsync(HttpMethod.Put, resource.Path(space, name), body, cancel);
+    }
+
+    public async Task DeleteAsync(string path, CancellationToken cancel)
+    {
+        try
+        {
+            await SendAsync(HttpMethod.Delete, path, null, cancel);
+        }
+        catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
+        {
+            // It is gone, as was wanted.
+        }
+    }
+
     /// <summary>A consistent list, a page at a time. The path may have a query of its own.</summary>
     public async IAsyncEnumerable<JsonElement> PagesAsync(string path, [EnumeratorCancellation] CancellationToken cancel)
     {

@@ -5,6 +5,7 @@ internal sealed record ApiResource(string ApiVersion, string Plural)
 {
     public static readonly ApiResource Namespaces = new("v1", "namespaces");
     public static readonly ApiResource ConfigMaps = new("v1", "configmaps");
+    public static readonly ApiResource Secrets = new("v1", "secrets");
 
     public static ApiResource Of(DocumentType type) => new(PolicyDocument.ApiVersion, type.Plural);
 

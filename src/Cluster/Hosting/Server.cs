@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -38,6 +39,21 @@ internal static class Server
         builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(MeterName).AddPrometheusExporter());
         return builder;
     }
+
+    /// <summary>Registers the serving certificate, keeps it current and reports the time that it has left.</summary>
+    public static IServiceCollection AddCertificate(this IServiceCollection services, Func<ILoggerFactory, ServingCertificate> make) => services
+        .AddSingleton(provider =>
+        {
+            var (certificate, time) = (make(provider.GetRequiredService<ILoggerFactory>()), provider.GetRequiredService<TimeProvider>());
+            provider.GetRequiredService<IMeterFactory>().Create(MeterName).CreateObservableGauge<double>(
+                "policygate.certificate.remaining",
+                () => certificate.Current is { } served ? new Measurement<double>[] { new((served.TargetCertificate.NotAfter - time.GetUtcNow()).TotalSeconds) } : [],
+                "s",
+                "The time left on the serving certificate.");
+            return certificate;
+        })
+        .AddSingleton<IHostedService>(provider =>
+            new Loop(stop => provider.GetRequiredService<ServingCertificate>().FollowAsync(provider.GetRequiredService<ILogger<ServingCertificate>>(), stop)));
 
     /// <summary>Runs a loop for the life of the server. If the loop fails the server stops, and exits with an error.</summary>
     public static IServiceCollection AddLoop<T>(this IServiceCollection services, Func<T, CancellationToken, Task> run)

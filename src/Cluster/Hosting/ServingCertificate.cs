@@ -6,7 +6,8 @@ namespace PolicyGate.Cluster.Hosting;
 
 /// <summary>A TLS certificate that follows its source. A half-written or mismatched pair leaves the last good one in use.</summary>
 /// <param name="read">The certificate chain and the key, in PEM. Null while there are none yet.</param>
-internal sealed partial class ServingCertificate(Func<(string Chain, string Key)?> read)
+/// <param name="watch">Keeps the source itself current, if it needs that.</param>
+internal sealed partial class ServingCertificate(Func<(string Chain, string Key)?> read, Func<CancellationToken, Task>? watch = null)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
 
@@ -16,6 +17,11 @@ internal sealed partial class ServingCertificate(Func<(string Chain, string Key)
     public SslStreamCertificateContext? Current => _current;
 
     public static ServingCertificate FromFiles(string chain, string key) => new(() => (File.ReadAllText(chain), File.ReadAllText(key)));
+
+    /// <summary>Watching the Secret takes up a rotation at once, and works outside a pod too.</summary>
+    public static ServingCertificate FromSecret(WatchedObject secret) => new(
+        () => (Secrets.TextOf(secret.Value, "tls.crt"), Secrets.TextOf(secret.Value, "tls.key")) is ({ } chain, { } key) ? (chain, key) : null,
+        secret.RunAsync);
 
     /// <summary>Takes up the source if it has changed. Returns why it could not, or null.</summary>
     public string? Refresh()
@@ -38,7 +44,10 @@ internal sealed partial class ServingCertificate(Func<(string Chain, string Key)
         }
     }
 
-    public async Task FollowAsync(ILogger log, CancellationToken stop)
+    public async Task FollowAsync(ILogger log, CancellationToken stop) =>
+        await await Task.WhenAny(PollAsync(log, stop), watch?.Invoke(stop) ?? Task.Delay(Timeout.Infinite, stop));
+
+    private async Task PollAsync(ILogger log, CancellationToken stop)
     {
         using var timer = new PeriodicTimer(Interval);
         for (string? reported = null; await timer.WaitForNextTickAsync(stop);)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Threading.Channels;
+using PolicyGate.Cluster.Bundles;
 using PolicyGate.Engine.Trust;
 
 namespace PolicyGate.Cluster.Policy;
@@ -10,26 +11,39 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private readonly Channel<bool> _stale = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly Dictionary<DocumentType, WatchCache<HeldDocument>> _documents;
     private readonly WatchCache<StrongBox<JsonElement>> _namespaces;
+    private readonly WatchCache<ArchivePart> _archive;
     private readonly Discovery _discovery;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
-    private volatile Snapshot? _current;
+    private volatile ClusterState? _state;
 
-    public ClusterPolicy(ApiClient client, TimeProvider time, ILogger<ClusterPolicy> log)
+    /// <param name="client">The cluster.</param>
+    /// <param name="space">The installation's namespace.</param>
+    /// <param name="time">The clock.</param>
+    /// <param name="log">Told of unusable documents.</param>
+    public ClusterPolicy(ApiClient client, string space, TimeProvider time, ILogger<ClusterPolicy> log)
     {
         (_discovery, _time, _log) = (new(client), time, log);
-        _documents = DocumentType.All.ToDictionary(type => type, type => new WatchCache<HeldDocument>(client, ApiResource.Of(type).Path(), Hold, Invalidate, log));
-        _namespaces = new(client, ApiResource.Namespaces.Path(), (item, _) => new(item.Clone()), () => { if (_current is null) Invalidate(); }, log);
+        _documents = DocumentType.All.ToDictionary(
+            type => type, type => new WatchCache<HeldDocument>(client, ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate, log));
+        _namespaces = new(client, ApiResource.Namespaces.Path(), (item, _) => new(item.Clone()), () => { if (_state is null) Invalidate(); }, log);
+        _archive = new(client, Installation.StatePath(space, BundleArchive.State), HoldPart, Invalidate, log);
     }
 
     public event Action<Snapshot>? Changed;
 
-    public Snapshot? Current => _current;
+    /// <summary>Raised for each version of a resource that the server sends, status changes included.</summary>
+    public event Action<HeldDocument, JsonElement>? Seen;
+
+    /// <summary>Null until everything has been listed.</summary>
+    public ClusterState? State => _state;
+
+    public Snapshot? Current => _state is { Flaw: null } state ? state.Snapshot : null;
 
     public async Task RunAsync(CancellationToken stop)
     {
         // The first to end has failed or been stopped. Waiting for all would hide a dead watch behind the live ones.
-        await await Task.WhenAny([.. _documents.Values.Select(cache => cache.RunAsync(stop)), _namespaces.RunAsync(stop), RebuildAsync(stop)]);
+        await await Task.WhenAny([.. _documents.Values.Select(cache => cache.RunAsync(stop)), _namespaces.RunAsync(stop), _archive.RunAsync(stop), RebuildAsync(stop)]);
     }
 
     public Sighting? Peek(ObjectKey key) =>
@@ -37,58 +51,64 @@ internal sealed partial class ClusterPolicy : IPolicySource
 
     public Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel) => _discovery.FetchAsync(key, cancel);
 
+    private static ArchivePart HoldPart(JsonElement item, ArchivePart? held) =>
+        BundleArchive.PartOf(item) is var part && held is not null && part with { Bytes = held.Bytes } == held && part.Bytes.SequenceEqual(held.Bytes) ? held : part;
+
     private void Invalidate() => _stale.Writer.TryWrite(true);
 
-    private HeldDocument Hold(JsonElement item, HeldDocument? held)
+    private HeldDocument Hold(DocumentType type, JsonElement item, HeldDocument? held)
     {
-        var metadata = item.At("metadata");
-        var revision = (metadata.Text("uid"), metadata.At("generation").Whole());
-        if (held is not null && held.Revision == revision) return held;
-
-        var reading = PolicyDocument.Read(item);
-        if (reading.Problems.Count > 0)
+        if (held?.Is(item) != true)
         {
-            var outcome = reading.Document is null && held?.Document is not null ? "its last good version stays in force" : "it is set aside";
-            Unusable(_log, item.Text("kind"), metadata.Text("name"), outcome, string.Join("; ", reading.Problems));
+            held = new(type, item, held);
+            var outcome = held.IsLastGood ? "its last good version stays in force" : "it is set aside";
+            if (held.Problems.Count > 0) Unusable(_log, type.Kind, held.Name, outcome, string.Join("; ", held.Problems));
         }
 
-        return new(revision, reading.Document ?? held?.Document);
+        Seen?.Invoke(held, item);
+        return held;
     }
 
     private async Task RebuildAsync(CancellationToken stop)
     {
         await foreach (var _ in _stale.Reader.ReadAllAsync(stop))
         {
-            if (_namespaces.Items is null || _documents.Values.Any(cache => cache.Items is null)) continue;
-
-            // Without its TrustPolicy a snapshot would protect nothing, so an unreadable one is not taken for none.
-            var held = _documents.ToDictionary(entry => entry.Key, entry => entry.Value.Items!);
-            var documents = held.Values.SelectMany(items => items.Values).Select(each => each.Document).OfType<PolicyDocument>().ToList();
-            if (held[TrustPolicy.Type].GetValueOrDefault(TrustPolicy.OnlyName) is { Document: null })
-            {
-                if (_current?.Policy is not { } lastGood)
-                {
-                    _current = null;
-                    continue;
-                }
-
-                documents.Add(lastGood);
-            }
-
-            var snapshot = Snapshot.Build(documents, _current?.Revocations.Current(_time.GetUtcNow()));
-            foreach (var rejection in snapshot.Rejections.Where(rejection => _current?.Rejections.Contains(rejection) != true))
+            if (_namespaces.Items is null || _archive.Items is null || _documents.Values.Any(cache => cache.Items is null)) continue;
+            var (before, state) = (_state, Rebuild(_state));
+            foreach (var rejection in state.Snapshot.Rejections.Where(rejection => before?.Snapshot.Rejections.Contains(rejection) != true))
             {
                 Unusable(_log, "Document", rejection.Document.Name, "it is set aside", rejection.Problem.ToString());
             }
 
-            _current = snapshot;
-            Changed?.Invoke(snapshot);
+            if (state.Flaw is { } flaw && flaw != before?.Flaw) Flawed(_log, flaw);
+            _state = state;
+            Changed?.Invoke(state.Snapshot);
         }
     }
 
-    [LoggerMessage(LogLevel.Error, "{Kind} {Name} is unusable, and {Outcome}: {Problems}")]
-    private static partial void Unusable(ILogger log, string? kind, string? name, string outcome, string problems);
+    private ClusterState Rebuild(ClusterState? before)
+    {
+        var held = _documents.ToDictionary(entry => entry.Key, entry => entry.Value.Items!);
+        var documents = held.Values.SelectMany(items => items.Values).Select(each => each.Document).OfType<PolicyDocument>().Where(each => each is not PolledBundle).ToList();
+        var archive = BundleArchive.Assemble(_archive.Items!.Values, before?.Archive ?? []);
 
-    /// <summary>The last good reading of a resource. A change of status alone keeps its revision.</summary>
-    private sealed record HeldDocument((string? Uid, long? Generation) Revision, PolicyDocument? Document);
+        // A snapshot without its TrustPolicy or a stored bundle would allow too much, so what cannot be read is not taken for absent.
+        var flaw = archive.Find(stored => stored.Damage is not null) is { } damaged && before is not { Flaw: null }
+            ? $"the stored revocations in ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}"
+            : null;
+        if (held[TrustPolicy.Type].GetValueOrDefault(TrustPolicy.OnlyName) is { Document: null })
+        {
+            if (before?.Snapshot.Policy is { } lastGood) documents.Add(lastGood);
+            else flaw = "the TrustPolicy is unusable, and there is no earlier one to keep";
+        }
+
+        var remembered = archive.Select(stored => stored.Bundle).OfType<AcceptedBundle>().Concat(before?.Snapshot.Revocations.Current(_time.GetUtcNow()) ?? []);
+        return new(Snapshot.Build(documents, remembered), held, archive, flaw);
+    }
+
+    [LoggerMessage(LogLevel.Error, "{Kind} {Name} is unusable, and {Outcome}: {Problems}")]
+    private static partial void Unusable(ILogger log, string kind, string name, string outcome, string problems);
+
+    [LoggerMessage(LogLevel.Error, "No request can be decided, because {Flaw}")]
+    private static partial void Flawed(ILogger log, string flaw);
 }

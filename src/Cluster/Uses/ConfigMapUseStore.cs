@@ -5,34 +5,27 @@ namespace PolicyGate.Cluster.Uses;
 /// <summary>One ConfigMap for each counted grant. The API server's resourceVersion makes each change atomic.</summary>
 internal sealed class ConfigMapUseStore(ApiClient client, string space) : IUseStore
 {
-    public const string Label = "policygate.dev/state";
-    public const string LabelValue = "uses";
+    public const string State = "uses";
     public const string Key = "uses.json";
 
     public async Task<long> ChangeAsync(Grant grant, Func<long, long> change, CancellationToken cancel)
     {
         var name = UseRecord.NameOf(grant.Ref);
-        var path = ApiResource.ConfigMaps.Path(space, name);
         while (true)
         {
             try
             {
-                var stored = await client.FindAsync(path, cancel);
-                var before = stored.Exists() ? UseRecord.Read(stored.At("data").Text(Key), $"ConfigMap {space}/{name}") : 0;
+                var stored = await client.FindAsync(ApiResource.ConfigMaps.Path(space, name), cancel);
+                var before = stored.Exists() ? UseRecord.Read(stored.At("data").Text(Key), $"ConfigMap {space}/{name}").Uses : 0;
                 var after = change(before);
                 if (after == before) return before;
 
                 var map = new JsonObject
                 {
-                    ["metadata"] = new JsonObject
-                    {
-                        ["name"] = name,
-                        ["labels"] = new JsonObject { [Label] = LabelValue },
-                        ["resourceVersion"] = stored.At("metadata").Text("resourceVersion"),
-                    }.WithoutNulls(),
+                    ["metadata"] = new JsonObject { ["labels"] = new JsonObject { [Installation.StateLabel] = State } },
                     ["data"] = new JsonObject { [Key] = UseRecord.Write(grant, after) },
                 };
-                await client.SendAsync(stored.Exists() ? HttpMethod.Put : HttpMethod.Post, stored.Exists() ? path : ApiResource.ConfigMaps.Path(space), map, cancel);
+                await client.SaveAsync(ApiResource.ConfigMaps, space, name, stored, map, cancel);
                 return before;
             }
             catch (ApiException error) when (error.Status == HttpStatusCode.Conflict)

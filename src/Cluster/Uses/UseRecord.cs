@@ -3,7 +3,7 @@ using PolicyGate.Engine.Grants;
 namespace PolicyGate.Cluster.Uses;
 
 /// <summary>The stored count of one grant. A record that cannot be read is an error, never zero.</summary>
-internal static class UseRecord
+internal sealed record UseRecord(long Uses, long Expires)
 {
     private const int Version = 1;
 
@@ -12,9 +12,9 @@ internal static class UseRecord
     public static string Write(Grant grant, long uses) =>
         new JsonObject { ["version"] = Version, ["grantRef"] = grant.Ref.ToString(), ["exp"] = grant.Claim.Expires, ["uses"] = uses }.ToText();
 
-    public static long Read(string? text, string where) =>
+    public static UseRecord Read(string? text, string where) =>
         StrictJson.TryParse(System.Text.Encoding.UTF8.GetBytes(text ?? ""), out var record, out _)
         && record.At("version").Whole() == Version && record.At("uses").Whole() is >= 0 and var uses
-            ? uses
+            ? new(uses, record.At("exp").Whole() ?? Timestamp.MaxSeconds)
             : throw new UseStoreException($"{where} is not a version {Version} count of uses");
 }

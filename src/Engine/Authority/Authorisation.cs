@@ -27,20 +27,22 @@ internal static class Authorisation
         return Best(standing, [presentation.Signer.Did!.Value], occasion with { Presentation = presentation }) is { } approvers ? Trial.Better(own, approvers) : own;
     }
 
-    private static Trial? Best(Standing standing, IEnumerable<Did> subjects, Occasion occasion)
+    /// <summary>The best of some grants that cover the ask, whoever holds them.</summary>
+    public static Trial? Among(IEnumerable<Grant> grants, Occasion occasion) => Among(new(occasion.Snapshot, occasion.Policy, occasion.Now), grants, occasion);
+
+    private static Trial? Best(Standing standing, IEnumerable<Did> subjects, Occasion occasion) =>
+        Among(standing, occasion.Snapshot.Grants.Covering(subjects, occasion.Ask.Verb, occasion.Ask.Resource), occasion);
+
+    private static Trial? Among(Standing standing, IEnumerable<Grant> grants, Occasion occasion)
     {
         Trial? best = null;
-        foreach (var grant in occasion.Snapshot.Grants.Covering(subjects, occasion.Ask.Verb, occasion.Ask.Resource))
-        {
-            best = Trial.Better(best, Try(standing, grant, occasion));
-        }
-
+        foreach (var grant in grants) best = Trial.Better(best, Try(standing, grant, occasion));
         return best;
     }
 
     private static Trial Try(Standing standing, Grant grant, Occasion occasion) => standing.Try(
         grant, occasion.Ask.Verb, pattern => pattern.Covers(occasion.Ask.Resource), occasion.Request.Requester,
-        chain => Binds(chain, occasion) ?? Uses(chain, occasion) ?? Trial.Pass(chain));
+        chain => Binds(chain, occasion) ?? Uses(chain, occasion.Facts.UsesOf) ?? Trial.Pass(chain));
 
     private static Trial Present(Standing standing, string token, Occasion occasion)
     {
@@ -91,8 +93,9 @@ internal static class Authorisation
         return new(chain, Stage.Binds, [.. tightest.SelectMany(same => same).Select(each => Standing.Explain(chain, each.Link, each.Dimension, each.Breach))]);
     }
 
-    private static Trial? Uses(Chain chain, Occasion occasion) =>
-        chain.Allowances.FirstOrDefault(allowance => occasion.Facts.UsesOf(allowance.Grant.Ref) >= allowance.Limit) is { } spent
+    /// <summary>The failure of a chain that is used up, or null.</summary>
+    public static Trial? Uses(Chain chain, Func<Digest, long> usesOf) =>
+        chain.Allowances.FirstOrDefault(allowance => usesOf(allowance.Grant.Ref) >= allowance.Limit) is { } spent
             ? Trial.Fail(chain, Stage.Uses, Codes.UsesExhausted, $"Grant {spent.Grant.Name} has had all of its {Prose.Count(spent.Limit, "use")}.", "ask for a new grant")
             : null;
 }

@@ -26,7 +26,7 @@ internal static class DocumentReview
         {
             Grant { Defect: { } defect } => [new(defect.Code, $"The grant is unusable: {Prose.List(reading.Problems)}.")],
             Grant grant => Review(snapshot, grant, now, arriving),
-            SignedBundle bundle => Review(snapshot, bundle, facts),
+            SignedBundle bundle => Review(snapshot, bundle, now, facts),
             _ => reading.Problems.Select(problem => new Finding(Codes.InvalidDocument, problem.ToString()) { Field = problem.Path }),
         };
         return new(resource, Basis.Reviewed) { Findings = [.. findings], Document = reading.Document };
@@ -50,7 +50,7 @@ internal static class DocumentReview
             : [];
     }
 
-    private static IEnumerable<Finding> Review(Snapshot snapshot, SignedBundle bundle, IFacts facts)
+    private static IEnumerable<Finding> Review(Snapshot snapshot, SignedBundle bundle, DateTimeOffset now, IFacts facts)
     {
         var accepted = AcceptedBundle.Verify(bundle, snapshot.Policy, out var problem);
         if (accepted is null)
@@ -68,13 +68,9 @@ internal static class DocumentReview
         if (accepted is null) return [new(Codes.InvalidDocument, problem!.ToString())];
 
         var content = bundle.Content;
-        var held = snapshot.Revocations.Of(content.Issuer).Where(other => other.IsTrusted).Select(other => other.Content).ToList();
-        if (held.Any(other => other.Sequence == content.Sequence && other.Digest != content.Digest))
-        {
-            return [new(Codes.InvalidDocument, $"{content.Issuer} already has a different bundle {content.Sequence}. Sign these entries under a higher sequence.")];
-        }
+        if (snapshot.Revocations.Conflicts(content)) return [new(Codes.InvalidDocument, RevocationIndex.Conflict(content) + ".")];
 
-        return held.FirstOrDefault(other => other.Sequence > content.Sequence) is { } newer
+        return snapshot.Revocations.Superseding(content, now) is { } newer
             ? [new(Codes.Superseded, $"Bundle {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}.") { Severity = Severity.Warning }]
             : [];
     }

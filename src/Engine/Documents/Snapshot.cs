@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace PolicyGate.Engine.Documents;
 
 /// <summary>Verified, indexed and immutable policy: all that a decision reads.</summary>
@@ -5,13 +7,19 @@ internal sealed class Snapshot
 {
     public static readonly Snapshot Empty = Build([]);
 
+    private readonly Lazy<Digest> _digest;
+
     private Snapshot(TrustPolicy? policy, GrantIndex grants, RevocationIndex revocations, RuleIndex rules, IEnumerable<Rejection> rejections)
     {
         (Policy, Grants, Revocations, Rules) = (policy, grants, revocations, rules);
         Rejections = [.. rejections];
+        _digest = new(() => Digest.Of(Encoding.UTF8.GetBytes(string.Join('\n', Parts().Order(StringComparer.Ordinal)))));
     }
 
     public TrustPolicy? Policy { get; }
+
+    /// <summary>The same for the same policy, grants, rules and bundles, in whatever order they came.</summary>
+    public Digest Digest => _digest.Value;
 
     public GrantIndex Grants { get; }
 
@@ -40,9 +48,21 @@ internal sealed class Snapshot
             where other.SpecDigest != policy!.SpecDigest
             select new Rejection(other, new(FieldPath.Root, "there is another, different TrustPolicy; keep one")));
 
+        // A host that polls keeps these to itself. Anywhere else, passing over one would ignore its revocations.
+        rejections.AddRange(documents.OfType<PolledBundle>().Select(bundle => new Rejection(
+            bundle, new(FieldPath.Of("spec", "url"), "only the operator polls a URL; use the bundle that it serves, or policygate export"))));
+
         var revocations = new RevocationIndex(policy, documents.OfType<SignedBundle>(), remembered ?? [], rejections);
         return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), rejections);
     }
+
+    private IEnumerable<string> Parts() =>
+    [
+        $"policy {Policy?.SpecDigest}",
+        .. Grants.All.Select(grant => $"grant {grant.Ref} {string.Join(' ', grant.Signers.Select(key => key.Id).Order(StringComparer.Ordinal))}"),
+        .. Rules.All.Select(rule => $"rule {rule.Name} {rule.Digest}"),
+        .. Revocations.All.Select(bundle => $"bundle {bundle.Content.Digest}"),
+    ];
 }
 
 internal sealed record Rejection(PolicyDocument Document, Problem Problem);

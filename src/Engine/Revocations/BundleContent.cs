@@ -24,6 +24,7 @@ internal sealed partial class BundleContent
     private readonly Dictionary<string, Revocation[]> _tokens = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, Revocation[]> _principals = [];
     private readonly Dictionary<string, Revocation[]> _keys = [];
+    private readonly DateTimeOffset[] _changes;
 
     private BundleContent(JsonElement bundle, Digest digest)
     {
@@ -33,7 +34,8 @@ internal sealed partial class BundleContent
         ValidFrom = Timestamp.Parse(bundle.Text("validFrom")) ?? DateTimeOffset.MinValue;
         ExpiresAt = Timestamp.Parse(bundle.Text("expiresAt")) ?? DateTimeOffset.MaxValue;
         Count = bundle.At("revocations").GetArrayLength();
-        foreach (var entry in bundle.At("revocations").EnumerateArray()) Index(entry);
+        var times = bundle.At("revocations").EnumerateArray().Select(Index).SelectMany(entry => new[] { entry.From, entry.Until });
+        _changes = [.. times.Union([ValidFrom, ExpiresAt]).Where(time => time < DateTimeOffset.MaxValue).Order()];
     }
 
     /// <summary>The digest of the exact text.</summary>
@@ -65,7 +67,14 @@ internal sealed partial class BundleContent
 
     public Revocation[] OfKey(VerifyingKey key) => _keys.Count == 0 ? [] : [.. key.Names.SelectMany(name => _keys.GetValueOrDefault(name, []))];
 
-    private void Index(JsonElement entry)
+    public DateTimeOffset? NextChange(DateTimeOffset now)
+    {
+        var found = Array.BinarySearch(_changes, now);
+        var next = found >= 0 ? found + 1 : ~found;
+        return next < _changes.Length ? _changes[next] : null;
+    }
+
+    private Revocation Index(JsonElement entry)
     {
         var revocation = Revocation.Read(entry);
         var (index, names) = revocation.Category switch
@@ -80,6 +89,8 @@ internal sealed partial class BundleContent
             var held = index.GetValueOrDefault(name, []);
             index[name] = [.. held, revocation];
         }
+
+        return revocation;
     }
 
     private static IEnumerable<string> Credentials(string id, JsonElement entry) =>

@@ -8,23 +8,56 @@ internal sealed class RevocationIndex
     public RevocationIndex(TrustPolicy? policy, IEnumerable<SignedBundle> bundles, IEnumerable<AcceptedBundle> remembered, List<Rejection> rejections)
     {
         Authorities = policy?.RevocationAuthorities ?? [];
+
+        // Only taking an issuer off a policy forgets its bundles. Deleting and restoring the policy does not.
+        List<AcceptedBundle> earlier =
+        [
+            .. from old in remembered
+               let keys = AcceptedBundle.KeysOf(old.Content.Issuer, policy)
+               where policy is null || !keys.IsEmpty
+               select old with { IsTrusted = keys.Any(key => key.Fingerprint == old.Signer.Fingerprint) },
+        ];
+        var byPlace = earlier.Where(old => old.IsTrusted).ToLookup(old => (old.Content.Issuer, old.Content.Sequence), old => old.Content.Digest);
         List<AcceptedBundle> accepted = [];
         foreach (var bundle in bundles)
         {
-            if (AcceptedBundle.Verify(bundle, policy, out var problem) is { } verified) accepted.Add(verified);
-            else if (policy is not null) rejections.Add(new(bundle, problem!));
+            var first = byPlace[(bundle.Content.Issuer, bundle.Content.Sequence)];
+            if (AcceptedBundle.Verify(bundle, policy, out var problem) is not { } verified)
+            {
+                if (policy is not null) rejections.Add(new(bundle, problem!));
+            }
+            else if (first.Any() && !first.Contains(bundle.Content.Digest))
+            {
+                rejections.Add(new(bundle, new(FieldPath.Root, Conflict(bundle.Content))));
+            }
+            else
+            {
+                accepted.Add(verified);
+            }
         }
 
-        // Only taking an issuer off a policy forgets its bundles. Deleting and restoring the policy does not.
-        accepted.AddRange(
-            from old in remembered
-            let keys = AcceptedBundle.KeysOf(old.Content.Issuer, policy)
-            where policy is null || !keys.IsEmpty
-            select old with { IsTrusted = keys.Any(key => key.Fingerprint == old.Signer.Fingerprint) });
+        accepted.AddRange(earlier);
         _byIssuer = accepted.GroupBy(bundle => bundle.Content.Issuer).ToDictionary(same => same.Key, same => new IssuerBundles(same));
     }
 
     public ImmutableArray<RevocationAuthority> Authorities { get; }
+
+    public IEnumerable<AcceptedBundle> All => _byIssuer.Values.SelectMany(issuer => issuer.All);
+
+    public static string Conflict(BundleContent bundle) =>
+        $"{bundle.Issuer} already has a different bundle {bundle.Sequence}, so this one changes nothing. Sign its entries under a higher sequence";
+
+    /// <summary>Whether its issuer has another trusted bundle with the same sequence, and this is not accepted too.</summary>
+    public bool Conflicts(BundleContent bundle) =>
+        Of(bundle.Issuer).Where(held => held.IsTrusted && held.Content.Sequence == bundle.Sequence).ToList() is { Count: > 0 } same
+        && !same.Exists(held => held.Content.Digest == bundle.Digest);
+
+    /// <summary>The trusted bundle in force that has taken this one's place, if any.</summary>
+    public BundleContent? Superseding(BundleContent bundle, DateTimeOffset now) =>
+        InForce(bundle.Issuer, now).Bundles is [{ IsTrusted: true } first, ..] && first.Content.Sequence > bundle.Sequence ? first.Content : null;
+
+    /// <summary>When a bundle or an entry next starts or ends. Null if none will.</summary>
+    public DateTimeOffset? NextChange(DateTimeOffset now) => Current(now).Min(bundle => bundle.Content.NextChange(now));
 
     public RevocationView At(DateTimeOffset now) => new(this, now);
 

@@ -13,7 +13,7 @@ internal sealed class FileUseStore(string folder) : IUseStore
             try
             {
                 using var turn = AtomicFile.Lock(path);
-                var before = Path.Exists(path) ? UseRecord.Read(InputFiles.Guard(path, () => File.ReadAllText(path)), path) : 0;
+                var before = Path.Exists(path) ? UseRecord.Read(InputFiles.Guard(path, () => File.ReadAllText(path)), path).Uses : 0;
                 if (change(before) is var after && after != before) AtomicFile.Write(path, UseRecord.Write(grant, after));
                 return before;
             }

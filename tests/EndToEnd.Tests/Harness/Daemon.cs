@@ -6,7 +6,7 @@ namespace PolicyGate.EndToEnd.Tests.Harness;
 /// <summary>A server process, which is killed on disposal.</summary>
 internal sealed class Daemon : IDisposable
 {
-    private const int LinesKept = 300;
+    private const int LinesKept = 200;
 
     private readonly ConcurrentQueue<string> _lines = [];
     private readonly Process _process;

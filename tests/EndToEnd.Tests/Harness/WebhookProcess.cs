@@ -6,12 +6,18 @@ namespace PolicyGate.EndToEnd.Tests.Harness;
 /// <summary>A real <c>policygate webhook</c> on loopback.</summary>
 internal sealed class WebhookProcess : IDisposable
 {
-    public WebhookProcess(Scratch scratch, string arguments, int? port = null, string? authority = null)
+    /// <param name="scratch">Its working folder.</param>
+    /// <param name="arguments">Those after --listen and the TLS files.</param>
+    /// <param name="port">The default is a free one.</param>
+    /// <param name="authority">The CA of a certificate that the arguments supply, in place of the test's own files.</param>
+    /// <param name="url">What that certificate is for.</param>
+    public WebhookProcess(Scratch scratch, string arguments, int? port = null, string? authority = null, string? url = null)
     {
         if (authority is null && !File.Exists(scratch["tls.crt"])) TestAuthority.Shared.Issue(scratch, "tls");
         Port = port ?? Shell.FreePort();
         Http = TestAuthority.Trusting(authority ?? TestAuthority.Shared.Pem);
         Http.BaseAddress = new($"https://127.0.0.1:{Port}");
+        Http.DefaultRequestHeaders.Host = url is null ? null : new Uri(url).Authority;
         var tls = authority is null ? "--tls-cert tls.crt --tls-key tls.key" : "";
         Daemon = new(scratch.Shell, Shell.PolicyGate, Shell.Words($"webhook --listen 127.0.0.1:{Port} {tls} {arguments}"));
     }
@@ -22,9 +28,9 @@ internal sealed class WebhookProcess : IDisposable
 
     public Daemon Daemon { get; }
 
-    public static async Task<WebhookProcess> StartReady(Scratch scratch, string arguments, int? port = null, string? authority = null)
+    public static async Task<WebhookProcess> StartReady(Scratch scratch, string arguments, int? port = null)
     {
-        var webhook = new WebhookProcess(scratch, arguments, port, authority);
+        var webhook = new WebhookProcess(scratch, arguments, port);
         await webhook.Answers("/readyz", HttpStatusCode.OK);
         return webhook;
     }

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace PolicyGate.Cli.Shell;
+namespace PolicyGate.Engine.Formats;
 
 internal static partial class Duration
 {

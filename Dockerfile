@@ -1,0 +1,12 @@
+FROM mcr.microsoft.com/dotnet/sdk:10.0-noble-aot AS build
+WORKDIR /source
+COPY .editorconfig global.json Directory.*.props ./
+COPY src src
+RUN dotnet publish src/Cli --configuration Release --use-current-runtime -p:PublishAot=true --output /published \
+    && mkdir /app && cp /published/policygate /published/*.so /app
+
+# No shell and no package manager. The "extra" image has the time zones that CEL's timestamps can name.
+FROM mcr.microsoft.com/dotnet/runtime-deps:10.0-noble-chiseled-extra
+COPY --from=build /app /app
+USER 65532:65532
+ENTRYPOINT ["/app/policygate"]

@@ -1,0 +1,37 @@
+groups:
+  - name: policygate
+    rules:
+      - alert: PolicyGateNoWebhook
+        expr: absent(policygate_ready == 1)
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "No webhook is ready, so requests that the policy concerns are refused."}
+      - alert: PolicyGateNoOperator
+        expr: absent(policygate_leader == 1)
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "No operator leads, so certificates, polled bundles and the registration are not kept current."}
+      - alert: PolicyGateReconcileFailing
+        expr: sum by (controller) (rate(policygate_reconcile_failures_total[5m])) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.controller }} keeps failing. The operator's log has the cause."}
+      - alert: PolicyGateCertificateExpiring
+        expr: min(policygate_certificate_remaining_seconds) < 7 * 86400
+        for: 1h
+        labels: {severity: critical}
+        annotations: {summary: "A serving certificate expires within a week and has not been rotated."}
+      - alert: PolicyGateBundleGoingStale
+        expr: min by (issuer) (policygate_bundle_remaining_seconds) < 3600
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "The revocation bundle of {{ $labels.issuer }} is stale, or will be within an hour."}
+      - alert: PolicyGateGrantExpiring
+        expr: min(policygate_grant_remaining_seconds) < 86400
+        labels: {severity: info}
+        annotations: {summary: "A grant or waiver expires within a day."}
+      - alert: PolicyGateRuleErrors
+        expr: sum(rate(policygate_decisions_total{code="rule_error"}[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "A rule keeps failing to evaluate, which denies."}

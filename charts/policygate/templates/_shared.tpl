@@ -1,0 +1,131 @@
+{{/* Each takes a dict of root and component. */}}
+
+{{- define "policygate.selector" -}}
+app.kubernetes.io/name: policygate
+app.kubernetes.io/component: {{ .component }}
+{{- end }}
+
+{{- define "policygate.labels" -}}
+{{ include "policygate.selector" . }}
+app.kubernetes.io/instance: {{ .root.Release.Name | quote }}
+app.kubernetes.io/version: {{ .root.Chart.AppVersion | quote }}
+app.kubernetes.io/managed-by: {{ .root.Release.Service }}
+{{- end }}
+
+{{- define "policygate.metadata" -}}
+name: policygate-{{ .component }}
+namespace: {{ .root.Release.Namespace | quote }}
+labels: {{- include "policygate.labels" . | nindent 2 }}
+{{- end }}
+
+{{/* The account of a component, bound to its ClusterRole and its Role. */}}
+{{- define "policygate.account" -}}
+apiVersion: v1
+kind: ServiceAccount
+metadata: {{- include "policygate.metadata" . | nindent 2 }}
+{{- range list "ClusterRole" "Role" }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ . }}Binding
+metadata:
+  name: policygate-{{ $.component }}
+  {{- if eq . "Role" }}
+  namespace: {{ $.root.Release.Namespace | quote }}
+  {{- end }}
+  labels: {{- include "policygate.labels" $ | nindent 4 }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: {{ . }}, name: policygate-{{ $.component }}}
+subjects:
+  - {kind: ServiceAccount, name: policygate-{{ $.component }}, namespace: {{ $.root.Release.Namespace | quote }}}
+{{- end }}
+{{- end }}
+
+{{- define "policygate.podMetadata" -}}
+labels: {{- include "policygate.labels" . | nindent 2 }}
+{{- with (get .root.Values .component).podAnnotations }}
+annotations: {{- toYaml . | nindent 2 }}
+{{- end }}
+{{- end }}
+
+{{- define "policygate.pod" -}}
+{{- $values := get .root.Values .component -}}
+serviceAccountName: policygate-{{ .component }}
+enableServiceLinks: false
+securityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  seccompProfile: {type: RuntimeDefault}
+topologySpreadConstraints:
+  {{- range list "kubernetes.io/hostname" "topology.kubernetes.io/zone" }}
+  - topologyKey: {{ . }}
+    maxSkew: 1
+    whenUnsatisfiable: ScheduleAnyway
+    labelSelector:
+      matchLabels: {{- include "policygate.selector" $ | nindent 8 }}
+  {{- end }}
+{{- with .root.Values.image.pullSecrets }}
+imagePullSecrets:
+  {{- range . }}
+  - name: {{ . | quote }}
+  {{- end }}
+{{- end }}
+{{- range $field := list "priorityClassName" "nodeSelector" "tolerations" "affinity" }}
+{{- with get $values $field }}
+{{ toYaml (dict $field .) }}
+{{- end }}
+{{- end }}
+{{- end }}
+
+{{/* Also takes scheme, for the probes. */}}
+{{- define "policygate.container" -}}
+{{- $image := .root.Values.image -}}
+name: {{ .component }}
+image: {{ print $image.repository (ternary (print "@" $image.digest) (print ":" (default .root.Chart.AppVersion $image.tag)) (ne $image.digest "")) | quote }}
+imagePullPolicy: {{ $image.pullPolicy }}
+resources: {{- toYaml (get .root.Values .component).resources | nindent 2 }}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: {drop: [ALL]}
+startupProbe:
+  httpGet: {path: /healthz, port: https, scheme: {{ .scheme }}}
+  periodSeconds: 2
+  failureThreshold: 150
+livenessProbe:
+  httpGet: {path: /healthz, port: https, scheme: {{ .scheme }}}
+  timeoutSeconds: 5
+readinessProbe:
+  httpGet: {path: /readyz, port: https, scheme: {{ .scheme }}}
+  periodSeconds: 2
+  timeoutSeconds: 2
+{{- end }}
+
+{{- define "policygate.service" -}}
+apiVersion: v1
+kind: Service
+metadata: {{- include "policygate.metadata" . | nindent 2 }}
+spec:
+  selector: {{- include "policygate.selector" . | nindent 4 }}
+  ports:
+    - {name: https, port: 443, targetPort: https}
+{{- end }}
+
+{{/* The rules by which a component reads the policy, and with the given verb the workloads. */}}
+{{- define "policygate.readRules" -}}
+- apiGroups: [policygate.dev]
+  resources: [trustpolicies, grants, revocationbundles, denyrules]
+  verbs: [get, list, watch]
+- apiGroups: [""]
+  resources: [namespaces]
+  verbs: [get, list, watch]
+- apiGroups: [""]
+  resources: [pods, replicationcontrollers]
+  verbs: [{{ . }}]
+- apiGroups: [apps]
+  resources: [deployments, replicasets, statefulsets, daemonsets]
+  verbs: [{{ . }}]
+- apiGroups: [batch]
+  resources: [jobs, cronjobs]
+  verbs: [{{ . }}]
+{{- end }}

@@ -1,0 +1,28 @@
+{{- $part := dict "root" . "component" "webhook" }}
+{{ include "policygate.account" $part }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: policygate-webhook
+  labels: {{- include "policygate.labels" $part | nindent 4 }}
+rules:
+  {{- include "policygate.readRules" "get" | nindent 2 }}
+  {{- range .Values.webhook.readable }}
+  - apiGroups: {{ toJson .apiGroups }}
+    resources: {{ toJson .resources }}
+    verbs: [get]
+  {{- end }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata: {{- include "policygate.metadata" $part | nindent 2 }}
+rules:
+  # It reads the stored revocations, and counts uses.
+  - apiGroups: [""]
+    resources: [configmaps]
+    verbs: [get, list, watch, create, update]
+  - apiGroups: [""]
+    resources: [secrets]
+    resourceNames: [policygate-webhook-tls]
+    verbs: [list, watch]

@@ -1,0 +1,55 @@
+{{- if not .Values.webhook.url }}
+{{- $part := dict "root" . "component" "webhook" "scheme" "HTTPS" }}
+{{- $values := .Values.webhook }}
+apiVersion: apps/v1
+kind: Deployment
+metadata: {{- include "policygate.metadata" $part | nindent 2 }}
+spec:
+  replicas: {{ $values.replicas }}
+  strategy:
+    # On the host's network a new pod cannot start beside the old one.
+    rollingUpdate: {maxSurge: {{ ternary 0 1 $values.hostNetwork }}, maxUnavailable: {{ ternary 1 0 $values.hostNetwork }}}
+  selector:
+    matchLabels: {{- include "policygate.selector" $part | nindent 6 }}
+  template:
+    metadata: {{- include "policygate.podMetadata" $part | nindent 6 }}
+    spec:
+      {{- include "policygate.pod" $part | nindent 6 }}
+      {{- if $values.hostNetwork }}
+      hostNetwork: true
+      dnsPolicy: ClusterFirstWithHostNet
+      {{- end }}
+      terminationGracePeriodSeconds: 45
+      containers:
+        - {{- include "policygate.container" $part | nindent 10 }}
+          args:
+            - webhook
+            - --listen=:{{ $values.port }}
+            - --tls-secret=policygate-webhook-tls
+            - --drain=10s
+            {{- if $values.clientCAConfigMap }}
+            - --client-ca=/client-ca/ca.crt
+            {{- end }}
+          ports:
+            - {name: https, containerPort: {{ $values.port }}}
+          volumeMounts:
+            - {name: data, mountPath: /data}
+            {{- if $values.clientCAConfigMap }}
+            - {name: client-ca, mountPath: /client-ca, readOnly: true}
+            {{- end }}
+      volumes:
+        - {name: data, emptyDir: {}}
+        {{- with $values.clientCAConfigMap }}
+        - {name: client-ca, configMap: {name: {{ . | quote }}}}
+        {{- end }}
+---
+{{ include "policygate.service" $part }}
+---
+apiVersion: {{ ternary "policy/v1" "policy/v1beta1" (semverCompare ">=1.21.0-0" .Capabilities.KubeVersion.Version) }}
+kind: PodDisruptionBudget
+metadata: {{- include "policygate.metadata" $part | nindent 2 }}
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {{- include "policygate.selector" $part | nindent 6 }}
+{{- end }}

@@ -1,0 +1,66 @@
+image:
+  # Build the Dockerfile, push it where your nodes can pull it, and name it here.
+  repository: policygate
+  # The default is the chart's appVersion. A digest takes the tag's place.
+  tag: ""
+  digest: ""
+  pullPolicy: IfNotPresent
+  pullSecrets: []
+
+webhook:
+  replicas: 2
+  # For a webhook outside the cluster: https://HOST:PORT, with or without /validate. No webhook pods are made.
+  url: ""
+  # Fail refuses the requests that the policy concerns while no webhook answers. Ignore admits them unchecked.
+  failurePolicy: Fail
+  timeoutSeconds: 10
+  # Never intercepted, like kube-system, kube-node-lease and the release's own namespace.
+  excludeNamespaces: []
+  # A ConfigMap whose ca.crt signed the API server's client certificate. Reviews from anyone else are then refused.
+  clientCAConfigMap: ""
+  # Where the API server cannot reach the pod network.
+  hostNetwork: false
+  port: 8443
+  # Custom kinds that the webhook may read: controllers' owners, and the targets of /scale.
+  # Each item has apiGroups and resources.
+  readable: []
+  resources:
+    requests: {cpu: 100m, memory: 96Mi}
+    limits: {memory: 512Mi}
+  # Use system-cluster-critical where your cluster allows it in this namespace.
+  priorityClassName: ""
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+  podAnnotations: {}
+
+operator:
+  replicas: 1
+  # The least time between scans of live workloads. 0s is never.
+  scanInterval: 1m
+  resources:
+    requests: {cpu: 50m, memory: 96Mi}
+    limits: {memory: 1Gi}
+  priorityClassName: ""
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+  podAnnotations: {}
+
+certificates:
+  # operator: it makes and rotates them. certManager: cert-manager does.
+  # provided: you keep the Secrets policygate-webhook-tls and policygate-operator-tls, and set caBundle.
+  source: operator
+  lifetime: 365d
+  # For certManager. The default is a CA of the chart's own.
+  issuerRef: {}
+  # For provided: PEM.
+  caBundle: ""
+
+monitoring:
+  # These two need the Prometheus Operator's CRDs.
+  serviceMonitor: false
+  alerts: false
+  # A ConfigMap for Grafana's dashboard sidecar.
+  dashboard: false
+  labels: {}

@@ -1,0 +1,29 @@
+using PolicyGate.Cluster;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Hosting;
+
+namespace PolicyGate.Cli.Shell;
+
+/// <summary>The options of the commands that run in or beside a cluster.</summary>
+internal sealed class ServerFlags
+{
+    private readonly Option<string?> _kubeconfig = Flags.Kubeconfig();
+    private readonly Option<string?> _namespace = Flags.Text("--namespace", "NAME", "Where PolicyGate keeps its state in the cluster. The default is the pod's own.");
+
+    public IEnumerable<Symbol> All => [_kubeconfig, _namespace];
+
+    public static Option<ListenAddress?> Listen()
+    {
+        var option = Flags.Parsed("--listen", "HOST:PORT", "Where to serve.", "an IP address and a port, such as 0.0.0.0:8443", ListenAddress.Parse);
+        option.Required = true;
+        return option;
+    }
+
+    public bool NamesCluster(ParseResult given) => given.GetValue(_kubeconfig) is not null;
+
+    public Home Connect(ParseResult given)
+    {
+        var (client, own) = ApiClient.Connect(given.GetValue(_kubeconfig));
+        return new(client, given.GetValue(_namespace) ?? own ?? throw new UsageException("outside a pod, give --namespace NAME"));
+    }
+}

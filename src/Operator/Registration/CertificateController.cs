@@ -1,0 +1,105 @@
+namespace PolicyGate.Operator.Registration;
+
+/// <summary>
+/// Rotates certificates without a gap. The next set is staged and its CA added to caBundle; once the API servers have
+/// had time to see that, it is served; and once the webhooks have had time to see that, the old CA goes.
+/// </summary>
+internal sealed partial class CertificateController : Controller
+{
+    private const string ModeAnnotation = "policygate.dev/certificates";
+    private const string ServedSince = "policygate.dev/served-since";
+
+    private readonly Home _home;
+    private readonly WebhookConfiguration _configuration;
+    private readonly TimeSpan _lifetime;
+    private readonly ILogger _log;
+    private (string Authority, DateTimeOffset Since)? _trusted;
+
+    public CertificateController(Home home, WebhookConfiguration configuration, OperatorOptions options, ILogger<CertificateController> log)
+    {
+        (_home, _configuration, _lifetime, _log) = (home, configuration, options.CertificateLifetime, log);
+        WebhookSecret = new(home.Client, ApiResource.Secrets, home.Namespace, Installation.WebhookSecret, log);
+        WebhookSecret.Changed += () => Stir();
+        configuration.Watch.Changed += () => Stir();
+    }
+
+    public WatchedObject WebhookSecret { get; }
+
+    private TimeSpan Propagation => TimeSpan.FromSeconds(Math.Min(10, _lifetime.TotalSeconds / 10));
+
+    private TimeSpan Overlap => TimeSpan.FromSeconds(Math.Min(3600, _lifetime.TotalSeconds / 4));
+
+    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    {
+        var stored = await _configuration.ReadAsync(cancel);
+        var target = WebhookConfiguration.EntryOf(stored, WebhookConfiguration.TemplateEntry).At("clientConfig");
+        if (stored.At("metadata").At("annotations").Text(ModeAnnotation) != "operator" || !target.Exists()) return null;
+
+        var host = target.Text("url") is { } url ? new Uri(url).IdnHost : $"{target.At("service").Text("name")}.{target.At("service").Text("namespace")}.svc";
+        var (webhook, own, staged) = (await ReadAsync(Installation.WebhookSecret, cancel), await ReadAsync(Installation.OperatorSecret, cancel), await ReadAsync(Installation.NextSecret, cancel));
+        var served = new CertificateSet(Secrets.TextOf(webhook, "ca.crt") ?? "", Pair(webhook, "tls"), Pair(own, "tls"));
+        var renewAt = served.ExpiryFor(host) - _lifetime / 3;
+        var trusted = CertificateSet.Unexpired(Secrets.Decode(target.At("caBundle")), now);
+        if (renewAt > now)
+        {
+            var retireAt = Timestamp.Parse(webhook.At("metadata").At("annotations").Text(ServedSince)) + Overlap;
+            await TrustAsync(stored, retireAt > now ? trusted.Union([served.Authority]) : [served.Authority], cancel);
+            if (staged.Exists()) await _home.Client.DeleteAsync(ApiResource.Secrets.Path(_home.Namespace, Installation.NextSecret), cancel);
+            return retireAt > now && retireAt < renewAt ? retireAt : renewAt;
+        }
+
+        var next = new CertificateSet(Secrets.TextOf(staged, "ca.crt") ?? "", Pair(staged, "webhook"), Pair(staged, "operator"));
+        if (!(next.ExpiryFor(host) - _lifetime / 3 > now))
+        {
+            next = CertificateSet.Issue(host, [$"{Installation.OperatorService}.{_home.Namespace}.svc", "localhost", "127.0.0.1"], now, _lifetime);
+            await SaveAsync(Installation.NextSecret, staged, stored, next.Authority, now, [("webhook", next.Webhook), ("operator", next.Operator)], cancel);
+        }
+
+        await TrustAsync(stored, trusted.Union(CertificateSet.Unexpired(served.Authority, now)).Union([next.Authority]), cancel);
+        if (_trusted?.Authority != next.Authority || !trusted.Contains(next.Authority)) _trusted = (next.Authority, now);
+
+        // With nothing trusted before, nothing works that waiting could keep working.
+        if (trusted.Exists(authority => authority != next.Authority) && now < _trusted.Value.Since + Propagation) return _trusted.Value.Since + Propagation;
+        await SaveAsync(Installation.OperatorSecret, own, stored, next.Authority, now, [("tls", next.Operator)], cancel);
+        await SaveAsync(Installation.WebhookSecret, webhook, stored, next.Authority, now, [("tls", next.Webhook)], cancel);
+        Rotated(_log, host);
+        return now;
+    }
+
+    private static ServingPair Pair(JsonElement secret, string prefix) => new(Secrets.TextOf(secret, prefix + ".crt") ?? "", Secrets.TextOf(secret, prefix + ".key") ?? "");
+
+    private Task<JsonElement> ReadAsync(string name, CancellationToken cancel) => _home.Client.FindAsync(ApiResource.Secrets.Path(_home.Namespace, name), cancel);
+
+    private Task TrustAsync(JsonElement stored, IEnumerable<string> authorities, CancellationToken cancel) => _configuration.EditAsync(
+        stored,
+        entries =>
+        {
+            foreach (var entry in entries) entry!["clientConfig"]!["caBundle"] = Secrets.Encode(string.Concat(authorities));
+        },
+        cancel);
+
+    /// <summary>The registration owns the Secrets, so they go when the chart does.</summary>
+    private Task<JsonElement> SaveAsync(
+        string name, JsonElement secret, JsonElement registration, string authority, DateTimeOffset now, (string Prefix, ServingPair Pair)[] pairs, CancellationToken cancel)
+    {
+        var data = new JsonObject { ["ca.crt"] = Secrets.Encode(authority) };
+        foreach (var (prefix, pair) in pairs) (data[prefix + ".crt"], data[prefix + ".key"]) = (Secrets.Encode(pair.Certificate), Secrets.Encode(pair.Key));
+        var owner = new JsonObject
+        {
+            ["apiVersion"] = WebhookConfiguration.Resource.ApiVersion,
+            ["kind"] = "ValidatingWebhookConfiguration",
+            ["name"] = Installation.Registration,
+            ["uid"] = registration.At("metadata").Text("uid"),
+        };
+        var body = new JsonObject
+        {
+            ["metadata"] = new JsonObject { ["ownerReferences"] = new JsonArray(owner), ["annotations"] = new JsonObject { [ServedSince] = Timestamp.Format(now) } },
+            ["type"] = secret.Text("type") ?? (data.ContainsKey("tls.crt") ? "kubernetes.io/tls" : "Opaque"),
+            ["data"] = data,
+        };
+        return _home.Client.SaveAsync(ApiResource.Secrets, _home.Namespace, name, secret, body, cancel);
+    }
+
+    [LoggerMessage(LogLevel.Information, "A new certificate for {Host} is being served")]
+    private static partial void Rotated(ILogger log, string host);
+}

@@ -1,0 +1,74 @@
+namespace PolicyGate.Operator.Registration;
+
+/// <summary>What the API server must send to the webhook for a snapshot to be enforced, and no more.</summary>
+internal sealed class Interception
+{
+    /// <summary>Leader election, ours included, must work while the webhook is down.</summary>
+    private static readonly Kind Lease = Kind.Of("coordination.k8s.io", "Lease");
+
+    private static readonly Kind[] Scalable = [Kind.Deployment, Kind.ReplicaSet, Kind.StatefulSet, Kind.ReplicationController];
+
+    private readonly HashSet<(Kind Kind, string SubResource, Operation Operation)> _requests = [];
+
+    public Interception(Snapshot snapshot)
+    {
+        foreach (var protection in snapshot.Policy?.Protections ?? [])
+        {
+            foreach (var kind in protection.Kinds.Append(Kind.Autoscaler)) Add(kind, Operation.Create, Operation.Update);
+            foreach (var kind in protection.Kinds.Where(_ => protection.Gates(Verb.Delete))) Add(kind, Operation.Delete);
+            if (!protection.Kinds.Contains(Kind.Pod)) continue;
+            if (protection.Gates(Verb.Delete)) _requests.Add((Kind.Pod, "eviction", Operation.Create));
+            if (protection.Gates(Verb.Exec)) Add(Kind.Pod, Operation.Connect);
+        }
+
+        var enforced = snapshot.Rules.All.Where(rule => rule.Enforcement is not null).ToList();
+        foreach (var rule in enforced)
+        {
+            foreach (var kind in rule.Match.Kinds) Add(kind, [.. rule.Match.Operations]);
+        }
+
+        CanDeny = snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false } || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny);
+        ExemptNamespaces = [.. (snapshot.Policy?.ExemptNamespaces.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
+        Fingerprint = $"{CanDeny} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
+    }
+
+    /// <summary>If nothing can be denied, a webhook that is down need not block anything either.</summary>
+    public bool CanDeny { get; }
+
+    public IReadOnlyList<string> ExemptNamespaces { get; }
+
+    /// <summary>Equal for snapshots that need the same registration.</summary>
+    public string Fingerprint { get; }
+
+    public IEnumerable<Kind> Kinds => _requests.Select(request => request.Kind).Distinct();
+
+    /// <summary>The rules of a webhook registration, in a fixed order.</summary>
+    public JsonArray Rules(Func<Kind, string> pluralOf) => (
+        from request in _requests
+        group pluralOf(request.Kind) + (request.SubResource == "" ? "" : "/" + request.SubResource) by (request.Kind.Group, request.Operation) into same
+        orderby same.Key.Group, same.Key.Operation
+        select new JsonObject
+        {
+            ["apiGroups"] = new JsonArray(same.Key.Group),
+            ["apiVersions"] = new JsonArray("*"),
+            ["operations"] = new JsonArray(same.Key.Operation.ToString().ToUpperInvariant()),
+            ["resources"] = same.Distinct().Order(StringComparer.Ordinal).ToJsonArray(),
+            ["scope"] = "*",
+        }).ToJsonArray();
+
+    private void Add(Kind kind, params Operation[] operations)
+    {
+        if (kind == Lease || kind.Group == PolicyDocument.Group) return;
+        foreach (var operation in operations)
+        {
+            string[] subResources = operation switch
+            {
+                Operation.Connect => kind == Kind.Pod ? ["exec", "attach", "portforward"] : [],
+                Operation.Update when kind == Kind.Pod => ["", "ephemeralcontainers", "resize"],
+                Operation.Update when Scalable.Contains(kind) || !BuiltInKinds.IsBuiltIn(kind) => ["", "scale"],
+                _ => [""],
+            };
+            foreach (var subResource in subResources) _requests.Add((kind, subResource, operation));
+        }
+    }
+}

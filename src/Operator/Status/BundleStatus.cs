@@ -1,0 +1,69 @@
+using PolicyGate.Operator.Bundles;
+
+namespace PolicyGate.Operator.Status;
+
+internal sealed class BundleStatus : StatusController
+{
+    private readonly BundlePoller _poller;
+
+    public BundleStatus(ClusterPolicy policy, StatusWriter writer, BundlePoller poller)
+        : base(SignedBundle.Type, policy, writer)
+    {
+        _poller = poller;
+        poller.Polled += name => Stir(name);
+    }
+
+    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    {
+        if (held.Document is SignedBundle inline) return StatusOf(inline, state, now);
+
+        // After a restart the last status stands until the first fetch says otherwise.
+        if (_poller.ResultOf(held) is not { } poll)
+        {
+            var isCurrent = JsonElement.Parse(held.Status ?? "{}").At("observedGeneration").Whole() == held.Generation;
+            return isCurrent ? null : new(Readiness.Reconciling, "Fetching", "It has not been fetched yet.");
+        }
+
+        var last = poll.Bundle is null ? null : StatusOf(poll.Bundle, state, now);
+        return poll.Failure is null ? last : new(Readiness.NotReady, "FetchFailed", $"{poll.Failure}. Bundles accepted earlier stay in force.") { Fields = last?.Fields ?? [] };
+    }
+
+    private static DesiredStatus StatusOf(SignedBundle bundle, ClusterState state, DateTimeOffset now)
+    {
+        var content = bundle.Content;
+        return Judge(bundle, state, now) with
+        {
+            Until = state.Snapshot.Revocations.NextChange(now),
+            Fields = new()
+            {
+                ["issuer"] = content.Issuer,
+                ["sequence"] = content.Sequence,
+                ["entries"] = content.Count,
+                ["expires"] = content.ExpiresAt == DateTimeOffset.MaxValue ? null : Timestamp.Format(content.ExpiresAt),
+            },
+        };
+    }
+
+    private static DesiredStatus Judge(SignedBundle bundle, ClusterState state, DateTimeOffset now)
+    {
+        var (content, revocations) = (bundle.Content, state.Snapshot.Revocations);
+        var inForce = revocations.InForce(content.Issuer, now).Bundles;
+        if (AcceptedBundle.Verify(bundle, state.Snapshot.Policy, out var problem) is null) return new(Readiness.NotReady, "Unverified", $"{problem}.");
+        if (revocations.Conflicts(content)) return new(Readiness.NotReady, "SequenceConflict", RevocationIndex.Conflict(content) + ".");
+        if (revocations.Superseding(content, now) is { } newer)
+        {
+            return new(Readiness.NotReady, "Superseded", $"Sequence {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}.");
+        }
+
+        if (!state.HasArchived(content)) return new(Readiness.Reconciling, "Storing", "It is verified, and is being stored.");
+        if (content.ValidFrom > now) return new(Readiness.NotReady, "NotYetValid", $"It comes into force at {Timestamp.Format(content.ValidFrom)}.");
+        if (inForce.Any(other => other.Content.Sequence != content.Sequence))
+        {
+            return new(Readiness.NotReady, "SignerRevoked", "One of this issuer's bundles in force is signed by a revoked key. Their entries apply, and lift nothing.");
+        }
+
+        return content.ExpiresAt <= now
+            ? new(Readiness.NotReady, "Expired", $"It expired at {Timestamp.Format(content.ExpiresAt)}. Its entries still apply.")
+            : new(Readiness.Ready, "InForce", "It is in force, and outlives this resource.");
+    }
+}

@@ -1,0 +1,24 @@
+using PolicyGate.Engine.Rules;
+using PolicyGate.Operator.Registration;
+
+namespace PolicyGate.Operator.Status;
+
+internal sealed class DenyRuleStatus : StatusController
+{
+    private readonly RegistrationController _registration;
+
+    public DenyRuleStatus(ClusterPolicy policy, StatusWriter writer, RegistrationController registration)
+        : base(DenyRule.Type, policy, writer)
+    {
+        _registration = registration;
+        registration.Applied += () => StirAll(policy.State);
+    }
+
+    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    {
+        var rule = (DenyRule)held.Document!;
+        return _registration.StatusOf(state, $"It applies to {Prose.List(rule.Match.Kinds)}.") is { } status
+            ? status with { Fields = new() { ["enforcement"] = rule.Enforcement?.ToString() ?? "OnReference", ["digest"] = rule.Digest.ToString() } }
+            : null;
+    }
+}

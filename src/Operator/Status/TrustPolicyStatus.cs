@@ -1,0 +1,27 @@
+using PolicyGate.Operator.Registration;
+
+namespace PolicyGate.Operator.Status;
+
+internal sealed class TrustPolicyStatus : StatusController
+{
+    private readonly RegistrationController _registration;
+
+    public TrustPolicyStatus(ClusterPolicy policy, StatusWriter writer, RegistrationController registration)
+        : base(TrustPolicy.Type, policy, writer)
+    {
+        _registration = registration;
+        registration.Applied += () => StirAll(policy.State);
+    }
+
+    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    {
+        var policy = (TrustPolicy)held.Document!;
+        var status = _registration.StatusOf(state, $"Grants are needed as {policy.Enforcer}, with enforcement {policy.Enforcement}.");
+        if (status is { Readiness: Readiness.Ready } && state.Snapshot.Revocations.At(now).Stale is var (authority, _))
+        {
+            status = new(Readiness.NotReady, "RevocationStale", $"No grant authorises until there is a fresh bundle from {authority.Issuer}.");
+        }
+
+        return status is null ? null : status with { Fields = new() { ["enforcement"] = policy.Enforcement.ToString() }, Until = state.Snapshot.Revocations.NextChange(now) };
+    }
+}

@@ -1,0 +1,15 @@
+global using System.Net;
+global using System.Text.Json;
+global using System.Text.Json.Nodes;
+global using Microsoft.Extensions.Logging;
+global using PolicyGate.Cluster;
+global using PolicyGate.Cluster.Api;
+global using PolicyGate.Cluster.Policy;
+global using PolicyGate.Engine.Decisions;
+global using PolicyGate.Engine.Documents;
+global using PolicyGate.Engine.Formats;
+global using PolicyGate.Engine.Kubernetes;
+global using PolicyGate.Engine.Revocations;
+global using PolicyGate.Engine.Scopes;
+global using PolicyGate.Engine.Trust;
+global using PolicyGate.Operator.Reconciling;

@@ -1,0 +1,128 @@
+using System.Net;
+
+namespace PolicyGate.EndToEnd.Tests.Operator;
+
+/// <summary>
+/// The chart, installed by Helm. No pod runs on a test cluster, so the operator and the webhook run here as processes,
+/// with the chart's own service accounts and the certificates that the operator makes.
+/// </summary>
+internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
+{
+    public const string Space = "policygate";
+
+    public static readonly string Chart = Repository.PathOf("charts/policygate");
+
+    private readonly (int Port, string Url) _address = plane.ReservePort();
+    private readonly List<Daemon> _operators = [];
+
+    public ControlPlane Plane => plane;
+
+    public string Values => $"--set webhook.url={_address.Url}";
+
+    public WebhookProcess? Webhook { get; private set; }
+
+    public Daemon Operator => _operators[^1];
+
+    public int OperatorPort { get; private set; }
+
+    public static Task<Outcome> Helm(Shell shell, string line)
+    {
+        var helm = ControlPlane.Tool("helm");
+        if (helm is null && Environment.GetEnvironmentVariable("CI") is not { Length: > 0 }) Assert.Skip("This needs helm.");
+        return shell.Run(helm ?? "helm", Shell.Words(line));
+    }
+
+    public async Task Install() => (await Helm(plane.Shell, $"install policygate {Chart} -n {Space} --create-namespace {Values}")).Succeeds();
+
+    /// <summary>Does what the kubelet would, and what Kubernetes 1.20 leaves to the admin.</summary>
+    public async Task StartPods()
+    {
+        foreach (var name in new[] { Space, "kube-system" }) await LabelWithName(name);
+        var cluster = Yaml(File.ReadAllText(plane.Kubeconfig))["clusters"]![0]!["cluster"]!;
+        foreach (var component in new[] { "operator", "webhook" })
+        {
+            var token = (await plane.Kubectl($"-n {Space} create token policygate-{component}")).Succeeds().Output.Trim();
+            plane.Scratch.Write(component + ".yaml", Kubeconfigs.For("", "", token).With("clusters.0.cluster", cluster));
+        }
+
+        await StartOperator();
+        await StartWebhook();
+    }
+
+    public async Task LabelWithName(string space)
+    {
+        if (plane.MinorVersion < 21) (await plane.Kubectl($"label namespace {space} kubernetes.io/metadata.name={space} --overwrite")).Succeeds();
+    }
+
+    public async Task<Daemon> StartOperator(string options = "")
+    {
+        OperatorPort = Shell.FreePort();
+        _operators.Add(new(plane.Scratch.Shell, Shell.PolicyGate, Shell.Words(
+            $"operator --listen 127.0.0.1:{OperatorPort} --kubeconfig operator.yaml --namespace {Space} --data data --scan-interval 1s {options}")));
+        await Shell.Eventually(async () => await FromOperator("readyz") == "ok\n", () => Operator.Log);
+        return Operator;
+    }
+
+    public async Task<string?> FromOperator(string path)
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        try
+        {
+            return await http.GetStringAsync($"http://127.0.0.1:{OperatorPort}/{path}");
+        }
+        catch (HttpRequestException)
+        {
+            return null;
+        }
+    }
+
+    public async Task StopOperators()
+    {
+        foreach (var daemon in _operators.Where(daemon => !daemon.HasExited)) Assert.Equal(0, await daemon.Terminate());
+    }
+
+    public async Task<string> Authority()
+    {
+        await Shell.Eventually(async () => (await Get($"-n {Space} secret policygate-webhook-tls")).Exists(), () => Operator.Log);
+        return PolicyGate.Cluster.Api.Secrets.TextOf(await Get($"-n {Space} secret policygate-webhook-tls"), "ca.crt")!;
+    }
+
+    public async Task StartWebhook()
+    {
+        StopWebhook();
+        Webhook = new(plane.Scratch, $"--kubeconfig webhook.yaml --namespace {Space} --tls-secret policygate-webhook-tls", _address.Port, await Authority(), _address.Url);
+        await Webhook.Answers("/readyz", HttpStatusCode.OK);
+    }
+
+    public void StopWebhook()
+    {
+        Webhook?.Dispose();
+        Webhook = null;
+    }
+
+    /// <summary>An element that does not exist, if the object does not.</summary>
+    public async Task<JsonElement> Get(string what) => await plane.Kubectl($"get {what} -o json") is { Exit: 0 } found ? found.Json : default;
+
+    /// <summary>Waits until the Ready condition of the resource's current generation has this reason, and gives the status.</summary>
+    public async Task<JsonElement> Reaches(JsonObject document, string reason)
+    {
+        JsonElement status = default;
+        await Shell.Eventually(
+            async () =>
+            {
+                var stored = await Get($"{document["kind"]} {document["metadata"]!["name"]}");
+                status = stored.At("status");
+                return status.At("observedGeneration").Whole() == stored.At("metadata").At("generation").Whole()
+                    && status.At("conditions").Items().Any(condition => condition.Text("type") == "Ready" && condition.Text("reason") == reason);
+            },
+            () => $"Expected {reason} in {(status.Exists() ? status.GetRawText() : "no status")}\n{Operator.Log}");
+        return status;
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        StopWebhook();
+        foreach (var daemon in _operators) daemon.Dispose();
+        return plane.DisposeAsync();
+    }
+}
