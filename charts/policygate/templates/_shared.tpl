@@ -108,7 +108,7 @@ metadata: {{- include "policygate.metadata" . | nindent 2 }}
 spec:
   selector: {{- include "policygate.selector" . | nindent 4 }}
   ports:
-    - {name: https, port: 443, targetPort: https}
+    - {name: https, port: 443, targetPort: https, protocol: TCP}
 {{- end }}
 
 {{/* The rules by which a component reads the policy, and with the given verb the workloads. */}}

@@ -19,7 +19,7 @@ spec:
             - --scan-interval={{ .Values.operator.scanInterval }}
             - --certificate-lifetime={{ .Values.certificates.lifetime }}
           ports:
-            - {name: https, containerPort: 8443}
+            - {name: https, containerPort: 8443, protocol: TCP}
           volumeMounts:
             - {name: data, mountPath: /data}
       volumes:

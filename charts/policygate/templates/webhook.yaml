@@ -31,7 +31,7 @@ spec:
             - --client-ca=/client-ca/ca.crt
             {{- end }}
           ports:
-            - {name: https, containerPort: {{ $values.port }}}
+            - {name: https, containerPort: {{ $values.port }}, protocol: TCP}
           volumeMounts:
             - {name: data, mountPath: /data}
             {{- if $values.clientCAConfigMap }}

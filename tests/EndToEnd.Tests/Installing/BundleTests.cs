@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 
-namespace PolicyGate.EndToEnd.Tests.Operator;
+namespace PolicyGate.EndToEnd.Tests.Installing;
 
 [Collection(typeof(InstalledClusterTests))]
 public class BundleTests(InstalledCluster cluster)

@@ -1,4 +1,4 @@
-namespace PolicyGate.EndToEnd.Tests.Operator;
+namespace PolicyGate.EndToEnd.Tests.Installing;
 
 public class ReadmeTests
 {

@@ -5,7 +5,7 @@ using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Registration;
 using PolicyGate.Operator.Scanning;
 
-namespace PolicyGate.EndToEnd.Tests.Operator;
+namespace PolicyGate.EndToEnd.Tests.Installing;
 
 public class PartsTests
 {

@@ -1,4 +1,4 @@
-namespace PolicyGate.EndToEnd.Tests.Operator;
+namespace PolicyGate.EndToEnd.Tests.Installing;
 
 /// <summary>An installation that protects the namespace shop. A test that stops something starts it again.</summary>
 public sealed class InstalledCluster : IAsyncLifetime

@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace PolicyGate.EndToEnd.Tests.Operator;
+namespace PolicyGate.EndToEnd.Tests.Installing;
 
 /// <summary>
 /// The chart, installed by Helm. No pod runs on a test cluster, so the operator and the webhook run here as processes,
