@@ -47,9 +47,16 @@ operator:
   affinity: {}
   podAnnotations: {}
 
+federation:
+  # Adds the Service policygate-federation, which serves the peer protocol alone, and lets the operator store what peers send.
+  enabled: false
+  serviceType: ClusterIP
+  annotations: {}
+
+# The webhook's.
 certificates:
   # operator: it makes and rotates them. certManager: cert-manager does.
-  # provided: you keep the Secrets policygate-webhook-tls and policygate-operator-tls, and set caBundle.
+  # provided: you keep the Secret policygate-webhook-tls, and set caBundle.
   source: operator
   lifetime: 365d
   # For certManager. The default is a CA of the chart's own.

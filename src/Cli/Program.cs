@@ -1,8 +1,10 @@
 using System.CommandLine.Help;
 using PolicyGate.Cli.Commands;
+using PolicyGate.Cli.Commands.Consents;
 using PolicyGate.Cli.Commands.Grants;
 using PolicyGate.Cli.Commands.Keys;
 using PolicyGate.Cli.Commands.Ledger;
+using PolicyGate.Cli.Commands.Peers;
 using PolicyGate.Cli.Commands.Rules;
 using PolicyGate.Cluster.Api;
 
@@ -66,6 +68,8 @@ internal static class Program
             new PresentCommand(),
             new WhoCanCommand(),
             new ExportCommand(),
+            new CommandGroup("consent", "Give, withdraw and show tenants' consent to share telemetry.", new ConsentGrantCommand(), new ConsentRevokeCommand(), new ConsentStatusCommand()),
+            new CommandGroup("peer", "Pair clusters, and see the fleet's telemetry.", new DeclareCommand(), new RotateKeyCommand(), new TelemetryCommand()),
             new WebhookCommand(),
             new OperatorCommand(),
             new SchemaCommand(),

@@ -6,15 +6,20 @@ internal static class Installation
     public const string Registration = "policygate";
     public const string Lease = "policygate-operator";
     public const string OperatorService = "policygate-operator";
-    public const string OperatorSecret = "policygate-operator-tls";
     public const string WebhookSecret = "policygate-webhook-tls";
     public const string NextSecret = "policygate-next-tls";
+
+    /// <summary>The Secret with the operator's keys, and the ConfigMap with their public parts.</summary>
+    public const string Node = "policygate-node";
 
     /// <summary>Says what a ConfigMap in the installation's namespace holds.</summary>
     public const string StateLabel = "policygate.dev/state";
 
-    public static string StatePath(string space, string state) =>
-        $"{ApiResource.ConfigMaps.Path(space)}?labelSelector={Uri.EscapeDataString($"{StateLabel}={state}")}";
+    public static string StatePath(string space, params string[] states) =>
+        $"{ApiResource.ConfigMaps.Path(space)}?labelSelector={Uri.EscapeDataString($"{StateLabel} in ({string.Join(',', states)})")}";
+
+    public static JsonObject StateMap(string state, JsonObject data) =>
+        new() { ["metadata"] = new JsonObject { ["labels"] = new JsonObject { [StateLabel] = state } }, ["data"] = data };
 }
 
 /// <summary>A cluster, and the namespace in which PolicyGate keeps its state there.</summary>

@@ -3,6 +3,7 @@ global using System.Text.Json;
 global using System.Text.Json.Nodes;
 global using Microsoft.Extensions.Logging;
 global using PolicyGate.Cluster.Api;
+global using PolicyGate.Engine.Consents;
 global using PolicyGate.Engine.Decisions;
 global using PolicyGate.Engine.Documents;
 global using PolicyGate.Engine.Formats;

@@ -26,19 +26,17 @@ metadata: {{- include "policygate.metadata" (dict "root" . "component" "ca") | n
 spec:
   ca: {secretName: policygate-ca}
 {{- end }}
-{{- range $component := list "webhook" "operator" }}
-{{- $host := printf "policygate-%s.%s.svc" $component $.Release.Namespace }}
-{{- if and (eq $component "webhook") $.Values.webhook.url }}
-{{- $host = (urlParse $.Values.webhook.url).hostname }}
+{{- $host := printf "policygate-webhook.%s.svc" .Release.Namespace }}
+{{- with .Values.webhook.url }}
+{{- $host = (urlParse .).hostname }}
 {{- end }}
 ---
 apiVersion: cert-manager.io/v1
 kind: Certificate
-metadata: {{- include "policygate.metadata" (dict "root" $ "component" $component) | nindent 2 }}
+metadata: {{- include "policygate.metadata" (dict "root" . "component" "webhook") | nindent 2 }}
 spec:
-  secretName: policygate-{{ $component }}-tls
+  secretName: policygate-webhook-tls
   {{ ternary "ipAddresses" "dnsNames" (regexMatch "^[0-9.]+$|:" $host) }}: [{{ $host | quote }}]
   privateKey: {algorithm: ECDSA, size: 256}
   issuerRef: {{ toJson $issuer }}
-{{- end }}
 {{- end }}

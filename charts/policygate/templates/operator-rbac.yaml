@@ -9,8 +9,27 @@ metadata:
 rules:
   {{- include "policygate.readRules" "list" | nindent 2 }}
   - apiGroups: [policygate.dev]
-    resources: [trustpolicies/status, grants/status, revocationbundles/status, denyrules/status]
+    resources: [trustpolicies/status, grants/status, revocationbundles/status, denyrules/status, peers/status, consents/status]
     verbs: [patch]
+  {{- if .Values.federation.enabled }}
+  # What it receives from peers.
+  - apiGroups: [policygate.dev]
+    resources: [grants, revocationbundles]
+    verbs: [create, delete]
+  {{- end }}
+  # It signs and withdraws consent for callers that Kubernetes authenticates and authorises.
+  - apiGroups: [policygate.dev]
+    resources: [consents]
+    verbs: [create, update, patch]
+  - apiGroups: [authentication.k8s.io]
+    resources: [tokenreviews]
+    verbs: [create]
+  - apiGroups: [authorization.k8s.io]
+    resources: [subjectaccessreviews]
+    verbs: [create]
+  - apiGroups: [""]
+    resources: [events]
+    verbs: [create]
   # It cannot create one, so it cannot bring the registration back after an uninstall.
   - apiGroups: [admissionregistration.k8s.io]
     resources: [validatingwebhookconfigurations]
@@ -26,7 +45,7 @@ metadata: {{- include "policygate.metadata" $part | nindent 2 }}
 rules:
   - apiGroups: [""]
     resources: [configmaps]
-    verbs: [list, watch, create, delete]
+    verbs: [get, list, watch, create, update, delete]
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
     verbs: [create]
@@ -36,36 +55,14 @@ rules:
     verbs: [get, update]
   - apiGroups: [""]
     resources: [secrets]
-    resourceNames: [policygate-webhook-tls, policygate-operator-tls]
-    verbs: [list, watch]
+    verbs: [create]
+  - apiGroups: [""]
+    resources: [secrets]
+    resourceNames: [policygate-node, policygate-webhook-tls]
+    verbs: [get, list, watch]
   {{- if eq .Values.certificates.source "operator" }}
   - apiGroups: [""]
     resources: [secrets]
-    verbs: [create]
-  - apiGroups: [""]
-    resources: [secrets]
-    resourceNames: [policygate-webhook-tls, policygate-operator-tls, policygate-next-tls]
+    resourceNames: [policygate-webhook-tls, policygate-next-tls]
     verbs: [get, update, delete]
   {{- end }}
----
-# Kubernetes keeps the events of cluster-scoped objects in the namespace default.
-apiVersion: rbac.authorization.k8s.io/v1
-kind: Role
-metadata:
-  name: policygate-events
-  namespace: default
-  labels: {{- include "policygate.labels" $part | nindent 4 }}
-rules:
-  - apiGroups: [""]
-    resources: [events]
-    verbs: [create]
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: RoleBinding
-metadata:
-  name: policygate-events
-  namespace: default
-  labels: {{- include "policygate.labels" $part | nindent 4 }}
-roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: policygate-events}
-subjects:
-  - {kind: ServiceAccount, name: policygate-operator, namespace: {{ .Release.Namespace | quote }}}

@@ -18,8 +18,14 @@ spec:
             - --data=/data
             - --scan-interval={{ .Values.operator.scanInterval }}
             - --certificate-lifetime={{ .Values.certificates.lifetime }}
+            {{- if .Values.federation.enabled }}
+            - --federation-listen=:9443
+            {{- end }}
           ports:
             - {name: https, containerPort: 8443, protocol: TCP}
+            {{- if .Values.federation.enabled }}
+            - {name: federation, containerPort: 9443, protocol: TCP}
+            {{- end }}
           volumeMounts:
             - {name: data, mountPath: /data}
       volumes:

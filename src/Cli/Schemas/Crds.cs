@@ -22,6 +22,8 @@ internal static class Crds
         [
             new("Issuer", ".status.issuer"), new("Sequence", ".status.sequence", "integer"), new("Entries", ".status.entries", "integer"), new("Expires", ".status.expires"),
         ],
+        ["Peer"] = [new("Node", ".spec.declaration.node_id"), new("Phase", ".status.phase"), new("Scopes", ".status.scopes"), new("Trust", ".status.trust", "integer")],
+        ["Consent"] = [new("Tenant", ".status.tenant"), new("Phase", ".status.phase"), new("By", ".status.grantedBy"), new("Expires", ".status.expires")],
         ["DenyRule"] = [new("Enforcement", ".status.enforcement"), new("Digest", ".status.digest", Wide: true)],
     };
 
@@ -33,7 +35,7 @@ internal static class Crds
         ["spec"] = new JsonObject
         {
             ["group"] = PolicyDocument.Group,
-            ["scope"] = "Cluster",
+            ["scope"] = type.IsNamespaced ? "Namespaced" : "Cluster",
             ["names"] = new JsonObject { ["kind"] = type.Kind, ["plural"] = type.Plural, ["categories"] = new JsonArray("policygate") },
             ["versions"] = new JsonArray(new JsonObject
             {

@@ -17,7 +17,14 @@ internal static class Flags
 
     public static Option<string> Namespace()
     {
-        var option = new Option<string>("--namespace", "-n") { Description = "The namespace of objects that name none.", HelpName = "NAME", DefaultValueFactory = _ => "default" };
+        var option = Namespace("The namespace of objects that name none.", required: false);
+        option.DefaultValueFactory = _ => "default";
+        return option;
+    }
+
+    public static Option<string> Namespace(string description, bool required)
+    {
+        var option = new Option<string>("--namespace", "-n") { Description = description, HelpName = "NAME", Required = required };
         option.Validators.Add(result =>
         {
             if (result.Tokens is [var token] && !NamespaceSet.IsName(token.Value)) result.AddError($"--namespace: {Prose.Quote(token.Value)} is not a namespace's name");

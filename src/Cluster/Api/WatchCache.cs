@@ -2,7 +2,7 @@ using System.Collections.Immutable;
 
 namespace PolicyGate.Cluster.Api;
 
-/// <summary>A copy of one collection, by name, that follows the server through dropped and expired watches.</summary>
+/// <summary>A copy of one collection, by name or else by NAMESPACE/NAME, that follows the server through dropped and expired watches.</summary>
 /// <param name="client">The server.</param>
 /// <param name="path">The collection.</param>
 /// <param name="convert">Makes the value to keep from an object and the value kept so far. Returning that value is no change.</param>
@@ -46,7 +46,11 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
         }
     }
 
-    private static string NameOf(JsonElement item) => item.At("metadata").Text("name") ?? "";
+    /// <summary>Names repeat only in a collection that spans namespaces.</summary>
+    private string NameOf(JsonElement item) =>
+        item.At("metadata").Text("namespace") is { } space && !path.Contains("/namespaces/", StringComparison.Ordinal)
+            ? $"{space}/{item.At("metadata").Text("name")}"
+            : item.At("metadata").Text("name") ?? "";
 
     private async Task ListAsync(CancellationToken stop)
     {

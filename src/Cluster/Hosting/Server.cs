@@ -74,12 +74,6 @@ internal static class Server
         });
     }
 
-    public static Task ReplyAsync(this HttpContext context, int status, string text)
-    {
-        (context.Response.StatusCode, context.Response.ContentType) = (status, "text/plain; charset=utf-8");
-        return context.Response.WriteAsync(text + "\n");
-    }
-
     /// <summary>Serves until told to stop. False if one of the loops failed.</summary>
     public static async Task<bool> ServeAsync(this WebApplication app, CancellationToken stop)
     {

@@ -12,6 +12,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private readonly Dictionary<DocumentType, WatchCache<HeldDocument>> _documents;
     private readonly WatchCache<StrongBox<JsonElement>> _namespaces;
     private readonly WatchCache<ArchivePart> _archive;
+    private readonly WatchCache<StrongBox<JsonElement>> _records;
     private readonly Discovery _discovery;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
@@ -28,6 +29,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
             type => type, type => new WatchCache<HeldDocument>(client, ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate, log));
         _namespaces = new(client, ApiResource.Namespaces.Path(), (item, _) => new(item.Clone()), () => { if (_state is null) Invalidate(); }, log);
         _archive = new(client, Installation.StatePath(space, BundleArchive.State), HoldPart, Invalidate, log);
+        _records = new(client, Installation.StatePath(space, NodeRecords.States), (item, _) => new(item.Clone()), Invalidate, log);
     }
 
     public event Action<Snapshot>? Changed;
@@ -38,12 +40,15 @@ internal sealed partial class ClusterPolicy : IPolicySource
     /// <summary>Null until everything has been listed.</summary>
     public ClusterState? State => _state;
 
+    /// <summary>The CA of the operator's own listener, in PEM, once the operator has published it.</summary>
+    public string? OperatorAuthority => _records.Items?.GetValueOrDefault(Installation.Node)?.Value.At("data").Text("ca.crt");
+
     public Snapshot? Current => _state is { Flaw: null } state ? state.Snapshot : null;
 
     public async Task RunAsync(CancellationToken stop)
     {
         // The first to end has failed or been stopped. Waiting for all would hide a dead watch behind the live ones.
-        await await Task.WhenAny([.. _documents.Values.Select(cache => cache.RunAsync(stop)), _namespaces.RunAsync(stop), _archive.RunAsync(stop), RebuildAsync(stop)]);
+        await await Task.WhenAny([.. _documents.Values.Select(cache => cache.RunAsync(stop)), _namespaces.RunAsync(stop), _archive.RunAsync(stop), _records.RunAsync(stop), RebuildAsync(stop)]);
     }
 
     public Sighting? Peek(ObjectKey key) =>
@@ -73,7 +78,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     {
         await foreach (var _ in _stale.Reader.ReadAllAsync(stop))
         {
-            if (_namespaces.Items is null || _archive.Items is null || _documents.Values.Any(cache => cache.Items is null)) continue;
+            if (_namespaces.Items is null || _archive.Items is null || _records.Items is null || _documents.Values.Any(cache => cache.Items is null)) continue;
             var (before, state) = (_state, Rebuild(_state));
             foreach (var rejection in state.Snapshot.Rejections.Where(rejection => before?.Snapshot.Rejections.Contains(rejection) != true))
             {
@@ -103,7 +108,8 @@ internal sealed partial class ClusterPolicy : IPolicySource
         }
 
         var remembered = archive.Select(stored => stored.Bundle).OfType<AcceptedBundle>().Concat(before?.Snapshot.Revocations.Current(_time.GetUtcNow()) ?? []);
-        return new(Snapshot.Build(documents, remembered), held, archive, flaw);
+        var stored = NodeRecords.Read(_records.Items!.Values.Select(record => record.Value));
+        return new(Snapshot.Build(documents, remembered, stored.Recalling(before?.Snapshot)), held, archive, stored, flaw);
     }
 
     [LoggerMessage(LogLevel.Error, "{Kind} {Name} is unusable, and {Outcome}: {Problems}")]

@@ -1,3 +1,5 @@
+using PolicyGate.Engine.Peers;
+
 namespace PolicyGate.Cluster.Policy;
 
 /// <summary>One generation of a PolicyGate resource in the cluster.</summary>
@@ -7,14 +9,22 @@ internal sealed class HeldDocument
     {
         var (metadata, reading) = (item.At("metadata"), PolicyDocument.Read(item));
         (Type, Name, Uid, Generation) = (type, metadata.Text("name") ?? "", metadata.Text("uid") ?? "", metadata.At("generation").Whole() ?? 0);
+        Namespace = metadata.Text("namespace") ?? ResourceId.None;
         Problems = reading.Problems;
-        Document = reading.Document ?? before?.Document;
+
+        // An earlier consent or peer is never kept in place of an edit that may have meant to withdraw it.
+        Document = reading.Document ?? (before?.Document is Consent or Peer ? null : before?.Document);
         IsLastGood = reading.Document is null && Document is not null;
     }
 
     public DocumentType Type { get; }
 
     public string Name { get; }
+
+    public string Namespace { get; }
+
+    /// <summary>Its key among the resources of its type.</summary>
+    public string Key => Namespace == ResourceId.None ? Name : $"{Namespace}/{Name}";
 
     public string Uid { get; }
 

@@ -20,11 +20,7 @@ internal sealed class ConfigMapUseStore(ApiClient client, string space) : IUseSt
                 var after = change(before);
                 if (after == before) return before;
 
-                var map = new JsonObject
-                {
-                    ["metadata"] = new JsonObject { ["labels"] = new JsonObject { [Installation.StateLabel] = State } },
-                    ["data"] = new JsonObject { [Key] = UseRecord.Write(grant, after) },
-                };
+                var map = Installation.StateMap(State, new() { [Key] = UseRecord.Write(grant, after) });
                 await client.SaveAsync(ApiResource.ConfigMaps, space, name, stored, map, cancel);
                 return before;
             }

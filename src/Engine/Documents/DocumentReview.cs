@@ -27,6 +27,8 @@ internal static class DocumentReview
             Grant { Defect: { } defect } => [new(defect.Code, $"The grant is unusable: {Prose.List(reading.Problems)}.")],
             Grant grant => Review(snapshot, grant, now, arriving),
             SignedBundle bundle => Review(snapshot, bundle, now, facts),
+            Consent consent => Review(snapshot, consent, now, facts),
+            Peer { IsSigned: false } => [Warning(Codes.BadSignature, "The declared key did not sign the declaration, so this peer will be rejected.")],
             _ => reading.Problems.Select(problem => new Finding(Codes.InvalidDocument, problem.ToString()) { Field = problem.Path }),
         };
         return new(resource, Basis.Reviewed) { Findings = [.. findings], Document = reading.Document };
@@ -46,22 +48,37 @@ internal static class DocumentReview
 
         if (snapshot.Grants.Sigchains.BadLink(grant) is { } link) return [new(Codes.BrokenChain, link)];
         return snapshot.Policy is not null && Standing.Of(snapshot, grant, now).Failure is { } failure
-            ? [new(failure.Code, $"Grant {grant.Name} does not authorise at present. {failure.Message}") { Severity = Severity.Warning }]
+            ? [Warning(failure.Code, $"Grant {grant.Name} does not authorise at present. {failure.Message}")]
             : [];
     }
+
+    private static IEnumerable<Finding> Review(Snapshot snapshot, Consent consent, DateTimeOffset now, IFacts facts)
+    {
+        // Nothing may stand in the way of withdrawing.
+        if (consent.IsRevoked) return [];
+        var policy = snapshot.Consents.Vet(consent, snapshot.Policy) is null ? snapshot.Policy : LivePolicy(snapshot, facts);
+        if (policy is null) return [Warning(Codes.InvalidDocument, "The consent cannot be verified until there is a TrustPolicy.")];
+        if (snapshot.Consents.Vet(consent, policy) is { } problem) return [new(Codes.InvalidDocument, problem.ToString())];
+        if (consent.GrantedAt > now.AddSeconds(policy.ClockSkew)) return [new(Codes.InvalidDocument, "The consent's grantedAt is in the future.")];
+        return snapshot.Consents.PhaseOf(consent, now) == ConsentPhase.Revoked
+            ? [Warning(Codes.Revoked, "This consent was revoked. Only an envelope with a later grantedAt grants again.")]
+            : [];
+    }
+
+    private static TrustPolicy? LivePolicy(Snapshot snapshot, IFacts facts)
+    {
+        var live = facts.Find(new(Kind.Of(PolicyDocument.Group, TrustPolicy.Type.Kind), ResourceId.None, TrustPolicy.OnlyName)).Value;
+        return (live.Exists() ? PolicyDocument.Read(live).Document as TrustPolicy : null) ?? snapshot.Policy;
+    }
+
+    private static Finding Warning(string code, string message) => new(code, message) { Severity = Severity.Warning };
 
     private static IEnumerable<Finding> Review(Snapshot snapshot, SignedBundle bundle, DateTimeOffset now, IFacts facts)
     {
         var accepted = AcceptedBundle.Verify(bundle, snapshot.Policy, out var problem);
         if (accepted is null)
         {
-            var live = facts.Find(new(Kind.Of(PolicyDocument.Group, TrustPolicy.Type.Kind), ResourceId.None, TrustPolicy.OnlyName)).Value;
-            var policy = (live.Exists() ? PolicyDocument.Read(live).Document as TrustPolicy : null) ?? snapshot.Policy;
-            if (policy is null)
-            {
-                return [new(Codes.InvalidDocument, "The bundle cannot be verified until there is a TrustPolicy.") { Severity = Severity.Warning }];
-            }
-
+            if (LivePolicy(snapshot, facts) is not { } policy) return [Warning(Codes.InvalidDocument, "The bundle cannot be verified until there is a TrustPolicy.")];
             accepted = AcceptedBundle.Verify(bundle, policy, out problem);
         }
 
@@ -71,7 +88,7 @@ internal static class DocumentReview
         if (snapshot.Revocations.Conflicts(content)) return [new(Codes.InvalidDocument, RevocationIndex.Conflict(content) + ".")];
 
         return snapshot.Revocations.Superseding(content, now) is { } newer
-            ? [new(Codes.Superseded, $"Bundle {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}.") { Severity = Severity.Warning }]
+            ? [Warning(Codes.Superseded, $"Bundle {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}.")]
             : [];
     }
 }

@@ -9,11 +9,13 @@ namespace PolicyGate.Engine.Documents;
 /// <param name="Read">Reads a document, given the ways in which it departs from <see cref="Shape"/>.</param>
 internal sealed partial record DocumentType(string Kind, string Description, Shape Spec, Func<JsonElement, List<Problem>, Reading> Read)
 {
-    public static ImmutableArray<DocumentType> All => [TrustPolicy.Type, Grant.Type, SignedBundle.Type, DenyRule.Type];
+    public static ImmutableArray<DocumentType> All => [TrustPolicy.Type, Grant.Type, SignedBundle.Type, DenyRule.Type, Peer.Type, Consent.Type];
 
     public static Shape ObjectName => Shape.Checked(name => name.Length <= 253 && DnsName().IsMatch(name)
         ? null
         : "a name has up to 253 lower-case letters, digits, dashes and dots, and starts and ends with a letter or digit");
+
+    public bool IsNamespaced { get; init; }
 
     public string Plural => BuiltInKinds.Plural(Kubernetes.Kind.Of(PolicyDocument.Group, Kind));
 

@@ -9,9 +9,9 @@ internal sealed class Snapshot
 
     private readonly Lazy<Digest> _digest;
 
-    private Snapshot(TrustPolicy? policy, GrantIndex grants, RevocationIndex revocations, RuleIndex rules, IEnumerable<Rejection> rejections)
+    private Snapshot(TrustPolicy? policy, GrantIndex grants, RevocationIndex revocations, RuleIndex rules, ConsentIndex consents, IEnumerable<Rejection> rejections)
     {
-        (Policy, Grants, Revocations, Rules) = (policy, grants, revocations, rules);
+        (Policy, Grants, Revocations, Rules, Consents) = (policy, grants, revocations, rules, consents);
         Rejections = [.. rejections];
         _digest = new(() => Digest.Of(Encoding.UTF8.GetBytes(string.Join('\n', Parts().Order(StringComparer.Ordinal)))));
     }
@@ -27,6 +27,8 @@ internal sealed class Snapshot
 
     public RuleIndex Rules { get; }
 
+    public ConsentIndex Consents { get; }
+
     /// <summary>Documents that are well formed, but of no use beside the others.</summary>
     public ImmutableArray<Rejection> Rejections { get; }
 
@@ -38,7 +40,8 @@ internal sealed class Snapshot
 
     /// <param name="documents">Every document held now.</param>
     /// <param name="remembered">Bundles accepted earlier, which removing their documents must not undo.</param>
-    public static Snapshot Build(IReadOnlyCollection<PolicyDocument> documents, IEnumerable<AcceptedBundle>? remembered = null)
+    /// <param name="consent">The same for consent.</param>
+    public static Snapshot Build(IReadOnlyCollection<PolicyDocument> documents, IEnumerable<AcceptedBundle>? remembered = null, ConsentMemory? consent = null)
     {
         List<Rejection> rejections = [];
         var policies = documents.OfType<TrustPolicy>().ToList();
@@ -53,7 +56,8 @@ internal sealed class Snapshot
             bundle, new(FieldPath.Of("spec", "url"), "only the operator polls a URL; use the bundle that it serves, or policygate export"))));
 
         var revocations = new RevocationIndex(policy, documents.OfType<SignedBundle>(), remembered ?? [], rejections);
-        return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), rejections);
+        var consents = new ConsentIndex(policy, revocations, documents.OfType<Consent>(), consent ?? ConsentMemory.None, rejections);
+        return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), consents, rejections);
     }
 
     private IEnumerable<string> Parts() =>
@@ -61,6 +65,8 @@ internal sealed class Snapshot
         $"policy {Policy?.SpecDigest}",
         .. Grants.All.Select(grant => $"grant {grant.Ref} {string.Join(' ', grant.Signers.Select(key => key.Id).Order(StringComparer.Ordinal))}"),
         .. Rules.All.Select(rule => $"rule {rule.Name} {rule.Digest}"),
+        .. Consents.All.Select(consent => $"consent {consent.Proof}"),
+        .. Consents.RevokedThrough.Select(mark => $"revoked {mark.Key} {mark.Value.UtcTicks}"),
         .. Revocations.All.Select(bundle => $"bundle {bundle.Content.Digest}"),
     ];
 }

@@ -57,20 +57,17 @@ internal sealed class Presentation
     /// <summary>Checks a token's form and signature. The problem completes "The presentation …".</summary>
     public static Presentation? Open(string token, out string? problem)
     {
-        if (token.Length > Longest || token.Trim().Split('.') is not [var header, var body, var signature] || Jws.Decode(body) is not { } payload)
+        if (token.Length > Longest || Jws.OpenCompact(token, SignatureType) is not var (payload, signer))
         {
-            problem = $"is not a compact JWS of at most {Longest} characters";
+            problem = $"is not a validly signed compact JWS of at most {Longest} characters";
             return null;
         }
 
-        var signer = new Jws(header, signature).Signer(SignatureType, payload);
-        JsonElement claims = default;
-        problem = signer is null ? "has no valid signature"
-            : !StrictJson.TryParse(payload, out claims, out var syntax) ? $"is not valid JSON: {syntax}"
+        problem = !StrictJson.TryParse(payload, out var claims, out var syntax) ? $"is not valid JSON: {syntax}"
             : Shape.Validate(claims, FieldPath.Root) is [var first, ..] ? $"is malformed: {first}"
             : claims.Text("iss") != signer.Id ? "was not signed by its iss"
             : null;
-        return problem is null ? new(claims, signer!) : null;
+        return problem is null ? new(claims, signer) : null;
     }
 
     /// <summary>Why it does not approve this object here and now, or null. Completes "The presentation …".</summary>

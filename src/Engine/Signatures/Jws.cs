@@ -32,6 +32,12 @@ internal sealed record Jws(string Protected, string Signature)
         return Base64Url.EncodeToString(bytes) == text ? bytes : null;
     }
 
+    /// <summary>The payload and signer of a compact JWS of this type. Null unless the key that it names did sign it.</summary>
+    public static (byte[] Payload, VerifyingKey Signer)? OpenCompact(string text, string type) =>
+        text.Trim().Split('.') is [var header, var body, var signature] && Decode(body) is { } payload && new Jws(header, signature).Signer(type, payload) is { } signer
+            ? (payload, signer)
+            : null;
+
     public string Compact(ReadOnlySpan<byte> payload) => $"{Protected}.{Base64Url.EncodeToString(payload)}.{Signature}";
 
     /// <summary>The <c>did:key</c> that the header names, if it did sign this payload as this type.</summary>

@@ -29,6 +29,9 @@ internal sealed class TrustPolicy : PolicyDocument
                 Shape.ListOf(Shape.Word).Optional("users", "Exact Kubernetes user names."))
                 .Optional("exempt", "Requests that are always allowed."),
             Shape.ListOf(Controllers.Shape).Optional("controllers", "Controllers whose writes need no grant, because their owners do."),
+            Tenants.Shape.Optional("tenants", "Groups of namespaces that consent as one. Any other namespace is its own tenant."),
+            Shape.Record(Shape.ListOf(DidShapes.Key).Optional("keys", "The keys that may sign consent, beside the node's own.")).Optional("consent", "Whose consent counts."),
+            NodeAddress.Shape.Optional("federation", "Makes this cluster's operator a node that can have peers."),
             Shape.Word.Optional("sourceAddressExtra", "The userInfo.extra key that holds the caller's address, for net binds.")),
         Read);
 
@@ -53,6 +56,9 @@ internal sealed class TrustPolicy : PolicyDocument
         ExemptNamespaces = spec.At("exempt").At("namespaces").Texts().ToFrozenSet();
         ExemptUsers = spec.At("exempt").At("users").Texts().ToFrozenSet();
         SourceAddressExtra = spec.Text("sourceAddressExtra");
+        Tenants = new(spec.At("tenants"));
+        ConsentKeys = spec.At("consent").At("keys").Texts().Select(key => Did.Parse(key)!.Value).ToFrozenSet();
+        Node = NodeAddress.Read(spec.At("federation"), Enforcer);
         _requiredBinds = Verb.All.ToFrozenDictionary(verb => verb, verb => verb.RequiredBinds.Union(
             spec.At("requiredBinds").Members().Where(entry => Verb.Find(entry.Name)!.Covers(verb)).SelectMany(entry => entry.Value.Texts())).ToImmutableArray());
     }
@@ -86,6 +92,13 @@ internal sealed class TrustPolicy : PolicyDocument
     public FrozenSet<string> ExemptUsers { get; }
 
     public string? SourceAddressExtra { get; }
+
+    public Tenants Tenants { get; }
+
+    public FrozenSet<Did> ConsentKeys { get; }
+
+    /// <summary>Null while federation is off.</summary>
+    public NodeAddress? Node { get; }
 
     /// <summary>Every kind that is protected somewhere.</summary>
     public IEnumerable<Kind> ProtectedKinds => Protections.SelectMany(protection => protection.Kinds);

@@ -1,7 +1,9 @@
+using PolicyGate.Cluster.Hosting;
+
 namespace PolicyGate.Operator.Registration;
 
 /// <summary>
-/// Rotates certificates without a gap. The next set is staged and its CA added to caBundle; once the API servers have
+/// Rotates certificates without a gap. The next one is staged and its CA added to caBundle; once the API servers have
 /// had time to see that, it is served; and once the webhooks have had time to see that, the old CA goes.
 /// </summary>
 internal sealed partial class CertificateController : Controller
@@ -36,10 +38,10 @@ internal sealed partial class CertificateController : Controller
         if (stored.At("metadata").At("annotations").Text(ModeAnnotation) != "operator" || !target.Exists()) return null;
 
         var host = target.Text("url") is { } url ? new Uri(url).IdnHost : $"{target.At("service").Text("name")}.{target.At("service").Text("namespace")}.svc";
-        var (webhook, own, staged) = (await ReadAsync(Installation.WebhookSecret, cancel), await ReadAsync(Installation.OperatorSecret, cancel), await ReadAsync(Installation.NextSecret, cancel));
-        var served = new CertificateSet(Secrets.TextOf(webhook, "ca.crt") ?? "", Pair(webhook, "tls"), Pair(own, "tls"));
+        var (webhook, staged) = (await ReadAsync(Installation.WebhookSecret, cancel), await ReadAsync(Installation.NextSecret, cancel));
+        var served = ServingPair.Of(webhook);
         var renewAt = served.ExpiryFor(host) - _lifetime / 3;
-        var trusted = CertificateSet.Unexpired(Secrets.Decode(target.At("caBundle")), now);
+        var trusted = Certificates.Unexpired(Secrets.Decode(target.At("caBundle")), now);
         if (renewAt > now)
         {
             var retireAt = Timestamp.Parse(webhook.At("metadata").At("annotations").Text(ServedSince)) + Overlap;
@@ -48,25 +50,24 @@ internal sealed partial class CertificateController : Controller
             return retireAt > now && retireAt < renewAt ? retireAt : renewAt;
         }
 
-        var next = new CertificateSet(Secrets.TextOf(staged, "ca.crt") ?? "", Pair(staged, "webhook"), Pair(staged, "operator"));
+        var next = ServingPair.Of(staged);
         if (!(next.ExpiryFor(host) - _lifetime / 3 > now))
         {
-            next = CertificateSet.Issue(host, [$"{Installation.OperatorService}.{_home.Namespace}.svc", "localhost", "127.0.0.1"], now, _lifetime);
-            await SaveAsync(Installation.NextSecret, staged, stored, next.Authority, now, [("webhook", next.Webhook), ("operator", next.Operator)], cancel);
+            // The CA's key is dropped at once, so it cannot be stolen.
+            using var authority = Certificates.NewAuthority(now, _lifetime);
+            next = Certificates.Issue(authority, [host], now, _lifetime);
+            await SaveAsync(Installation.NextSecret, staged, stored, next, now, cancel);
         }
 
-        await TrustAsync(stored, trusted.Union(CertificateSet.Unexpired(served.Authority, now)).Union([next.Authority]), cancel);
+        await TrustAsync(stored, trusted.Union(Certificates.Unexpired(served.Authority, now)).Union([next.Authority]), cancel);
         if (_trusted?.Authority != next.Authority || !trusted.Contains(next.Authority)) _trusted = (next.Authority, now);
 
         // With nothing trusted before, nothing works that waiting could keep working.
         if (trusted.Exists(authority => authority != next.Authority) && now < _trusted.Value.Since + Propagation) return _trusted.Value.Since + Propagation;
-        await SaveAsync(Installation.OperatorSecret, own, stored, next.Authority, now, [("tls", next.Operator)], cancel);
-        await SaveAsync(Installation.WebhookSecret, webhook, stored, next.Authority, now, [("tls", next.Webhook)], cancel);
+        await SaveAsync(Installation.WebhookSecret, webhook, stored, next, now, cancel);
         Rotated(_log, host);
         return now;
     }
-
-    private static ServingPair Pair(JsonElement secret, string prefix) => new(Secrets.TextOf(secret, prefix + ".crt") ?? "", Secrets.TextOf(secret, prefix + ".key") ?? "");
 
     private Task<JsonElement> ReadAsync(string name, CancellationToken cancel) => _home.Client.FindAsync(ApiResource.Secrets.Path(_home.Namespace, name), cancel);
 
@@ -79,11 +80,8 @@ internal sealed partial class CertificateController : Controller
         cancel);
 
     /// <summary>The registration owns the Secrets, so they go when the chart does.</summary>
-    private Task<JsonElement> SaveAsync(
-        string name, JsonElement secret, JsonElement registration, string authority, DateTimeOffset now, (string Prefix, ServingPair Pair)[] pairs, CancellationToken cancel)
+    private Task<JsonElement> SaveAsync(string name, JsonElement secret, JsonElement registration, ServingPair pair, DateTimeOffset now, CancellationToken cancel)
     {
-        var data = new JsonObject { ["ca.crt"] = Secrets.Encode(authority) };
-        foreach (var (prefix, pair) in pairs) (data[prefix + ".crt"], data[prefix + ".key"]) = (Secrets.Encode(pair.Certificate), Secrets.Encode(pair.Key));
         var owner = new JsonObject
         {
             ["apiVersion"] = WebhookConfiguration.Resource.ApiVersion,
@@ -94,8 +92,8 @@ internal sealed partial class CertificateController : Controller
         var body = new JsonObject
         {
             ["metadata"] = new JsonObject { ["ownerReferences"] = new JsonArray(owner), ["annotations"] = new JsonObject { [ServedSince] = Timestamp.Format(now) } },
-            ["type"] = secret.Text("type") ?? (data.ContainsKey("tls.crt") ? "kubernetes.io/tls" : "Opaque"),
-            ["data"] = data,
+            ["type"] = secret.Text("type") ?? "kubernetes.io/tls",
+            ["data"] = pair.ToData(),
         };
         return _home.Client.SaveAsync(ApiResource.Secrets, _home.Namespace, name, secret, body, cancel);
     }

@@ -1,21 +1,23 @@
 using PolicyGate.Operator.Bundles;
+using PolicyGate.Operator.Federating;
 
 namespace PolicyGate.Operator.Status;
 
 internal sealed class BundleStatus : StatusController
 {
     private readonly BundlePoller _poller;
+    private readonly OutboxController _outbox;
 
-    public BundleStatus(ClusterPolicy policy, StatusWriter writer, BundlePoller poller)
+    public BundleStatus(ClusterPolicy policy, StatusWriter writer, BundlePoller poller, OutboxController outbox)
         : base(SignedBundle.Type, policy, writer)
     {
-        _poller = poller;
+        (_poller, _outbox) = (poller, outbox);
         poller.Polled += name => Stir(name);
     }
 
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
     {
-        if (held.Document is SignedBundle inline) return StatusOf(inline, state, now);
+        if (held.Document is SignedBundle inline) return StatusOf(held, inline, state, now);
 
         // After a restart the last status stands until the first fetch says otherwise.
         if (_poller.ResultOf(held) is not { } poll)
@@ -24,14 +26,20 @@ internal sealed class BundleStatus : StatusController
             return isCurrent ? null : new(Readiness.Reconciling, "Fetching", "It has not been fetched yet.");
         }
 
-        var last = poll.Bundle is null ? null : StatusOf(poll.Bundle, state, now);
+        var last = poll.Bundle is null ? null : StatusOf(held, poll.Bundle, state, now);
         return poll.Failure is null ? last : new(Readiness.NotReady, "FetchFailed", $"{poll.Failure}. Bundles accepted earlier stay in force.") { Fields = last?.Fields ?? [] };
     }
 
-    private static DesiredStatus StatusOf(SignedBundle bundle, ClusterState state, DateTimeOffset now)
+    private DesiredStatus StatusOf(HeldDocument held, SignedBundle bundle, ClusterState state, DateTimeOffset now)
     {
         var content = bundle.Content;
-        return Judge(bundle, state, now) with
+        var status = Judge(bundle, state, now);
+        if (status.Readiness == Readiness.Ready && _outbox.Withholds(held, bundle))
+        {
+            status = new(Readiness.NotReady, "TooLargeToShare", $"It is in force here, but a fact holds {Fact.Largest >> 20} MiB. Have each cluster poll it from a URL.");
+        }
+
+        return status with
         {
             Until = state.Snapshot.Revocations.NextChange(now),
             Fields = new()

@@ -13,7 +13,7 @@ internal abstract class StatusController : Controller
         {
             if (held.Type != type) return;
             held.Status = item.At("status").Exists() ? item.At("status").GetRawText() : null;
-            Stir(held.Name);
+            Stir(held.Key);
         };
     }
 
@@ -22,10 +22,12 @@ internal abstract class StatusController : Controller
     public sealed override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
     {
         if (state.Documents[_type].GetValueOrDefault(key) is not { } held) return null;
-        var desired = held.Document is null || held.IsLastGood ? DesiredStatus.Invalid(held) : StatusOf(held, state, now);
+        var desired = held.Document is null || held.IsLastGood ? Invalid(held) : StatusOf(held, state, now);
         if (desired is not null) await _writer.WriteAsync(held, desired, now, cancel);
         return desired?.Until;
     }
+
+    protected virtual DesiredStatus Invalid(HeldDocument held) => DesiredStatus.Invalid(held);
 
     /// <summary>For a resource that could be read. Null leaves its status as it is.</summary>
     protected abstract DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now);

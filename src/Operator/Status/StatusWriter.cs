@@ -22,7 +22,7 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         try
         {
             var body = new JsonObject { ["metadata"] = new JsonObject { ["uid"] = held.Uid }, ["status"] = patch };
-            await home.Client.SendAsync(HttpMethod.Patch, ApiResource.Of(held.Type).Path(name: held.Name) + "/status", body, cancel);
+            await home.Client.SendAsync(HttpMethod.Patch, ApiResource.Of(held.Type).Path(held.Namespace, held.Name) + "/status", body, cancel);
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
         {
@@ -62,10 +62,11 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
 
     private async Task TellAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
     {
+        var space = held.Namespace == ResourceId.None ? null : held.Namespace;
         var told = new JsonObject
         {
             ["metadata"] = new JsonObject { ["generateName"] = "policygate-" },
-            ["involvedObject"] = new JsonObject { ["apiVersion"] = PolicyDocument.ApiVersion, ["kind"] = held.Type.Kind, ["name"] = held.Name, ["uid"] = held.Uid },
+            ["involvedObject"] = new JsonObject { ["apiVersion"] = PolicyDocument.ApiVersion, ["kind"] = held.Type.Kind, ["name"] = held.Name, ["uid"] = held.Uid, ["namespace"] = space },
             ["type"] = desired.Readiness == Readiness.Ready ? "Normal" : "Warning",
             ["reason"] = desired.Reason,
             ["message"] = Prose.Cut(Prose.Printable(desired.Message), LongestMessage),
@@ -76,7 +77,7 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         };
         try
         {
-            await home.Client.SendAsync(HttpMethod.Post, Events.Path(EventNamespace), told, cancel);
+            await home.Client.SendAsync(HttpMethod.Post, Events.Path(space ?? EventNamespace), told, cancel);
         }
         catch (ApiException error)
         {

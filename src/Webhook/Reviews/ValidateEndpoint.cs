@@ -14,13 +14,7 @@ internal sealed partial class ValidateEndpoint(IPolicySource policy, Admission a
 
     public async Task HandleAsync(HttpContext context)
     {
-        if (!HttpMethods.IsPost(context.Request.Method))
-        {
-            context.Response.Headers.Allow = HttpMethods.Post;
-            await context.ReplyAsync(StatusCodes.Status405MethodNotAllowed, "send an AdmissionReview with POST");
-            return;
-        }
-
+        if (!await context.DemandAsync(HttpMethods.Post)) return;
         try
         {
             using var review = await JsonDocument.ParseAsync(context.Request.Body, Json.Reading, context.RequestAborted);

@@ -86,7 +86,7 @@ public class StatusTests(InstalledCluster cluster)
     {
         (string Account, string Request)[] refused =
         [
-            ("webhook", "list secrets -n policygate"), ("webhook", "list secrets/policygate-operator-tls -n policygate"), ("webhook", "list pods -A"),
+            ("webhook", "list secrets -n policygate"), ("webhook", "list secrets/policygate-node -n policygate"), ("webhook", "list pods -A"),
             ("webhook", "update validatingwebhookconfigurations/policygate"), ("webhook", "create configmaps -n shop"), ("operator", "get secrets -n shop"),
             ("operator", "update grants"), ("operator", "create validatingwebhookconfigurations"), ("operator", "update validatingwebhookconfigurations/other"),
         ];

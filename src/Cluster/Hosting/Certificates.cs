@@ -1,23 +1,22 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
-namespace PolicyGate.Operator.Registration;
+namespace PolicyGate.Cluster.Hosting;
 
-/// <summary>A CA and the two serving certificates that it signed, in PEM. The CA's key is dropped at once, so it cannot be stolen.</summary>
-internal sealed record CertificateSet(string Authority, ServingPair Webhook, ServingPair Operator)
+/// <summary>Makes the private CAs and serving certificates of an installation.</summary>
+internal static class Certificates
 {
-    /// <summary>For API servers whose clocks are behind.</summary>
+    /// <summary>For clients whose clocks are behind.</summary>
     private static readonly TimeSpan Backdating = TimeSpan.FromHours(1);
 
-    public static CertificateSet Issue(string webhookHost, IEnumerable<string> operatorHosts, DateTimeOffset now, TimeSpan lifetime)
+    public static X509Certificate2 NewAuthority(DateTimeOffset now, TimeSpan lifetime)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest($"CN=policygate-ca-{RandomNumberGenerator.GetHexString(12, lowercase: true)}", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(0));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
-        using var authority = request.CreateSelfSigned(now - Backdating, now + lifetime);
-        return new(authority.ExportCertificatePem() + "\n", Sign(authority, [webhookHost]), Sign(authority, operatorHosts));
+        return request.CreateSelfSigned(now - Backdating, now + lifetime);
     }
 
     /// <summary>The certificates in a PEM text that have not expired. Damaged text has none.</summary>
@@ -35,23 +34,7 @@ internal sealed record CertificateSet(string Authority, ServingPair Webhook, Ser
         }
     }
 
-    /// <summary>When it expires. Null unless both pairs are whole, are this CA's, and the webhook's is for this host.</summary>
-    public DateTimeOffset? ExpiryFor(string webhookHost)
-    {
-        try
-        {
-            using var authority = X509Certificate2.CreateFromPem(Authority);
-            using var webhook = X509Certificate2.CreateFromPem(Webhook.Certificate, Webhook.Key);
-            using var own = X509Certificate2.CreateFromPem(Operator.Certificate, Operator.Key);
-            return webhook.Issuer == authority.Subject && own.Issuer == authority.Subject && webhook.MatchesHostname(webhookHost) ? webhook.NotAfter : null;
-        }
-        catch (Exception error) when (error is CryptographicException or ArgumentException)
-        {
-            return null;
-        }
-    }
-
-    private static ServingPair Sign(X509Certificate2 authority, IEnumerable<string> hosts)
+    public static ServingPair Issue(X509Certificate2 authority, IEnumerable<string> hosts, DateTimeOffset now, TimeSpan lifetime)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var names = new SubjectAlternativeNameBuilder();
@@ -66,9 +49,32 @@ internal sealed record CertificateSet(string Authority, ServingPair Webhook, Ser
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
         request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1")], critical: false));
         request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, includeKeyIdentifier: true, includeIssuerAndSerial: false));
-        using var certificate = request.Create(authority, authority.NotBefore, authority.NotAfter, RandomNumberGenerator.GetBytes(16));
-        return new(certificate.ExportCertificatePem() + "\n", key.ExportPkcs8PrivateKeyPem() + "\n");
+        var end = now + lifetime < authority.NotAfter ? now + lifetime : authority.NotAfter;
+        using var certificate = request.Create(authority, authority.NotBefore, end, RandomNumberGenerator.GetBytes(16));
+        return new(authority.ExportCertificatePem() + "\n", certificate.ExportCertificatePem() + "\n", key.ExportPkcs8PrivateKeyPem() + "\n");
     }
 }
 
-internal sealed record ServingPair(string Certificate, string Key);
+/// <summary>A certificate with its key and its CA, all in PEM.</summary>
+internal sealed record ServingPair(string Authority, string Certificate, string Key)
+{
+    public static ServingPair Of(JsonElement secret) =>
+        new(Secrets.TextOf(secret, "ca.crt") ?? "", Secrets.TextOf(secret, "tls.crt") ?? "", Secrets.TextOf(secret, "tls.key") ?? "");
+
+    public JsonObject ToData() => new() { ["ca.crt"] = Secrets.Encode(Authority), ["tls.crt"] = Secrets.Encode(Certificate), ["tls.key"] = Secrets.Encode(Key) };
+
+    /// <summary>When it expires. Null unless it is whole, is its CA's, and is for this host.</summary>
+    public DateTimeOffset? ExpiryFor(string host)
+    {
+        try
+        {
+            using var authority = X509Certificate2.CreateFromPem(Authority);
+            using var served = X509Certificate2.CreateFromPem(Certificate, Key);
+            return served.Issuer == authority.Subject && served.MatchesHostname(host) ? served.NotAfter : null;
+        }
+        catch (Exception error) when (error is CryptographicException or ArgumentException)
+        {
+            return null;
+        }
+    }
+}

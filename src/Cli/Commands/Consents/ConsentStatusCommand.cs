@@ -1,0 +1,36 @@
+using PolicyGate.Engine.Consents;
+using PolicyGate.Federation.Consents;
+
+namespace PolicyGate.Cli.Commands.Consents;
+
+internal sealed class ConsentStatusCommand : Subcommand
+{
+    private static readonly string[] Fields = ["namespace", "tenant", "phase", "grantedBy", "expires", "proofDigest"];
+
+    private readonly Option<string> _namespace = Flags.Namespace("Only this namespace. The default is all.", required: false);
+    private readonly ClusterFlags _cluster = new();
+    private readonly Option<string> _output = Flags.Output("text", "json");
+
+    public ConsentStatusCommand()
+        : base("status", "Show the state of each consent in a cluster.", "consent status -n shop") =>
+        Takes([_namespace, .. _cluster.Connection, _output]);
+
+    protected override async Task<int> RunAsync(ParseResult given)
+    {
+        var space = given.GetValue(_namespace);
+        var rows = (await new ConsentDesk(_cluster.Connect(given).Client).ListAsync(space, CancellationToken.None)).ConvertAll(Row);
+        if (rows.Count == 0 && space is not null) rows.Add(new() { ["namespace"] = space, ["phase"] = nameof(ConsentPhase.NotGranted) });
+
+        if (given.GetValue(_output) == "json") Terminal.Json(new JsonObject { ["consents"] = rows.ToJsonArray() });
+        else Terminal.Table([["NAMESPACE", "TENANT", "PHASE", "BY", "EXPIRES", "PROOF"], .. rows.Select(row => Fields.Select(field => row[field].Text() ?? "-").ToArray())]);
+        return ExitCode.Fine;
+    }
+
+    /// <summary>A status that the operator has not caught up with says nothing.</summary>
+    private static JsonObject Row(JsonElement item)
+    {
+        var (metadata, status) = (item.At("metadata"), item.At("status"));
+        var current = status.At("observedGeneration").Whole() == metadata.At("generation").Whole() ? status : default;
+        return new(Fields.Select(field => KeyValuePair.Create(field, (JsonNode?)(field == "namespace" ? metadata : current).Text(field))));
+    }
+}

@@ -1,0 +1,55 @@
+namespace PolicyGate.Federation.Consents;
+
+/// <summary>The latest counts of each node's tenants, ours included, in one ConfigMap for each node.</summary>
+internal sealed class TelemetryStore(Home home)
+{
+    private const string State = "telemetry";
+    private const string Version = "1";
+    private const string Key = "tenants.json";
+    private const int LargestText = 900 << 10;
+
+    public async Task<List<(string Node, TenantCounts Counts)>> ReadAllAsync(CancellationToken cancel)
+    {
+        List<(string, TenantCounts)> all = [];
+        await foreach (var page in home.Client.PagesAsync(Installation.StatePath(home.Namespace, State), cancel))
+        {
+            foreach (var map in page.At("items").Items()) all.AddRange(Read(map).Select(counts => (map.At("data").Text("node") ?? "", counts)));
+        }
+
+        return all;
+    }
+
+    /// <summary>Our own. A tenant that is left out is removed.</summary>
+    public Task ReplaceAsync(string node, IReadOnlyList<TenantCounts> tenants, CancellationToken cancel) => ChangeAsync(node, _ => [.. tenants], cancel);
+
+    /// <summary>A peer's. Counts only grow under one consent, so a late or repeated fact changes nothing.</summary>
+    public async Task<(bool IsNew, PeerFault? Fault)> TakeAsync(Fact fact, CancellationToken cancel)
+    {
+        if (TenantCounts.Read(fact.Body) is not { } counts) return (false, new(FederationEvent.FactRejected, "The telemetry is malformed."));
+        var changed = await ChangeAsync(
+            fact.Origin,
+            held => held.Exists(old => old.Tenant == counts.Tenant && (old.Since, old.Total).CompareTo((counts.Since, counts.Total)) >= 0)
+                ? held
+                : [.. held.Where(old => old.Tenant != counts.Tenant), counts],
+            cancel);
+        return changed is { } isNew ? (isNew, null) : (false, new(FederationEvent.FactRejected, "There is no room for more of this node's tenants."));
+    }
+
+    private static List<TenantCounts> Read(JsonElement map) =>
+        map.At("data").Text("version") == Version && StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(Key) ?? ""), out var list, out _)
+            ? [.. list.Items().Select(TenantCounts.Read).OfType<TenantCounts>()]
+            : [];
+
+    /// <summary>Whether anything changed. Null if the result would not fit.</summary>
+    private async Task<bool?> ChangeAsync(string node, Func<List<TenantCounts>, List<TenantCounts>> change, CancellationToken cancel)
+    {
+        var name = "policygate-telemetry-" + NodeAddress.Slug(node);
+        var stored = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, name), cancel);
+        var text = change(Read(stored)).OrderBy(counts => counts.Tenant, StringComparer.Ordinal).Select(counts => counts.ToJson()).ToJsonArray().ToText();
+        if (text == (stored.At("data").Text(Key) ?? "[]")) return false;
+        if (Encoding.UTF8.GetByteCount(text) > LargestText) return null;
+        var map = Installation.StateMap(State, new() { ["version"] = Version, ["node"] = node, [Key] = text });
+        await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, name, stored, map, cancel);
+        return true;
+    }
+}

@@ -1,0 +1,63 @@
+using System.Buffers.Text;
+using System.Globalization;
+
+namespace PolicyGate.Federation.Facts;
+
+/// <param name="Fact">Ours or received.</param>
+/// <param name="Via">The node that it came from. Null if it is ours.</param>
+internal sealed record HeldFact(Fact Fact, string? Via);
+
+internal sealed record FactPage(IReadOnlyList<Fact> Facts, string Cursor, bool More)
+{
+    public JsonObject ToJson() => new() { ["facts"] = Facts.Select(fact => fact.ToJson()).ToJsonArray(), ["cursor"] = Cursor, ["more"] = More };
+}
+
+/// <summary>The facts that this node can hand on, read a page at a time by pull and by push alike.</summary>
+internal sealed class Outbox(Journal journal)
+{
+    public const int UsualPage = 200;
+    public const int LongestPage = 1000;
+
+    /// <summary>The bytes of facts in one page. A message may be twice this once it is encoded.</summary>
+    public const int LargestPage = 3 << 20;
+
+    private volatile Edition? _edition;
+
+    public event Action? Changed;
+
+    public bool IsReady => _edition is not null;
+
+    public void Replace(IEnumerable<HeldFact> facts)
+    {
+        // Revocations go first, so that a new peer never holds a grant without what revokes it.
+        var all = facts.DistinctBy(held => held.Fact.Id).OrderBy(held => held.Fact.Type != Engine.Revocations.SignedBundle.Type.Kind).ToList();
+        var placed = journal.Place([.. all.Select(held => held.Fact.Id)]).Zip(all).OrderBy(entry => entry.First).ToImmutableArray();
+        var before = _edition;
+        _edition = new(journal.Epoch, placed);
+        if (before?.Epoch != journal.Epoch || before.Facts.LastOrDefault().Place != placed.LastOrDefault().First) Changed?.Invoke();
+    }
+
+    /// <summary>What a peer may have after a cursor. One that is not ours, or was given under other scopes, means the beginning.</summary>
+    public FactPage Read(Peer peer, FactScopes token, string? cursor, int limit, Snapshot snapshot, DateTimeOffset now)
+    {
+        var edition = _edition ?? throw new InvalidOperationException("The outbox has not been filled.");
+        var prefix = $"{edition.Epoch}.{(int)(peer.Scopes & token)}.";
+        var text = Encoding.UTF8.GetString(Jws.Decode(cursor) ?? []);
+        var place = text.StartsWith(prefix, StringComparison.Ordinal) && long.TryParse(text[prefix.Length..], CultureInfo.InvariantCulture, out var given) ? given : 0;
+
+        List<Fact> facts = [];
+        var (size, more) = (0, false);
+        foreach (var (next, (fact, via)) in edition.Facts.Where(entry => entry.Place > place).ToList())
+        {
+            var wanted = Scoping.MayCross(fact.Scope, peer, token, relayed: via is not null) && fact.Origin != peer.NodeId && via != peer.NodeId
+                && (fact.Type != Fact.Telemetry || TenantCounts.Read(fact.Body)?.IsConsented(snapshot, now) == true);
+            if (more = wanted && (facts.Count == limit || (size += fact.Size) > LargestPage)) break;
+            if (wanted) facts.Add(fact);
+            place = next;
+        }
+
+        return new(facts, Base64Url.EncodeToString(Encoding.UTF8.GetBytes(prefix + place)), more);
+    }
+
+    private sealed record Edition(string Epoch, ImmutableArray<(long Place, HeldFact Held)> Facts);
+}

@@ -1,0 +1,54 @@
+using System.Security.Cryptography.X509Certificates;
+
+namespace PolicyGate.Federation.Nodes;
+
+/// <summary>This operator as its callers and peers know it.</summary>
+internal sealed class Node
+{
+    private static readonly TimeSpan CertificateLife = TimeSpan.FromDays(90);
+
+    private readonly Home _home;
+    private readonly ClusterPolicy _policy;
+    private readonly TimeProvider _time;
+    private volatile NodeKeys? _keys;
+    private (string Hosts, DateTimeOffset RenewAt, ServingPair Pair)? _served;
+
+    public Node(Home home, ClusterPolicy policy, TimeProvider time, ILogger<Node> log)
+    {
+        (_home, _policy, _time) = (home, policy, time);
+        Secret = new(home.Client, ApiResource.Secrets, home.Namespace, Installation.Node, log);
+        Secret.Changed += () =>
+        {
+            _keys = NodeKeys.Read(Secret.Value);
+            Changed?.Invoke();
+        };
+    }
+
+    public event Action? Changed;
+
+    public WatchedObject Secret { get; }
+
+    /// <summary>Null until the leader has made them.</summary>
+    public NodeKeys? Keys => _keys;
+
+    /// <summary>Null while federation is off, or there are no keys yet.</summary>
+    public Self? Self => (_policy.Current?.Policy?.Node, _keys) is ({ } address, { } keys) ? new(address, keys) : null;
+
+    /// <summary>Each replica issues its own certificate from the node's CA, and again as it ages or the node's URL changes.</summary>
+    public (string Chain, string Key)? Certificate()
+    {
+        if (_keys is not { } keys) return null;
+        string[] hosts = [$"{Installation.OperatorService}.{_home.Namespace}.svc", "localhost", "127.0.0.1", .. Self is { } self ? [new Uri(self.Address.Url).IdnHost] : Array.Empty<string>()];
+        var (now, names) = (_time.GetUtcNow(), string.Join(' ', hosts));
+        if (_served is not var (before, renewAt, pair) || before != names || now > renewAt || pair.Authority != keys.Authority)
+        {
+            using var authority = X509Certificate2.CreateFromPem(keys.Authority, keys.AuthorityKey);
+            pair = Certificates.Issue(authority, hosts.Distinct(), now, CertificateLife) with { Authority = keys.Authority };
+            _served = (names, now + CertificateLife / 2, pair);
+        }
+
+        return (pair.Certificate, pair.Key);
+    }
+}
+
+internal sealed record Self(NodeAddress Address, NodeKeys Keys);
