@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using PolicyGate.Cel.Evaluation;
 
@@ -17,6 +18,7 @@ internal abstract class CelActivation
     private int _frameEnd;
     private int _height;
     private JsonElement _reached;
+    private JsonElement _within;
 
     /// <summary>The budget, which all programs evaluated with this activation share until it is reset.</summary>
     public CostMeter Cost { get; } = new();
@@ -32,13 +34,14 @@ internal abstract class CelActivation
     /// <summary>Called for every read of a variable, so a value that is costly to make should be kept.</summary>
     public abstract CelValue Resolve(int slot);
 
-    public void StartTrace() => (IsTracing, _reached) = (true, default);
+    /// <param name="within">If given, elements outside it are passed over.</param>
+    public void StartTrace(JsonElement within = default) => (IsTracing, _reached, _within) = (true, default, within);
 
     public void StopTrace() => IsTracing = false;
 
     internal void Reach(JsonElement element)
     {
-        if (IsTracing && element.ValueKind != JsonValueKind.Undefined)
+        if (IsTracing && element.ValueKind != JsonValueKind.Undefined && IsWithin(element))
             _reached = element;
     }
 
@@ -70,4 +73,7 @@ internal abstract class CelActivation
             (_frameStart, _frameEnd, _height) = (outerStart, outerEnd, outerHeight);
         }
     }
+
+    private bool IsWithin(JsonElement element) => _within.ValueKind == JsonValueKind.Undefined
+        || JsonMarshal.GetRawUtf8Value(_within).Overlaps(JsonMarshal.GetRawUtf8Value(element));
 }

@@ -24,8 +24,8 @@ internal sealed record Clause(string? ForEach, CelProgram When, string Message, 
         var (entry, path) = clause;
         var forEach = entry.Text("forEach");
         if (forEach is not null) scope = scope.Append(forEach[..^1]);
-        var when = DenyRule.Compile(scope, entry, path, "when", problems);
-        var computed = DenyRule.Compile(scope, entry, path, "messageExpression", problems);
+        var when = Expressions.Compile(scope, entry, path, "when", problems);
+        var computed = Expressions.Compile(scope, entry, path, "messageExpression", problems);
         return when is null ? null : new(forEach, when, entry.Text("message")?.Trim() ?? $"denied when {Prose.Cut(when.Source.Trim(), 200)}", computed);
     }
 }

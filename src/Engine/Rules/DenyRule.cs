@@ -14,11 +14,7 @@ internal sealed class DenyRule : PolicyDocument
         Shape.Record(
             Shape.Text.Optional("description", "What the rule is for."),
             RuleMatch.Shape.Optional("match", "Which requests it sees. The default is creates and updates of Pods and workloads."),
-            (Shape.ListOf(Shape.Record(
-                Shape.Checked(name => IsIdentifier(name) ? null : "expected a CEL identifier").Required("name", "It is read as variables.NAME."),
-                Shape.Word.Required("expression", "CEL, evaluated when first read. It may read earlier variables."))) with
-            { Maximum = MostParts })
-            .Optional("variables", "Named expressions."),
+            (Shape.ListOf(Expressions.Variable) with { Maximum = MostParts }).Optional("variables", "Named expressions."),
             (Shape.ListOf(Clause.Shape, minimum: 1) with { Maximum = MostParts }).Required("deny", "Each condition that holds is a violation."),
             Shape.Choice([.. Enum.GetNames<Enforcement>(), OnReference])
                 .Optional("enforcement", "Deny by default. OnReference applies only where a bind's policyRef names the rule."),
@@ -35,16 +31,7 @@ internal sealed class DenyRule : PolicyDocument
         IsWaivable = spec.At("waivable").ValueKind != JsonValueKind.False;
 
         List<string> scope = [.. RuleScope.Names];
-        List<CelProgram?> variables = [];
-        foreach (var (variable, path) in Located.Items(spec.At("variables"), Spec["variables"]))
-        {
-            variables.Add(Compile(scope, variable, path, "expression", problems));
-            var name = "variables." + variable.Text("name");
-            if (scope.Contains(name)) problems.Add(new(path["name"], "another variable has this name"));
-            else scope.Add(name);
-        }
-
-        Variables = [.. variables.OfType<CelProgram>()];
+        Variables = Expressions.CompileVariables(scope, spec.At("variables"), problems);
         Clauses = [.. Located.Items(spec.At("deny"), Spec["deny"]).Select(clause => Clause.Read(clause, scope, problems)).OfType<Clause>()];
     }
 
@@ -61,17 +48,6 @@ internal sealed class DenyRule : PolicyDocument
     public ImmutableArray<CelProgram> Variables { get; }
 
     public ImmutableArray<Clause> Clauses { get; }
-
-    /// <summary>The program of a field, or null if the field is absent or does not compile.</summary>
-    public static CelProgram? Compile(IEnumerable<string> scope, JsonElement owner, FieldPath path, string field, List<Problem> problems)
-    {
-        if (owner.Text(field) is not { } source) return null;
-        var result = new CelEnvironment(scope).Compile(source);
-        if (!result.Succeeded) problems.Add(new(path[field], $"does not compile: {result.Error}"));
-        return result.Program;
-    }
-
-    private static bool IsIdentifier(string name) => name != "" && !char.IsAsciiDigit(name[0]) && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
 
     private static Reading Read(JsonElement source, List<Problem> problems)
     {

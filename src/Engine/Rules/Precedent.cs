@@ -9,6 +9,7 @@ internal sealed class Precedent(RuleSubject subject, Request request, Controller
     private readonly Dictionary<DenyRule, List<Violation>?> _violations = [];
     private (Workload Object, RuleEvaluation Evaluation, string Name)? _found;
     private bool _sought;
+    private AddedContainers? _added;
 
     /// <summary>Why the owner could not be consulted, if so.</summary>
     public string? Failure { get; private set; }
@@ -20,7 +21,8 @@ internal sealed class Precedent(RuleSubject subject, Request request, Controller
         if (!_sought) (_sought, _found) = (true, Find());
         if (_found is not var (workload, evaluation, name) || !violation.Rule.Match.Kinds.Contains(workload.Kind)) return null;
         if (!_violations.TryGetValue(violation.Rule, out var earlier)) _violations[violation.Rule] = earlier = evaluation.Of(violation.Rule);
-        return earlier?.Any(violation.IsSameAs) == true ? name : null;
+        if (earlier?.Any(violation.IsSameAs) != true) return null;
+        return (_added ??= new(subject, workload, request, now, facts)).Cause(violation) ? null : name;
     }
 
     private (Workload, RuleEvaluation, string)? Find()
@@ -32,7 +34,20 @@ internal sealed class Precedent(RuleSubject subject, Request request, Controller
             if (carriesOn) return (stored, new(subject with { Object = stored }, request, now, facts), "the stored object");
         }
 
-        return Owner() is { } owner ? (owner, new(new(owner, subject.OldObject is null ? null : owner), request, now, facts), $"its owner {owner.Kind}/{owner.Metadata.Text("name")}") : null;
+        if (Owner() is not { } owner) return null;
+
+        // The owner is judged under a request of its own. Under the child's, a condition on request.kind would hold for both.
+        var own = new Request
+        {
+            Operation = request.Operation,
+            Kind = owner.Kind,
+            Namespace = request.Namespace,
+            Name = owner.Metadata.Text("name") ?? "",
+            Requester = request.Requester,
+            Object = owner.Content,
+            DryRun = request.DryRun,
+        };
+        return (owner, new(new(owner, subject.OldObject is null ? null : owner), own, now, facts), $"its owner {own.Kind}/{own.Name}");
     }
 
     /// <summary>The reference counts only because a controller of that kind, by its authenticated name, wrote it.</summary>

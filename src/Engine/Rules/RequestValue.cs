@@ -3,7 +3,11 @@ namespace PolicyGate.Engine.Rules;
 /// <summary>The CEL variable <c>request</c>: an AdmissionRequest without its objects, with the same fields in every host.</summary>
 internal static class RequestValue
 {
-    public static JsonElement Of(Request request)
+    /// <summary>The API server sends a Namespace with its own name, and any other cluster-scoped object with none.</summary>
+    public static string NamespaceOf(Request request) =>
+        request.Kind == Kind.Namespace ? request.Name : request.Namespace == ResourceId.None ? "" : request.Namespace;
+
+    public static JsonObject Of(Request request)
     {
         var content = request.Workload.Content;
         var (group, version) = (Kind.GroupOf(content.Text("apiVersion")), content.Text("apiVersion")?.Split('/')[^1] ?? "");
@@ -16,8 +20,8 @@ internal static class RequestValue
             ["requestResource"] = Typed("resource", BuiltInKinds.Plural(request.Kind)),
             ["subResource"] = request.SubResource,
             ["requestSubResource"] = request.SubResource,
-            ["name"] = request.Name.EndsWith('*') ? "" : request.Name,
-            ["namespace"] = request.Namespace == ResourceId.None ? "" : request.Namespace,
+            ["name"] = request.Name.EndsWith('*') ? content.At("metadata").Text("name") ?? "" : request.Name,
+            ["namespace"] = NamespaceOf(request),
             ["operation"] = request.Operation.ToString().ToUpperInvariant(),
             ["dryRun"] = request.DryRun,
         };
@@ -33,6 +37,6 @@ internal static class RequestValue
             ["groups"] = request.Requester.Groups.ToJsonArray(),
             ["extra"] = new JsonObject(request.Requester.Extra.Select(extra => KeyValuePair.Create(extra.Key, (JsonNode?)extra.Value.ToJsonArray()))),
         };
-        return value.ToElement();
+        return value;
     }
 }

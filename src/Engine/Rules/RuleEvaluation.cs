@@ -19,7 +19,7 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
     public List<Violation>? Of(DenyRule rule)
     {
         if (!rule.Match.Selects(subject)) return null;
-        _scope.Enter(rule);
+        _scope.Enter(rule.Variables);
         _scope.Cost.Limit = Math.Clamp(RequestBudget - _spent, 0, RuleBudget);
         List<(Clause Clause, Item Item, CelValue Result)>? failures = null;
         foreach (var clause in rule.Clauses)
@@ -75,7 +75,7 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
         {
             _scope.Cost.Limit = RuleBudget;
             _scope.Item = item.Value;
-            field = Trace(rule, clause, item) ?? field;
+            field = Trace(clause, item) ?? field;
             if (clause.MessageExpression?.Evaluate(_scope) is { } computed && computed.TryGetString(out var text) && text.Trim() != "") message = Prose.Cut(text.Trim(), 1000);
             _spent += _scope.Cost.Used;
         }
@@ -86,16 +86,10 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
         return new(rule, clause, image, finding with { Rule = rule.Name, About = about, Field = subject.IsCarried ? field : null });
     }
 
-    /// <summary>The last field that the condition read is almost always the one that made it true.</summary>
-    private FieldPath? Trace(DenyRule rule, Clause clause, Item item)
+    private FieldPath? Trace(Clause clause, Item item)
     {
         if (subject.Object is not { } workload || item.Image is not null) return null;
-        _scope.Enter(rule);
-        _scope.StartTrace();
-        clause.When.Evaluate(_scope);
-        var reached = _scope.LastReached;
-        _scope.StopTrace();
-        if (reached is not { } value) return null;
+        if (_scope.LastRead(clause.When, workload.Content) is not { } value) return null;
 
         // A container that lacks a setting is the place to add it, even if the pod's was looked for last.
         var inItem = item.Noun is null ? null : item.Place.Path.Locate(item.Place.Value, value);

@@ -2,15 +2,11 @@ using PolicyGate.Cel;
 
 namespace PolicyGate.Engine.Rules;
 
-/// <summary>The values that expressions read, each made when first read. The slots are these names, a rule's variables, then the item.</summary>
-internal sealed class RuleScope(RuleSubject subject, Request request, DateTimeOffset now, IFacts facts) : CelActivation
+/// <summary>The values that expressions read, each made when first read. After a rule's variables comes the item.</summary>
+internal sealed class RuleScope(RuleSubject subject, Request request, DateTimeOffset now, IFacts facts) : LazyScope(Names)
 {
     public static readonly ImmutableArray<string> Names =
         ["object", "oldObject", "request", "namespaceObject", "podSpec", "podMetadata", "containers", "images", "tenant", "now"];
-
-    private readonly CelValue?[] _values = new CelValue?[Names.Length];
-    private ImmutableArray<CelProgram> _programs = [];
-    private CelValue?[] _variables = [];
 
     /// <summary>The object that has the pods: for a deletion, the one that goes.</summary>
     public Workload? Workload => subject.Object ?? subject.OldObject;
@@ -32,24 +28,14 @@ internal sealed class RuleScope(RuleSubject subject, Request request, DateTimeOf
         ]);
     }
 
-    /// <summary>Takes on a rule's variables, none of them evaluated yet.</summary>
-    public void Enter(DenyRule rule) => (_programs, _variables) = (rule.Variables, rule.Variables.IsEmpty ? [] : new CelValue?[rule.Variables.Length]);
+    protected override CelValue Last => Item;
 
-    public override CelValue Resolve(int slot)
-    {
-        if (slot < Names.Length) return _values[slot] ??= Make(Names[slot]);
-        var index = slot - Names.Length;
-        return index < _programs.Length ? _variables[index] ??= _programs[index].Evaluate(this) : Item;
-    }
-
-    private static CelValue OrNull(JsonElement? value) => value is { } json && json.Exists() ? CelValue.FromJson(json) : CelValue.Null;
-
-    private CelValue Make(string name) => name switch
+    protected override CelValue Make(string name) => name switch
     {
         "object" => OrNull(subject.Object?.Content),
         "oldObject" => OrNull(subject.OldObject?.Content),
-        "request" => CelValue.FromJson(RequestValue.Of(request)),
-        "namespaceObject" => NamespaceObject(),
+        "request" => CelValue.FromJson(RequestValue.Of(request).ToElement()),
+        "namespaceObject" => NamespaceOf(request, facts),
         "podSpec" => OrNull(Workload?.PodSpec),
         "podMetadata" => Workload?.PodMetadata is { } metadata && metadata.Exists() ? CelValue.FromJson(metadata) : CelValue.FromMap([]),
         "containers" => CelValue.FromList([.. (Workload?.Containers ?? []).Select(container => CelValue.FromJson(container.Value))]),
@@ -65,11 +51,4 @@ internal sealed class RuleScope(RuleSubject subject, Request request, DateTimeOf
         CelValue[] images = [.. (Workload?.Images ?? []).Select(ValueOf)];
         return Array.FindIndex(images, image => image.IsError) is >= 0 and var bad ? images[bad] : CelValue.FromList(images);
     }
-
-    /// <summary>Guessing at an unknown namespace could pass offline what the cluster denies.</summary>
-    private CelValue NamespaceObject() => request.Namespace == ResourceId.None ? CelValue.Null : facts.Find(ObjectKey.OfNamespace(request.Namespace)) switch
-    {
-        { Value: var space } when space.Exists() => CelValue.FromJson(space),
-        { Failure: var failure } => CelValue.Error($"namespace {request.Namespace} is unknown: {failure ?? "add its Namespace object to the policy files"}"),
-    };
 }

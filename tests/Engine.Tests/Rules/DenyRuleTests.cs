@@ -48,6 +48,13 @@ public class DenyRuleTests
     }
 
     [Fact]
+    public void A_finding_points_into_the_object_even_if_something_else_was_read_last()
+    {
+        _world.Rule("r", "{deny: [{when: object.spec.replicas > oldObject.spec.replicas}]}");
+        Assert.Equal("spec.replicas", _world.Update(Deployment(1), Deployment(2)).Findings.Single().Field?.ToString());
+    }
+
+    [Fact]
     public void Variables_are_lazy_and_may_read_earlier_ones()
     {
         _world.Rule("r", """

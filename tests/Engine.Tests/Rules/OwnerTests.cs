@@ -34,6 +34,25 @@ public class OwnerTests
     }
 
     [Fact]
+    public void A_rule_that_asks_for_the_requests_kind_cannot_be_dodged_through_an_owner()
+    {
+        _world.Rule("privileged", Yaml(NoPrivileged).With("deny.0.when", "request.kind.kind == 'Pod' && container.securityContext.privileged").ToText());
+        Assert.Equal(("allowed", "rule_denied"), (_world.Create(Privileged("ReplicaSet")).Verdict(), _world.Create(Child, Controller).Verdict()));
+    }
+
+    [Theory]
+    [InlineData("containers.exists(c, c.?securityContext.?privileged.orValue(false))", true, "rule_denied")]
+    [InlineData("containers.exists(c, c.?securityContext.?privileged.orValue(false))", false, "allowed")]
+    [InlineData("podSpec.dnsPolicy == 'ClusterFirst'", true, "allowed")]
+    public void An_added_container_cannot_hide_behind_an_older_finding_of_the_whole_pod(string when, bool privileged, string verdict)
+    {
+        _world.Rule("whole", $$"""{deny: [{when: "{{when}}"}]}""");
+        var added = $"{{name: added, image: s, securityContext: {{privileged: {privileged}}}}}";
+        Assert.Equal(verdict, _world.Create(Child.WithYaml("spec.containers.1", added), Controller).Verdict());
+        Assert.Equal(verdict, _world.Update(Child, Child.WithYaml("spec.ephemeralContainers", $"[{added}]"), subResource: "ephemeralcontainers").Verdict());
+    }
+
+    [Fact]
     public void The_owner_is_looked_up_only_when_there_is_a_violation()
     {
         _world.Rule("privileged", NoPrivileged);
