@@ -1,6 +1,7 @@
 using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Documents;
 using PolicyGate.Engine.Kubernetes;
+using PolicyGate.Manifests.Testing;
 
 namespace PolicyGate.Manifests;
 
@@ -8,6 +9,7 @@ namespace PolicyGate.Manifests;
 internal sealed class PolicyFile
 {
     private readonly Dictionary<PolicyDocument, Manifest> _sources = [];
+    private readonly Dictionary<PolicyDocument, List<InputError>> _defects = [];
 
     private PolicyFile()
     {
@@ -17,22 +19,48 @@ internal sealed class PolicyFile
 
     public Dictionary<ObjectKey, JsonElement> Objects { get; } = [];
 
+    /// <summary>What is no PolicyGate document: namespaces, native policies, their parameters and anything else.</summary>
+    public List<Manifest> Others { get; } = [];
+
     /// <summary>Why grants were set aside. They stay among the documents, so that denials can name them.</summary>
-    public List<InputError> SetAside { get; } = [];
+    public List<InputError> SetAside =>
+    [
+        .. from grant in _defects
+           from defect in grant.Value
+           select defect with { Message = $"grant {grant.Key.Name} is set aside: {defect.Message}" },
+    ];
 
     /// <summary>Throws, with every error, if any document other than a grant is unusable.</summary>
     public static PolicyFile Read(IEnumerable<Manifest> manifests)
     {
-        var file = new PolicyFile();
         List<InputError> errors = [];
-        foreach (var manifest in manifests)
-        {
-            if (manifest.Kind == Kind.Namespace) file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.Admitted;
-            else if (IsMeantAsPolicy(manifest)) file.Add(manifest, errors);
-        }
-
+        var file = Read(() => manifests, errors);
         return errors.Count == 0 ? file : throw new InputException(errors);
     }
+
+    /// <summary>Keeps what is usable, and adds to the errors why the rest is not.</summary>
+    public static PolicyFile Read(Func<IEnumerable<Manifest>> open, List<InputError> errors)
+    {
+        var file = new PolicyFile();
+        try
+        {
+            foreach (var manifest in open().Where(manifest => manifest.Kind != PolicyTest.Kind))
+            {
+                if (manifest.Kind == Kind.Namespace) file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.Admitted;
+                if (IsMeantAsPolicy(manifest)) file.Add(manifest, errors);
+                else file.Others.Add(manifest);
+            }
+        }
+        catch (InputException error)
+        {
+            errors.AddRange(error.Errors);
+        }
+
+        return file;
+    }
+
+    /// <summary>Everything that makes one of its grants unusable.</summary>
+    public IReadOnlyList<InputError> DefectsOf(PolicyDocument grant) => _defects.GetValueOrDefault(grant) ?? [];
 
     public Manifest? SourceOf(PolicyDocument document) => _sources.GetValueOrDefault(document);
 
@@ -52,6 +80,6 @@ internal sealed class PolicyFile
         }
 
         _sources[document] = manifest;
-        SetAside.AddRange(problems.Select(problem => problem with { Message = $"grant {document.Name} is set aside: {problem.Message}" }));
+        if (problems.Any()) _defects[document] = [.. problems];
     }
 }

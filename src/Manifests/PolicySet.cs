@@ -31,27 +31,32 @@ internal sealed class PolicySet
 
     public IReadOnlyList<InputError> Rejections => [.. Snapshot.Rejections.Select(rejection => SourceOf(rejection.Document).ErrorAt(rejection.Problem))];
 
+    public IEnumerable<Manifest> Others => _files.SelectMany(file => file.Others);
+
+    /// <summary>
+    /// Read when first asked for, and throws if one is unusable. The webhook never asks, so a native policy that only
+    /// the API server can evaluate does not hold it up.
+    /// </summary>
+    public NativeFiles Native => field ??= new NativeFiles(Others) is var read && read.Errors.Count == 0 ? read : throw new InputException(read.Errors);
+
+    /// <summary>Whether an offline check has anything to apply.</summary>
+    public bool HasPolicyToCheck => Native.Set.HasPolicy || Snapshot.HasPolicy;
+
     /// <summary>Throws, with the errors of every file, if any document other than a grant is unusable.</summary>
     public static PolicySet Load(IEnumerable<string> paths, Stream? standardInput = null)
     {
-        List<KeyValuePair<string, PolicyFile>> files = [];
         List<InputError> errors = [];
-        foreach (var path in InputFiles.Expand(paths, skipHidden: true))
-        {
-            try
-            {
-                files.Add(new(path, PolicyFile.Read(ManifestReader.ReadFile(path, standardInput))));
-            }
-            catch (InputException error)
-            {
-                errors.AddRange(error.Errors);
-            }
-        }
-
+        var set = Read(paths, standardInput, errors);
         if (errors.Count > 0) throw new InputException(errors);
-        var set = new PolicySet(files);
         return set.Rejections is { Count: > 0 } rejections ? throw new InputException(rejections) : set;
     }
+
+    /// <summary>Keeps what is usable, and adds to the errors why the rest is not. Throws only for a path that is missing.</summary>
+    public static PolicySet Read(IEnumerable<string> paths, Stream? standardInput, List<InputError> errors) => new(
+    [
+        .. from path in InputFiles.Expand(paths, skipHidden: true)
+           select KeyValuePair.Create(path, PolicyFile.Read(() => ManifestReader.ReadFile(path, standardInput), errors)),
+    ]);
 
     public Manifest SourceOf(PolicyDocument document) => _files.Select(file => file.SourceOf(document)).First(source => source is not null)!;
 }

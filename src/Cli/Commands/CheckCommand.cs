@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Manifests.Checking;
 
@@ -34,7 +33,8 @@ internal sealed class CheckCommand : Subcommand
         }
 
         var policy = given.LoadPolicy(_policy);
-        if (!policy.Snapshot.HasPolicy) throw new UsageException($"no policy: there is no TrustPolicy or rule in {Prose.List(given.All(_policy))}");
+        if (!policy.HasPolicyToCheck) throw new UsageException($"no policy: there is no TrustPolicy, rule or native policy in {Prose.List(given.All(_policy))}");
+        foreach (var idle in policy.Native.Idle) Terminal.Warning(idle.ToString());
 
         var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), given.GetValue(_now) ?? DateTimeOffset.UtcNow)
         {
@@ -54,13 +54,8 @@ internal sealed class CheckCommand : Subcommand
     private Requester RequesterOf(ParseResult given)
     {
         var user = given.GetValue(_user) ?? "";
-        var groups = given.All(_groups).Select(group => Did.ParseTyped(group)?.GroupName ?? group);
-        if (Did.ParseTyped(user) is { } did)
-        {
-            user = did.UserName ?? throw new UsageException($"--as takes a Kubernetes user or service account, and {did.Typed} is neither");
-        }
-
-        var extra = given.Pairs(_extra).GroupBy(pair => pair.Key, pair => pair.Value).ToDictionary(same => same.Key, same => same.ToImmutableArray());
-        return Requester.Authenticated(user, groups, extra);
+        return Impersonation.Problem(user) is { } problem
+            ? throw new UsageException($"--as {problem}")
+            : Impersonation.Of(user, given.All(_groups), given.Pairs(_extra));
     }
 }

@@ -10,7 +10,7 @@ internal static class JsonReport
         ["summary"] = new JsonObject { ["allowed"] = report.Allowed, ["denied"] = report.Denied, ["skipped"] = report.Skipped },
     });
 
-    private static JsonObject Result(CheckResult result) => new()
+    public static JsonObject Result(CheckResult result) => new()
     {
         ["file"] = result.File,
         ["line"] = result.Line,

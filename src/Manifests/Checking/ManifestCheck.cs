@@ -1,6 +1,7 @@
 using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Identity;
 using PolicyGate.Engine.Kubernetes;
+using PolicyGate.Engine.NativePolicies;
 
 namespace PolicyGate.Manifests.Checking;
 
@@ -37,11 +38,18 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     /// <param name="old">Their earlier states. An object that has one is an update.</param>
     public CheckReport Run(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
     {
-        foreach (var manifest in old) _placement.Learn(manifest);
+        var skipped = Judge(manifests, old).ToLookup(result => result.Basis == Basis.Unconcerned);
+        return new([.. skipped[false]], skipped[true].Count());
+    }
+
+    /// <summary>A result for every object. That of one which no policy concerns is <see cref="Basis.Unconcerned"/>.</summary>
+    public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
+    {
+        foreach (var manifest in policy.Others.Concat(old)) _placement.Learn(manifest);
         foreach (var manifest in old) Keep(_old, manifest);
 
         // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
-        List<CheckResult?> results = [];
+        List<CheckResult> results = [];
         List<(int Index, Manifest Manifest)> waiting = [];
         foreach (var manifest in manifests)
         {
@@ -53,7 +61,16 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         }
 
         foreach (var (index, manifest) in waiting) results[index] = Decide(manifest);
-        return new([.. results.OfType<CheckResult>()], results.Count(result => result is null));
+        return results;
+    }
+
+    /// <summary>The API server generates a name before validation, so expressions can count on there being one.</summary>
+    private static JsonElement Named(JsonElement content, string name)
+    {
+        if (!name.EndsWith('*')) return content;
+        var copy = content.ToNode()!;
+        copy["metadata"]!["name"] = name[..^1] + "xxxxx";
+        return copy.ToElement();
     }
 
     private void Keep(Dictionary<ObjectKey, JsonElement> objects, Manifest manifest)
@@ -62,8 +79,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         objects[key] = manifest.AdmittedIn(key.Namespace);
     }
 
-    /// <summary>Null if no policy concerns the object.</summary>
-    private CheckResult? Decide(Manifest manifest)
+    private CheckResult Decide(Manifest manifest)
     {
         var key = _placement.KeyOf(manifest);
         var old = key.Name.EndsWith('*') ? default : _old.GetValueOrDefault(key);
@@ -74,11 +90,12 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
             Namespace = key.Namespace,
             Name = key.Name,
             Requester = requester,
-            Object = manifest.AdmittedIn(key.Namespace),
+            Object = Named(manifest.AdmittedIn(key.Namespace), key.Name),
             OldObject = old,
         };
         var decision = Gate.Decide(policy.Snapshot, request, now, this, RulesOnly);
-        if (decision is { Basis: Basis.Unconcerned } or { Document: not null, Findings: [] }) return null;
+        if (decision is { Document: not null, Findings: [] }) decision = decision with { Basis = Basis.Unconcerned };
+        decision = new NativeGate(policy.Native.Set, new(request, _placement.Kinds, defaultNamespace, this)).Apply(decision);
 
         var findings = decision.Findings.Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));
         return new(manifest.File, manifest.Line, decision.Resource, decision.Allowed, decision.Basis, decision.Chains.FirstOrDefault(), [.. findings]);

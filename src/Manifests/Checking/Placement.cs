@@ -9,20 +9,16 @@ internal sealed class Placement(string defaultNamespace)
 {
     private static readonly Kind Definition = Kind.Of("apiextensions.k8s.io", "CustomResourceDefinition");
 
-    private readonly HashSet<Kind> _clusterScoped = [];
+    public KnownKinds Kinds { get; } = new();
 
     /// <summary>A custom kind is taken as namespaced until its definition says otherwise.</summary>
     public static bool IsUncertain(Manifest manifest) => !BuiltInKinds.IsBuiltIn(manifest.Kind);
 
     public void Learn(Manifest manifest)
     {
-        var spec = manifest.Kind == Definition ? manifest.Admitted.At("spec") : default;
-        if (spec.Text("scope") == "Cluster") _clusterScoped.Add(Kind.Of(spec.Text("group") ?? "", spec.At("names").Text("kind") ?? ""));
+        if (manifest.Kind == Definition) Kinds.Define(manifest.Admitted);
     }
 
-    public ObjectKey KeyOf(Manifest manifest)
-    {
-        var clusterScoped = BuiltInKinds.IsBuiltIn(manifest.Kind) ? BuiltInKinds.IsClusterScoped(manifest.Kind) : _clusterScoped.Contains(manifest.Kind);
-        return new(manifest.Kind, clusterScoped ? ResourceId.None : manifest.Namespace ?? defaultNamespace, manifest.Name);
-    }
+    public ObjectKey KeyOf(Manifest manifest) =>
+        new(manifest.Kind, Kinds.IsClusterScoped(manifest.Kind) == true ? ResourceId.None : manifest.Namespace ?? defaultNamespace, manifest.Name);
 }

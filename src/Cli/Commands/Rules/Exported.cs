@@ -1,0 +1,36 @@
+using PolicyGate.Cluster.Api;
+
+namespace PolicyGate.Cli.Commands.Rules;
+
+/// <summary>Takes objects out of a cluster.</summary>
+internal static class Exported
+{
+    public static async Task<List<JsonElement>> ListAsync(ApiClient client, string path)
+    {
+        List<JsonElement> items = [];
+        await foreach (var page in client.PagesAsync(path, CancellationToken.None)) items.AddRange(page.At("items").Items());
+        return items;
+    }
+
+    /// <summary>The object with the fields that it keeps, and without the metadata that the server and kubectl added.</summary>
+    public static JsonObject Portable(JsonElement item, string apiVersion, string kind, Func<string, bool> keeps)
+    {
+        var metadata = item.At("metadata");
+        var annotations = metadata.At("annotations").ToNode()?.AsObject();
+        annotations?.Remove("kubectl.kubernetes.io/last-applied-configuration");
+        var portable = new JsonObject
+        {
+            ["apiVersion"] = apiVersion,
+            ["kind"] = kind,
+            ["metadata"] = new JsonObject
+            {
+                ["name"] = metadata.Text("name"),
+                ["namespace"] = metadata.Text("namespace"),
+                ["labels"] = metadata.At("labels").ToNode(),
+                ["annotations"] = annotations is { Count: > 0 } ? annotations : null,
+            }.WithoutNulls(),
+        };
+        foreach (var field in item.Members().Where(field => keeps(field.Name))) portable.TryAdd(field.Name, field.Value.ToNode());
+        return portable;
+    }
+}
