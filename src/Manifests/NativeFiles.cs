@@ -45,8 +45,8 @@ internal sealed class NativeFiles
     /// <summary>How many usable policies and bindings there are.</summary>
     public int Count => _sources.Count;
 
-    /// <summary>The policies and bindings that do nothing, each with the reason.</summary>
-    public IEnumerable<InputError> Idle =>
+    /// <summary>The policies and bindings that do nothing. While a document is unusable that cannot be told, since it may be the partner.</summary>
+    public IEnumerable<InputError> Idle => Errors.Count > 0 ? [] :
         from source in _sources
         let problem = Set.WhyIdle(source.Key)
         where problem is not null

@@ -35,7 +35,7 @@ public sealed class RuleCommandTests : IDisposable
         _scratch.Write("policy/e.yaml", NativePolicyOf("1 +"), Binding());
         var problems = (await _scratch.Run($"lint policy {Now} -o json")).Exits(1).Json.At("problems").Items().ToList();
         Assert.Equal(
-            ["a invalid_document", "b invalid_document", "c bad_signature", "d untrusted_issuer", "e invalid_document", "e unbound"],
+            ["a invalid_document", "b invalid_document", "c bad_signature", "d untrusted_issuer", "e invalid_document"],
             problems.Select(problem => $"{Path.GetFileNameWithoutExtension(problem.Text("file"))} {problem.Text("code")}"));
         Assert.Contains("iss:", _scratch.Read("policy/d.yaml").Split('\n')[problems[3].At("line").Whole()!.Value - 1]);
     }
@@ -47,6 +47,12 @@ public sealed class RuleCommandTests : IDisposable
         (await _scratch.Ok($"lint policy.yaml {Now}")).Says("warning  expiring (grant g1): It expires in 24 hours");
         (await _scratch.Run($"lint policy.yaml {Now} --strict")).Exits(1);
         (await _scratch.Ok($"lint policy.yaml {Now} --strict --expires-within 1h")).Says("0 errors, 0 warnings");
+    }
+
+    [Fact]
+    public async Task Lint_warns_of_an_unbound_native_policy_and_refuses_input_with_no_policy()
+    {
+        (await _scratch.Ok("lint -", YamlWriter.Write(NativePolicyOf()))).Says("-:4  warning  unbound");
         (await _scratch.Run("lint -", YamlWriter.Write(Deployment()))).Exits(2).Says("no policy");
     }
 
