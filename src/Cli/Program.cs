@@ -67,6 +67,9 @@ internal static class Program
             new RevokeCommand(),
             new PresentCommand(),
             new WhoCanCommand(),
+            new TestCommand(),
+            new LintCommand(),
+            new CommandGroup("rule", "Inspect deny rules.", new DigestCommand()),
             new ExportCommand(),
             new CommandGroup("consent", "Give, withdraw and show tenants' consent to share telemetry.", new ConsentGrantCommand(), new ConsentRevokeCommand(), new ConsentStatusCommand()),
             new CommandGroup("peer", "Pair clusters, and see the fleet's telemetry.", new DeclareCommand(), new RotateKeyCommand(), new TelemetryCommand()),
@@ -76,7 +79,7 @@ internal static class Program
             new CompletionCommand(),
             new DemoCommand(),
         };
-        foreach (var command in RuleCommands.All.Concat(LedgerCommands.All)) root.Add(command);
+        foreach (var command in LedgerCommands.All) root.Add(command);
         var help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         return root;

@@ -23,7 +23,7 @@ internal sealed class DemoCommand : Subcommand
         ("Bounded: every link's binds hold. This asks for 12 replicas of another image.", [(Check.Replace("web.yaml", "miner.yaml"), ExitCode.Denied)]),
         ("Revoked: revoking the lead's grant ends everything delegated from it.",
         [
-            ("revoke --key keys/platform.key --bundle policy/revocations.yaml --grant policy/shop-lead.yaml --reason compromised", ExitCode.Fine),
+            ("revoke --key keys/platform.key --bundle policy/revocations.yaml --policy policy --grant shop-lead --reason compromised", ExitCode.Fine),
             (Check, ExitCode.Denied),
         ]),
     ];

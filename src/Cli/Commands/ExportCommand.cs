@@ -1,36 +1,36 @@
-using PolicyGate.Cli.Commands.Rules;
+using PolicyGate.Cli.Exports;
 using PolicyGate.Cluster.Api;
 
 namespace PolicyGate.Cli.Commands;
 
 internal sealed class ExportCommand : Subcommand
 {
-    private readonly Option<string?> _kubeconfig = Flags.Kubeconfig();
-    private readonly Option<string?> _context = Flags.Text("--context", "NAME", "The kubeconfig's context.");
+    private readonly ClusterFlags _cluster = new();
     private readonly Option<string?> _out = Flags.Text("--out", "DIR", "Write one file for each kind here. The default is standard output.");
 
     public ExportCommand()
         : base("export", "Save a cluster's policy, native policies and namespaces as files for check.", "export --out policy/", "export --context prod-eu > policy.yaml") =>
-        Takes(_kubeconfig, _context, _out);
+        Takes([.. _cluster.All, _out]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
-        using var client = ApiClient.Connect(given.GetValue(_kubeconfig), given.GetValue(_context)).Client;
+        var home = _cluster.Connect(given);
         Dictionary<string, List<JsonObject>> files = [];
         foreach (var (resource, kind) in DocumentType.All.Select(type => (ApiResource.Of(type), type.Kind)).Append((ApiResource.Namespaces, "Namespace")))
         {
             try
             {
-                var items = await Exported.ListAsync(client, resource.Path());
+                var items = await Exported.ListAsync(home.Client, resource.Path());
                 files[resource.Plural] = [.. items.Select(item => Exported.Portable(item, resource.ApiVersion, kind, field => field == "spec" && kind != "Namespace"))];
             }
             catch (ApiException error) when (error.Status == System.Net.HttpStatusCode.NotFound)
             {
-                throw new UsageException($"{client.Server} does not serve {kind}; is PolicyGate installed there?");
+                throw new UsageException($"{home.Client.Server} does not serve {kind}; is PolicyGate installed there?");
             }
         }
 
-        await new NativeExport(client).AddToAsync(files);
+        await StoredState.AddToAsync(files, home);
+        await new NativeExport(home.Client).AddToAsync(files);
 
         // Empty files are written too, so that nothing deleted from the cluster lingers from an earlier export.
         if (given.GetValue(_out) is not { } folder) Terminal.Document(YamlWriter.Write(files.Values.SelectMany(objects => objects)));

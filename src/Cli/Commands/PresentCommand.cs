@@ -62,6 +62,11 @@ internal sealed class PresentCommand : Subcommand
         // Nothing is written until every file has been read and signed.
         var edits = files.Select(file => (file.Path, file.Bytes, Edited: AnnotationEditor.Annotate(file.Path, file.Bytes, Presentation.Annotation, Approve))).ToList();
         if (approvedIn.Count == 0) throw new UsageException($"nothing to approve: no protected object is within {grant.Resource}; is -n right?");
+        if (given.GetValue(_inPlace) && edits.Find(edit => !edit.Edited.KeptLayout && HasComment(edit.Path, edit.Bytes)).Path is { } commented)
+        {
+            throw new InputException(commented, 0, "cannot be edited without losing its comments; write its metadata as a plain YAML block, or leave out --in-place");
+        }
+
         foreach (var (path, bytes, edited) in edits)
         {
             if (!given.GetValue(_inPlace)) Print(path, edited.Text, alone: edits.Count == 1);
@@ -74,15 +79,17 @@ internal sealed class PresentCommand : Subcommand
 
     private static void Print(string path, string text, bool alone)
     {
-        var joinable = !alone && text.TrimStart().StartsWith('{') ? YamlWriter.Write(ManifestReader.Read(path, text).Select(manifest => manifest.ToJson())) : text;
+        var joinable = !alone && text.TrimStart().StartsWith('{') ? YamlWriter.Write(ManifestReader.Read(path, text).Select(manifest => manifest.Root.ToJson(keepNulls: true))) : text;
         Terminal.Document((alone ? "" : "---\n") + joinable + (joinable.EndsWith('\n') ? "" : "\n"));
     }
+
+    private static bool HasComment(string path, ReadOnlyMemory<byte> bytes) =>
+        TextEncoding.ToUtf8(path, bytes).Span is var text && (text.StartsWith("#"u8) || text.IndexOf(" #"u8) >= 0 || text.IndexOf("\n#"u8) >= 0);
 
     private static void Save(string path, ReadOnlyMemory<byte> original, EditedFile edited)
     {
         var encoding = TextEncoding.Of(original.Span);
         AtomicFile.Write(path, [.. encoding.Preamble, .. encoding.GetBytes(edited.Text)]);
-        if (!edited.KeptLayout) Terminal.Warning($"{path} was written anew, without its comments, because its metadata is not a plain YAML block");
     }
 
     private long LifeOf(ParseResult given, Grant grant, PolicySet policy)

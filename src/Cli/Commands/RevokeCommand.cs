@@ -15,15 +15,16 @@ internal sealed class RevokeCommand : Subcommand
     private readonly Option<string[]> _lift = Flags.Many("--lift", "ID", "Remove the entries with this id.");
     private readonly Option<long?> _fresh = Flags.Seconds("--fresh-for", "When the bundle goes stale. The default is the last bundle's span, or never.");
     private readonly Option<string?> _issuer = Flags.Text("--issuer", "URI", "The bundle's issuer. The default is the last bundle's, the policy's for this key, or the key's DID.");
+    private readonly Option<bool> _first = Flags.Switch("--new-bundle", "Start at sequence 1 if the file is missing. With --policy that needs no saying.");
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
 
     public RevokeCommand()
         : base(
             "revoke",
             "Sign the next revocation bundle. With nothing to revoke, it renews the last.",
-            "revoke --key keys/platform.key --bundle policy/revocations.yaml --grant policy/alice.yaml --reason compromised",
+            "revoke --key keys/platform.key --bundle policy/revocations.yaml --policy policy/ --grant alice --reason compromised",
             "revoke --key keys/platform.key --bundle policy/revocations.yaml --fresh-for 7d") =>
-        Takes(_key, _bundle, _grants, _subjects, _clients, _signers, _scopes, _reason, _from, _for, _lift, _fresh, _issuer, _policy);
+        Takes(_key, _bundle, _grants, _subjects, _clients, _signers, _scopes, _reason, _from, _for, _lift, _fresh, _issuer, _first, _policy);
 
     protected override int Run(ParseResult given)
     {
@@ -33,7 +34,7 @@ internal sealed class RevokeCommand : Subcommand
 
         using var turn = AtomicFile.Lock(path);
         var policy = given.LoadPolicy(_policy);
-        var bundle = new BundleFile(path, key, given.GetValue(_issuer), policy);
+        var bundle = new BundleFile(path, key, given.GetValue(_issuer), policy, given.GetValue(_first));
         bundle.Freshness = given.GetValue(_fresh) ?? bundle.Freshness;
         foreach (var word in given.All(_lift))
         {

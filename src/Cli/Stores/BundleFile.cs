@@ -11,7 +11,7 @@ internal sealed class BundleFile
     private readonly SigningKey _key;
 
     /// <summary>Starts from the newest bundle in the file or the policy. Hold the file's lock until it is written.</summary>
-    public BundleFile(string path, SigningKey key, string? issuer, PolicySet policy)
+    public BundleFile(string path, SigningKey key, string? issuer, PolicySet policy, bool mayStart)
     {
         var stored = File.Exists(path) ? ReadOnly(path) : null;
         var listed = policy.Snapshot.Revocations.Authorities.Where(authority => authority.Keys.Any(held => held.Fingerprint == key.Public.Fingerprint)).ToList();
@@ -31,9 +31,24 @@ internal sealed class BundleFile
             throw new InputException(path, 0, "its signature is not this key's: it was edited, or another key signed it and --policy must show that key");
         }
 
-        var held = policy.Snapshot.Revocations.Of(Issuer).Select(accepted => accepted.Bundle).Append(stored).OfType<SignedBundle>().ToList();
-        var newest = held.Where(bundle => bundle.Content.Sequence == held.Max(other => other.Content.Sequence)).Select(bundle => JsonElement.Parse(bundle.Text)).ToList();
-        Sequence = checked((newest.FirstOrDefault().At("sequence").Whole() ?? 0) + 1);
+        var held = policy.Snapshot.Revocations.Of(Issuer).ToList();
+        if (stored is not null) held.Add(new(stored, trusted.Append(key.Public).First(stored.IsBy)));
+        if (held.Count == 0 && policy.Snapshot.Policy is null && !mayStart)
+        {
+            throw new InputException(path, 0, "no such file. Clusters ignore a bundle that starts again at 1, so name the last one, pass --policy, or pass --new-bundle if there has been none");
+        }
+
+        // Carrying on from a thief's bundle would lift everything that the thief left out of it.
+        var now = DateTimeOffset.UtcNow;
+        var revokers = policy.Snapshot.Revocations.Authorities.Select(authority => authority.Issuer).Append(Issuer)
+            .SelectMany(listed => policy.Snapshot.Revocations.InForce(listed, now).Bundles).Select(bundle => bundle.Content).Append(stored?.Content).OfType<BundleContent>().ToList();
+        bool IsRevoked(VerifyingKey signer, long sequence) => revokers.Exists(other => (other.Issuer != Issuer || other.Sequence < sequence) && other.Revokes(signer, now));
+
+        Sequence = checked((held.Max(bundle => (long?)bundle.Content.Sequence) ?? 0) + 1);
+        if (IsRevoked(key.Public, Sequence)) throw new UsageException("this key is revoked; sign with another of the issuer's keys");
+        var sound = held.FindAll(bundle => !IsRevoked(bundle.Signer, bundle.Content.Sequence));
+        var basis = sound.Max(bundle => (long?)bundle.Content.Sequence) ?? 0;
+        var newest = held.Where(bundle => bundle.Content.Sequence >= basis).OrderBy(bundle => bundle.Content.Sequence).Select(bundle => JsonElement.Parse(bundle.Bundle.Text)).ToList();
         Entries = [.. newest.SelectMany(bundle => bundle.At("revocations").Items()).DistinctBy(entry => entry.GetRawText()).Select(entry => entry.ToNode()!.AsObject())];
         Freshness = (long?)(Timestamp.Parse(newest.FirstOrDefault().Text("expiresAt")) - Timestamp.Parse(newest.FirstOrDefault().Text("issuedAt")))?.TotalSeconds;
         (_path, _key, _name) = (path, key, stored?.Name ?? "revocations-" + Digest.Of(Encoding.UTF8.GetBytes(Issuer)).Hex[..8]);

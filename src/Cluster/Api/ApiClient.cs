@@ -63,7 +63,7 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
             async () =>
             {
                 using var response = await OpenAsync(method, path, body, deadline.Token);
-                return JsonElement.Parse(await response.Content.ReadAsByteArrayAsync(deadline.Token), Json.Reading with { MaxDepth = 1000 });
+                return JsonElement.Parse(await response.Content.ReadAsByteArrayAsync(deadline.Token), Json.ReadingAnyDepth);
             },
             cancel);
     }
@@ -116,7 +116,7 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
                 using var lines = new StreamReader(await response.Content.ReadAsStreamAsync(deadline.Token));
                 while (await lines.ReadLineAsync(deadline.Token) is { } line)
                 {
-                    var change = JsonElement.Parse(line, Json.Reading with { MaxDepth = 1000 });
+                    var change = JsonElement.Parse(line, Json.ReadingAnyDepth);
                     var item = change.At("object");
                     if (change.Text("type") == "ERROR") throw new ApiException((HttpStatusCode?)item.At("code").Whole(), item.Text("message") ?? line);
                     onEvent(change.Text("type") ?? "", item);

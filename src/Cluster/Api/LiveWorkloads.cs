@@ -14,6 +14,7 @@ internal static class LiveWorkloads
             {
                 // The items of a built-in list do not say what they are.
                 var typed = item.ToNode()!;
+                (typed["metadata"] as JsonObject)?.Remove("managedFields");
                 (typed["apiVersion"], typed["kind"]) = (resource.ApiVersion, item.Text("kind") ?? page.Text("kind")?[..^"List".Length]);
                 yield return new(kind, typed.ToElement());
             }

@@ -1,4 +1,5 @@
 using PolicyGate.Engine.Peers;
+using PolicyGate.Engine.Rules;
 
 namespace PolicyGate.Cluster.Policy;
 
@@ -15,6 +16,9 @@ internal sealed class HeldDocument
         // An earlier consent or peer is never kept in place of an edit that may have meant to withdraw it.
         Document = reading.Document ?? (before?.Document is Consent or Peer ? null : before?.Document);
         IsLastGood = reading.Document is null && Document is not null;
+
+        // Other replicas may be enforcing an earlier version of this rule, and one that has just started must not admit more.
+        if (Document is null && type == DenyRule.Type && Generation > 1) (Document, IsLastGood) = (DenyRule.StandIn(item), true);
     }
 
     public DocumentType Type { get; }

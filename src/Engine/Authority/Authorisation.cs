@@ -75,9 +75,11 @@ internal static class Authorisation
         List<(int Link, Dimension Dimension, Breach Breach)>? breaches = null;
         foreach (var (bind, link) in chain.Binds)
         {
+            // In a waiver, images narrows it to some containers. In an anchor's ceiling it only bounds what may run.
+            var asked = link < 0 && occasion.Ask is { Waiving: not null, Images: null } ask ? occasion with { Ask = ask with { Images = ask.Carried?.Images ?? [] } } : occasion;
             foreach (var dimension in bind.Dimensions)
             {
-                foreach (var breach in dimension.Test(occasion)) (breaches ??= []).Add((link, dimension, breach));
+                foreach (var breach in dimension.Test(asked)) (breaches ??= []).Add((link, dimension, breach));
             }
         }
 

@@ -29,7 +29,7 @@ internal sealed class PolicyRef(IEnumerable<string> digests) : Dimension("policy
         }
 
         if (RuleSubject.Of(request, occasion.Facts, out var failure) is not { } subject) return failure is null ? [] : Unenforceable(failure);
-        return (new RuleEvaluation(subject, request, occasion.Now, occasion.Facts).Of(rule) ?? []).SelectMany(violation =>
+        return (new RuleEvaluation(subject, new(occasion.Snapshot, request, occasion.Now, occasion.Facts)).Of(rule) ?? []).SelectMany(violation =>
             Violated($"The grant's policyRef needs the rule {rule.Name} to pass. {violation.Finding.Headline}", "fix that", violation.Finding.Field));
     }
 }

@@ -30,7 +30,7 @@ internal sealed class ConsentIndex
     {
         (_policy, _revocations, _nodeKeys) = (policy, revocations, memory.NodeKeys);
         var vetted = consents.Select(consent => (Consent: consent, Problem: Vet(consent, policy))).ToList();
-        if (policy is not null) rejections.AddRange(vetted.Where(each => each.Problem is not null).Select(each => new Rejection(each.Consent, each.Problem!)));
+        if (policy is not null) rejections.AddRange(vetted.Where(each => each is { Problem: not null, Consent.IsRevoked: false }).Select(each => new Rejection(each.Consent, each.Problem!)));
         All = [.. vetted.Where(each => each.Problem is null).Select(each => each.Consent).OrderByDescending(consent => consent.GrantedAt)];
         _valid = All.ToLookup(consent => consent.Tenant);
         RevokedThrough = memory.With(All.Where(consent => consent.IsRevoked).Select(consent => KeyValuePair.Create(consent.Tenant, consent.GrantedAt))).RevokedThrough;

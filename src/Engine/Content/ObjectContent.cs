@@ -29,7 +29,7 @@ internal static class ObjectContent
         if (path is { Parent: { } parent, Name: { } name }) (Find(content, parent) as JsonObject)?.Remove(name);
     }
 
-    private static JsonNode? Find(JsonObject content, FieldPath path) =>
+    public static JsonNode? Find(JsonObject content, FieldPath path) =>
         path.Parent is null ? content : Defaults.Dig(Find(content, path.Parent), path.Name!);
 
     private static void RemoveNulls(JsonNode? node)

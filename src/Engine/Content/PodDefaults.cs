@@ -74,6 +74,11 @@ internal static class PodDefaults
 
     public static IEnumerable<JsonObject> Containers(JsonObject spec) => Workload.ContainerLists.SelectMany(list => Defaults.Objects(spec[list]));
 
+    public static void FillHostPorts(JsonObject spec)
+    {
+        foreach (var port in HostPorts(spec)) port["hostPort"] ??= port["containerPort"]?.DeepClone();
+    }
+
     private static JsonNode PullPolicy(JsonNode? image) =>
         ImageReference.Parse(image.Text() ?? "") is { Tag: "latest" } or { Tag: null, Digest: null } ? "Always" : "IfNotPresent";
 
@@ -94,7 +99,7 @@ internal static class PodDefaults
             if ((resources["requests"] ??= new JsonObject()) is JsonObject requests) requests[name] ??= limit?.DeepClone();
         }
 
-        foreach (var port in HostPorts(spec)) port["hostPort"] ??= port["containerPort"]?.DeepClone();
+        FillHostPorts(spec);
     }
 
     private static void StripDerived(JsonObject spec)

@@ -33,6 +33,9 @@ internal sealed class Request
 
     public Workload OldWorkload => field ??= new(Kind, OldObject);
 
+    /// <summary>An eviction is sent as a create, and deletes its pod.</summary>
+    public bool Deletes => Operation == Operation.Delete || SubResource == "eviction";
+
     public ObjectKey Key => new(Kind, Namespace, Name);
 
     /// <summary>A presentation approves an object's content, so it counts only where the whole object is written.</summary>

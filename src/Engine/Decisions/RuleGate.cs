@@ -3,14 +3,14 @@ namespace PolicyGate.Engine.Decisions;
 /// <summary>Adds what the deny rules find to a decision. No grant outweighs them; only a waiver or a precedent softens one.</summary>
 internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffset now, IFacts facts)
 {
-    private readonly Controllers _controllers = snapshot.Policy?.Controllers ?? Controllers.Standard;
+    private readonly RuleContext _context = new(snapshot, request, now, facts);
     private List<Chain>? _waivers;
 
     public Decision Apply(Decision decision)
     {
         // A rule about deletions must not keep Kubernetes from clearing up.
         var rules = snapshot.Rules.For(request, facts);
-        if (rules.Count == 0 || request.Operation == Operation.Delete && _controllers.NeedsNoGrant(request)) return decision;
+        if (rules.Count == 0 || request.Deletes && _context.Controllers.NeedsNoGrant(request)) return decision;
 
         var subject = RuleSubject.Of(request, facts, out var failure);
         if (subject is null && failure is null || subject is not null && !rules.Exists(rule => rule.Match.Selects(subject))) return decision;
@@ -29,13 +29,13 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
 
     private List<Finding>? Evaluate(List<DenyRule> rules, RuleSubject subject)
     {
-        var evaluation = new RuleEvaluation(subject, request, now, facts);
+        var evaluation = new RuleEvaluation(subject, _context);
         Precedent? precedent = null;
         List<Finding>? findings = null;
         foreach (var rule in rules)
         {
             if (evaluation.Of(rule) is not { } violations) continue;
-            precedent ??= new(subject, request, _controllers, now, facts);
+            precedent ??= new(subject, _context);
             foreach (var violation in violations) (findings ??= []).Add(Judge(violation, subject, precedent));
         }
 
@@ -54,7 +54,7 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
         if (precedent.Failure is { } failure) finding = finding with { Details = [new(Detail.Note, $"its owner could not be consulted: {failure}")] };
         if (!rule.IsWaivable || snapshot.Policy is not { } policy) return finding;
 
-        var trial = Waivers.Seek(snapshot, policy, request, subject, violation, now, facts);
+        var trial = Waivers.Seek(_context, policy, subject, violation);
         if (trial is { Passed: true })
         {
             (_waivers ??= []).Add(trial.Chain);
@@ -63,7 +63,7 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
 
         var details = finding.Details;
         if (trial?.Failure is { } closest) details = details.Add(new(Detail.Waiver, $"{trial.Chain?.Leaf.Name ?? "it"} does not apply. {closest.Headline}"));
-        if (request.Requester.Own is [var who, ..] && !_controllers.NeedsNoGrant(request))
+        if (request.Requester.Own is [var who, ..] && !_context.Controllers.NeedsNoGrant(request))
         {
             details = details.Add(new(Detail.Next, $"fix it, or ask for a waiver: {Waivers.Command(violation, who, request.ResourceIn(policy.Cluster))}"));
         }

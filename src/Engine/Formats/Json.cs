@@ -15,7 +15,27 @@ internal static class Json
     /// <summary>Leaves room for the envelopes that wrap an object of the greatest depth.</summary>
     public static readonly JsonDocumentOptions Reading = new() { MaxDepth = MaxDepth + 28 };
 
+    /// <summary>
+    /// Deeper than Kubernetes' own limit of 10,000, so that no stored object can spoil a whole list.
+    /// Parsing does not recurse. Whatever does must check the depth first.
+    /// </summary>
+    public static readonly JsonDocumentOptions ReadingAnyDepth = new() { MaxDepth = 20_000 };
+
     public static readonly JsonWriterOptions Compact = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    /// <summary>Whether it is nested deeper than <see cref="Reading"/> allows. Counting brackets settles that for most values.</summary>
+    public static bool IsTooDeep(JsonElement value)
+    {
+        var text = System.Runtime.InteropServices.JsonMarshal.GetRawUtf8Value(value);
+        if (text.Count((byte)'{') + text.Count((byte)'[') <= Reading.MaxDepth) return false;
+        var reader = new Utf8JsonReader(text, new JsonReaderOptions { MaxDepth = ReadingAnyDepth.MaxDepth });
+        while (reader.Read())
+        {
+            if (reader.CurrentDepth >= Reading.MaxDepth) return true;
+        }
+
+        return false;
+    }
 
     public static bool Exists(this JsonElement value) => value.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
 

@@ -26,7 +26,7 @@ internal static class StrictJson
     {
         try
         {
-            return Find(value);
+            return Find(value, 1);
         }
         catch (InvalidOperationException)
         {
@@ -34,8 +34,9 @@ internal static class StrictJson
         }
     }
 
-    private static string? Find(JsonElement value)
+    private static string? Find(JsonElement value, int depth)
     {
+        if (depth > Json.MaxDepth) return $"it is nested more than {Json.MaxDepth} levels deep";
         switch (value.ValueKind)
         {
             case JsonValueKind.Object:
@@ -43,12 +44,12 @@ internal static class StrictJson
                 foreach (var member in value.EnumerateObject())
                 {
                     if (!names.Add(member.Name)) return $"the key {Prose.Quote(member.Name)} appears twice";
-                    if (Find(member.Value) is { } problem) return problem;
+                    if (Find(member.Value, depth + 1) is { } problem) return problem;
                 }
 
                 return null;
             case JsonValueKind.Array:
-                return value.EnumerateArray().Select(Find).FirstOrDefault(problem => problem is not null);
+                return value.EnumerateArray().Select(item => Find(item, depth + 1)).FirstOrDefault(problem => problem is not null);
             case JsonValueKind.String:
                 _ = value.GetString();
                 return null;

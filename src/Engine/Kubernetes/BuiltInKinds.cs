@@ -67,9 +67,11 @@ internal static class BuiltInKinds
     };
 
     /// <summary>The kind behind a resource's plural name, which is all that a subresource request gives.</summary>
+    /// <remarks>A plural that fits none is taken for the most alike custom kind of its group, so an irregular one is no way around the gate.</remarks>
     public static Kind OfPlural(string group, string plural, IEnumerable<Kind> alsoKnown) =>
         ClusterScoped.Keys.Concat(alsoKnown)
             .Where(kind => kind.Group == group && IsPluralOf(plural, kind))
+            .Concat(alsoKnown.Where(kind => kind.Group == group && !IsBuiltIn(kind)).OrderByDescending(kind => plural.AsSpan().CommonPrefixLength(kind.Name)))
             .DefaultIfEmpty(Kind.Of(group, plural))
             .First();
 

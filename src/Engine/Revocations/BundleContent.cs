@@ -65,7 +65,11 @@ internal sealed partial class BundleContent
 
     public Revocation[] OfPrincipal(Did did) => _principals.GetValueOrDefault(did.ToString(), []);
 
+    public bool RevokesKeys => _keys.Count > 0;
+
     public Revocation[] OfKey(VerifyingKey key) => _keys.Count == 0 ? [] : [.. key.Names.SelectMany(name => _keys.GetValueOrDefault(name, []))];
+
+    public bool Revokes(VerifyingKey key, DateTimeOffset now) => OfKey(key).Any(entry => entry.Applies(now, null));
 
     public DateTimeOffset? NextChange(DateTimeOffset now)
     {

@@ -72,6 +72,11 @@ internal sealed class RevocationView
             return new($"The key that signed grant {link.Name}", key, bundle);
         }
 
+        if (bundle.RevokesKeys && VerifyingKey.Of(claim.Subject) is { } held && Applying(bundle.OfKey(held), verb) is { } holder)
+        {
+            return new($"The key that holds grant {link.Name}", holder, bundle);
+        }
+
         if (Applying(bundle.OfPrincipal(claim.Issuer), verb) is { } issuer) return new($"The issuer of grant {link.Name}", issuer, bundle);
         if (Applying(bundle.OfPrincipal(claim.Subject), verb) is { } subject) return new($"The subject {link.Holder}", subject, bundle);
         foreach (var did in requester?.Own ?? [])

@@ -8,12 +8,12 @@ internal sealed class AddedContainers
 {
     private readonly (RuleEvaluation Alone, RuleEvaluation None)? _evaluations;
 
-    public AddedContainers(RuleSubject subject, Workload precedent, Request request, DateTimeOffset now, IFacts facts)
+    public AddedContainers(RuleSubject subject, Workload precedent, RuleContext context)
     {
         var known = precedent.Containers.Select(container => container.Value.Text("name")).ToHashSet();
         if (subject.Object is not { } next || next.Containers.All(container => known.Contains(container.Value.Text("name")))) return;
 
-        RuleEvaluation Without(Func<string?, bool> drops) => new(subject with { Object = Dropping(next, drops) }, request, now, facts);
+        RuleEvaluation Without(Func<string?, bool> drops) => new(subject with { Object = Dropping(next, drops) }, context);
         _evaluations = (Without(known.Contains), Without(_ => true));
     }
 
@@ -27,11 +27,10 @@ internal sealed class AddedContainers
 
     private static Workload Dropping(Workload workload, Func<string?, bool> drops)
     {
-        var copy = workload.Content.ToNode()!;
-        JsonNode At(FieldPath path) => path.Parent is null ? copy : At(path.Parent)[path.Name!]!;
+        var copy = workload.Content.ToNode()!.AsObject();
         foreach (var list in Workload.ContainerLists)
         {
-            (At(workload.TemplatePath["spec"])[list] as JsonArray)?.RemoveAll(container => drops((container as JsonObject)?["name"].Text()));
+            (ObjectContent.Find(copy, workload.TemplatePath["spec"][list]) as JsonArray)?.RemoveAll(container => drops((container as JsonObject)?["name"].Text()));
         }
 
         return new(workload.Kind, copy.ToElement());

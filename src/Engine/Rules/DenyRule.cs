@@ -49,6 +49,19 @@ internal sealed class DenyRule : PolicyDocument
 
     public ImmutableArray<Clause> Clauses { get; }
 
+    /// <summary>Takes the place of a rule that was edited into an unusable one, where its last good version is not known.</summary>
+    public static DenyRule? StandIn(JsonElement source)
+    {
+        var (spec, message) = (source.At("spec"), "This rule is unusable as it stands, so what it matches is denied. Mend it or delete it.");
+        var standIn = new JsonObject { ["deny"] = new JsonArray(new JsonObject { ["when"] = "true", ["message"] = message }) };
+        foreach (var kept in Type.Spec.Members.Where(member => member.Name is "match" or "enforcement" or "waivable"))
+        {
+            if (spec.At(kept.Name).Exists() && kept.Shape.Validate(spec.At(kept.Name), FieldPath.Root).Count == 0) standIn[kept.Name] = spec.At(kept.Name).ToNode();
+        }
+
+        return PolicyDocument.Read(Write(Type.Kind, source.At("metadata").Text("name") ?? "", standIn).ToElement()).Document as DenyRule;
+    }
+
     private static Reading Read(JsonElement source, List<Problem> problems)
     {
         var rule = problems.Count == 0 ? new DenyRule(source, problems) : null;

@@ -25,7 +25,7 @@ internal sealed class LiveScan(Snapshot snapshot, DateTimeOffset now, IFacts fac
         if (snapshot.Policy?.Exempts(request) == true || IsSpent(workload)) return [];
 
         var subject = new RuleSubject(workload, null);
-        var evaluation = new RuleEvaluation(subject, request, now, facts);
+        var evaluation = new RuleEvaluation(subject, new(snapshot, request, now, facts));
         var violations = snapshot.Rules.For(request, facts).Where(rule => !ReadsRequester(rule)).SelectMany(rule => evaluation.Of(rule) ?? []).ToList();
         if (violations.Count == 0) return [];
         if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid) _byOwner[uid] = violations;
@@ -50,13 +50,7 @@ internal sealed class LiveScan(Snapshot snapshot, DateTimeOffset now, IFacts fac
     private Finding? Unwaived(Violation violation, Request request, Workload workload)
     {
         if (!violation.Rule.IsWaivable || snapshot.Policy is not { } policy) return violation.Finding;
-        var ask = new Ask(Verb.Waive, request.Kind, request.ResourceIn(policy.Cluster))
-        {
-            Carried = workload,
-            Waiving = violation,
-            Images = violation.Image is { } image ? [image] : null,
-            Replicas = new(workload.Replicas, null),
-        };
+        var ask = Waivers.AskFor(violation, request, workload, policy);
         var candidates = _waivers.Where(grant => grant.Resource!.Covers(ask.Resource) && grant.Bind.Find<WaivedRules>()?.Lists(violation.Rule.Name) != false);
         return Authorisation.Among(candidates, new(snapshot, policy, request, ask, now, facts)) switch
         {

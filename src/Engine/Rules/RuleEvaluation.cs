@@ -3,7 +3,7 @@ using PolicyGate.Cel;
 namespace PolicyGate.Engine.Rules;
 
 /// <summary>Evaluates rules on one object. All of them share its parsed values and one budget.</summary>
-internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateTimeOffset now, IFacts facts)
+internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
 {
     public const long RuleBudget = 1_000_000;
     public const long RequestBudget = 10_000_000;
@@ -11,7 +11,7 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
     /// <summary>Describing a violation costs far more than finding it, so past this many the rest get the plain message.</summary>
     private const int MostDescribed = 200;
 
-    private readonly RuleScope _scope = new(subject, request, now, facts);
+    private readonly RuleScope _scope = new(subject, context);
     private long _spent;
     private int _described;
 

@@ -45,7 +45,7 @@ internal sealed class RuleIndex
             if (!_enforced.TryGetValue((request.Kind, space), out var rules)) continue;
             foreach (var rule in rules)
             {
-                if (rule.Match.Covers(request.Operation, request.Namespace, facts)) found.Add(rule);
+                if (rule.Match.Covers(request.Deletes ? Operation.Delete : request.Operation, request.Namespace, facts)) found.Add(rule);
             }
         }
 

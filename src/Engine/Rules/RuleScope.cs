@@ -3,7 +3,7 @@ using PolicyGate.Cel;
 namespace PolicyGate.Engine.Rules;
 
 /// <summary>The values that expressions read, each made when first read. After a rule's variables comes the item.</summary>
-internal sealed class RuleScope(RuleSubject subject, Request request, DateTimeOffset now, IFacts facts) : LazyScope(Names)
+internal sealed class RuleScope(RuleSubject subject, RuleContext context) : LazyScope(Names)
 {
     public static readonly ImmutableArray<string> Names =
         ["object", "oldObject", "request", "namespaceObject", "podSpec", "podMetadata", "containers", "images", "tenant", "now"];
@@ -34,17 +34,21 @@ internal sealed class RuleScope(RuleSubject subject, Request request, DateTimeOf
     {
         "object" => OrNull(subject.Object?.Content),
         "oldObject" => OrNull(subject.OldObject?.Content),
-        "request" => CelValue.FromJson(RequestValue.Of(request).ToElement()),
-        "namespaceObject" => NamespaceOf(request, facts),
+        "request" => CelValue.FromJson(RequestValue.Of(context.Request).ToElement()),
+        "namespaceObject" => NamespaceOf(context.Request, context.Facts),
         "podSpec" => OrNull(Workload?.PodSpec),
         "podMetadata" => Workload?.PodMetadata is { } metadata && metadata.Exists() ? CelValue.FromJson(metadata) : CelValue.FromMap([]),
         "containers" => CelValue.FromList([.. (Workload?.Containers ?? []).Select(container => CelValue.FromJson(container.Value))]),
         "images" => Images(),
-
-        // Consent cannot be given in this version, so no tenant has it.
-        "tenant" => CelValue.FromMap([new("id", request.Namespace), new("consent", "NotGranted")]),
-        _ => CelValue.FromTimestamp(now),
+        "tenant" => Tenant(context.Snapshot.Consents),
+        _ => CelValue.FromTimestamp(context.Now),
     };
+
+    private CelValue Tenant(ConsentIndex consents)
+    {
+        var tenant = consents.TenantOf(context.Request.Namespace);
+        return CelValue.FromMap([new("id", tenant), new("consent", consents.PhaseOf(tenant, context.Now).ToString())]);
+    }
 
     private CelValue Images()
     {

@@ -4,18 +4,16 @@ namespace PolicyGate.Engine.Rules;
 internal static class Waivers
 {
     /// <summary>The chain that lifts it, or else the closest. Null if the requester has no waiver for the resource.</summary>
-    public static Trial? Seek(Snapshot snapshot, TrustPolicy policy, Request request, RuleSubject subject, Violation violation, DateTimeOffset now, IFacts facts)
+    public static Trial? Seek(RuleContext context, TrustPolicy policy, RuleSubject subject, Violation violation) => Authorisation.SeekWaiver(
+        new(context.Snapshot, policy, context.Request, AskFor(violation, context.Request, subject.Object ?? subject.OldObject, policy), context.Now, context.Facts));
+
+    public static Ask AskFor(Violation violation, Request request, Workload? workload, TrustPolicy policy) => new(Verb.Waive, request.Kind, request.ResourceIn(policy.Cluster))
     {
-        var workload = subject.Object ?? subject.OldObject;
-        var ask = new Ask(Verb.Waive, request.Kind, request.ResourceIn(policy.Cluster))
-        {
-            Carried = workload,
-            Waiving = violation,
-            Images = violation.Image is { } image ? [image] : null,
-            Replicas = workload?.Kind.IsWorkload == true ? new(workload.Replicas, null) : null,
-        };
-        return Authorisation.SeekWaiver(new(snapshot, policy, request, ask, now, facts));
-    }
+        Carried = workload,
+        Waiving = violation,
+        Images = violation.Image is { } image ? [image] : null,
+        Replicas = workload?.Kind.IsWorkload == true ? new(workload.Replicas, null) : null,
+    };
 
     public static Finding Lifted(Violation violation, Chain chain, DateTimeOffset now) => violation.Finding with
     {

@@ -29,6 +29,20 @@ internal sealed class Controllers
         new(Account + "cronjob-controller", [Kind.CronJob], [Kind.Job]),
     ];
 
+    /// <summary>What Kubernetes writes so that pods can start. It runs nothing, so protecting these kinds must not stop it.</summary>
+    private static readonly (string Account, Kind Kind, string? Name)[] Upkeep =
+    [
+        ("root-ca-cert-publisher", Kind.Of("", "ConfigMap"), "kube-root-ca.crt"),
+        ("service-account-controller", Kind.Of("", "ServiceAccount"), "default"),
+        ("statefulset-controller", Kind.Of("", "PersistentVolumeClaim"), null),
+        ("ephemeral-volume-controller", Kind.Of("", "PersistentVolumeClaim"), null),
+        ("persistent-volume-binder", Kind.Of("", "PersistentVolumeClaim"), null),
+        ("endpoint-controller", Kind.Of("", "Endpoints"), null),
+        ("endpointslice-controller", Kind.Of("discovery.k8s.io", "EndpointSlice"), null),
+        ("endpointslicemirroring-controller", Kind.Of("discovery.k8s.io", "EndpointSlice"), null),
+        ("resource-claim-controller", Kind.Of("resource.k8s.io", "ResourceClaim"), null),
+    ];
+
     private readonly ImmutableArray<Controller> _all;
     private readonly ILookup<string, Controller> _byUser;
 
@@ -71,6 +85,7 @@ internal sealed class Controllers
     {
         var user = request.Requester.Name;
         if (_byUser.Contains(user) && OwnersFor(request).Any()) return true;
+        if (!request.Kind.IsWorkload && Upkeep.Any(task => task.Kind == request.Kind && (task.Name ?? request.Name) == request.Name && (user == Account + task.Account || user == ControllerManager))) return true;
         if (request.SubResource == "scale") return user is Account + "horizontal-pod-autoscaler" or ControllerManager;
         return request.Operation == Operation.Delete ? CleansUp(request) : IsMirrorPod(request);
     }

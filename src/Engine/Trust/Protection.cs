@@ -25,6 +25,7 @@ internal sealed class Protection
         // Editing these changes what their owners run.
         if (kinds.Contains(Kind.Deployment)) kinds.Add(Kind.ReplicaSet);
         if (kinds.Contains(Kind.StatefulSet) || kinds.Contains(Kind.DaemonSet)) kinds.Add(Kind.ControllerRevision);
+        kinds.UnionWith(controllers.WithOwners(kinds).Where(owner => !owner.IsWorkload));
         Kinds = kinds.ToFrozenSet();
     }
 

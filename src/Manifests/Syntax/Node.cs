@@ -14,8 +14,8 @@ internal abstract class Node(int line)
     /// <summary>How many collections deep it goes.</summary>
     public int Height { get; protected set; }
 
-    /// <summary>Null fields are left out, as <c>kubectl apply</c> does.</summary>
-    public abstract JsonNode? ToJson();
+    /// <param name="keepNulls">Null fields are otherwise left out, as in the object that <c>kubectl apply</c> leads to.</param>
+    public abstract JsonNode? ToJson(bool keepNulls = false);
 
     /// <summary>The line of a field, or of the nearest thing around it that is in the file.</summary>
     public int LineOf(FieldPath path) => Find(path).Line;
@@ -47,7 +47,7 @@ internal sealed class Scalar : Node
 
     public object? Value { get; }
 
-    public override JsonNode? ToJson() => Value switch
+    public override JsonNode? ToJson(bool keepNulls = false) => Value switch
     {
         string text => text,
         long whole => whole,
@@ -67,7 +67,7 @@ internal sealed class Sequence(int line) : Node(line)
         Grow(item);
     }
 
-    public override JsonNode ToJson() => new JsonArray([.. Items.Select(item => item.ToJson())]);
+    public override JsonNode ToJson(bool keepNulls = false) => new JsonArray([.. Items.Select(item => item.ToJson(keepNulls))]);
 }
 
 internal sealed class Mapping(int line) : Node(line)
@@ -85,12 +85,12 @@ internal sealed class Mapping(int line) : Node(line)
         Grow(entry.Value, name.Length + Overhead);
     }
 
-    public override JsonNode ToJson()
+    public override JsonNode ToJson(bool keepNulls = false)
     {
         var json = new JsonObject();
         foreach (var (name, entry) in Entries)
         {
-            if (entry.Value.ToJson() is { } value) json[name] = value;
+            if (entry.Value.ToJson(keepNulls) is var value && (value is not null || keepNulls)) json[name] = value;
         }
 
         return json;

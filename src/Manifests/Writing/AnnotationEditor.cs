@@ -33,7 +33,7 @@ internal static partial class AnnotationEditor
 
     private static JsonObject Annotated(Manifest manifest, string key, string? value)
     {
-        var json = manifest.ToJson();
+        var json = manifest.Root.ToJson(keepNulls: true).AsObject();
         if (value is not null) ((json["metadata"] ??= new JsonObject())["annotations"] ??= new JsonObject())[key] = value;
         return json;
     }
@@ -70,7 +70,7 @@ internal static partial class AnnotationEditor
         try
         {
             var actual = ManifestReader.Read(file, text).ToList();
-            return actual.Count == expected.Count && actual.Zip(expected).All(pair => JsonNode.DeepEquals(pair.First.ToJson(), pair.Second));
+            return actual.Count == expected.Count && actual.Zip(expected).All(pair => JsonNode.DeepEquals(pair.First.Root.ToJson(keepNulls: true), pair.Second));
         }
         catch (InputException)
         {

@@ -56,7 +56,7 @@ internal sealed class OutboxController : Controller
         var known = _sharing.TryGetValue(held, out var before);
         if (known ? (before!.Scope, before.IsReceived) == (scope, isReceived) : scope == FactScopes.Local && !isReceived) return;
 
-        var relayed = isReceived && ReceivedResource.Read(item) is var (fact, via) ? new HeldFact(fact, via) : null;
+        var relayed = isReceived && held.Problems.Count == 0 && ReceivedResource.Read(item) is var (fact, via) ? new HeldFact(fact, via) : null;
         _sharing.AddOrUpdate(held, new(scope, isReceived, relayed, isReceived ? default : item.At("spec").Clone()));
         Stir();
     }

@@ -16,9 +16,7 @@ internal sealed class Interception
         {
             foreach (var kind in protection.Kinds.Append(Kind.Autoscaler)) Add(kind, Operation.Create, Operation.Update);
             foreach (var kind in protection.Kinds.Where(_ => protection.Gates(Verb.Delete))) Add(kind, Operation.Delete);
-            if (!protection.Kinds.Contains(Kind.Pod)) continue;
-            if (protection.Gates(Verb.Delete)) _requests.Add((Kind.Pod, "eviction", Operation.Create));
-            if (protection.Gates(Verb.Exec)) Add(Kind.Pod, Operation.Connect);
+            if (protection.Kinds.Contains(Kind.Pod) && protection.Gates(Verb.Exec)) Add(Kind.Pod, Operation.Connect);
         }
 
         var enforced = snapshot.Rules.All.Where(rule => rule.Enforcement is not null).ToList();
@@ -29,13 +27,16 @@ internal sealed class Interception
 
         CanDeny = snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false } || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny);
         ExemptNamespaces = [.. (snapshot.Policy?.ExemptNamespaces.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
-        Fingerprint = $"{CanDeny} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
+        ExemptUsers = [.. (snapshot.Policy?.ExemptUsers.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
+        Fingerprint = $"{CanDeny} {ExemptUsers.ToJsonArray().ToText()} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
     }
 
     /// <summary>If nothing can be denied, a webhook that is down need not block anything either.</summary>
     public bool CanDeny { get; }
 
     public IReadOnlyList<string> ExemptNamespaces { get; }
+
+    public IReadOnlyList<string> ExemptUsers { get; }
 
     /// <summary>Equal for snapshots that need the same registration.</summary>
     public string Fingerprint { get; }
@@ -69,6 +70,7 @@ internal sealed class Interception
                 _ => [""],
             };
             foreach (var subResource in subResources) _requests.Add((kind, subResource, operation));
+            if (kind == Kind.Pod && operation == Operation.Delete) _requests.Add((kind, "eviction", Operation.Create));
         }
     }
 }

@@ -64,6 +64,12 @@ internal sealed class RegistrationController : Controller
             terms.AsArray().Add((JsonNode)new JsonObject { ["key"] = NamespaceSet.NameLabel, ["operator"] = "NotIn", ["values"] = interception.ExemptNamespaces.ToJsonArray() });
         }
 
+        // So that an exempt user can work while the webhook is down. Servers before 1.28 drop the field.
+        if (interception.ExemptUsers.Where(user => !user.Any(char.IsSurrogate)).ToJsonArray() is { Count: > 0 } users)
+        {
+            gate["matchConditions"] = new JsonArray(new JsonObject { ["name"] = "not-exempt", ["expression"] = $"!(request.userInfo.username in {users.ToText()})" });
+        }
+
         return gate;
     }
 

@@ -24,7 +24,7 @@ internal sealed record DesiredStatus(Readiness Readiness, string Reason, string 
     public DateTimeOffset? Until { get; init; }
 
     public static DesiredStatus Invalid(HeldDocument held) => new(
-        Readiness.Stalled, "Invalid", $"{Prose.List(held.Problems)}. {(held.IsLastGood ? "The last good version stays in force until the webhooks restart." : "It is not in force.")}");
+        Readiness.Stalled, "Invalid", $"{Prose.List(held.Problems)}. {(held.IsLastGood ? "Running webhooks keep its last good version, and others deny what it concerns." : "It is not in force.")}");
 
     /// <summary>A finding's code as a condition's reason: no_grant is NoGrant.</summary>
     public static string ReasonOf(string code) => string.Concat(code.Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));

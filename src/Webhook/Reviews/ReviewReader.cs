@@ -27,7 +27,8 @@ internal static class ReviewReader
             _ => null,
         };
 
-        problem = operation is null ? "has no known operation"
+        problem = Json.IsTooDeep(review) ? $"is nested more than {Json.Reading.MaxDepth} levels deep"
+            : operation is null ? "has no known operation"
             : kind is null ? "names no kind or resource"
             : operation is Operation.Create or Operation.Update && content.ValueKind != JsonValueKind.Object ? "has no object"
             : operation is Operation.Connect && subResource == "" ? "connects to no subresource"

@@ -17,7 +17,7 @@ internal sealed partial class ValidateEndpoint(IPolicySource policy, Admission a
         if (!await context.DemandAsync(HttpMethods.Post)) return;
         try
         {
-            using var review = await JsonDocument.ParseAsync(context.Request.Body, Json.Reading, context.RequestAborted);
+            using var review = await JsonDocument.ParseAsync(context.Request.Body, Json.ReadingAnyDepth, context.RequestAborted);
             if (ReviewReader.UidOf(review.RootElement) is not { } uid)
             {
                 await context.ReplyAsync(StatusCodes.Status400BadRequest, $"expected an AdmissionReview of {ReviewReader.ApiVersion} with request.uid");

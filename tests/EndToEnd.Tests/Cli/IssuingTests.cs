@@ -132,7 +132,8 @@ public sealed class IssuingTests : IAsyncLifetime
     {
         await _scratch.Ok($"{Issue} --to user:alice --name alice");
         (await _scratch.Run($"{Revoke} --grant alcie --policy policy")).Exits(2).Says("there is no grant");
-        await _scratch.Ok($"{Revoke} --subject user:alice --fresh-for 2h");
+        (await _scratch.Run($"{Revoke} --subject user:alice")).Exits(2).Says("starts again at 1");
+        await _scratch.Ok($"{Revoke} --subject user:alice --fresh-for 2h --new-bundle");
         (await _scratch.Ok($"{Revoke} --client user:bob --signer {World.DidOf("old")} --reason rotation")).Says("bundle 2").Says("3 revocations");
         await Verdict("revoked");
         Assert.Contains("expiresAt", _scratch.Read("policy/revocations.yaml"));
@@ -141,6 +142,19 @@ public sealed class IssuingTests : IAsyncLifetime
 
         _scratch.Write("policy/revocations.yaml", _scratch.Read("policy/revocations.yaml").Replace("user:bob", "user:bab"));
         (await _scratch.Run(Revoke)).Exits(2).Says("it was edited");
+    }
+
+    [Fact]
+    public async Task A_renewal_does_not_carry_on_from_a_thiefs_bundle()
+    {
+        var (policy, world) = (Yaml(_scratch.Read("policy/trust-policy.yaml")), new World(DateTimeOffset.UtcNow));
+        _scratch.Write("policy/trust-policy.yaml", policy.With("spec.revocation.0.keys.1", World.DidOf("stolen").ToString()));
+        await _scratch.Ok($"{Issue} --to user:alice");
+        await _scratch.Ok($"{Revoke} --policy policy --subject user:alice --signer {World.DidOf("stolen")}");
+        _scratch.Write("policy/thief.yaml", world.Bundle(2, [], "stolen", policy["spec"]!["revocation"]![0]!["issuer"].Text()!));
+
+        (await _scratch.Ok($"{Revoke} --policy policy")).Says("bundle 3").Says("2 revocations");
+        await Verdict("revoked");
     }
 
     [Fact]
@@ -170,6 +184,9 @@ public sealed class IssuingTests : IAsyncLifetime
         await _scratch.Ok($"{Present} -n shop");
         await Verdict("allowed");
         Assert.Equal(text.Split('\n'), _scratch.Read("web.yaml").Split('\n').Where(line => !line.Contains("annotations:") && !line.Contains("presentation:")));
+
+        _scratch.Write("web.yaml", "# keep me\n" + Deployment().ToText());
+        (await _scratch.Run($"{Present} -n shop")).Exits(2).Says("losing its comments");
     }
 
     [Fact]

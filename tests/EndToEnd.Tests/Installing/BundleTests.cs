@@ -33,6 +33,8 @@ public class BundleTests(InstalledCluster cluster)
         Assert.Contains("is at 5", (await Gate.Reaches(four, "Superseded")).GetRawText());
         await Gate.Reaches(rival, "SequenceConflict");
         await Gate.Reaches(grant, "Revoked");
+        (await Gate.Plane.Shell.Run("export --out exported")).Succeeds();
+        (await Gate.Plane.Shell.Run("check - --policy exported -n shop --as rollback", YamlWriter.Write(Pod()))).Exits(1).Says("revoked");
 
         await cluster.Apply(World.Bundle(6, []), "InForce");
         await cluster.Verdict("rollback", "allowed");

@@ -69,6 +69,9 @@ public sealed class FileWebhookTests : IDisposable
         foreach (var body in bodies) Assert.Equal(HttpStatusCode.BadRequest, (await webhook.Post(body)).StatusCode);
         foreach (var field in new[] { "operation", "kind", "object" }) Assert.Equal("invalid_request", await webhook.Verdict(Create.With("request." + field, null)));
 
+        var deep = Create.With("request.object.spec.deep", "DEEP").ToText().Replace("\"DEEP\"", new string('[', 5000) + new string(']', 5000));
+        Assert.Contains("invalid_request", await (await webhook.Post(deep)).Content.ReadAsStringAsync(TestContext.Current.CancellationToken));
+
         using var huge = new HttpRequestMessage(HttpMethod.Post, "/validate") { Content = new ByteArrayContent(new byte[9 << 20]), Headers = { ExpectContinue = true } };
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await webhook.Http.SendAsync(huge, TestContext.Current.CancellationToken)).StatusCode);
         Assert.Equal("allowed", await webhook.Verdict(Create));

@@ -74,6 +74,17 @@ public sealed class WatchTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_rule_that_was_edited_into_a_bad_one_denies_what_it_matches_after_a_restart()
+    {
+        JsonObject Broken(string name, int generation) =>
+            PolicyDocument.Write("DenyRule", name, Yaml($"{{match: {{namespaces: [{name}]}}, deny: [{{when: '1 +'}}]}}")).With("metadata.generation", generation);
+        _server.Lists["denyrules"] = [Broken("edited", 2), Broken("never-good", 1)];
+        using var webhook = await WebhookProcess.StartReady(_scratch, Arguments);
+        Assert.Equal("rule_denied", await webhook.Verdict(WebhookProcess.Review(Pod(), space: "edited")));
+        Assert.Equal("allowed", await webhook.Verdict(WebhookProcess.Review(Pod(), space: "never-good")));
+    }
+
+    [Fact]
     public async Task With_no_good_trust_policy_to_keep_it_admits_only_the_repair()
     {
         _server.Lists["trustpolicies"] = [_world.Policy.With("spec.protect", "nothing")];

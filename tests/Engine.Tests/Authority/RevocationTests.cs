@@ -176,6 +176,26 @@ public class RevocationTests
         Assert.Equal("allowed", Later());
     }
 
+    [Fact]
+    public void A_key_that_one_authority_revoked_lifts_nothing_for_another()
+    {
+        const string Other = "https://other.example";
+        _world.Set("revocation.1", $"{{issuer: '{Other}', keys: [{World.DidOf("honest")}, {World.DidOf("stolen")}]}}");
+        _world.Bundle(1, [_world.Token(_leaf)], "honest", Other);
+        _world.Bundle(2, [], "stolen", Other);
+        Assert.Equal("allowed", Verdict());
+        _world.Bundle(1, [_world.Entry("key", World.DidOf("stolen").ToString())]);
+        Assert.Equal("revoked", Verdict());
+    }
+
+    [Fact]
+    public void A_key_can_revoke_a_key_that_it_delegated_to()
+    {
+        var approved = _world.Present(Deployment(), _world.Grant("release", by: "lead", parent: _parent), "release");
+        _world.Bundle(1, [_world.Entry("key", World.DidOf("release").ToString())], "lead", World.DidOf("lead").ToString());
+        Assert.Equal("revoked", _world.Create(approved, "gitops").Verdict());
+    }
+
     private JsonObject Remember(JsonObject bundle, out List<AcceptedBundle> remembered)
     {
         remembered = [.. _world.Snapshot.Revocations.Current(_world.Now)];

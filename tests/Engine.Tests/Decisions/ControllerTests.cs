@@ -45,15 +45,25 @@ public class ControllerTests
     public void A_listed_controller_passes_and_its_owner_kind_becomes_protected()
     {
         _world.Set("controllers", "[{user: rollouts, owners: [rollout.example.org], writes: [replicaset.apps]}]");
+        _world.Set("protect.0.kinds", "[deployment.apps]");
         var rollout = Deployment(2).With("apiVersion", "example.org/v1").With("kind", "Rollout");
         Assert.Equal("allowed", _world.Create(Workload("ReplicaSet"), "rollouts").Verdict());
-        Assert.Equal("no_grant", _world.Create(Pod(), "rollouts").Verdict());
+        Assert.Equal("no_grant", _world.Create(Deployment(), "rollouts").Verdict());
         Assert.Equal("no_grant", _world.Create(rollout).Verdict());
 
         _world.Grant(bind: "{images: [registry.example/*], maxReplicas: 2}");
         Assert.Equal("allowed", _world.Create(rollout).Verdict());
         Assert.Equal("unenforceable_bind", _world.Create(rollout.With("spec.template", null)).Verdict());
         Assert.Equal("unenforceable_bind", _world.Update(rollout, rollout.With("spec.replicas", null)).Verdict());
+    }
+
+    [Theory]
+    [InlineData("kube-root-ca.crt", "allowed")]
+    [InlineData("other", "no_grant")]
+    public void Protecting_config_maps_does_not_keep_a_new_namespace_from_its_ca(string name, string verdict)
+    {
+        var map = Yaml("{apiVersion: v1, kind: ConfigMap}").With("metadata.name", name);
+        Assert.Equal(verdict, _world.Set("protect.0.kinds", "[configmap]").Create(map, System + "root-ca-cert-publisher").Verdict());
     }
 
     [Theory]

@@ -67,6 +67,17 @@ public class PolicyDocumentTests
         Assert.Equal((true, "superseded"), (old.Allowed, old.Findings.Single().Code));
     }
 
+    [Fact]
+    public void A_grant_as_deep_as_kubernetes_stores_is_set_aside()
+    {
+        var text = _world.Grant().With("spec.claim.payload.bind.deep", "DEEP").ToText().Replace("\"DEEP\"", new string('[', 9990) + new string(']', 9990));
+        Assert.Equal("malformed_grant", ((Grant)PolicyDocument.Read(JsonElement.Parse(text, Engine.Formats.Json.ReadingAnyDepth)).Document!).Defect?.Code);
+    }
+
+    [Fact]
+    public void An_irregular_plural_still_finds_its_kind() => Assert.Equal(
+        "index.example.org", BuiltInKinds.OfPlural("example.org", "indices", [Kind.Of("example.org", "Alias"), Kind.Of("example.org", "Index")]).ToString());
+
     private JsonObject Unapplied(JsonObject document)
     {
         _world.Documents.Remove(document);

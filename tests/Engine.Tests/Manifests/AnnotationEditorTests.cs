@@ -30,5 +30,8 @@ public class AnnotationEditorTests
         Assert.Equal(expected.ToText(), ManifestReader.Read("f", edited.Text).Single().ToJson().ToText());
     }
 
+    [Fact]
+    public void A_rewrite_keeps_the_nulls_that_clear_fields() => Assert.Contains("gone: null", Annotate("apiVersion: v1\nkind: A\nmetadata: {name: a}\ngone: null\n").Text);
+
     private static EditedFile Annotate(string text) => AnnotationEditor.Annotate("f", Encoding.UTF8.GetBytes(text), "k", _ => "new");
 }

@@ -63,6 +63,34 @@ public class OwnerTests
         Assert.Equal("rule_error", _world.Decide(Requests.Scale(1, 2), facts).Verdict());
     }
 
+    [Fact]
+    public void A_rollout_that_reaches_its_owners_violation_goes_on()
+    {
+        _world.Rule("small", "{match: {kinds: [deployment, replicaset]}, deny: [{when: object.spec.replicas > 10}]}");
+        _world.Known[new(Kind.Deployment, "shop", "web")] = Deployment(20).With("metadata.uid", "d").Admitted();
+        var set = Workload("ReplicaSet").WithYaml("metadata.ownerReferences", "[{apiVersion: apps/v1, kind: Deployment, name: web, uid: d, controller: true}]");
+        Assert.Equal("allowed", _world.Update(set.With("spec.replicas", 5), set.With("spec.replicas", 15), Requests.ControllerPrefix + "deployment-controller").Verdict());
+    }
+
+    [Fact]
+    public void A_template_on_the_hosts_network_shows_the_host_ports_that_its_pods_will_get()
+    {
+        _world.Rule("ports", "{deny: [{forEach: containers, when: 'container.ports.exists(port, has(port.hostPort))'}]}");
+        var spec = Yaml("{hostNetwork: true, containers: [{name: app, image: a, ports: [{containerPort: 9100}]}]}");
+        Assert.Equal("rule_denied", _world.Create(Wrap("DaemonSet", "web", spec)).Verdict());
+    }
+
+    [Fact]
+    public void An_eviction_is_a_deletion()
+    {
+        _world.Known[new(Kind.Pod, "shop", "web")] = Privileged("Pod").Admitted();
+        _world.Rule("privileged", NoPrivileged);
+        var eviction = Requests.Sub(Kind.Pod, "eviction", Operation.Create);
+        Assert.Equal("allowed", _world.Decide(eviction).Verdict());
+        _world.Rule("keep", "{match: {operations: [DELETE]}, deny: [{when: \"oldObject.metadata.name == 'web'\"}]}");
+        Assert.Equal("rule_denied", _world.Decide(eviction).Verdict());
+    }
+
     private sealed class Unreachable : IFacts
     {
         public int Lookups { get; private set; }

@@ -89,6 +89,14 @@ public class WaiverTests
     }
 
     [Fact]
+    public void An_anchors_images_bound_a_waiver_without_narrowing_it_to_containers()
+    {
+        _world.Set("anchors.0.bind", "{images: [registry.example/*]}").Rule("host", "{deny: [{when: 'podSpec.?hostPID.orValue(false)'}]}");
+        _world.Waiver("{rules: ['*'], purpose: why}");
+        Assert.Equal(("allowed", "rule_denied"), (_world.Create(Pod().With("spec.hostPID", true)).Verdict(), _world.Create(Pod("evil").With("spec.hostPID", true)).Verdict()));
+    }
+
+    [Fact]
     public void A_denial_gives_the_command_for_the_narrowest_waiver() => Assert.EndsWith(
         "policygate grant waive --key KEY --to user:alice --rule privileged --resource k8s://eu/shop/deployment.apps/web --image docker.io/library/agent:1 --for 1d --purpose WHY",
         _world.Create(Privileged()).Findings.Single().Details.Single().Text);

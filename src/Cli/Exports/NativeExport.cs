@@ -1,7 +1,7 @@
 using PolicyGate.Cluster.Api;
 using PolicyGate.Engine.NativePolicies;
 
-namespace PolicyGate.Cli.Commands.Rules;
+namespace PolicyGate.Cli.Exports;
 
 /// <summary>Exports a cluster's ValidatingAdmissionPolicies, their bindings, and the parameter objects that those select.</summary>
 internal sealed class NativeExport(ApiClient client)

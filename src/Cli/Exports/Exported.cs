@@ -1,6 +1,6 @@
 using PolicyGate.Cluster.Api;
 
-namespace PolicyGate.Cli.Commands.Rules;
+namespace PolicyGate.Cli.Exports;
 
 /// <summary>Takes objects out of a cluster.</summary>
 internal static class Exported

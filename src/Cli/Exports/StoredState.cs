@@ -1,0 +1,42 @@
+using PolicyGate.Cluster;
+using PolicyGate.Cluster.Bundles;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Consents;
+using PolicyGate.Engine.Revocations;
+using PolicyGate.Engine.Trust;
+
+namespace PolicyGate.Cli.Exports;
+
+/// <summary>Folds what the operator stores into exported documents, since <c>check</c> would otherwise allow what the cluster denies.</summary>
+internal static class StoredState
+{
+    public static async Task AddToAsync(Dictionary<string, List<JsonObject>> files, Home home)
+    {
+        var parts = await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, BundleArchive.State));
+        var archive = BundleArchive.Assemble(parts.Select(BundleArchive.PartOf), []);
+        if (archive.Find(stored => stored.Damage is not null) is { } damaged) throw new UsageException($"the ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}");
+
+        var bundles = files[SignedBundle.Type.Plural];
+        if (bundles.RemoveAll(bundle => bundle["spec"]!["url"] is not null) > 0 && archive.Count == 0)
+        {
+            Terminal.Warning($"a bundle is polled, and {home.Namespace} stores none; is --installed-in right?");
+        }
+
+        var inline = bundles.Select(bundle => bundle["spec"]!["signature"].Text()).ToHashSet();
+        bundles.AddRange(archive.Select(stored => stored.Bundle?.Bundle).OfType<SignedBundle>().Where(bundle => !inline.Contains(bundle.Signature)).Select(bundle => bundle.ToJson()));
+
+        var memory = NodeRecords.Read(await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, NodeRecords.States)));
+        foreach (var document in files[Consent.Type.Plural])
+        {
+            if (PolicyDocument.Read(document.ToElement()).Document is not Consent consent) continue;
+            if (consent.GrantedAt <= memory.RevokedThrough.GetValueOrDefault(consent.Tenant)) document["spec"]!["revoked"] = true;
+            if (files[TrustPolicy.Type.Plural] is [var policy] && consent.Signers.FirstOrDefault(key => memory.NodeKeys.Contains(key.Did!.Value)) is { } node) Trust(policy, node.Id);
+        }
+    }
+
+    private static void Trust(JsonObject policy, string key)
+    {
+        var keys = ((policy["spec"]!["consent"] ??= new JsonObject())["keys"] ??= new JsonArray()).AsArray();
+        if (!keys.Any(listed => listed.Text() == key)) keys.Add((JsonNode)key);
+    }
+}
