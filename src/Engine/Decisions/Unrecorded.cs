@@ -1,0 +1,29 @@
+namespace PolicyGate.Engine.Decisions;
+
+/// <summary>What becomes of a decision whose receipt could not be written.</summary>
+internal static class Unrecorded
+{
+    public const string Code = "ledger_unavailable";
+
+    /// <summary>Authority is not used off the record. Teardown is the exception: it may be what makes room.</summary>
+    /// <param name="snapshot">The policy that was applied.</param>
+    /// <param name="request">What was asked.</param>
+    /// <param name="decision">The decision that has no receipt.</param>
+    /// <param name="admit">The admin prefers a gap in the ledger to a denial.</param>
+    public static Decision Decide(Snapshot snapshot, Request request, Decision decision, bool admit)
+    {
+        if (!decision.Allowed || decision.Asks.IsEmpty && decision.Waivers.IsEmpty) return decision;
+
+        var tearsDown = request.Operation == Operation.Delete || request.SubResource == "eviction"
+            || decision.Waivers.IsEmpty && decision.Asks.All(ask => ask.Verb == Verb.Delete);
+        var finding = new Finding(Code, "This needs a grant or waiver, and its receipt could not be written to the ledger.")
+        {
+            Severity = admit || tearsDown ? Severity.Warning : Severity.Error,
+            Details = [new(Detail.Next, "ask an admin to see PolicyGate's log for the cause")],
+        };
+
+        // A policy that only warns of a missing grant must not deny for a missing receipt.
+        if (decision.Waivers.IsEmpty && snapshot.Policy is { } policy) finding = finding.Under(policy.Enforcement);
+        return decision with { Findings = decision.Findings.Add(finding) };
+    }
+}

@@ -1,0 +1,97 @@
+using Microsoft.AspNetCore.Http;
+
+namespace PolicyGate.Ledger.Api;
+
+internal enum LedgerVerb { Ship, Read }
+
+/// <summary>The host's word on a request.</summary>
+/// <param name="Name">Who was authenticated. Null if nobody was.</param>
+/// <param name="Allowed">Whether they may do what they ask.</param>
+internal readonly record struct Caller(string? Name, bool Allowed);
+
+/// <summary>Serves a store under <see cref="Wire.Root"/>. Nothing is read or parsed for a caller that is not allowed.</summary>
+/// <param name="store">The store.</param>
+/// <param name="authorise">Authenticates and authorises. If it throws, the request fails.</param>
+/// <param name="warn">Told of refused batches and of the database's failures, for the host's log.</param>
+internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, LedgerVerb, Task<Caller>> authorise, Action<string> warn)
+{
+    /// <summary>What the server's own limit on request bodies must allow.</summary>
+    public const int LargestRequest = Page.Largest;
+
+    private static readonly Dictionary<string, View> Views = Enum.GetValues<View>().ToDictionary(Wire.PathOf);
+
+    /// <summary>Middleware, for <c>app.Use</c>. Other paths are passed on.</summary>
+    public async Task HandleAsync(HttpContext context, RequestDelegate next)
+    {
+        if (!Views.TryGetValue(context.Request.Path.Value ?? "", out var view))
+        {
+            await next(context);
+            return;
+        }
+
+        try
+        {
+            await ServeAsync(context, view);
+        }
+        catch (Exception error) when (error is FormatException or BadHttpRequestException)
+        {
+            await RefuseAsync(context, (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status400BadRequest, error.Message);
+        }
+        catch (LedgerException error)
+        {
+            warn(error.Message);
+            await RefuseAsync(context, StatusCodes.Status503ServiceUnavailable, "the store is unavailable; the operator's log has the cause");
+        }
+    }
+
+    private static Task RefuseAsync(HttpContext context, int status, string reason) =>
+        ReplyAsync(context, status, "text/plain; charset=utf-8", Encoding.UTF8.GetBytes(reason + "\n"));
+
+    private static async Task ReplyAsync(HttpContext context, int status, string type, ReadOnlyMemory<byte> body)
+    {
+        var response = context.Response;
+        (response.StatusCode, response.ContentType, response.ContentLength) = (status, type, body.Length);
+        (response.Headers.CacheControl, response.Headers.XContentTypeOptions) = ("no-store", "nosniff");
+        await response.Body.WriteAsync(body, context.RequestAborted);
+    }
+
+    private async Task ServeAsync(HttpContext context, View view)
+    {
+        var ships = view == View.Events && HttpMethods.IsPost(context.Request.Method);
+        if (!ships && !HttpMethods.IsGet(context.Request.Method))
+        {
+            context.Response.Headers.Allow = view == View.Events ? "GET, POST" : "GET";
+            throw new BadHttpRequestException($"use {context.Response.Headers.Allow}", StatusCodes.Status405MethodNotAllowed);
+        }
+
+        var (name, allowed) = await authorise(context, ships ? LedgerVerb.Ship : LedgerVerb.Read);
+        if (string.IsNullOrEmpty(name))
+        {
+            context.Response.Headers.WWWAuthenticate = "Bearer";
+            throw new BadHttpRequestException("send a bearer token that the cluster accepts", StatusCodes.Status401Unauthorized);
+        }
+
+        if (!allowed) throw new BadHttpRequestException($"{name} may not {(ships ? "ship to" : "read")} the ledger", StatusCodes.Status403Forbidden);
+        await (ships ? IngestAsync(context, name) : ReadAsync(context, view));
+    }
+
+    private async Task IngestAsync(HttpContext context, string shipper)
+    {
+        var body = (context.Request.ContentLength > LargestRequest ? null : await Wire.DrainAsync(context.Request.Body, context.RequestAborted))
+            ?? throw new BadHttpRequestException($"a batch has at most {LargestRequest >> 20} MiB", StatusCodes.Status413PayloadTooLarge);
+        var batch = Wire.ReadBatch(body);
+        var reply = await store.IngestAsync(batch, shipper, context.RequestAborted);
+        if (reply.Intake == Intake.Refused) warn($"Refused a batch of chain {Prose.Quote(batch.Chain)} from {shipper}: {reply.Reason}");
+        var status = reply.Intake == Intake.Stored ? StatusCodes.Status200OK : StatusCodes.Status409Conflict;
+        await ReplyAsync(context, status, Wire.MediaType, Wire.Write(reply));
+    }
+
+    private async Task ReadAsync(HttpContext context, View view)
+    {
+        var (filter, cursor, limit) = Wire.ReadQuery(context.Request.Query.Select(parameter =>
+            parameter.Value is [{ } only] ? (parameter.Key, only) : throw new FormatException($"{Prose.Quote(parameter.Key)} is given twice")));
+        var page = await store.PageAsync(view, filter, cursor, limit, context.RequestAborted);
+        if (page.Next is not null) context.Response.Headers[Wire.NextHeader] = page.Next;
+        await ReplyAsync(context, StatusCodes.Status200OK, Wire.MediaType, Wire.Join(page.Lines));
+    }
+}

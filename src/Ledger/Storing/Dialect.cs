@@ -1,0 +1,93 @@
+using System.Data.Common;
+using Microsoft.Data.Sqlite;
+using Npgsql;
+
+namespace PolicyGate.Ledger.Storing;
+
+/// <summary>The little in which SQLite and PostgreSQL differ for us.</summary>
+internal sealed record Dialect
+{
+    /// <summary>What to call the database in messages. It holds no credential.</summary>
+    public required string Name { get; init; }
+
+    public required Func<DbConnection> Connect { get; init; }
+
+    public required Action Close { get; init; }
+
+    /// <summary>Run on each connection that writes.</summary>
+    public string? Preamble { get; init; }
+
+    /// <summary>How many transactions may write at once.</summary>
+    public required int Writers { get; init; }
+
+    /// <summary>Keeps operators that start together from creating the schema twice.</summary>
+    public string? SchemaLock { get; init; }
+
+    /// <summary>Counts the tables named <c>ledger_schema</c>.</summary>
+    public required string SchemaProbe { get; init; }
+
+    public required string GeneratedKey { get; init; }
+
+    /// <summary>Ends the definition of a table that is all key.</summary>
+    public string KeyOnly { get; init; } = "";
+
+    /// <summary>The items of the JSON list in <c>@rows</c>, each as <c>value</c>. It lets one statement insert a batch.</summary>
+    public required string Rows { get; init; }
+
+    public static Dialect Sqlite(string path, bool readOnly)
+    {
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.GetFullPath(path),
+            Mode = readOnly ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWriteCreate,
+        }.ToString();
+        return new()
+        {
+            Name = path,
+            Connect = () => new SqliteConnection(settings),
+            Close = () =>
+            {
+                using var pooled = new SqliteConnection(settings);
+                SqliteConnection.ClearPool(pooled);
+            },
+
+            // A spool lets go of what was confirmed, so a commit must be on the disk.
+            Preamble = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL",
+            Writers = 1,
+            SchemaProbe = "SELECT count(*) FROM sqlite_master WHERE name = 'ledger_schema'",
+            GeneratedKey = "INTEGER PRIMARY KEY",
+            KeyOnly = "WITHOUT ROWID",
+            Rows = "json_each(@rows)",
+        };
+    }
+
+    public static Dialect Postgres(string connectionString)
+    {
+        NpgsqlDataSource source;
+        NpgsqlConnectionStringBuilder settings;
+        try
+        {
+            var builder = new NpgsqlSlimDataSourceBuilder(connectionString.Trim()).EnableTransportSecurity();
+            settings = builder.ConnectionStringBuilder;
+            settings.GssEncryptionMode = GssEncryptionMode.Disable;
+            source = builder.Build();
+        }
+        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or NotSupportedException)
+        {
+            // The parser's own message may quote the password.
+            throw new LedgerException("not a PostgreSQL connection string; expected Host=…;Database=…;Username=…;Password=…");
+        }
+
+        return new()
+        {
+            Name = $"PostgreSQL at {settings.Host}",
+            Connect = source.CreateConnection,
+            Close = source.Dispose,
+            Writers = 8,
+            SchemaLock = "SELECT pg_advisory_xact_lock(hashtext('policygate ledger'))",
+            SchemaProbe = "SELECT count(*) FROM pg_tables WHERE tablename = 'ledger_schema' AND schemaname = ANY (current_schemas(false))",
+            GeneratedKey = "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY",
+            Rows = "json_array_elements(CAST(@rows AS json))",
+        };
+    }
+}

@@ -1,0 +1,89 @@
+using System.Data.Common;
+
+namespace PolicyGate.Ledger.Storing;
+
+/// <summary>
+/// The events of every enforcer, in SQLite or PostgreSQL. It connects when first used, so a host can start while the
+/// database is down. A call that the database fails throws a <see cref="LedgerException"/>, and can be repeated.
+/// </summary>
+internal sealed class LedgerStore : PagedLedger
+{
+    private readonly Dialect _dialect;
+    private readonly bool _readOnly;
+    private readonly SemaphoreSlim _writers;
+    private volatile bool _prepared;
+
+    private LedgerStore(Dialect dialect, bool readOnly) => (_dialect, _readOnly, _writers) = (dialect, readOnly, new(dialect.Writers));
+
+    public override string Name => _dialect.Name;
+
+    public static LedgerStore Sqlite(string path, bool readOnly = false) => new(Dialect.Sqlite(path, readOnly), readOnly);
+
+    public static LedgerStore Postgres(string connectionString, bool readOnly = false) => new(Dialect.Postgres(connectionString), readOnly);
+
+    /// <summary>Throws unless the database answers and has our schema, which this creates if need be.</summary>
+    public Task ProbeAsync(CancellationToken cancel) => PageAsync(View.Chains, new(), null, 1, cancel);
+
+    /// <param name="batch">The events.</param>
+    /// <param name="shipper">Who sent them. Only the identity that first shipped a chain may add to it.</param>
+    /// <param name="cancel">Stops it.</param>
+    public async Task<Ingested> IngestAsync(Batch batch, string shipper, CancellationToken cancel) =>
+        Ingestion.Verify(batch, out var problem) is { } verified
+            ? await WriteAsync(session => verified.StoreAsync(session, Prose.Printable(shipper)), cancel)
+            : Ingested.Refused(problem!);
+
+    /// <summary>Removes the events that checkpoints from before a time cover. Each resource's latest events stay known.</summary>
+    /// <returns>How many went.</returns>
+    public async Task<long> PruneAsync(DateTimeOffset before, CancellationToken cancel)
+    {
+        var total = 0L;
+        while (await WriteAsync(session => Retention.CutOnceAsync(session, before), cancel) is { } removed) total += removed;
+        return total;
+    }
+
+    public override Task<Page> PageAsync(View view, EventFilter filter, string? cursor, int limit, CancellationToken cancel) =>
+        UseAsync(session => new Paging(session, filter, cursor, Math.Clamp(limit, 1, Page.MostLines)).ReadAsync(view), cancel);
+
+    public override void Dispose()
+    {
+        _dialect.Close();
+        _writers.Dispose();
+    }
+
+    private async Task<T> WriteAsync<T>(Func<Session, Task<T>> work, CancellationToken cancel)
+    {
+        await _writers.WaitAsync(cancel);
+        try
+        {
+            return await UseAsync(work, cancel);
+        }
+        finally
+        {
+            _writers.Release();
+        }
+    }
+
+    private async Task<T> UseAsync<T>(Func<Session, Task<T>> work, CancellationToken cancel)
+    {
+        try
+        {
+            if (!_prepared)
+            {
+                await using var first = new Session(_dialect, cancel);
+                await first.OpenAsync();
+                await StoreSchema.EnsureAsync(first, _readOnly);
+                _prepared = true;
+            }
+
+            await using var session = new Session(_dialect, cancel);
+            await session.OpenAsync();
+            return await work(session);
+        }
+        catch (Exception error) when (error is DbException or TimeoutException or System.Net.Sockets.SocketException)
+        {
+            // What comes back may be an empty database.
+            _prepared = false;
+            throw new LedgerException($"{Name}: {error.Message}", error);
+        }
+    }
+}

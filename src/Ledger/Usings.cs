@@ -1,0 +1,17 @@
+global using System.Collections.Immutable;
+global using System.Globalization;
+global using System.Runtime.CompilerServices;
+global using System.Text;
+global using System.Text.Json;
+global using System.Text.Json.Nodes;
+global using PolicyGate.Engine.Decisions;
+global using PolicyGate.Engine.Documents;
+global using PolicyGate.Engine.Formats;
+global using PolicyGate.Engine.Identity;
+global using PolicyGate.Engine.Scopes;
+global using PolicyGate.Engine.Signatures;
+global using PolicyGate.Ledger.Events;
+global using PolicyGate.Ledger.Reading;
+global using PolicyGate.Ledger.Spooling;
+global using PolicyGate.Ledger.Storing;
+global using PolicyGate.Ledger.Verifying;

@@ -1,0 +1,57 @@
+namespace PolicyGate.Ledger.Tests.Harness;
+
+internal static class Samples
+{
+    public static readonly Digest PolicyDigest = Digest.Of("policy"u8);
+    public static readonly DateTimeOffset Start = new World().Now;
+    public static readonly SigningKey Enforcer = World.Key("enforcer");
+
+    public static CancellationToken Cancel => TestContext.Current.CancellationToken;
+
+    public static Draft Numbered(int number) => EnforcerEvent.Started("eu", $"n{number}", PolicyDigest, Start.AddSeconds(number));
+
+    public static Request Create(JsonObject content, string user = "alice", string space = "shop") => Requests.Write(content, null, new(user, []), space);
+
+    public static Draft ReceiptFor(this World world, Request request) =>
+        Receipt.Of(world.Snapshot, PolicyDigest, request, world.Decide(request), world.Now);
+
+    /// <summary>As the first event of a chain.</summary>
+    public static Entry Sealed(this Draft draft) => Parsed(draft.Seal(ChainHead.Begin(Start), "test", Start, new()).Line);
+
+    public static Entry Parsed(ReadOnlyMemory<byte> line) => Entry.Parse(line.Span, out var problem) ?? throw new InvalidOperationException(problem);
+
+    public static void Add(this Spool spool, int count)
+    {
+        for (var i = 0; i < count; i++) Assert.Null(spool.Append(Numbered(i)).Failure);
+    }
+
+    /// <summary>An event with the hash that the design defines, computed without the code under test.</summary>
+    public static JsonObject Rehashed(this JsonObject json) =>
+        json.With("eventHash", Digest.Of(CanonicalJson.Of(json.With("eventHash", null))).ToString());
+
+    public static async Task<Audit> Audited(this LedgerSource ledger, params Did[] keys)
+    {
+        var audit = new Audit(keys.ToHashSet());
+        await audit.RunAsync(ledger, null, Cancel);
+        return audit;
+    }
+
+    /// <summary>How many events it holds, once it has proved intact and signed by the enforcer to its end.</summary>
+    public static async Task<long> Intact(this LedgerSource ledger)
+    {
+        var audit = await ledger.Audited(Enforcer.Did);
+        Assert.Null(audit.Damage);
+        Assert.All(audit.Chains, chain => Assert.Equal(0, chain.Unsigned));
+        return audit.Events;
+    }
+
+    /// <summary>Waits for something that must come about. The limit only ends a run that has already failed.</summary>
+    public static async Task Eventually(Func<bool> holds)
+    {
+        for (var tries = 0; !holds(); tries++)
+        {
+            Assert.True(tries < 6000, "It never came about.");
+            await Task.Delay(10, Cancel);
+        }
+    }
+}
