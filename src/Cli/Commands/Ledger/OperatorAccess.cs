@@ -1,0 +1,73 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using k8s;
+using PolicyGate.Manifests.Syntax;
+
+namespace PolicyGate.Cli.Commands.Ledger;
+
+/// <summary>A client that sends a token to the one URL that the user named, and nowhere else.</summary>
+internal static class OperatorAccess
+{
+    public const string TokenVariable = "POLICYGATE_LEDGER_TOKEN";
+
+    public static HttpClient Connect(string url, string? authorityFile, string? tokenFile, string? kubeconfig)
+    {
+        if (!Uri.TryCreate(url, UriKind.Absolute, out var address) || address.UserInfo != "" || address.Query != "")
+        {
+            throw new UsageException("expected the operator's URL as https://HOST[:PORT], without a user, password or query");
+        }
+
+        if (tokenFile is not null && kubeconfig is not null) throw new UsageException("give --token-file or --kubeconfig, not both");
+        var token = (tokenFile is not null ? TextOf(tokenFile)
+            : kubeconfig is not null ? TokenOf(kubeconfig)
+            : Environment.GetEnvironmentVariable(TokenVariable))?.Trim();
+        if (string.IsNullOrEmpty(token)) throw new UsageException($"no token for the operator: pass --token-file or --kubeconfig, or set ${TokenVariable}");
+        if (token.AsSpan().ContainsAnyExceptInRange('!', '~')) throw new UsageException("the token must be one word of ASCII");
+
+        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false };
+        if (authorityFile is not null) handler.SslOptions.CertificateChainPolicy = Trusting(authorityFile);
+        return new(handler) { BaseAddress = address, DefaultRequestHeaders = { Authorization = new("Bearer", token) } };
+    }
+
+    private static string TextOf(string path) => Encoding.UTF8.GetString(TextEncoding.ToUtf8(path, InputFiles.Read(path, Terminal.Input)).Span);
+
+    private static X509ChainPolicy Trusting(string path)
+    {
+        var trust = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+            DisableCertificateDownloads = true,
+        };
+        try
+        {
+            trust.CustomTrustStore.ImportFromPem(TextOf(path));
+        }
+        catch (CryptographicException error)
+        {
+            throw new InputException(path, 0, $"holds a damaged certificate: {error.Message}");
+        }
+
+        return trust.CustomTrustStore.Count > 0 ? trust : throw new InputException(path, 0, "holds no PEM certificate");
+    }
+
+    /// <summary>Loading a kubeconfig runs its credential plugin, if it has one.</summary>
+    private static string TokenOf(string kubeconfig)
+    {
+        string? token;
+        try
+        {
+            var config = KubernetesClientConfiguration.BuildConfigFromConfigFile(kubeconfig);
+            token = config.AccessToken ?? config.TokenProvider?.GetAuthenticationHeaderAsync(default).GetAwaiter().GetResult().Parameter;
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            throw new InputException(kubeconfig, 0, $"not a usable kubeconfig: {error.GetBaseException().Message}");
+        }
+
+        return token is { Length: > 0 }
+            ? token
+            : throw new InputException(kubeconfig, 0, "its user has no bearer token; make one with kubectl create token, and pass --token-file");
+    }
+}
