@@ -11,7 +11,10 @@ internal sealed class DocumentTrail(Spool spool, string cluster)
         var trail = new DocumentTrail(spool, cluster);
         await foreach (var entry in ledger.LatestAsync(LatestRole.Document, new(), cancel))
         {
-            if (Binding.Of(entry) is { } binding && binding.Resource.Cluster == cluster) trail._recorded[binding.Resource] = binding;
+            if (Binding.Of(entry) is { } binding && binding.Resource.Cluster == cluster)
+            {
+                trail._recorded[binding.Resource] = binding;
+            }
         }
 
         return trail;

@@ -71,7 +71,11 @@ internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, Ledge
             throw new BadHttpRequestException("send a bearer token that the cluster accepts", StatusCodes.Status401Unauthorized);
         }
 
-        if (!allowed) throw new BadHttpRequestException($"{name} may not {(ships ? "ship to" : "read")} the ledger", StatusCodes.Status403Forbidden);
+        if (!allowed)
+        {
+            throw new BadHttpRequestException($"{name} may not {(ships ? "ship to" : "read")} the ledger", StatusCodes.Status403Forbidden);
+        }
+
         await (ships ? IngestAsync(context, name) : ReadAsync(context, view));
     }
 
@@ -81,7 +85,11 @@ internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, Ledge
             ?? throw new BadHttpRequestException($"a batch has at most {LargestRequest >> 20} MiB", StatusCodes.Status413PayloadTooLarge);
         var batch = Wire.ReadBatch(body);
         var reply = await store.IngestAsync(batch, shipper, context.RequestAborted);
-        if (reply.Intake == Intake.Refused) warn($"Refused a batch of chain {Prose.Quote(batch.Chain)} from {shipper}: {reply.Reason}");
+        if (reply.Intake == Intake.Refused)
+        {
+            warn($"Refused a batch of chain {Prose.Quote(batch.Chain)} from {shipper}: {reply.Reason}");
+        }
+
         var status = reply.Intake == Intake.Stored ? StatusCodes.Status200OK : StatusCodes.Status409Conflict;
         await ReplyAsync(context, status, Wire.MediaType, Wire.Write(reply));
     }

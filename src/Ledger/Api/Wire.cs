@@ -98,7 +98,11 @@ internal static class Wire
                     cursor = value;
                     continue;
                 case "limit":
-                    if (int.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out limit) && limit is > 0 and <= Page.MostLines) continue;
+                    if (int.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out limit) && limit is > 0 and <= Page.MostLines)
+                    {
+                        continue;
+                    }
+
                     throw new FormatException($"limit: expected 1 to {Page.MostLines}");
             }
 

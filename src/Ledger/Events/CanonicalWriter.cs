@@ -70,7 +70,8 @@ internal sealed class CanonicalWriter(int capacity = 1024)
     /// <summary>A member that is left out if it has no value.</summary>
     public CanonicalWriter Optional(ReadOnlySpan<byte> name, string? text) => text is null ? this : Name(name).Text(text);
 
-    public CanonicalWriter Optional(ReadOnlySpan<byte> name, ReadOnlyMemory<byte> raw) => raw.IsEmpty ? this : Name(name).Raw(raw.Span);
+    public CanonicalWriter Optional(ReadOnlySpan<byte> name, ReadOnlyMemory<byte> raw) =>
+        raw.IsEmpty ? this : Name(name).Raw(raw.Span);
 
     private CanonicalWriter Put(ReadOnlySpan<byte> bytes, bool separated, bool completes)
     {

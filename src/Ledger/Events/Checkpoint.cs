@@ -30,11 +30,16 @@ internal sealed record Checkpoint(ChainHead Head, long First, DateTimeOffset Tim
     public static Checkpoint? Open(string text, string chain, out string? problem)
     {
         problem = "is not a validly signed checkpoint";
-        if (text.Trim().Split('.') is not [var header, var encoded, var signature] || Jws.Decode(encoded) is not { } payload) return null;
+        if (text.Trim().Split('.') is not [var header, var encoded, var signature] || Jws.Decode(encoded) is not { } payload)
+        {
+            return null;
+        }
+
         if (new Jws(header, signature).Signer(SignatureType, payload)?.Did is not { } signer) return null;
         if (!StrictJson.TryParse(payload, out var claim, out _)) return null;
 
-        var (sequence, first, time) = (claim.At("sequence").Whole(), claim.At("first").Whole(), Timestamp.Parse(claim.Text("signedAt")));
+        var (sequence, first, time) =
+            (claim.At("sequence").Whole(), claim.At("first").Whole(), Timestamp.Parse(claim.Text("signedAt")));
         problem = claim.At("version").Whole() != Version ? $"is not of version {Version}, the one that this release reads"
             : claim.Text("chain") != chain ? "belongs to another chain"
             : sequence >= 0 && first >= 1 && time is not null ? null

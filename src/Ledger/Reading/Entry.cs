@@ -57,7 +57,8 @@ internal sealed class Entry
 
     public long? Replicas => Details.At("replicas").Whole();
 
-    public IEnumerable<string> Codes => Details.At("findings").Items().Select(finding => finding.Text("code")).OfType<string>().Distinct();
+    public IEnumerable<string> Codes =>
+        Details.At("findings").Items().Select(finding => finding.Text("code")).OfType<string>().Distinct();
 
     /// <summary>The chain behind each action, and each waiver's.</summary>
     public IEnumerable<Reliance> Reliances =>

@@ -28,7 +28,11 @@ internal sealed class LedgerFiles(string path) : LedgerSource
         var latest = new SortedDictionary<string, (DateTimeOffset Time, Entry? Entry)>(StringComparer.Ordinal);
         await foreach (var entry in MatchingAsync(new(), cancel))
         {
-            if (Latest.Of(entry) is not { } change || change.Role != role || latest.GetValueOrDefault(entry.Resource).Time > entry.Time) continue;
+            if (Latest.Of(entry) is not { } change || change.Role != role || latest.GetValueOrDefault(entry.Resource).Time > entry.Time)
+            {
+                continue;
+            }
+
             latest[entry.Resource] = (entry.Time, !change.Gone && filter.Matches(entry) ? entry : null);
         }
 

@@ -54,7 +54,10 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
         }
 
         using var grace = new CancellationTokenSource(Grace, time);
-        if (!await FlushAsync(grace.Token)) spool.Options.Warn($"{Prose.Count(spool.Unshipped, "event")} stay unshipped in {spool.Folder}.");
+        if (!await FlushAsync(grace.Token))
+        {
+            spool.Options.Warn($"{Prose.Count(spool.Unshipped, "event")} stay unshipped in {spool.Folder}.");
+        }
     }
 
     /// <summary>Ships all that there is now. False if that failed. It is not for use while <see cref="RunAsync"/> runs.</summary>
@@ -85,7 +88,10 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
     {
         if (_backlog?.Files != writer.Files) _backlog = new(writer.Files);
         var checkpoint = writer.Checkpoint;
-        if (await ShipAsync(_backlog, checkpoint, writer.Shipped, checkpoint.Head.Sequence, writer.Confirm, cancel) is not { } refusal) return;
+        if (await ShipAsync(_backlog, checkpoint, writer.Shipped, checkpoint.Head.Sequence, writer.Confirm, cancel) is not { } refusal)
+        {
+            return;
+        }
 
         // Otherwise every later event would be stuck behind this, until the spool was full.
         _refused.Add(writer.Files.Name);

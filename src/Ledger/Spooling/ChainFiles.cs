@@ -56,7 +56,8 @@ internal sealed record ChainFiles(string Folder, string Name)
             ? Math.Max(0, cursor.At("shipped").Whole() ?? 0)
             : 0;
 
-    public void WriteCursor(long shipped) => Replace(".cursor", new JsonObject { ["version"] = CursorVersion, ["shipped"] = shipped }.ToText());
+    public void WriteCursor(long shipped) =>
+        Replace(".cursor", new JsonObject { ["version"] = CursorVersion, ["shipped"] = shipped }.ToText());
 
     /// <summary>Keeps every enforcer from continuing the chain, and leaves the reason for whoever looks.</summary>
     public void SetAside(string reason) => Replace(".aside", reason);

@@ -93,7 +93,11 @@ internal sealed class ChainWriter : IDisposable
 
             try
             {
-                if (Size + line.Length > _options.Capacity) throw new LedgerException("it is full of events that have not been shipped");
+                if (Size + line.Length > _options.Capacity)
+                {
+                    throw new LedgerException("it is full of events that have not been shipped");
+                }
+
                 Write(line);
             }
             catch
@@ -142,7 +146,11 @@ internal sealed class ChainWriter : IDisposable
             {
                 if (_open.Count == 0) return;
                 var head = Sync();
-                if (head != Checkpoint.Head) Checkpoint = Checkpoint.Sign(_key, head, Checkpoint.First, _options.Time.GetUtcNow());
+                if (head != Checkpoint.Head)
+                {
+                    Checkpoint = Checkpoint.Sign(_key, head, Checkpoint.First, _options.Time.GetUtcNow());
+                }
+
                 Save();
             }
             finally
@@ -162,7 +170,11 @@ internal sealed class ChainWriter : IDisposable
     private void Write(byte[] line)
     {
         if (_partial) CutPartialLine();
-        if (_open.Count == 0 || _offset > 0 && _offset + line.Length > _options.SegmentSize) OpenSegment(Files.SegmentFrom(_head.Sequence + 1));
+        if (_open.Count == 0 || _offset > 0 && _offset + line.Length > _options.SegmentSize)
+        {
+            OpenSegment(Files.SegmentFrom(_head.Sequence + 1));
+        }
+
         try
         {
             _options.Write(_open[^1], line, _offset);

@@ -19,7 +19,11 @@ internal sealed class Spool : IDisposable
 
     public Spool(string folder, SpoolOptions options)
     {
-        if (options.Key is { Public.Did: null }) throw new ArgumentException("Checkpoints need an Ed25519 key.", nameof(options));
+        if (options.Key is { Public.Did: null })
+        {
+            throw new ArgumentException("Checkpoints need an Ed25519 key.", nameof(options));
+        }
+
         (Folder, Options, _key, _signedAt) = (folder, options, options.Key, options.Time.GetTimestamp());
         Report(Attempt(() => Attach()));
         _timer = options.Time.CreateTimer(_ => Tick(), null, options.SyncInterval, options.SyncInterval);
@@ -91,7 +95,8 @@ internal sealed class Spool : IDisposable
     }
 
     /// <summary>A file that outgrows the process's size limit is reported as an argument out of range.</summary>
-    private static bool IsOfTheDisk(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+    private static bool IsOfTheDisk(Exception error) =>
+        error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
     private ChainWriter Attach()
     {
@@ -177,7 +182,11 @@ internal sealed class Spool : IDisposable
     /// <summary>Only the start and the end of a fault are logged, or a full disk would get a line for every request.</summary>
     private string? Report(string? fault)
     {
-        if (Interlocked.Exchange(ref _fault, fault) is null != fault is null) Options.Warn(fault ?? $"The ledger in {Folder} is being written again.");
+        if (Interlocked.Exchange(ref _fault, fault) is null != fault is null)
+        {
+            Options.Warn(fault ?? $"The ledger in {Folder} is being written again.");
+        }
+
         return fault;
     }
 }

@@ -22,7 +22,8 @@ internal sealed record SpoolOptions(string Host)
     public Action<string> Warn { get; init; } = _ => { };
 
     /// <summary>Writes a line at an offset of a segment.</summary>
-    public Action<SafeFileHandle, byte[], long> Write { get; init; } = (file, line, offset) => RandomAccess.Write(file, line, offset);
+    public Action<SafeFileHandle, byte[], long> Write { get; init; } =
+        (file, line, offset) => RandomAccess.Write(file, line, offset);
 
     /// <summary>Room is made a segment at a time, so even a small spool has several.</summary>
     public long SegmentSize => Math.Min(4 << 20, Capacity / 8);

@@ -36,6 +36,8 @@ internal sealed record Dialect
 
     public static Dialect Sqlite(string path, bool readOnly)
     {
+        // The provider would find this by reflection, which a native build must not depend on.
+        SQLitePCL.Batteries_V2.Init();
         var settings = new SqliteConnectionStringBuilder
         {
             DataSource = Path.GetFullPath(path),
@@ -51,8 +53,12 @@ internal sealed record Dialect
                 SqliteConnection.ClearPool(pooled);
             },
 
-            // A spool lets go of what was confirmed, so a commit must be on the disk.
-            Preamble = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL",
+            // A spool lets go of what was confirmed, so a commit must be on the disk. A batch touches more pages of the
+            // index than the default cache and log hold.
+            Preamble = """
+                PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+                PRAGMA cache_size = -16000; PRAGMA wal_autocheckpoint = 10000
+                """,
             Writers = 1,
             SchemaProbe = "SELECT count(*) FROM sqlite_master WHERE name = 'ledger_schema'",
             GeneratedKey = "INTEGER PRIMARY KEY",

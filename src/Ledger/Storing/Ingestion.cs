@@ -7,7 +7,8 @@ internal sealed class Ingestion
     private readonly Checkpoint _checkpoint;
     private readonly List<Entry> _entries;
 
-    private Ingestion(Batch batch, Checkpoint checkpoint, List<Entry> entries) => (_batch, _checkpoint, _entries) = (batch, checkpoint, entries);
+    private Ingestion(Batch batch, Checkpoint checkpoint, List<Entry> entries) =>
+        (_batch, _checkpoint, _entries) = (batch, checkpoint, entries);
 
     /// <summary>Verifies all that needs no database, so that no lock is held meanwhile.</summary>
     public static Ingestion? Verify(Batch batch, out string? problem)
@@ -69,7 +70,11 @@ internal sealed class Ingestion
 
         if (fresh.Count > 0)
         {
-            if (!skips && head.Refuses(fresh[0]) is { } problem) return Ingested.Refused($"event {fresh[0].Sequence}: {problem}");
+            if (!skips && head.Refuses(fresh[0]) is { } problem)
+            {
+                return Ingested.Refused($"event {fresh[0].Sequence}: {problem}");
+            }
+
             head = head.After(fresh[^1]);
             await InsertAsync(session, chain.Id, fresh, head);
             await UpdateLatestAsync(session, fresh);
@@ -78,7 +83,11 @@ internal sealed class Ingestion
         if (_checkpoint.Head is var signed && signed.Sequence <= head.Sequence)
         {
             var hash = await HashAtAsync(session, chain, signed.Sequence);
-            if (hash is not null && hash != signed.Hash) return Ingested.Refused($"its checkpoint signs a different event {signed.Sequence}");
+            if (hash is not null && hash != signed.Hash)
+            {
+                return Ingested.Refused($"its checkpoint signs a different event {signed.Sequence}");
+            }
+
             if (signed.Sequence > chain.Signed) await KeepCheckpointAsync(session, chain.Id);
         }
 

@@ -13,7 +13,8 @@ internal sealed class LedgerStore : PagedLedger
     private readonly SemaphoreSlim _writers;
     private volatile bool _prepared;
 
-    private LedgerStore(Dialect dialect, bool readOnly) => (_dialect, _readOnly, _writers) = (dialect, readOnly, new(dialect.Writers));
+    private LedgerStore(Dialect dialect, bool readOnly) =>
+        (_dialect, _readOnly, _writers) = (dialect, readOnly, new(dialect.Writers));
 
     public override string Name => _dialect.Name;
 

@@ -23,7 +23,11 @@ internal static class StoreSchema
         }
 
         var found = await session.FirstAsync("SELECT version FROM ledger_schema", row => row.GetInt64(0));
-        if (found != Version) throw new LedgerException($"{dialect.Name}: has schema version {found}, and this release knows only {Version}");
+        if (found != Version)
+        {
+            throw new LedgerException($"{dialect.Name}: has schema version {found}, and this release knows only {Version}");
+        }
+
         if (!readOnly) await session.CommitAsync();
     }
 

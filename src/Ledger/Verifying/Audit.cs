@@ -81,7 +81,10 @@ internal sealed class Audit(IReadOnlySet<Did> keys, bool linksOnly = false)
     {
         var own = _byResponse.GetValueOrDefault(entry.Resource);
         var begins = entry.Sequence == 1 && own?.Source != source;
-        if (!begins && (own is not null && own.Head.Refuses(entry) is null ? own : _lastForeign) is { } continued) return continued;
+        if (!begins && (own is not null && own.Head.Refuses(entry) is null ? own : _lastForeign) is { } continued)
+        {
+            return continued;
+        }
 
         // Once the ledger is known to be damaged, junk must not fill the memory with chains.
         if (Damage is not null && _lastForeign is not null) return _lastForeign;

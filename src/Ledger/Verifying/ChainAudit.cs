@@ -65,7 +65,11 @@ internal sealed class ChainAudit(string name, bool foreign)
     public void Add(Entry entry, Line line, string? problem)
     {
         if (Damage is not null) return;
-        if (Events == 0 && entry.Sequence > 1 && entry.Sequence <= _latestStart) _head = new(name, entry.Sequence - 1, entry.PriorHash);
+        if (Events == 0 && entry.Sequence > 1 && entry.Sequence <= _latestStart)
+        {
+            _head = new(name, entry.Sequence - 1, entry.PriorHash);
+        }
+
         problem ??= _head.Refuses(entry);
         if (problem is null && Checkpoint?.Head is { } signed && signed.Sequence == entry.Sequence && signed.Hash != entry.Hash)
         {
@@ -91,7 +95,10 @@ internal sealed class ChainAudit(string name, bool foreign)
             Fail(Source ?? source, missing.EventId, $"it is missing: the chain reached event {_claimedEnd}, and was truncated");
         }
 
-        if (needsCheckpoint && Checkpoint is null) Fail(Source ?? source, null, "it has no checkpoint, so none of the keys given vouches for it");
+        if (needsCheckpoint && Checkpoint is null)
+        {
+            Fail(Source ?? source, null, "it has no checkpoint, so none of the keys given vouches for it");
+        }
     }
 
     private void Fail(string place, string? eventId, string reason) => Damage ??= new(place, name, eventId, reason);

@@ -103,7 +103,8 @@ internal static partial class EventFormat
         });
 
     /// <summary>The first way in which an event departs from the format. Null if there is none.</summary>
-    public static string? Problem(Entry entry) => Event.Test(entry.Json)?.ToString() ?? AttachmentProblem(entry.Json, entry.Type);
+    public static string? Problem(Entry entry) =>
+        Event.Test(entry.Json)?.ToString() ?? AttachmentProblem(entry.Json, entry.Type);
 
     private static string? AttachmentProblem(JsonElement json, string type)
     {

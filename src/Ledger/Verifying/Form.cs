@@ -10,12 +10,14 @@ internal sealed class Form(Func<JsonElement, Form.Fault?> test)
 {
     public static readonly Form Anything = new(_ => null);
     public static readonly Form Text = Where("a string", value => value.ValueKind == JsonValueKind.String);
-    public static readonly Form Word = Where("a string that is not empty", value => value.ValueKind == JsonValueKind.String && !value.ValueEquals(""u8));
+    public static readonly Form Word =
+        Where("a string that is not empty", value => value.ValueKind == JsonValueKind.String && !value.ValueEquals(""u8));
 
     public static Form Where(string expected, Func<JsonElement, bool> holds) =>
         new(value => holds(value) ? null : new("", $"expected {expected}, found {Prose.Cut(value.GetRawText(), 80)}"));
 
-    public static Form Matching(string expected, Regex pattern) => Where(expected, value => value.Text() is { } text && pattern.IsMatch(text));
+    public static Form Matching(string expected, Regex pattern) =>
+        Where(expected, value => value.Text() is { } text && pattern.IsMatch(text));
 
     public static Form OneOf(params ImmutableArray<string> choices) =>
         Where($"one of {Prose.List(choices)}", value => value.Text() is { } text && choices.Contains(text));

@@ -70,7 +70,8 @@ public sealed class RecorderTests : IDisposable
     private Decision Unwritable(Request request, bool admit = false)
     {
         using var spool = _folder.Open(capacity: 1);
-        var (decision, recording) = new Recorder(spool, admit).Record(_world.Snapshot, PolicyDigest, request, _world.Decide(request), Start);
+        var (decision, recording) =
+            new Recorder(spool, admit).Record(_world.Snapshot, PolicyDigest, request, _world.Decide(request), Start);
         Assert.Equal(Recording.Failed, recording);
         return decision;
     }

@@ -11,7 +11,8 @@ internal sealed class Folder : IDisposable
 
     public SettableTime Time { get; } = new();
 
-    public SpoolOptions Options => new("test") { Key = Enforcer, Time = Time, Warn = Warnings.Enqueue, SyncInterval = Timeout.InfiniteTimeSpan };
+    public SpoolOptions Options =>
+        new("test") { Key = Enforcer, Time = Time, Warn = Warnings.Enqueue, SyncInterval = Timeout.InfiniteTimeSpan };
 
     public LedgerFiles Ledger => new(Path);
 

@@ -8,7 +8,8 @@ internal static class Samples
 
     public static CancellationToken Cancel => TestContext.Current.CancellationToken;
 
-    public static Draft Numbered(int number) => EnforcerEvent.Started("eu", $"n{number}", PolicyDigest, Start.AddSeconds(number));
+    public static Draft Numbered(int number) =>
+        EnforcerEvent.Started("eu", $"n{number}", PolicyDigest, Start.AddSeconds(number));
 
     public static Request Create(JsonObject content, string user = "alice", string space = "shop") => Requests.Write(content, null, new(user, []), space);
 
@@ -18,7 +19,8 @@ internal static class Samples
     /// <summary>As the first event of a chain.</summary>
     public static Entry Sealed(this Draft draft) => Parsed(draft.Seal(ChainHead.Begin(Start), "test", Start, new()).Line);
 
-    public static Entry Parsed(ReadOnlyMemory<byte> line) => Entry.Parse(line.Span, out var problem) ?? throw new InvalidOperationException(problem);
+    public static Entry Parsed(ReadOnlyMemory<byte> line) =>
+        Entry.Parse(line.Span, out var problem) ?? throw new InvalidOperationException(problem);
 
     public static void Add(this Spool spool, int count)
     {

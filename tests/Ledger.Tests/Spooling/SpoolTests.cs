@@ -68,7 +68,10 @@ public sealed class SpoolTests : IDisposable
 
         Assert.Null((await _folder.Ledger.Audited(Assert.Single(signers.Distinct()))).Damage);
         Assert.Equal(ids.Order(), (await _folder.Ledger.MatchingAsync(new(), Cancel).ToListAsync(Cancel)).Select(entry => entry.Id).Order());
-        if (!OperatingSystem.IsWindows()) Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder[FolderKey.FileName]));
+        if (!OperatingSystem.IsWindows())
+        {
+            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder[FolderKey.FileName]));
+        }
     }
 
     [Fact]
@@ -124,7 +127,8 @@ public sealed class SpoolTests : IDisposable
     }
 
     [Fact]
-    public Task A_full_spool_lets_go_only_of_what_was_shipped() => FillShipAndRepeat(_folder["spool"], capacity: 50_000, "full");
+    public Task A_full_spool_lets_go_only_of_what_was_shipped() =>
+        FillShipAndRepeat(_folder["spool"], capacity: 50_000, "full");
 
     [Fact]
     public async Task A_folder_that_cannot_be_opened_fails_appends_until_it_can()

@@ -224,7 +224,8 @@ public abstract class StoreTests : IDisposable
 
     private Task<Ingested> Ingest(Batch batch) => Store.IngestAsync(batch, "enforcer", Cancel);
 
-    private async Task Ship(Spool spool) => Assert.True(await new Shipper(spool, Store, "enforcer").FlushAsync(Cancel), string.Join('\n', Folder.Warnings));
+    private async Task Ship(Spool spool) =>
+        Assert.True(await new Shipper(spool, Store, "enforcer").FlushAsync(Cancel), string.Join('\n', Folder.Warnings));
 
     private async Task Sql(string sql)
     {

@@ -43,7 +43,10 @@ public sealed class ForeignLedgerTests : IDisposable
             foreach (var (value, text) in path == "changes.0" ? cases : cases.Append(("nothing", Full.With(path, null).ToText())))
             {
                 var entry = Parsed(Encoding.UTF8.GetBytes(text));
-                if (OutsideSchema.Accepts(entry.Json) != EventFormat.Problem(entry) is null) disagreements.Add($"{path} = {value}");
+                if (OutsideSchema.Accepts(entry.Json) != EventFormat.Problem(entry) is null)
+                {
+                    disagreements.Add($"{path} = {value}");
+                }
             }
         }
 
@@ -134,5 +137,6 @@ public sealed class ForeignLedgerTests : IDisposable
         return chain;
     }
 
-    private void Write(string name, IEnumerable<JsonObject> events) => File.WriteAllLines(_folder[name + ".jsonl"], events.Select(json => json.ToText()));
+    private void Write(string name, IEnumerable<JsonObject> events) =>
+        File.WriteAllLines(_folder[name + ".jsonl"], events.Select(json => json.ToText()));
 }

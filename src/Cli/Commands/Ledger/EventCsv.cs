@@ -32,7 +32,8 @@ internal static class EventCsv
     /// <summary>Without the byte-order mark, Excel reads UTF-8 as the local code page.</summary>
     public static string Header => "\uFEFF" + string.Join(',', Columns.Select(column => column.Name)) + "\r\n";
 
-    public static string Row(Entry entry) => string.Join(',', Columns.Select(column => Cell(column.Read(entry) ?? ""))) + "\r\n";
+    public static string Row(Entry entry) =>
+        string.Join(',', Columns.Select(column => Cell(column.Read(entry) ?? ""))) + "\r\n";
 
     /// <summary>A spreadsheet that splits at semicolons ignores our quotes, so what follows one is defused as well.</summary>
     private static string Cell(string text)

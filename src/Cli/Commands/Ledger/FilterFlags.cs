@@ -6,9 +6,12 @@ namespace PolicyGate.Cli.Commands.Ledger;
 /// <summary>The options that pick events.</summary>
 internal sealed class FilterFlags
 {
-    private readonly Option<string?> _resource = Flags.Text("--resource", "RESOURCE", "A resource or a pattern, such as k8s://eu/shop.");
-    private readonly Option<string?> _subject = Flags.Text("--subject", "WHO", "The requester, or the holder of a grant that was used.");
-    private readonly Option<string?> _grant = Flags.Text("--grant", "GRANT", $"Any link of a chain, or a waiver: a whole grant_ref, {GrantLookup.Forms}.");
+    private readonly Option<string?> _resource =
+        Flags.Text("--resource", "RESOURCE", "A resource or a pattern, such as k8s://eu/shop.");
+    private readonly Option<string?> _subject =
+        Flags.Text("--subject", "WHO", "The requester, or the holder of a grant that was used.");
+    private readonly Option<string?> _grant =
+        Flags.Text("--grant", "GRANT", $"Any link of a chain, or a waiver: a whole grant_ref, {GrantLookup.Forms}.");
     private readonly Option<string?> _code = Flags.Text("--code", "CODE", "A finding's code, such as no_grant.");
     private readonly Option<string?> _type = Flags.Text("--type", "TYPE", "An event type, or denied.");
     private readonly Option<DateTimeOffset?> _since = Moment("--since", "From this time, or from this long ago.");
@@ -19,9 +22,13 @@ internal sealed class FilterFlags
 
     public EventFilter Read(ParseResult given) => new()
     {
-        Resource = given.GetValue(_resource) is var resource && ResourcePattern.HasScheme(resource ?? "") ? ResourceText.Parse(resource!).ToString() : resource,
+        Resource = given.GetValue(_resource) is var resource && ResourcePattern.HasScheme(resource ?? "")
+            ? ResourceText.Parse(resource!).ToString()
+            : resource,
         Subject = given.GetValue(_subject) is { } subject ? SubjectOf(subject) : null,
-        Grant = given.GetValue(_grant) is { } grant ? (Digest.Parse(grant) ?? GrantLookup.Find(grant, given.LoadPolicy(_policy)).Ref).ToString() : null,
+        Grant = given.GetValue(_grant) is { } grant
+            ? (Digest.Parse(grant) ?? GrantLookup.Find(grant, given.LoadPolicy(_policy)).Ref).ToString()
+            : null,
         Code = given.GetValue(_code),
         Type = given.GetValue(_type) is { } type ? TypeOf(type) : null,
         Since = given.GetValue(_since),

@@ -7,13 +7,17 @@ namespace PolicyGate.Cli.Commands.Ledger;
 /// <summary>The options that name a ledger to read, for any command that takes one.</summary>
 internal sealed class LedgerFlags
 {
-    private const string Forms = "a spool folder, a .jsonl file, a SQLite file, env:NAME for a PostgreSQL connection string, or the operator's https URL";
+    private const string Forms =
+        "a spool folder, a .jsonl file, a SQLite file, env:NAME for a PostgreSQL connection string, or the operator's https URL";
     private const string EnvironmentPrefix = "env:";
 
     private readonly Symbol _source;
-    private readonly Option<string?> _authority = Flags.Text("--ca-file", "FILE", "The certificates to trust for the operator's URL. The default is the system's.");
-    private readonly Option<string?> _token = Flags.Text("--token-file", "FILE", $"The bearer token for the operator's URL. The default is ${OperatorAccess.TokenVariable}.");
-    private readonly Option<string?> _kubeconfig = Flags.Text("--kubeconfig", "FILE", "Send the token of this kubeconfig's user to the operator's URL.");
+    private readonly Option<string?> _authority =
+        Flags.Text("--ca-file", "FILE", "The certificates to trust for the operator's URL. The default is the system's.");
+    private readonly Option<string?> _token =
+        Flags.Text("--token-file", "FILE", $"The bearer token for the operator's URL. The default is ${OperatorAccess.TokenVariable}.");
+    private readonly Option<string?> _kubeconfig =
+        Flags.Text("--kubeconfig", "FILE", "Send the token of this kubeconfig's user to the operator's URL.");
 
     private LedgerFlags(Symbol source) => _source = source;
 
@@ -41,7 +45,11 @@ internal sealed class LedgerFlags
             throw new UsageException("the operator's URL starts with https://, and a connection string goes in a variable, named as env:NAME");
         }
 
-        if ((authority ?? token ?? kubeconfig) is not null) throw new UsageException("--ca-file, --token-file and --kubeconfig are for the operator's https URL");
+        if ((authority ?? token ?? kubeconfig) is not null)
+        {
+            throw new UsageException("--ca-file, --token-file and --kubeconfig are for the operator's https URL");
+        }
+
         if (string.IsNullOrEmpty(source)) return null;
         if (source.StartsWith(EnvironmentPrefix, StringComparison.Ordinal))
         {

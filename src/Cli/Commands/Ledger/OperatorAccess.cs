@@ -18,11 +18,19 @@ internal static class OperatorAccess
             throw new UsageException("expected the operator's URL as https://HOST[:PORT], without a user, password or query");
         }
 
-        if (tokenFile is not null && kubeconfig is not null) throw new UsageException("give --token-file or --kubeconfig, not both");
+        if (tokenFile is not null && kubeconfig is not null)
+        {
+            throw new UsageException("give --token-file or --kubeconfig, not both");
+        }
+
         var token = (tokenFile is not null ? TextOf(tokenFile)
             : kubeconfig is not null ? TokenOf(kubeconfig)
             : Environment.GetEnvironmentVariable(TokenVariable))?.Trim();
-        if (string.IsNullOrEmpty(token)) throw new UsageException($"no token for the operator: pass --token-file or --kubeconfig, or set ${TokenVariable}");
+        if (string.IsNullOrEmpty(token))
+        {
+            throw new UsageException($"no token for the operator: pass --token-file or --kubeconfig, or set ${TokenVariable}");
+        }
+
         if (token.AsSpan().ContainsAnyExceptInRange('!', '~')) throw new UsageException("the token must be one word of ASCII");
 
         var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false };
@@ -30,7 +38,8 @@ internal static class OperatorAccess
         return new(handler) { BaseAddress = address, DefaultRequestHeaders = { Authorization = new("Bearer", token) } };
     }
 
-    private static string TextOf(string path) => Encoding.UTF8.GetString(TextEncoding.ToUtf8(path, InputFiles.Read(path, Terminal.Input)).Span);
+    private static string TextOf(string path) =>
+        Encoding.UTF8.GetString(TextEncoding.ToUtf8(path, InputFiles.Read(path, Terminal.Input)).Span);
 
     private static X509ChainPolicy Trusting(string path)
     {

@@ -9,8 +9,10 @@ internal sealed class QueryCommand : Subcommand
 
     private readonly LedgerFlags _ledger = LedgerFlags.AsArgument();
     private readonly FilterFlags _filter = new();
-    private readonly Option<bool> _live = Flags.Switch("--live", "Only the last admission under a grant or waiver of each object not seen deleted.");
-    private readonly Option<long?> _limit = Flags.Count("--limit", $"The most events to list, up to {HighestLimit}. The default is {DefaultLimit}.");
+    private readonly Option<bool> _live =
+        Flags.Switch("--live", "Only the last admission under a grant or waiver of each object not seen deleted.");
+    private readonly Option<long?> _limit =
+        Flags.Count("--limit", $"The most events to list, up to {HighestLimit}. The default is {DefaultLimit}.");
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public QueryCommand()

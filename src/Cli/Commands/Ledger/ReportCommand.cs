@@ -10,10 +10,12 @@ internal sealed class ReportCommand : Subcommand
 
     private readonly Option<string[]> _policy = Flags.Policy();
     private readonly LedgerFlags _ledger = LedgerFlags.AsOption();
-    private readonly Option<string?> _out = Flags.Text("--out", "FILE", "Where to write the page. The default is standard output.");
+    private readonly Option<string?> _out =
+        Flags.Text("--out", "FILE", "Where to write the page. The default is standard output.");
     private readonly Option<long?> _soon = Flags.Seconds("--expiring", "What counts as expiring soon. The default is 14d.");
     private readonly Option<long?> _history = Flags.Seconds("--history", "How far back to count denials. The default is 30d.");
-    private readonly Option<long?> _limit = Flags.Count("--limit", $"The most receipts to list, up to {HighestLimit}. The default is {DefaultLimit}.");
+    private readonly Option<long?> _limit =
+        Flags.Count("--limit", $"The most receipts to list, up to {HighestLimit}. The default is {DefaultLimit}.");
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
 
     public ReportCommand()
@@ -28,7 +30,10 @@ internal sealed class ReportCommand : Subcommand
         var limit = given.GetValue(_limit) ?? DefaultLimit;
         if (limit is < 1 or > HighestLimit) throw new UsageException($"--limit: expected 1 to {HighestLimit}");
         var (snapshot, now) = (given.LoadPolicy(_policy).Snapshot, given.GetValue(_now) ?? DateTimeOffset.UtcNow);
-        if (!snapshot.HasPolicy) throw new UsageException($"no policy: there is no TrustPolicy or rule in {Prose.List(given.All(_policy))}");
+        if (!snapshot.HasPolicy)
+        {
+            throw new UsageException($"no policy: there is no TrustPolicy or rule in {Prose.List(given.All(_policy))}");
+        }
 
         var grants = new GrantSections(snapshot, now, given.GetValue(_soon) ?? 14 * Day);
         List<Section> sections = [grants.Graph(), grants.Expiring(), grants.Waivers()];

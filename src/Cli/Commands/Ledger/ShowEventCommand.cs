@@ -68,7 +68,8 @@ internal sealed class ShowEventCommand : Subcommand
         yield return ("hash", entry.Hash);
     }
 
-    private static string Bound(JsonProperty bound) => bound is { Name: "nbf" or "exp" } && bound.Value.Whole() is >= 0 and <= Timestamp.MaxSeconds and var seconds
-        ? Timestamp.Format(seconds)
-        : bound.Value.Texts() is { IsEmpty: false } texts ? string.Join(", ", texts) : bound.Value.GetRawText();
+    private static string Bound(JsonProperty bound) =>
+        bound.Name is "nbf" or "exp" && bound.Value.Whole() is >= 0 and <= Timestamp.MaxSeconds and var seconds ? Timestamp.Format(seconds)
+        : bound.Value.Texts() is { IsEmpty: false } texts ? string.Join(", ", texts)
+        : bound.Value.GetRawText();
 }

@@ -7,8 +7,10 @@ internal sealed class VerifyCommand : Subcommand
     private const int MostChainsListed = 50;
 
     private readonly LedgerFlags _ledger = LedgerFlags.AsArgument();
-    private readonly Option<string[]> _keys = Flags.Many("--key", "KEY", "An enforcer's public key: a did:key or a file. One of them must vouch for every chain.");
-    private readonly Option<bool> _linksOnly = Flags.Switch("--links-only", "Follow other producers' hashes without recomputing them.");
+    private readonly Option<string[]> _keys =
+        Flags.Many("--key", "KEY", "An enforcer's public key: a did:key or a file. One of them must vouch for every chain.");
+    private readonly Option<bool> _linksOnly =
+        Flags.Switch("--links-only", "Follow other producers' hashes without recomputing them.");
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public VerifyCommand()
@@ -59,7 +61,9 @@ internal sealed class VerifyCommand : Subcommand
         chain.Cut is { Head.Sequence: > 0 } cut ? $"retention removed those signed up to {Timestamp.Format(cut.Time)}"
             : chain.First > 1 ? "earlier ones were shipped"
             : null,
-        chain.Checkpoint is { } signed ? $"signed up to {signed.Head.Sequence} at {Timestamp.Format(signed.Time)} by {signed.Signer}" : "no checkpoint",
+        chain.Checkpoint is { } signed
+            ? $"signed up to {signed.Head.Sequence} at {Timestamp.Format(signed.Time)} by {signed.Signer}"
+            : "no checkpoint",
     }.OfType<string>());
 
     /// <summary>What "intact" does not cover for this ledger.</summary>
@@ -67,14 +71,22 @@ internal sealed class VerifyCommand : Subcommand
     {
         if (audit.Damage is not null) yield break;
         foreach (var place in audit.Torn) yield return $"{place}: an unfinished last line was passed over; its request was never answered.";
-        if (audit.Unhashed > 0) yield return $"an edit would not show in {Prose.Count(audit.Unhashed, "event")} whose hash was not recomputed.";
+        if (audit.Unhashed > 0)
+        {
+            yield return $"an edit would not show in {Prose.Count(audit.Unhashed, "event")} whose hash was not recomputed.";
+        }
+
         if (audit.Chains.Sum(chain => chain.Unsigned) is > 0 and var unsigned)
         {
             yield return $"no checkpoint covers {Prose.Count(unsigned, "event")}, so truncating or rewriting there would not show.";
         }
 
         var signers = audit.Chains.Select(chain => chain.Checkpoint?.Signer).OfType<Did>().ToHashSet();
-        if (keys.Count == 0 && signers.Count > 0) yield return "without --key, a chain that was rewritten and signed by another key would pass.";
+        if (keys.Count == 0 && signers.Count > 0)
+        {
+            yield return "without --key, a chain that was rewritten and signed by another key would pass.";
+        }
+
         foreach (var key in keys.Except(signers)) yield return $"{key} signs no chain here; if it should, that whole chain is missing.";
     }
 
@@ -92,10 +104,12 @@ internal sealed class VerifyCommand : Subcommand
             ["signedUpTo"] = chain.Checkpoint?.Head.Sequence,
             ["signedAt"] = chain.Checkpoint is { } signed ? Timestamp.Format(signed.Time) : null,
             ["signer"] = chain.Checkpoint?.Signer.ToString(),
+            ["cutSignedAt"] = chain.Cut is { } cut ? Timestamp.Format(cut.Time) : null,
             ["damage"] = ToJson(chain.Damage),
         }).ToJsonArray(),
     };
 
-    private static JsonObject? ToJson(Damage? damage) =>
-        damage is null ? null : new() { ["place"] = damage.Place, ["chain"] = damage.Chain, ["eventId"] = damage.EventId, ["reason"] = damage.Reason };
+    private static JsonObject? ToJson(Damage? damage) => damage is null
+        ? null
+        : new() { ["place"] = damage.Place, ["chain"] = damage.Chain, ["eventId"] = damage.EventId, ["reason"] = damage.Reason };
 }

@@ -45,7 +45,8 @@ internal static class DenialSection
 
     private static Html Chart(long[] bars, long start, long step)
     {
-        string Label(int bar) => Timestamp.Format(start + bar * step) is var time && step == Hour ? $"{time[..10]} {time[11..16]}" : time[..10];
+        string Label(int bar) =>
+            Timestamp.Format(start + bar * step) is var time && step == Hour ? $"{time[..10]} {time[11..16]}" : time[..10];
 
         var (highest, each) = (bars.Max(), step == Hour ? "hour" : step == Day ? "day" : Prose.Span(step));
         var drawn = bars.Select((count, bar) => Html.Of($"""

@@ -84,7 +84,7 @@ internal sealed class GrantSections
         return $"""
             <div class="grant {tone}"><b>{grant.Holder}</b> {grant.Verb?.Name} <code>{grant.Resource?.ToString()}</code>
             <span class="tag {tone}" title="{trial.Failure?.Message}">{state}</span>
-            <small>{grant.ToString()} · bounds: {GrantSummary.Bounds(grant.Bind)}</small></div>
+            <small>{grant.ToString()} · bounds: {GrantSummary.Bounds(trial.Chain?.Bind ?? grant.Bind)}</small></div>
             """;
     }
 

@@ -14,7 +14,8 @@ internal static class ReceiptSection
     {
         var rows = newest.Take(limit).Select(entry => Row(entry, snapshot));
         var cut = newest.Count <= limit ? null : Html.Note(
-            $"Only the newest {limit} events are listed, back to {Timestamp.Format(newest[limit - 1].Time)}. Run policygate ledger query for older ones.");
+            $"Only the newest {limit} events are listed, back to {Timestamp.Format(newest[limit - 1].Time)}."
+            + " Run policygate ledger query for older ones.");
         var body = newest.Count == 0 ? Html.Note("The ledger holds no events.") : $"""
             <p><input id="search" type="search" aria-label="Search the receipts" placeholder="Search by resource, requester, grant, image or code">
             <output id="matches" for="search"></output></p>
@@ -25,7 +26,8 @@ internal static class ReceiptSection
 
     private static Html Row(Entry entry, Snapshot snapshot)
     {
-        string Name(string grantRef) => (Digest.Parse(grantRef) is { } known ? snapshot.Grants.Find(known)?.Name : null) ?? EventText.ShortRef(grantRef);
+        string Name(string grantRef) =>
+            (Digest.Parse(grantRef) is { } known ? snapshot.Grants.Find(known)?.Name : null) ?? EventText.ShortRef(grantRef);
 
         var tone = entry.Verdict switch { "denied" => "bad", "allowed" => entry.Codes.Any() ? "warn" : "good", _ => "" };
         var chains = entry.Reliances.Select(reliance => string.Join(" → ", reliance.Links.Select(Name))).Distinct();

@@ -71,7 +71,8 @@ internal static class ReportPage
     {
         var title = cluster is null ? "PolicyGate report" : $"PolicyGate report for {cluster}";
         var caveat = hasLedger
-            ? "A receipt shows what admission answered, not that the object was stored. This page does not verify the ledger: policygate ledger verify does."
+            ? "A receipt shows what admission answered, not that the object was stored."
+                + " This page does not verify the ledger: policygate ledger verify does."
             : "No ledger was given, so there are no denials or receipts: pass --ledger.";
         Html content = $"""
             <h1>{title}</h1>
@@ -98,5 +99,6 @@ internal static class ReportPage
             """;
     }
 
-    private static string Pin(string inline) => $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(inline)))}'";
+    private static string Pin(string inline) =>
+        $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(inline)))}'";
 }
