@@ -30,7 +30,7 @@ public abstract class StoreTests : IDisposable
             Assert.Equal(new(Intake.Stored, head), await Ingest(BatchOf(Folder, after, upTo)));
         }
 
-        Assert.Equal(10, await Store.Intact());
+        Assert.Equal(10, await Connect(readOnly: true).Intact());
         Assert.Equal(
             File.ReadLines(Folder.Segments[0]),
             await Store.MatchingAsync(new(), Cancel).Select(entry => entry.Json.GetRawText()).ToListAsync(Cancel));

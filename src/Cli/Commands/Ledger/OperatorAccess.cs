@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using k8s;
+using PolicyGate.Cluster;
 using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands.Ledger;
@@ -33,32 +33,24 @@ internal static class OperatorAccess
 
         if (token.AsSpan().ContainsAnyExceptInRange('!', '~')) throw new UsageException("the token must be one word of ASCII");
 
-        var handler = new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false };
-        if (authorityFile is not null) handler.SslOptions.CertificateChainPolicy = Trusting(authorityFile);
-        return new(handler) { BaseAddress = address, DefaultRequestHeaders = { Authorization = new("Bearer", token) } };
+        var http = Trusting(authorityFile);
+        (http.BaseAddress, http.DefaultRequestHeaders.Authorization) = (address, new("Bearer", token));
+        return http;
     }
 
     private static string TextOf(string path) =>
         Encoding.UTF8.GetString(TextEncoding.ToUtf8(path, InputFiles.Read(path, Terminal.Input)).Span);
 
-    private static X509ChainPolicy Trusting(string path)
+    private static HttpClient Trusting(string? authorityFile)
     {
-        var trust = new X509ChainPolicy
-        {
-            TrustMode = X509ChainTrustMode.CustomRootTrust,
-            RevocationMode = X509RevocationMode.NoCheck,
-            DisableCertificateDownloads = true,
-        };
         try
         {
-            trust.CustomTrustStore.ImportFromPem(TextOf(path));
+            return Outbound.Client(authorityFile is null ? null : TextOf(authorityFile));
         }
-        catch (CryptographicException error)
+        catch (Exception error) when (error is CryptographicException or InvalidDataException)
         {
-            throw new InputException(path, 0, $"holds a damaged certificate: {error.Message}");
+            throw new InputException(authorityFile!, 0, error.Message);
         }
-
-        return trust.CustomTrustStore.Count > 0 ? trust : throw new InputException(path, 0, "holds no PEM certificate");
     }
 
     /// <summary>Loading a kubeconfig runs its credential plugin, if it has one.</summary>
