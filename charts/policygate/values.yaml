@@ -47,6 +47,23 @@ operator:
   affinity: {}
   podAnnotations: {}
 
+ledger:
+  # 0s keeps events for ever.
+  retention: 400d
+  # What each webhook holds while the operator or its database is away.
+  spoolMiB: 256
+  # When a receipt cannot be written, warn instead of denying a request that needs a grant.
+  admitUnrecorded: false
+  # The volume of the SQLite store. It outlives an uninstall. Without it the ledger is lost with the operator's pod.
+  persistence:
+    enabled: true
+    size: 10Gi
+    storageClass: ""
+  # In place of SQLite: a Secret in the release's namespace with a PostgreSQL connection string.
+  postgres:
+    secretName: ""
+    key: connection-string
+
 federation:
   # Adds the Service policygate-federation, which serves the peer protocol alone, and lets the operator store what peers send.
   enabled: false

@@ -71,6 +71,8 @@ internal static class Program
             new LintCommand(),
             new CommandGroup("rule", "Inspect deny rules.", new DigestCommand()),
             new ExportCommand(),
+            new CommandGroup("ledger", "Verify, search and export the receipts of decisions.", new VerifyCommand(), new QueryCommand(), new ShowEventCommand(), new ExportEventsCommand()),
+            new ReportCommand(),
             new CommandGroup("consent", "Give, withdraw and show tenants' consent to share telemetry.", new ConsentGrantCommand(), new ConsentRevokeCommand(), new ConsentStatusCommand()),
             new CommandGroup("peer", "Pair clusters, and see the fleet's telemetry.", new DeclareCommand(), new RotateKeyCommand(), new TelemetryCommand()),
             new WebhookCommand(),
@@ -79,7 +81,6 @@ internal static class Program
             new CompletionCommand(),
             new DemoCommand(),
         };
-        foreach (var command in LedgerCommands.All) root.Add(command);
         var help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         return root;

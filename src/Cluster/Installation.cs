@@ -9,6 +9,9 @@ internal static class Installation
     public const string WebhookSecret = "policygate-webhook-tls";
     public const string NextSecret = "policygate-next-tls";
 
+    public const string LedgerSecret = "policygate-ledger";
+    public const string LedgerKeyField = "checkpoint.key";
+
     /// <summary>The Secret with the operator's keys, and the ConfigMap with their public parts.</summary>
     public const string Node = "policygate-node";
 

@@ -1,17 +1,40 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Diagnostics.Metrics;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Cluster.Leadership;
+using PolicyGate.Cluster.Recording;
+using PolicyGate.Federation;
+using PolicyGate.Federation.Consents;
+using PolicyGate.Federation.Facts;
+using PolicyGate.Federation.Nodes;
+using PolicyGate.Federation.Serving;
+using PolicyGate.Ledger.Storing;
 using PolicyGate.Operator.Bundles;
+using PolicyGate.Operator.Federating;
+using PolicyGate.Operator.Recording;
 using PolicyGate.Operator.Registration;
 using PolicyGate.Operator.Scanning;
 using PolicyGate.Operator.Status;
 
 namespace PolicyGate.Operator;
 
-internal sealed record OperatorOptions(ListenAddress Listen, Home Home)
+/// <param name="Listen">Where everything is served.</param>
+/// <param name="Home">The cluster.</param>
+/// <param name="Data">The folder of its own files.</param>
+internal sealed record OperatorOptions(ListenAddress Listen, Home Home, string Data)
 {
+    /// <summary>A second listener, for the peer protocol alone.</summary>
+    public ListenAddress? FederationListen { get; init; }
+
+    /// <summary>The ledger's database. Without one it is a SQLite file in <see cref="Data"/>.</summary>
+    public string? Postgres { get; init; }
+
+    /// <summary>Zero is for ever.</summary>
+    public required TimeSpan Retention { get; init; }
+
     /// <summary>Zero is never.</summary>
     public required TimeSpan ScanInterval { get; init; }
 
@@ -25,40 +48,74 @@ internal static class OperatorHost
     public static WebApplication Build(OperatorOptions options)
     {
         var (client, space) = options.Home;
-        var builder = Server.CreateBuilder(options.Listen, LargestRequest, listen => listen.UseTlsOrPlain());
+        var builder = Server.CreateBuilder(options.Listen, LargestRequest, MixedListener.UseTlsOrPlain);
+        if (options.FederationListen is { } second) builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(second, MixedListener.UseTlsOrPlain));
         builder.Services
             .AddSingleton(options)
             .AddSingleton(options.Home)
-            .AddCertificate(logs => ServingCertificate.FromSecret(new(client, ApiResource.Secrets, space, Installation.OperatorSecret, logs.CreateLogger<ServingCertificate>())))
-            .AddSingleton(services => new ClusterPolicy(client, space, TimeProvider.System, services.GetRequiredService<ILogger<ClusterPolicy>>()))
-            .AddSingleton(services => new LeaderLease(client, space, TimeProvider.System, services.GetRequiredService<ILogger<LeaderLease>>()))
+            .AddSingleton(services => new ClusterPolicy(client, space, TimeProvider.System, services.Log<ClusterPolicy>()))
+            .AddSingleton(services => new LeaderLease(client, space, TimeProvider.System, services.Log<LeaderLease>()))
             .AddSingleton<OperatorMetrics>()
-            .AddSingleton<StatusWriter>()
-            .AddSingleton<WebhookConfiguration>()
+            .AddSingleton<AccessReviews>()
+            .AddSingleton<OperatorRoutes>()
             .AddSingleton<ReconcileLoop>()
-            .AddController<RegistrationController>()
-            .AddController<CertificateController>()
-            .AddController<BundlePoller>()
-            .AddController<ArchiveController>()
-            .AddController<UseCounts>()
-            .AddController<ScanController>()
-            .AddController<TrustPolicyStatus>()
-            .AddController<GrantStatus>()
-            .AddController<BundleStatus>()
-            .AddController<DenyRuleStatus>()
             .AddLoop<ClusterPolicy>((policy, stop) => policy.RunAsync(stop))
-            .AddLoop<UseCounts>((uses, stop) => uses.RunAsync(stop))
-            .AddLoop<WebhookConfiguration>((configuration, stop) => configuration.Watch.RunAsync(stop))
-            .AddLoop<CertificateController>((certificates, stop) => certificates.WebhookSecret.RunAsync(stop))
+            .AddGate()
+            .AddLedger(options)
+            .AddFederation(options)
             .AddLoop<IServiceProvider>((services, stop) => services.GetRequiredService<LeaderLease>().RunAsync(services.GetRequiredService<ReconcileLoop>().RunAsync, stop));
 
         // The controllers must be listening before the watches start.
         var app = builder.Build();
         app.Services.GetRequiredService<ReconcileLoop>();
         var watched = app.Services.GetRequiredService<ClusterPolicy>();
+        app.Use(app.Services.GetRequiredService<OperatorRoutes>().HandleAsync);
         app.UseProbes(() => watched.State is null ? "the policy has not been listed yet; see the log" : null);
         return app;
     }
+
+    private static IServiceCollection AddGate(this IServiceCollection services) => services
+        .AddSingleton<StatusWriter>()
+        .AddSingleton<WebhookConfiguration>()
+        .AddController<RegistrationController>()
+        .AddController<CertificateController>()
+        .AddController<BundlePoller>()
+        .AddController<ArchiveController>()
+        .AddController<UseCounts>()
+        .AddController<ScanController>()
+        .AddController<TrustPolicyStatus>()
+        .AddController<GrantStatus>()
+        .AddController<BundleStatus>()
+        .AddController<DenyRuleStatus>()
+        .AddLoop<UseCounts>((uses, stop) => uses.RunAsync(stop))
+        .AddLoop<WebhookConfiguration>((configuration, stop) => configuration.Watch.RunAsync(stop))
+        .AddLoop<CertificateController>((certificates, stop) => certificates.WebhookSecret.RunAsync(stop));
+
+    private static IServiceCollection AddLedger(this IServiceCollection services, OperatorOptions options) => services
+        .AddSingleton(_ => options.Postgres is { } settings ? LedgerStore.Postgres(settings) : LedgerStore.Sqlite(Path.Combine(options.Data, "ledger.db")))
+        .AddSingleton(provider => new EnforcerLedger(Path.Combine(options.Data, "spool"), new("operator"), provider.GetRequiredService<IMeterFactory>(), provider.Log<EnforcerLedger>()))
+        .AddSingleton<OperatorLedger>()
+        .AddController<LedgerUpkeep>()
+        .AddController<DocumentRecorder>()
+        .AddLoop<OperatorLedger>((ledger, stop) => ledger.RunAsync(stop));
+
+    private static IServiceCollection AddFederation(this IServiceCollection services, OperatorOptions options) => services
+        .AddSingleton<Node>()
+        .AddCertificate(provider => new(provider.GetRequiredService<Node>().Certificate, provider.GetRequiredService<Node>().Secret.RunAsync))
+        .AddSingleton(provider => new Audit(provider.GetRequiredService<OperatorLedger>().Record, TimeProvider.System))
+        .AddSingleton(new Outbox(new(options.Data)))
+        .AddSingleton<TelemetryStore>()
+        .AddSingleton<Inbox>()
+        .AddSingleton<Exchange>()
+        .AddSingleton<PeerRoutes>()
+        .AddSingleton<ConsentRoutes>()
+        .AddController<NodeController>()
+        .AddController<PeerController>()
+        .AddController<OutboxController>()
+        .AddController<TelemetryController>()
+        .AddController<ConsentRevocations>()
+        .AddController<PeerStatus>()
+        .AddController<ConsentStatus>();
 
     private static IServiceCollection AddController<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] T>(this IServiceCollection services)
         where T : Controller =>

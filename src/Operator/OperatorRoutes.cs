@@ -2,20 +2,24 @@ using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Http;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Federation.Serving;
+using PolicyGate.Ledger.Api;
+using PolicyGate.Operator.Recording;
 
 namespace PolicyGate.Operator;
 
 /// <summary>Sends each request to its route, within a rate for each calling address.</summary>
-internal sealed class OperatorRoutes(OperatorOptions options, PeerRoutes peers, ConsentRoutes consent) : IDisposable
+internal sealed class OperatorRoutes(OperatorOptions options, PeerRoutes peers, ConsentRoutes consent, OperatorLedger ledger) : IDisposable
 {
     public const int Burst = 200;
     private const int PerSecond = 50;
     private const int MostAtOnce = 32;
 
     private readonly PartitionedRateLimiter<HttpContext> _limiter = PartitionedRateLimiter.CreateChained(
-        PartitionedRateLimiter.Create<HttpContext, IPAddress>(context => RateLimitPartition.GetTokenBucketLimiter(
-            context.Connection.RemoteIpAddress ?? IPAddress.None,
-            _ => new() { TokenLimit = Burst, TokensPerPeriod = PerSecond, ReplenishmentPeriod = TimeSpan.FromSeconds(1) })),
+        PartitionedRateLimiter.Create<HttpContext, IPAddress>(context => IsOfLedger(context)
+            ? RateLimitPartition.GetNoLimiter(IPAddress.Any)
+            : RateLimitPartition.GetTokenBucketLimiter(
+                context.Connection.RemoteIpAddress ?? IPAddress.None,
+                _ => new() { TokenLimit = Burst, TokensPerPeriod = PerSecond, ReplenishmentPeriod = TimeSpan.FromSeconds(1) })),
         PartitionedRateLimiter.Create<HttpContext, bool>(context =>
             RateLimitPartition.GetConcurrencyLimiter(PeerRoutes.Serves(context.Request.Path), _ => new() { PermitLimit = MostAtOnce })));
 
@@ -26,6 +30,7 @@ internal sealed class OperatorRoutes(OperatorOptions options, PeerRoutes peers, 
         RequestDelegate? route = PeerRoutes.Serves(path) ? peers.HandleAsync
             : facesPeers ? other => other.ReplyAsync(StatusCodes.Status404NotFound, "not found")
             : ConsentRoutes.Serves(path) ? consent.HandleAsync
+            : IsOfLedger(context) ? other => ledger.Endpoints.HandleAsync(other, next)
             : null;
         if (route is null)
         {
@@ -45,4 +50,7 @@ internal sealed class OperatorRoutes(OperatorOptions options, PeerRoutes peers, 
     }
 
     public void Dispose() => _limiter.Dispose();
+
+    /// <summary>Reading a whole ledger takes many pages, so only how many are under way at once is limited.</summary>
+    private static bool IsOfLedger(HttpContext context) => context.Request.Path.StartsWithSegments(Wire.Root);
 }

@@ -1,7 +1,7 @@
 namespace PolicyGate.Webhook;
 
 /// <summary>Runs the engine, does the I/O that it turns out to need, and runs it again with the answers.</summary>
-internal sealed class Admission(IPolicySource source, UseCounter? counter, TimeProvider time)
+internal sealed class Admission(IPolicySource source, UseCounter? counter, TimeProvider time, Receipts? receipts)
 {
     private const string NoStore = "this webhook has nowhere to count uses; run it with --state DIR or against a cluster";
 
@@ -11,6 +11,12 @@ internal sealed class Admission(IPolicySource source, UseCounter? counter, TimeP
     /// <param name="request">The request.</param>
     /// <param name="patience">How long all of its I/O may take.</param>
     public async ValueTask<Decision> DecideAsync(Snapshot? snapshot, Request request, TimeSpan patience)
+    {
+        var decision = await SettleAsync(snapshot, request, patience);
+        return receipts?.Record(snapshot ?? Snapshot.Empty, request, decision) ?? decision;
+    }
+
+    private async ValueTask<Decision> SettleAsync(Snapshot? snapshot, Request request, TimeSpan patience)
     {
         var facts = new GatheredFacts(source) { CannotCount = counter is null ? NoStore : null };
         var decision = Decide(snapshot, request, facts);

@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using System.Net.Security;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
@@ -8,6 +9,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Recording;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.Webhook;
@@ -22,6 +24,9 @@ internal sealed record WebhookOptions(ListenAddress Listen, Func<ILoggerFactory,
     public X509ChainPolicy? ClientAuthorities { get; init; }
 
     public TimeSpan Drain { get; init; }
+
+    /// <summary>Without it, no receipts are written.</summary>
+    public LedgerOptions? Ledger { get; init; }
 }
 
 internal static class WebhookHost
@@ -34,13 +39,22 @@ internal static class WebhookHost
         builder.Services
             .Configure<HostOptions>(host => host.ShutdownTimeout = options.Drain + TimeSpan.FromSeconds(15))
             .AddSingleton<IHostedService>(draining)
-            .AddCertificate(options.Certificate)
+            .AddCertificate(services => options.Certificate(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => options.Policy(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => new Admission(
-                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), TimeProvider.System))
+                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), TimeProvider.System, services.GetService<Receipts>()))
             .AddSingleton<WebhookMetrics>()
             .AddSingleton<ValidateEndpoint>()
             .AddLoop<IPolicySource>((source, stop) => source.RunAsync(stop));
+        if (options.Ledger is { } ledger)
+        {
+            builder.Services
+                .AddSingleton(ledger)
+                .AddSingleton(services => new EnforcerLedger(
+                    ledger.Folder, new("webhook") { Capacity = ledger.Capacity }, services.GetRequiredService<IMeterFactory>(), services.Log<EnforcerLedger>()))
+                .AddSingleton<Receipts>()
+                .AddLoop<Receipts>((receipts, stop) => receipts.RunAsync(stop));
+        }
 
         var app = builder.Build();
         var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), app.Services.GetRequiredService<ValidateEndpoint>());
@@ -53,7 +67,11 @@ internal static class WebhookHost
                 ? endpoint.HandleAsync(context)
                 : context.ReplyAsync(StatusCodes.Status401Unauthorized, "a client certificate is required");
         });
-        app.UseProbes(() => draining.HasStarted ? "shutting down" : source.Current is null ? "no whole policy snapshot yet; see the log" : null);
+        var receipts = app.Services.GetService<Receipts>();
+        app.UseProbes(() => draining.HasStarted ? "shutting down"
+            : source.Current is null ? "no whole policy snapshot yet; see the log"
+            : receipts is { IsOpen: false } ? "waiting for the operator to make the ledger's key"
+            : null);
         return app;
     }
 

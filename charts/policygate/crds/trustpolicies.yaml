@@ -348,6 +348,51 @@ spec:
                         items:
                           type: string
                     x-kubernetes-preserve-unknown-fields: true
+                tenants:
+                  description: Groups of namespaces that consent as one. Any other namespace is its own tenant.
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - id
+                      - namespaces
+                    properties:
+                      id:
+                        description: The tenant's id.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                      namespaces:
+                        description: Its namespaces, which may end in *. The first entry that matches counts.
+                        type: array
+                        minItems: 1
+                        items:
+                          type: string
+                    x-kubernetes-preserve-unknown-fields: true
+                consent:
+                  description: Whose consent counts.
+                  type: object
+                  properties:
+                    keys:
+                      description: The keys that may sign consent, beside the node's own.
+                      type: array
+                      items:
+                        type: string
+                  x-kubernetes-preserve-unknown-fields: true
+                federation:
+                  description: Makes this cluster's operator a node that can have peers.
+                  type: object
+                  required:
+                    - url
+                  properties:
+                    url:
+                      description: Where peers reach this cluster's operator.
+                      type: string
+                    nodeId:
+                      description: Its identity among them. The default is did:k8s:cluster:NAME.
+                      type: string
+                      maxLength: 253
+                  x-kubernetes-preserve-unknown-fields: true
                 sourceAddressExtra:
                   description: The userInfo.extra key that holds the caller's address, for net binds.
                   type: string

@@ -30,6 +30,15 @@ groups:
         expr: min(policygate_grant_remaining_seconds) < 86400
         labels: {severity: info}
         annotations: {summary: "A grant or waiver expires within a day."}
+      - alert: PolicyGateLedgerUnwritable
+        expr: min(policygate_ledger_writable) == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations: {summary: "Receipts cannot be written, so requests that need a grant are denied."}
+      - alert: PolicyGateLedgerNotShipped
+        expr: min_over_time(policygate_ledger_unshipped[15m]) > 1000
+        labels: {severity: warning}
+        annotations: {summary: "Receipts are piling up in a spool. Once it is full, requests that need a grant are denied."}
       - alert: PolicyGateRuleErrors
         expr: sum(rate(policygate_decisions_total{code="rule_error"}[5m])) > 0
         for: 10m

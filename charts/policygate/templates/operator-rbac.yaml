@@ -58,7 +58,7 @@ rules:
     verbs: [create]
   - apiGroups: [""]
     resources: [secrets]
-    resourceNames: [policygate-node, policygate-webhook-tls]
+    resourceNames: [policygate-node, policygate-ledger, policygate-webhook-tls]
     verbs: [get, list, watch]
   {{- if eq .Values.certificates.source "operator" }}
   - apiGroups: [""]

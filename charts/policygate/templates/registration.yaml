@@ -25,8 +25,8 @@ metadata:
     cert-manager.io/inject-ca-from: {{ .Release.Namespace }}/policygate-webhook
     {{- end }}
 webhooks:
-  # This has no rules, and receives nothing. Once there is a policy, the operator adds a copy of it named
-  # gate.policygate.dev, with the rules that the policy needs.
+  # This has no rules, and receives nothing. Once there is a policy, the operator adds copies of it named
+  # gate.policygate.dev and record.policygate.dev, with the rules that the policy needs.
   - name: template.policygate.dev
     {{- include "policygate.entry" . | nindent 4 }}
     failurePolicy: {{ .Values.webhook.failurePolicy }}

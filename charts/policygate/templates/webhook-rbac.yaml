@@ -8,6 +8,10 @@ metadata:
   labels: {{- include "policygate.labels" $part | nindent 4 }}
 rules:
   {{- include "policygate.readRules" "get" | nindent 2 }}
+  # The operator asks for this before it takes receipts.
+  - apiGroups: [policygate.dev]
+    resources: [ledgerevents]
+    verbs: [create]
   {{- range .Values.webhook.readable }}
   - apiGroups: {{ toJson .apiGroups }}
     resources: {{ toJson .resources }}
@@ -24,5 +28,5 @@ rules:
     verbs: [get, list, watch, create, update]
   - apiGroups: [""]
     resources: [secrets]
-    resourceNames: [policygate-webhook-tls]
+    resourceNames: [policygate-webhook-tls, policygate-ledger]
     verbs: [list, watch]

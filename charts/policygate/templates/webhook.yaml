@@ -27,6 +27,12 @@ spec:
             - --listen=:{{ $values.port }}
             - --tls-secret=policygate-webhook-tls
             - --drain=10s
+            - --ledger=/data/spool
+            - --ledger-url=https://policygate-operator.{{ .Release.Namespace }}.svc
+            - --ledger-mib={{ .Values.ledger.spoolMiB | int64 }}
+            {{- if .Values.ledger.admitUnrecorded }}
+            - --admit-unrecorded
+            {{- end }}
             {{- if $values.clientCAConfigMap }}
             - --client-ca=/client-ca/ca.crt
             {{- end }}

@@ -1,4 +1,6 @@
 using PolicyGate.Cli.Reports;
+using PolicyGate.Ledger;
+using PolicyGate.Ledger.Spooling;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Cli.Commands;
@@ -14,6 +16,7 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<string[]> _old = Flags.Many("--old", "PATH", "The objects' earlier state. An object found there is an update.");
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
     private readonly Option<bool> _rulesOnly = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
+    private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Append a receipt of each verdict here.");
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public CheckCommand()
@@ -22,7 +25,7 @@ internal sealed class CheckCommand : Subcommand
             "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
             "check deploy/ --policy policy/ -n shop --as alice",
             "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
-        Takes(_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _output);
+        Takes(_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, _output);
 
     protected override int Run(ParseResult given)
     {
@@ -36,16 +39,19 @@ internal sealed class CheckCommand : Subcommand
         if (!policy.HasPolicyToCheck) throw new UsageException($"no policy: there is no TrustPolicy, rule or native policy in {Prose.List(given.All(_policy))}");
         foreach (var idle in policy.Native.Idle) Terminal.Warning(idle.ToString());
 
-        var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), given.GetValue(_now) ?? DateTimeOffset.UtcNow)
+        using var spool = given.GetValue(_ledger) is { } folder ? new Spool(folder, new("check") { Warn = Terminal.Warning }) : null;
+        var now = given.GetValue(_now) ?? DateTimeOffset.UtcNow;
+        var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), now)
         {
             RulesOnly = given.GetValue(_rulesOnly),
+            Recorder = spool is null ? null : (request, decision) => new Recorder(spool).Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now).Decision,
         };
         var report = check.Run(Read(paths), [.. Read(given.All(_old))]);
         if (report.Results.Count + report.Skipped == 0) throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 
         if (given.GetValue(_output) == "json") JsonReport.Write(report);
         else TextReport.Write(report);
-        return report.Denied > 0 ? ExitCode.Denied : ExitCode.Fine;
+        return report.Denied > 0 ? ExitCode.Denied : spool?.Fault is not null ? ExitCode.Undecided : ExitCode.Fine;
     }
 
     private static IEnumerable<Manifest> Read(string[] paths) =>

@@ -1,3 +1,8 @@
+using PolicyGate.Cli.Commands.Ledger;
+using PolicyGate.Cli.Reports;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Engine.Peers;
+
 namespace PolicyGate.Cli.Commands;
 
 internal sealed class RevokeCommand : Subcommand
@@ -16,6 +21,10 @@ internal sealed class RevokeCommand : Subcommand
     private readonly Option<long?> _fresh = Flags.Seconds("--fresh-for", "When the bundle goes stale. The default is the last bundle's span, or never.");
     private readonly Option<string?> _issuer = Flags.Text("--issuer", "URI", "The bundle's issuer. The default is the last bundle's, the policy's for this key, or the key's DID.");
     private readonly Option<bool> _first = Flags.Switch("--new-bundle", "Start at sequence 1 if the file is missing. With --policy that needs no saying.");
+    private readonly Option<string?> _share = Flags.Share();
+    private readonly Option<bool> _dryRun = Flags.Switch("--dry-run", "Write nothing. List the grants that would fall, and with --ledger what was last admitted under them.");
+    private readonly LedgerFlags _ledger = LedgerFlags.AsOption();
+    private readonly Option<bool> _live = Flags.Switch("--live", "With --ledger: ask kubectl's cluster which of those objects are still there.");
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
 
     public RevokeCommand()
@@ -24,16 +33,18 @@ internal sealed class RevokeCommand : Subcommand
             "Sign the next revocation bundle. With nothing to revoke, it renews the last.",
             "revoke --key keys/platform.key --bundle policy/revocations.yaml --policy policy/ --grant alice --reason compromised",
             "revoke --key keys/platform.key --bundle policy/revocations.yaml --fresh-for 7d") =>
-        Takes(_key, _bundle, _grants, _subjects, _clients, _signers, _scopes, _reason, _from, _for, _lift, _fresh, _issuer, _first, _policy);
+        Takes([_key, _bundle, _grants, _subjects, _clients, _signers, _scopes, _reason, _from, _for, _lift, _fresh, _issuer, _first, _share, _policy, _dryRun, .. _ledger.Symbols, _live]);
 
-    protected override int Run(ParseResult given)
+    protected override async Task<int> RunAsync(ParseResult given)
     {
         var (path, key, now) = (given.GetRequiredValue(_bundle)!, KeyStore.Load(given.GetValue(_key)).Key, DateTimeOffset.UtcNow);
         if (given.All(_scopes).Length > 0 && given.All(_grants).Length == 0) throw new UsageException("--scope narrows --grant only");
         if (given.GetValue(_for) == 0 || given.GetValue(_fresh) == 0) throw new UsageException("--for and --fresh-for must be longer than zero");
 
-        using var turn = AtomicFile.Lock(path);
+        using var turn = given.GetValue(_dryRun) ? null : AtomicFile.Lock(path);
+        using var ledger = _ledger.TryOpen(given);
         var policy = given.LoadPolicy(_policy);
+        if (given.GetValue(_dryRun) ? policy.Snapshot.Policy is null : ledger is not null) throw new UsageException("--dry-run needs --policy, and --ledger needs --dry-run");
         var bundle = new BundleFile(path, key, given.GetValue(_issuer), policy, given.GetValue(_first));
         bundle.Freshness = given.GetValue(_fresh) ?? bundle.Freshness;
         foreach (var word in given.All(_lift))
@@ -61,7 +72,16 @@ internal sealed class RevokeCommand : Subcommand
             bundle.Entries.Add(entry.WithoutNulls());
         }
 
-        var written = bundle.Write(now).Content;
+        var next = bundle.Sign(now);
+        if (given.GetValue(_dryRun))
+        {
+            await RevocationImpact.WriteAsync(policy, next, start > now ? start.Value : now, ledger, given.GetValue(_live) ? new(ApiClient.Connect(null).Client) : null);
+            return ExitCode.Fine;
+        }
+
+        if (given.GetValue(_share) is { } scope) bundle.Labels[Scoping.Label] = scope;
+        bundle.Write(next);
+        var written = next.Content;
         Terminal.Note($"Wrote {path}: bundle {written.Sequence} of {written.Issuer}, with {Prose.Count(written.Count, "revocation")}. Apply it to every cluster.");
         return ExitCode.Fine;
     }

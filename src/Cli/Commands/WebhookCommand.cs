@@ -21,6 +21,10 @@ internal sealed class WebhookCommand : Subcommand
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
     private readonly Option<string?> _state = Flags.Text("--state", "DIR", "With --policy: where maxUses is counted. Every replica must share it.");
     private readonly ServerFlags _cluster = new();
+    private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Write a receipt of each decision here before answering.");
+    private readonly Option<string?> _ship = Flags.Text("--ledger-url", "URL", "With a cluster: the operator to ship receipts to.");
+    private readonly Option<long?> _capacity = Flags.Count("--ledger-mib", "The most that the folder holds. The default is 256.");
+    private readonly Option<bool> _unrecorded = Flags.Switch("--admit-unrecorded", "Warn, and do not deny, when a receipt cannot be written.");
     private readonly Option<long?> _drain = Flags.Seconds("--drain", "On shutdown, go unready and keep answering for this long.");
 
     public WebhookCommand()
@@ -29,7 +33,7 @@ internal sealed class WebhookCommand : Subcommand
             "Serve admission reviews, with the policy from a cluster or from files.",
             "webhook --listen 0.0.0.0:8443 --tls-cert tls.crt --tls-key tls.key --kubeconfig kubeconfig --namespace policygate",
             "webhook --listen 127.0.0.1:8443 --tls-cert tls.crt --tls-key tls.key --policy policy/") =>
-        Takes([_listen, _certificate, _key, _secret, _clientCa, _policy, _state, .. _cluster.All, _drain]);
+        Takes([_listen, _certificate, _key, _secret, _clientCa, _policy, _state, .. _cluster.All, _ledger, _ship, _capacity, _unrecorded, _drain]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
@@ -45,6 +49,7 @@ internal sealed class WebhookCommand : Subcommand
         await using var app = WebhookHost.Build(new(given.GetRequiredValue(_listen)!, Certificate(given, cluster), Policy, uses)
         {
             ClientAuthorities = given.GetValue(_clientCa) is { } file ? Authorities(file) : null,
+            Ledger = LedgerOf(given, cluster),
             Drain = TimeSpan.FromSeconds(Math.Min(given.GetValue(_drain) ?? 0, 3600)),
         });
         return await app.ServeAsync(CancellationToken.None) ? ExitCode.Fine : ExitCode.Undecided;
@@ -60,6 +65,20 @@ internal sealed class WebhookCommand : Subcommand
         {
             throw new InputException(file, 0, error.Message);
         }
+    }
+
+    private LedgerOptions? LedgerOf(ParseResult given, Home? cluster)
+    {
+        var (ship, capacity) = (given.GetValue(_ship), given.GetValue(_capacity) ?? 256);
+        if (given.GetValue(_ledger) is not { } folder) return ship is null ? null : throw new UsageException("--ledger-url needs --ledger");
+        if (capacity is < 1 or > 1 << 20) throw new UsageException("--ledger-mib must be from 1 to 1048576");
+        Uri? url = null;
+        if (ship is not null && (cluster is null || !Uri.TryCreate(ship, UriKind.Absolute, out url) || url.Scheme != Uri.UriSchemeHttps))
+        {
+            throw new UsageException("--ledger-url needs a cluster, and an https URL");
+        }
+
+        return new(folder, capacity << 20, given.GetValue(_unrecorded), url is null ? null : (url, cluster!));
     }
 
     private Func<ILoggerFactory, ServingCertificate> Certificate(ParseResult given, Home? cluster)

@@ -1,5 +1,6 @@
 using System.CommandLine.Parsing;
 using System.Globalization;
+using PolicyGate.Engine.Peers;
 using PolicyGate.Engine.Trust;
 
 namespace PolicyGate.Cli.Shell;
@@ -12,6 +13,9 @@ internal static class Flags
     public static Option<string?> Key() => Text("--key", "FILE", $"The signing key: a file, or env:NAME. The default is ${KeyStore.KeyVariable}.");
 
     public static Option<string?> Kubeconfig() => Text("--kubeconfig", "FILE", "The cluster to use. The default is the pod's own, or kubectl's.");
+
+    public static Option<string?> Share() =>
+        Text("--share", "SCOPE", "How far peers may carry it: team, company or public. The default is local.").AcceptOnlyFromAmong([.. Scoping.Names]);
 
     public static Option<DateTimeOffset?> Now() => Time("--now", "Decide as of this time.");
 

@@ -14,10 +14,13 @@ internal sealed class ServerFlags
 
     public static Option<ListenAddress?> Listen()
     {
-        var option = Flags.Parsed("--listen", "HOST:PORT", "Where to serve.", "an IP address and a port, such as 0.0.0.0:8443", ListenAddress.Parse);
+        var option = Address("--listen", "Where to serve.");
         option.Required = true;
         return option;
     }
+
+    public static Option<ListenAddress?> Address(string name, string description) =>
+        Flags.Parsed(name, "HOST:PORT", description, "an IP address and a port, such as 0.0.0.0:8443", ListenAddress.Parse);
 
     public bool NamesCluster(ParseResult given) => given.GetValue(_kubeconfig) is not null;
 

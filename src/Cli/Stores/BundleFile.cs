@@ -13,7 +13,8 @@ internal sealed class BundleFile
     /// <summary>Starts from the newest bundle in the file or the policy. Hold the file's lock until it is written.</summary>
     public BundleFile(string path, SigningKey key, string? issuer, PolicySet policy, bool mayStart)
     {
-        var stored = File.Exists(path) ? ReadOnly(path) : null;
+        var (stored, labels) = File.Exists(path) ? ReadOnly(path) : default;
+        Labels = labels.ToNode() as JsonObject ?? [];
         var listed = policy.Snapshot.Revocations.Authorities.Where(authority => authority.Keys.Any(held => held.Fingerprint == key.Public.Fingerprint)).ToList();
         Issuer = issuer ?? stored?.Content.Issuer ?? (listed.Count > 1 ? null : listed.FirstOrDefault()?.Issuer ?? key.Public.Did?.ToString())
             ?? throw new UsageException("name the bundle's issuer with --issuer");
@@ -61,10 +62,12 @@ internal sealed class BundleFile
 
     public List<JsonObject> Entries { get; }
 
+    public JsonObject Labels { get; }
+
     /// <summary>For how many seconds the next bundle is fresh. Null is for ever.</summary>
     public long? Freshness { get; set; }
 
-    public SignedBundle Write(DateTimeOffset now)
+    public SignedBundle Sign(DateTimeOffset now)
     {
         var bundle = new JsonObject
         {
@@ -76,15 +79,21 @@ internal sealed class BundleFile
             ["signingKeyId"] = _key.Public.Id,
             ["revocations"] = Entries.OrderBy(entry => entry["category"].Text(), StringComparer.Ordinal).ThenBy(entry => entry["id"].Text(), StringComparer.Ordinal).ToJsonArray(),
         };
-        var document = SignedBundle.Sign(_name, bundle.WithoutNulls(), _key);
-        var reading = PolicyDocument.Read(document.ToElement());
+        var reading = PolicyDocument.Read(SignedBundle.Sign(_name, bundle.WithoutNulls(), _key).ToElement());
         if (reading.Problems is [var problem, ..]) throw new UsageException(problem.Message);
-        AtomicFile.Write(_path, YamlWriter.Write(document));
         return (SignedBundle)reading.Document!;
     }
 
-    private static SignedBundle ReadOnly(string path) =>
+    /// <summary>Keeps the labels, which say how far the bundle is shared.</summary>
+    public void Write(SignedBundle bundle)
+    {
+        var document = bundle.ToJson();
+        if (Labels.Count > 0) document["metadata"]!["labels"] = Labels.DeepClone();
+        AtomicFile.Write(_path, YamlWriter.Write(document));
+    }
+
+    private static (SignedBundle? Bundle, JsonElement Labels) ReadOnly(string path) =>
         ManifestReader.ReadFile(path).ToList() is [_] one && PolicyFile.Read(one).Documents.FirstOrDefault() is SignedBundle bundle
-            ? bundle
+            ? (bundle, one[0].Written.At("metadata").At("labels"))
             : throw new InputException(path, 0, "must hold one RevocationBundle and nothing else");
 }

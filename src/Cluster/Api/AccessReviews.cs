@@ -11,22 +11,15 @@ internal sealed class AccessReviews(Home home)
 {
     private const int LongestToken = 16 << 10;
 
-    /// <summary>The caller as Kubernetes knows them. If there is none, the refusal has been sent.</summary>
-    public async Task<JsonElement?> AuthenticateAsync(HttpContext context)
+    /// <summary>The caller as Kubernetes knows them. Null unless they sent a good bearer token, over TLS.</summary>
+    public async Task<JsonElement?> UserOfAsync(HttpContext context)
     {
-        if (!context.Request.IsHttps) return await RefuseAsync(context, StatusCodes.Status403Forbidden, "this route takes credentials, and needs TLS");
-        if (context.BearerToken() is { Length: <= LongestToken } token)
-        {
-            var status = await ReviewAsync("authentication", "TokenReview", new() { ["token"] = token }, context.RequestAborted);
-            if (status.At("authenticated").IsTrue()) return status.At("user");
-        }
-
-        context.Response.Headers.WWWAuthenticate = "Bearer";
-        return await RefuseAsync(context, StatusCodes.Status401Unauthorized, "a Kubernetes bearer token is required");
+        if (!context.Request.IsHttps || context.BearerToken() is not { Length: <= LongestToken } token) return null;
+        var status = await ReviewAsync("authentication", "TokenReview", new() { ["token"] = token }, context.RequestAborted);
+        return status.At("authenticated").IsTrue() ? status.At("user") : null;
     }
 
-    /// <summary>The caller's name, if they may. If not, the refusal has been sent.</summary>
-    public async Task<string?> AuthoriseAsync(HttpContext context, JsonElement user, Access access)
+    public async Task<bool> AllowsAsync(JsonElement user, Access access, CancellationToken cancel)
     {
         var spec = new JsonObject
         {
@@ -36,16 +29,7 @@ internal sealed class AccessReviews(Home home)
             ["extra"] = user.At("extra").ToNode(),
             ["resourceAttributes"] = new JsonObject { ["group"] = PolicyDocument.Group, ["resource"] = access.Resource, ["verb"] = access.Verb, ["namespace"] = access.Namespace },
         };
-        if ((await ReviewAsync("authorization", "SubjectAccessReview", spec, context.RequestAborted)).At("allowed").IsTrue()) return user.Text("username");
-        var place = access.Namespace is null ? "" : $" in {access.Namespace}";
-        await RefuseAsync(context, StatusCodes.Status403Forbidden, $"{user.Text("username")} may not {access.Verb} {access.Resource}.{PolicyDocument.Group}{place}");
-        return null;
-    }
-
-    private static async Task<JsonElement?> RefuseAsync(HttpContext context, int status, string reason)
-    {
-        await context.ReplyAsync(status, Prose.Printable(reason));
-        return null;
+        return (await ReviewAsync("authorization", "SubjectAccessReview", spec, cancel)).At("allowed").IsTrue();
     }
 
     private async Task<JsonElement> ReviewAsync(string group, string kind, JsonObject spec, CancellationToken cancel)

@@ -127,6 +127,14 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
             cancel);
     }
 
+    /// <summary>The token that this client sends, for calling the operator as the same identity. Null if it uses a certificate.</summary>
+    public async Task<AuthenticationHeaderValue?> CredentialAsync(CancellationToken cancel)
+    {
+        using var probe = new HttpRequestMessage();
+        if (client.Credentials is { } credentials) await credentials.ProcessHttpRequestAsync(probe, cancel);
+        return probe.Headers.Authorization;
+    }
+
     public void Dispose() => client.Dispose();
 
     private static string Query(string path, string query) => path + (path.Contains('?') ? '&' : '?') + query;

@@ -23,8 +23,7 @@ internal static class Server
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = largestRequest;
             kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
-            if (listen.Address is { } address) kestrel.Listen(address, listen.Port, secure);
-            else kestrel.ListenAnyIP(listen.Port, secure);
+            kestrel.Listen(listen, secure);
         });
         builder.Logging
             .AddFilter("Microsoft", LogLevel.Warning)
@@ -40,11 +39,19 @@ internal static class Server
         return builder;
     }
 
+    public static void Listen(this KestrelServerOptions kestrel, ListenAddress listen, Action<ListenOptions> secure)
+    {
+        if (listen.Address is { } address) kestrel.Listen(address, listen.Port, secure);
+        else kestrel.ListenAnyIP(listen.Port, secure);
+    }
+
+    public static ILogger<T> Log<T>(this IServiceProvider services) => services.GetRequiredService<ILogger<T>>();
+
     /// <summary>Registers the serving certificate, keeps it current and reports the time that it has left.</summary>
-    public static IServiceCollection AddCertificate(this IServiceCollection services, Func<ILoggerFactory, ServingCertificate> make) => services
+    public static IServiceCollection AddCertificate(this IServiceCollection services, Func<IServiceProvider, ServingCertificate> make) => services
         .AddSingleton(provider =>
         {
-            var (certificate, time) = (make(provider.GetRequiredService<ILoggerFactory>()), provider.GetRequiredService<TimeProvider>());
+            var (certificate, time) = (make(provider), provider.GetRequiredService<TimeProvider>());
             provider.GetRequiredService<IMeterFactory>().Create(MeterName).CreateObservableGauge<double>(
                 "policygate.certificate.remaining",
                 () => certificate.Current is { } served ? new Measurement<double>[] { new((served.TargetCertificate.NotAfter - time.GetUtcNow()).TotalSeconds) } : [],

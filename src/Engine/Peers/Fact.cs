@@ -41,7 +41,7 @@ internal sealed class Fact
 
     public static Fact Sign(string origin, string type, FactScopes scope, JsonElement body, SigningKey key)
     {
-        var statement = Statement(origin, type, Scoping.NamesOf(scope).SingleOrDefault("local"), body);
+        var statement = Statement(origin, type, Scoping.NameOf(scope), body);
         var canonical = CanonicalJson.Of(statement);
         return new(statement, canonical, Jws.Sign(key, SignatureType, canonical), key.Public);
     }

@@ -28,6 +28,8 @@ internal static class Scoping
 
     public static FactScopes Parse(JsonElement list) => list.Texts().Aggregate(FactScopes.Local, (all, name) => all | Parse(name));
 
+    public static string NameOf(FactScopes scope) => NamesOf(scope).SingleOrDefault(Names[0]);
+
     public static IEnumerable<string> NamesOf(FactScopes scopes) => Names.Where(name => (Parse(name) & scopes) != 0);
 
     /// <summary>Whether a fact may make this hop. Beyond its origin's own peers, only a public one goes on.</summary>

@@ -55,8 +55,13 @@ internal sealed class RevocationView
         return null;
     }
 
-    public Revoked? Against(Presentation presentation, Verb verb) => Against(presentation.Signer) ?? _authoritative
-        .Select(bundle => Applying(bundle.OfToken(presentation.Id), verb) is { } entry ? new Revoked("The presentation", entry, bundle) : null)
+    /// <summary>For a grant that is known only by its grant_ref.</summary>
+    public Revoked? Against(Digest grantRef, Verb? verb) => OfToken($"Grant {grantRef.Short}", grantRef.ToString(), verb);
+
+    public Revoked? Against(Presentation presentation, Verb verb) => Against(presentation.Signer) ?? OfToken("The presentation", presentation.Id, verb);
+
+    private Revoked? OfToken(string what, string id, Verb? verb) => _authoritative
+        .Select(bundle => Applying(bundle.OfToken(id), verb) is { } entry ? new Revoked(what, entry, bundle) : null)
         .FirstOrDefault(revoked => revoked is not null);
 
     private Revoked? Against(BundleContent bundle, Grant link, Verb? verb, Requester? requester)

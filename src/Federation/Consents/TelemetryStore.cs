@@ -1,12 +1,17 @@
 namespace PolicyGate.Federation.Consents;
 
+/// <param name="Tenants">This node's own counts.</param>
+/// <param name="Read">For each of the ledger's chains, the last event that they include.</param>
+internal sealed record Tally(IReadOnlyList<TenantCounts> Tenants, IReadOnlyDictionary<string, long> Read);
+
 /// <summary>The latest counts of each node's tenants, ours included, in one ConfigMap for each node.</summary>
 internal sealed class TelemetryStore(Home home)
 {
     private const string State = "telemetry";
     private const string Version = "1";
     private const string Key = "tenants.json";
-    private const int LargestText = 900 << 10;
+    private const string ReadKey = "read.json";
+    private const int LargestText = 800 << 10;
 
     public async Task<List<(string Node, TenantCounts Counts)>> ReadAllAsync(CancellationToken cancel)
     {
@@ -19,8 +24,17 @@ internal sealed class TelemetryStore(Home home)
         return all;
     }
 
-    /// <summary>Our own. A tenant that is left out is removed.</summary>
-    public Task ReplaceAsync(string node, IReadOnlyList<TenantCounts> tenants, CancellationToken cancel) => ChangeAsync(node, _ => [.. tenants], cancel);
+    public async Task<Tally> ReadOwnAsync(string node, CancellationToken cancel)
+    {
+        var map = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, NameOf(node)), cancel);
+        return StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(ReadKey) ?? ""), out var read, out _)
+            ? new(Read(map), read.Members().ToDictionary(chain => chain.Name, chain => chain.Value.Whole() ?? 0))
+            : new([], new Dictionary<string, long>());
+    }
+
+    /// <summary>The counts and how far they reach are written together, so that a restart counts nothing twice.</summary>
+    public Task SaveOwnAsync(string node, Tally tally, CancellationToken cancel) => ChangeAsync(
+        node, _ => [.. tally.Tenants], cancel, new JsonObject(tally.Read.Select(chain => KeyValuePair.Create(chain.Key, (JsonNode?)chain.Value))).ToText());
 
     /// <summary>A peer's. Counts only grow under one consent, so a late or repeated fact changes nothing.</summary>
     public async Task<(bool IsNew, PeerFault? Fault)> TakeAsync(Fact fact, CancellationToken cancel)
@@ -35,20 +49,22 @@ internal sealed class TelemetryStore(Home home)
         return changed is { } isNew ? (isNew, null) : (false, new(FederationEvent.FactRejected, "There is no room for more of this node's tenants."));
     }
 
+    private static string NameOf(string node) => "policygate-telemetry-" + NodeAddress.Slug(node);
+
     private static List<TenantCounts> Read(JsonElement map) =>
         map.At("data").Text("version") == Version && StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(Key) ?? ""), out var list, out _)
             ? [.. list.Items().Select(TenantCounts.Read).OfType<TenantCounts>()]
             : [];
 
     /// <summary>Whether anything changed. Null if the result would not fit.</summary>
-    private async Task<bool?> ChangeAsync(string node, Func<List<TenantCounts>, List<TenantCounts>> change, CancellationToken cancel)
+    private async Task<bool?> ChangeAsync(string node, Func<List<TenantCounts>, List<TenantCounts>> change, CancellationToken cancel, string? read = null)
     {
-        var name = "policygate-telemetry-" + NodeAddress.Slug(node);
+        var name = NameOf(node);
         var stored = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, name), cancel);
         var text = change(Read(stored)).OrderBy(counts => counts.Tenant, StringComparer.Ordinal).Select(counts => counts.ToJson()).ToJsonArray().ToText();
         if (text == (stored.At("data").Text(Key) ?? "[]")) return false;
         if (Encoding.UTF8.GetByteCount(text) > LargestText) return null;
-        var map = Installation.StateMap(State, new() { ["version"] = Version, ["node"] = node, [Key] = text });
+        var map = Installation.StateMap(State, new JsonObject { ["version"] = Version, ["node"] = node, [Key] = text, [ReadKey] = read }.WithoutNulls());
         await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, name, stored, map, cancel);
         return true;
     }

@@ -27,8 +27,7 @@ internal sealed record NodeKeys(SigningKey Key, JsonElement Rotations, string Au
     /// <summary>Null if the Secret is damaged, or of another version.</summary>
     public static NodeKeys? Read(JsonElement secret) =>
         Secrets.TextOf(secret, "version") == Version
-        && Secrets.TextOf(secret, "node.key") is { } pem && PemEncoding.TryFind(pem, out var fields)
-        && SigningKey.FromPkcs8(Convert.FromBase64String(pem[fields.Base64Data])) is { Public.Did: not null } key
+        && Secrets.KeyOf(secret, "node.key") is { } key
         && StrictJson.TryParse(Encoding.UTF8.GetBytes(Secrets.TextOf(secret, "rotations.json") ?? ""), out var rotations, out _)
         && (Secrets.TextOf(secret, "ca.crt"), Secrets.TextOf(secret, "ca.key")) is ({ } authority, { } authorityKey)
             ? new(key, rotations, authority, authorityKey)
@@ -46,7 +45,7 @@ internal sealed record NodeKeys(SigningKey Key, JsonElement Rotations, string Au
         ["data"] = new JsonObject
         {
             ["version"] = Secrets.Encode(Version),
-            ["node.key"] = Secrets.Encode(PemEncoding.WriteString("PRIVATE KEY", Key.Pkcs8) + "\n"),
+            ["node.key"] = Secrets.Encode(Key),
             ["rotations.json"] = Secrets.Encode(Rotations.GetRawText()),
             ["ca.crt"] = Secrets.Encode(Authority),
             ["ca.key"] = Secrets.Encode(AuthorityKey),

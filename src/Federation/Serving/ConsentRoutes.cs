@@ -25,7 +25,15 @@ internal sealed class ConsentRoutes(Home home, Node node, ClusterPolicy policy, 
 
     public async Task HandleAsync(HttpContext context)
     {
-        if (!await context.DemandAsync(HttpMethods.Post) || await reviews.AuthenticateAsync(context) is not { } user || await context.ReadObjectAsync(LargestBody) is not { } body) return;
+        if (!await context.DemandAsync(HttpMethods.Post)) return;
+        if (await reviews.UserOfAsync(context) is not { } user)
+        {
+            context.Response.Headers.WWWAuthenticate = "Bearer";
+            await context.ReplyAsync(StatusCodes.Status401Unauthorized, "send a Kubernetes bearer token, over TLS");
+            return;
+        }
+
+        if (await context.ReadObjectAsync(LargestBody) is not { } body) return;
         if (Body.Validate(body, FieldPath.Root) is [var problem, ..])
         {
             await context.ReplyAsync(StatusCodes.Status400BadRequest, Prose.Printable(problem.ToString()));
@@ -33,7 +41,13 @@ internal sealed class ConsentRoutes(Home home, Node node, ClusterPolicy policy, 
         }
 
         var (grants, space) = (context.Request.Path == GrantPath, body.Text("namespace") ?? body.Text("tenantId")!);
-        if (await reviews.AuthoriseAsync(context, user, new(grants ? "create" : "update", Consent.Type.Plural, space)) is not { } caller) return;
+        var (caller, access) = (user.Text("username")!, new Access(grants ? "create" : "update", Consent.Type.Plural, space));
+        if (!await reviews.AllowsAsync(user, access, context.RequestAborted))
+        {
+            await context.ReplyAsync(StatusCodes.Status403Forbidden, Prose.Printable($"{caller} may not {access.Verb} consents in {space}"));
+            return;
+        }
+
         if ((policy.Current, node.Keys) is not ({ Policy.Tenants: { } tenants }, { } keys))
         {
             await context.ReplyAsync(StatusCodes.Status503ServiceUnavailable, "there is no TrustPolicy, or the node has no key yet");

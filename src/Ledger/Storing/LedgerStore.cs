@@ -42,6 +42,13 @@ internal sealed class LedgerStore : PagedLedger
         return total;
     }
 
+    /// <summary>The next readable events of one chain, for following the store as it grows.</summary>
+    public async Task<List<Entry>> AfterAsync(string chain, long sequence, CancellationToken cancel)
+    {
+        var page = await UseAsync(session => new Paging(session, new(), null, Page.MostLines).AfterAsync(chain, sequence), cancel);
+        return [.. page.Lines.Select(line => Entry.Parse(line.Span, out _)).OfType<Entry>()];
+    }
+
     public override Task<Page> PageAsync(View view, EventFilter filter, string? cursor, int limit, CancellationToken cancel) =>
         UseAsync(session => new Paging(session, filter, cursor, Math.Clamp(limit, 1, Page.MostLines)).ReadAsync(view), cancel);
 

@@ -13,6 +13,12 @@ internal sealed class Paging(Session session, EventFilter filter, string? cursor
         _ => LatestAsync(view == View.Admissions ? LatestRole.Admission : LatestRole.Document),
     };
 
+    public Task<Page> AfterAsync(string chain, long sequence) => FillAsync(
+        "SELECT e.body FROM ledger_chains c JOIN ledger_events e ON e.chain = c.id WHERE c.name = @name AND e.sequence > @sequence ORDER BY e.sequence LIMIT @limit",
+        row => ("", row.GetString(0)),
+        filtered: false,
+        ("name", chain), ("sequence", sequence));
+
     private static string? TextAt(DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
 
     private Task<Page> ChainsAsync() => FillAsync(

@@ -20,6 +20,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     /// <summary>Leaves out the need for a grant.</summary>
     public bool RulesOnly { get; init; }
 
+    /// <summary>Given each object's one final decision, and returns the decision to report.</summary>
+    public Func<Request, Decision, Decision>? Recorder { get; init; }
+
     string? IFacts.CannotCount => null;
 
     bool IFacts.KeepsCount => false;
@@ -49,19 +52,21 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         foreach (var manifest in old) Keep(_old, manifest);
 
         // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
-        List<CheckResult> results = [];
+        List<CheckResult?> results = [];
         List<(int Index, Manifest Manifest)> waiting = [];
         foreach (var manifest in manifests)
         {
             _placement.Learn(manifest);
             if (manifest.Kind != Kind.Pod) Keep(_applied, manifest);
             _consultedFiles = false;
-            results.Add(Decide(manifest));
-            if (_consultedFiles || Placement.IsUncertain(manifest)) waiting.Add((results.Count - 1, manifest));
+            var first = Decide(manifest);
+            var waits = _consultedFiles || Placement.IsUncertain(manifest);
+            if (waits) waiting.Add((results.Count, manifest));
+            results.Add(waits ? null : Conclude(manifest, first));
         }
 
-        foreach (var (index, manifest) in waiting) results[index] = Decide(manifest);
-        return results;
+        foreach (var (index, manifest) in waiting) results[index] = Conclude(manifest, Decide(manifest));
+        return [.. results.OfType<CheckResult>()];
     }
 
     /// <summary>The API server generates a name before validation, so expressions can count on there being one.</summary>
@@ -79,7 +84,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         objects[key] = manifest.AdmittedIn(key.Namespace);
     }
 
-    private CheckResult Decide(Manifest manifest)
+    private (Request Request, Decision Decision) Decide(Manifest manifest)
     {
         var key = _placement.KeyOf(manifest);
         var old = key.Name.EndsWith('*') ? default : _old.GetValueOrDefault(key);
@@ -95,8 +100,12 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         };
         var decision = Gate.Decide(policy.Snapshot, request, now, this, RulesOnly);
         if (decision is { Document: not null, Findings: [] }) decision = decision with { Basis = Basis.Unconcerned };
-        decision = new NativeGate(policy.Native.Set, new(request, _placement.Kinds, defaultNamespace, this)).Apply(decision);
+        return (request, new NativeGate(policy.Native.Set, new(request, _placement.Kinds, defaultNamespace, this)).Apply(decision));
+    }
 
+    private CheckResult Conclude(Manifest manifest, (Request Request, Decision Decision) decided)
+    {
+        var decision = Recorder?.Invoke(decided.Request, decided.Decision) ?? decided.Decision;
         var findings = decision.Findings.Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));
         return new(manifest.File, manifest.Line, decision.Resource, decision.Allowed, decision.Basis, decision.Chains.FirstOrDefault(), [.. findings]);
     }

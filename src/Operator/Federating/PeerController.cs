@@ -1,6 +1,7 @@
 using PolicyGate.Cluster.Leadership;
 using PolicyGate.Federation;
 using PolicyGate.Federation.Peers;
+using PolicyGate.Operator.Recording;
 
 namespace PolicyGate.Operator.Federating;
 
@@ -9,10 +10,11 @@ internal sealed class PeerController : Controller
 {
     private readonly Errands<Peer, PeerLink> _links = new();
     private readonly Exchange _exchange;
+    private readonly OperatorLedger _ledger;
 
-    public PeerController(Exchange exchange, LeaderLease lease)
+    public PeerController(Exchange exchange, LeaderLease lease, OperatorLedger ledger)
     {
-        _exchange = exchange;
+        (_exchange, _ledger) = (exchange, ledger);
         exchange.Links = () => lease.IsLeader ? [.. _links.All] : null;
     }
 
@@ -21,10 +23,12 @@ internal sealed class PeerController : Controller
 
     public PeerState? StateOf(HeldDocument held) => _links.Of(held.Document)?.State;
 
-    public override Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
     {
+        // Nothing is exchanged until it can be audited.
+        await _ledger.WhenOpenAsync(cancel);
         _links.Sync(state.Documents[Peer.Type].Values, (held, peer) => Link(held, peer, now), (link, life) => link.RunAsync(life), cancel);
-        return Task.FromResult<DateTimeOffset?>(null);
+        return null;
     }
 
     private PeerLink Link(HeldDocument held, Peer peer, DateTimeOffset now)

@@ -66,7 +66,7 @@ internal sealed partial class ReconcileLoop(ClusterPolicy policy, IEnumerable<Co
                 if (error is not ApiException { Status: HttpStatusCode.Conflict } || failures > 3)
                 {
                     metrics.Failed(controller);
-                    Failed(log, controller.GetType().Name, key, error.Message, error is ApiException ? null : error);
+                    Failed(log, controller.GetType().Name, key, error.Message, error is ApiException or IOException ? null : error);
                 }
 
                 queue.Done(key, BackOff(failures, TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(30)));

@@ -9,6 +9,7 @@ internal sealed class Interception
     private static readonly Kind[] Scalable = [Kind.Deployment, Kind.ReplicaSet, Kind.StatefulSet, Kind.ReplicationController];
 
     private readonly HashSet<(Kind Kind, string SubResource, Operation Operation)> _requests = [];
+    private readonly List<Kind> _protected;
 
     public Interception(Snapshot snapshot)
     {
@@ -25,10 +26,11 @@ internal sealed class Interception
             foreach (var kind in rule.Match.Kinds) Add(kind, [.. rule.Match.Operations]);
         }
 
+        _protected = [.. (snapshot.Policy?.ProtectedKinds ?? []).Intersect(Kinds).OrderBy(kind => kind.ToString(), StringComparer.Ordinal)];
         CanDeny = snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false } || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny);
         ExemptNamespaces = [.. (snapshot.Policy?.ExemptNamespaces.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
         ExemptUsers = [.. (snapshot.Policy?.ExemptUsers.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
-        Fingerprint = $"{CanDeny} {ExemptUsers.ToJsonArray().ToText()} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
+        Fingerprint = $"{CanDeny} {string.Join(',', _protected)} {ExemptUsers.ToJsonArray().ToText()} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
     }
 
     /// <summary>If nothing can be denied, a webhook that is down need not block anything either.</summary>
@@ -44,8 +46,13 @@ internal sealed class Interception
     public IEnumerable<Kind> Kinds => _requests.Select(request => request.Kind).Distinct();
 
     /// <summary>The rules of a webhook registration, in a fixed order.</summary>
-    public JsonArray Rules(Func<Kind, string> pluralOf) => (
-        from request in _requests
+    public JsonArray Rules(Func<Kind, string> pluralOf) => RulesOf(_requests, pluralOf);
+
+    /// <summary>The deletions that nothing can deny, and that are sent only for their receipts.</summary>
+    public JsonArray RecordedRules(Func<Kind, string> pluralOf) => RulesOf(_protected.Select(kind => (kind, "", Operation.Delete)).Except(_requests), pluralOf);
+
+    private static JsonArray RulesOf(IEnumerable<(Kind Kind, string SubResource, Operation Operation)> requests, Func<Kind, string> pluralOf) => (
+        from request in requests
         group pluralOf(request.Kind) + (request.SubResource == "" ? "" : "/" + request.SubResource) by (request.Kind.Group, request.Operation) into same
         orderby same.Key.Group, same.Key.Operation
         select new JsonObject

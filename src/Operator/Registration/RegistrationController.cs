@@ -93,13 +93,19 @@ internal sealed class RegistrationController : Controller
         var template = WebhookConfiguration.EntryOf(stored, WebhookConfiguration.TemplateEntry);
         if (!template.Exists()) return $"the ValidatingWebhookConfiguration {Installation.Registration} is missing or not the chart's; run helm upgrade";
 
-        var rules = interception.Rules(pluralOf);
+        var (rules, recorded) = (interception.Rules(pluralOf), interception.RecordedRules(pluralOf));
         await _configuration.EditAsync(
             stored,
             entries =>
             {
-                entries.RemoveAll(entry => entry?["name"].Text() == WebhookConfiguration.GateEntry);
+                entries.RemoveAll(entry => entry?["name"].Text() is WebhookConfiguration.GateEntry or WebhookConfiguration.RecordEntry);
                 if (rules.Count > 0) entries.Add((JsonNode)Gate(template, interception, rules));
+                if (recorded.Count == 0) return;
+
+                // Teardown must neither fail nor be held up for the sake of a receipt.
+                var record = Gate(template, interception, recorded);
+                (record["name"], record["failurePolicy"], record["timeoutSeconds"]) = (WebhookConfiguration.RecordEntry, "Ignore", 1);
+                entries.Add((JsonNode)record);
             },
             cancel);
         return null;

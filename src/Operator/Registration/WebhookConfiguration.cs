@@ -2,12 +2,13 @@ namespace PolicyGate.Operator.Registration;
 
 /// <summary>
 /// The chart's ValidatingWebhookConfiguration. Helm owns the object, so uninstalling removes it. The operator writes
-/// only what the chart leaves out: each caBundle, and one more entry made from the chart's template.
+/// only what the chart leaves out: each caBundle, and the entries made from the chart's template.
 /// </summary>
 internal sealed class WebhookConfiguration(Home home, ILogger<WebhookConfiguration> log)
 {
     public const string TemplateEntry = "template.policygate.dev";
     public const string GateEntry = "gate.policygate.dev";
+    public const string RecordEntry = "record.policygate.dev";
 
     public static readonly ApiResource Resource = new("admissionregistration.k8s.io/v1", "validatingwebhookconfigurations");
 

@@ -1,15 +1,22 @@
 using PolicyGate.Engine.Rules;
+using PolicyGate.Ledger;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Recording;
 
 namespace PolicyGate.Operator.Scanning;
 
-/// <summary>Pages through the live workloads, and reports what the rules find in them.</summary>
-internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOptions options, OperatorMetrics metrics, TimeProvider time) : Controller, IFacts
+/// <summary>Pages through the live workloads, and reports what the rules find in them and which run under revoked authority.</summary>
+internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOptions options, OperatorMetrics metrics, LedgerStore store, OperatorLedger ledger, TimeProvider time) : Controller, IFacts
 {
     /// <summary>However large the cluster, it rests this many times as long as it scans.</summary>
     private const int Rest = 20;
 
     private readonly Discovery _discovery = new(home.Client);
     private (Digest Policy, DateTimeOffset Rested, DateTimeOffset Due)? _last;
+    private (List<string> Found, DateTimeOffset At) _recorded = ([], default);
+    private ILookup<ResourceId, (Entry Admission, Finding Lapse)> _lapses = Array.Empty<(Entry, Finding)>().ToLookup(each => each.Item1.ResourceId!);
 
     string? IFacts.CannotCount => null;
 
@@ -28,26 +35,51 @@ internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOp
 
         var scan = new LiveScan(state.Snapshot, now, this);
         Dictionary<string, NamespaceReport> reports = [];
-        Dictionary<string, long> byRule = [];
-        foreach (var kind in LiveScan.Kinds.Where(kind => state.Snapshot.Rules.All.Any(rule => rule.Match.Kinds.Contains(kind))))
+        List<(ResourceId Resource, Finding Finding)> found = [];
+        var (cluster, seen) = (state.Snapshot.Policy?.Cluster, 0L);
+        await FindLapsesAsync(state.Snapshot, now, cancel);
+        foreach (var kind in LiveScan.Kinds.Where(kind => state.Snapshot.Rules.All.Any(rule => rule.Match.Kinds.Contains(kind)) || _lapses.Any(same => same.Key.Kind == kind.ToString())))
         {
             await foreach (var workload in LiveWorkloads.OfAsync(home.Client, _discovery, kind, cancel))
             {
-                foreach (var finding in scan.Violations(workload))
+                seen++;
+                var resource = new ResourceId(cluster ?? ResourceId.None, workload.Metadata.Text("namespace")!, kind.ToString(), workload.Metadata.Text("name")!);
+                var lapses = _lapses[resource].Where(each => Impact.IsOf(each.Admission, workload.Content) && !LiveScan.IsSpent(workload)).Select(each => each.Lapse with { Details = [] });
+                foreach (var finding in scan.Violations(workload).Concat(lapses))
                 {
-                    var space = workload.Metadata.Text("namespace")!;
-                    (reports.TryGetValue(space, out var report) ? report : reports[space] = new()).Add(workload, finding);
-                    byRule[finding.Rule ?? finding.Code] = byRule.GetValueOrDefault(finding.Rule ?? finding.Code) + 1;
+                    (reports.TryGetValue(resource.Namespace, out var report) ? report : reports[resource.Namespace] = new()).Add(workload, finding);
+                    found.Add((resource, finding));
                 }
             }
         }
 
-        metrics.Scanned(byRule, now);
+        metrics.Scanned(found.CountBy(each => each.Finding.Rule ?? each.Finding.Code).ToDictionary(count => count.Key, count => (long)count.Value), now);
+        var summary = found.ConvertAll(each => $"{each.Resource} {each.Finding.Code} {each.Finding.Rule}");
+        if (!summary.SequenceEqual(_recorded.Found) || now > _recorded.At.AddHours(1))
+        {
+            await ledger.WhenOpenAsync(cancel);
+            ledger.Record(EnforcerEvent.Scanned(cluster, seen, found, state.Snapshot.Digest, now));
+            _recorded = (summary, now);
+        }
+
         await PublishAsync(reports, cancel);
         var end = time.GetUtcNow();
         var rest = (end - now) * Rest;
         _last = (state.Snapshot.Digest, end + rest, end + (rest > options.ScanInterval ? rest : options.ScanInterval));
         return _last.Value.Due;
+    }
+
+    /// <summary>While the store is down, what it last said stands and the rules are still scanned.</summary>
+    private async Task FindLapsesAsync(Snapshot snapshot, DateTimeOffset now, CancellationToken cancel)
+    {
+        try
+        {
+            _lapses = (await Impact.OfAsync(store, snapshot, now, cancel)).ToLookup(each => each.Admission.ResourceId!);
+        }
+        catch (LedgerException)
+        {
+            metrics.Failed(this);
+        }
     }
 
     private async Task PublishAsync(Dictionary<string, NamespaceReport> reports, CancellationToken cancel)

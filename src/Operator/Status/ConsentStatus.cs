@@ -1,7 +1,15 @@
+using PolicyGate.Operator.Recording;
+
 namespace PolicyGate.Operator.Status;
 
-internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer) : StatusController(Consent.Type, policy, writer)
+internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, OperatorLedger ledger) : StatusController(Consent.Type, policy, writer)
 {
+    protected override async Task TurnedAsync(HeldDocument held, DesiredStatus status, CancellationToken cancel)
+    {
+        await ledger.WhenOpenAsync(cancel);
+        if (held.Document is Consent consent) ledger.Record(consent, Enum.Parse<ConsentPhase>(status.Fields["phase"].Text()!));
+    }
+
     protected override DesiredStatus Invalid(HeldDocument held) => base.Invalid(held) with { Fields = new() { ["phase"] = nameof(ConsentPhase.NotGranted) } };
 
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)

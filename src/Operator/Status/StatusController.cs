@@ -23,9 +23,12 @@ internal abstract class StatusController : Controller
     {
         if (state.Documents[_type].GetValueOrDefault(key) is not { } held) return null;
         var desired = held.Document is null || held.IsLastGood ? Invalid(held) : StatusOf(held, state, now);
-        if (desired is not null) await _writer.WriteAsync(held, desired, now, cancel);
+        if (desired is not null && await _writer.WriteAsync(held, desired, now, cancel)) await TurnedAsync(held, desired, cancel);
         return desired?.Until;
     }
+
+    /// <summary>Called once the status has a new reason.</summary>
+    protected virtual Task TurnedAsync(HeldDocument held, DesiredStatus status, CancellationToken cancel) => Task.CompletedTask;
 
     protected virtual DesiredStatus Invalid(HeldDocument held) => DesiredStatus.Invalid(held);
 

@@ -10,11 +10,12 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
 
     private static readonly ApiResource Events = new("v1", "events");
 
-    public async Task WriteAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
+    /// <summary>True if the reason for its readiness changed.</summary>
+    public async Task<bool> WriteAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
     {
         var stored = JsonElement.Parse(held.Status ?? "{}");
         var status = Compose(held, desired, stored, now);
-        if (JsonElement.DeepEquals(status.ToElement(), stored)) return;
+        if (JsonElement.DeepEquals(status.ToElement(), stored)) return false;
 
         // In a merge patch null removes a field. The uid keeps this from landing on a successor of the same name.
         var patch = status.DeepClone();
@@ -26,11 +27,13 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
         {
-            return;
+            return false;
         }
 
         held.Status = status.ToText();
-        if (desired.Readiness != Readiness.Reconciling && Condition(stored, "Ready").Text("reason") != desired.Reason) await TellAsync(held, desired, now, cancel);
+        if (desired.Readiness == Readiness.Reconciling || Condition(stored, "Ready").Text("reason") == desired.Reason) return false;
+        await TellAsync(held, desired, now, cancel);
+        return true;
     }
 
     private static JsonElement Condition(JsonElement status, string type) => status.At("conditions").Items().FirstOrDefault(condition => condition.Text("type") == type);

@@ -28,7 +28,7 @@ public class ReadmeTests
         (await Installed.Helm(plane.Shell, $"upgrade policygate {Installed.Chart} -n policygate {gate.Values} --set webhook.timeoutSeconds=7")).Succeeds();
         (await Deploy()).IsDenied("no_grant");
         await gate.StartOperator();
-        await Shell.Eventually(async () => (await gate.Get("validatingwebhookconfiguration policygate")).At("webhooks").Items().All(entry => entry.At("timeoutSeconds").Whole() == 7));
+        await Shell.Eventually(async () => (await gate.Get("validatingwebhookconfiguration policygate")).At("webhooks").Items().Any(entry => (entry.Text("name"), entry.At("timeoutSeconds").Whole()) is ("gate.policygate.dev", 7)));
 
         // While nothing can be denied, a webhook that is down blocks nothing.
         gate.StopWebhook();

@@ -1,5 +1,6 @@
 using PolicyGate.Cli.Reports;
 using PolicyGate.Engine.Binds;
+using PolicyGate.Engine.Peers;
 
 namespace PolicyGate.Cli.Commands.Grants;
 
@@ -15,13 +16,14 @@ internal abstract class IssuingCommand : Subcommand
     private readonly BindFlags _bind = new();
     private readonly Option<string?> _name = Flags.Text("--name", "NAME", "The Grant's name. The default comes from the subject.");
     private readonly Option<string?> _out = Flags.Text("--out", "PATH", "A file or folder to write it to. The default is standard output.");
+    private readonly Option<string?> _share = Flags.Share();
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
     private readonly Option<string?> _chain = Flags.Text("--chain", "FILE", "The issuer's sigchain. The default is beside the key.");
     private readonly Option<bool> _newChain = Flags.Switch("--new-chain", "Start the sigchain of a key that has never issued a grant.");
 
     protected IssuingCommand(string name, string description, string example, params string[] moreExamples)
         : base(name, description, example, moreExamples) =>
-        Takes([_key, _to, _resource, _for, _until, _from, .. _bind.All, _name, _out, _policy, _chain, _newChain]);
+        Takes([_key, _to, _resource, _for, _until, _from, .. _bind.All, _name, _out, _share, _policy, _chain, _newChain]);
 
     protected static Option<string?> ActionOption(string byDefault) =>
         new Option<string?>("--action") { HelpName = "ACTION", Description = $"One of {string.Join(", ", Verb.Names)}. The default is {byDefault}." }.AcceptOnlyFromAmong([.. Verb.Names]);
@@ -61,6 +63,7 @@ internal abstract class IssuingCommand : Subcommand
 
         var chain = given.GetValue(_chain) ?? SigchainFile.Beside(keyPath ?? throw new UsageException("a key from the environment needs --chain FILE"));
         var document = SigchainFile.Append(chain, key.Did, given.GetValue(_newChain), policy, Sign);
+        if (given.GetValue(_share) is { } scope) document["metadata"]!["labels"] = new JsonObject { [Scoping.Label] = scope };
         if (target is null) Terminal.Document(YamlWriter.Write(document));
         else AtomicFile.Write(target, YamlWriter.Write(document), overwrite: false);
 
