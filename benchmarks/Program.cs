@@ -1,3 +1,37 @@
+using System.Globalization;
 using BenchmarkDotNet.Running;
+using PolicyGate.Benchmarks.Faults;
+using PolicyGate.Benchmarks.Ledger;
+using PolicyGate.Benchmarks.Load;
 
-BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args);
+switch (args)
+{
+    case ["table"]:
+        await Throughput.MeasureAsync();
+        Rebuilding.Measure();
+        await Checking.MeasureAsync();
+        await ThroughApiServer.MeasureAsync();
+        return 0;
+    case ["throughput"]:
+        await Throughput.MeasureAsync();
+        return 0;
+    case ["faults"]:
+        return await FaultRun.RunAsync() ? 0 : 1;
+    case ["soak"]:
+        await Throughput.SoakAsync();
+        return 0;
+    case ["engine", .. var rest]:
+        BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(rest);
+        return 0;
+    case ["ledger", "append", var folder]:
+        Measures.Append(folder);
+        return 0;
+    case ["ledger", "grow", var folder, var database, var count]:
+        await Measures.GrowAsync(folder, database, int.Parse(count, CultureInfo.InvariantCulture));
+        return 0;
+    case ["ledger", "query", var small, var large]:
+        return await Measures.CompareQueriesAsync(small, large) ? 0 : 1;
+    default:
+        Console.Error.WriteLine("Usage: table | throughput | faults | soak | engine --filter '*' | ledger (see scripts/bench-ledger)");
+        return 2;
+}

@@ -1,9 +1,4 @@
-using System.Text.Json;
 using BenchmarkDotNet.Attributes;
-using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Documents;
-using PolicyGate.Fixtures;
-using PolicyGate.Manifests;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.Benchmarks;
@@ -18,9 +13,9 @@ public class RuleBenchmarks
     private Snapshot _snapshot = Snapshot.Empty;
 
     [GlobalSetup]
-    public void Load()
+    public void Prepare()
     {
-        _text = File.ReadAllBytes(Repository.Outside("../bench/review.json") ?? throw new InvalidOperationException(Repository.NoOutsideData));
+        _text = File.ReadAllBytes(Load.Workload.ReviewFile);
         _review = JsonElement.Parse(_text);
         _snapshot = PolicySet.Load([Repository.PathOf("policies/pod-security")]).Snapshot;
         if (Decide() is not { Basis: Basis.Reviewed, Findings: [] }) throw new InvalidOperationException("The rules must see the pod and pass it.");

@@ -81,6 +81,7 @@ internal static class OperatorHost
         .AddController<CertificateController>()
         .AddController<BundlePoller>()
         .AddController<ArchiveController>()
+        .AddController<IssuerKeyController>()
         .AddController<UseCounts>()
         .AddController<ScanController>()
         .AddController<TrustPolicyStatus>()

@@ -39,7 +39,9 @@ internal sealed class Admission(IPolicySource source, UseCounter? counter, TimeP
             return _arriving.Admit(request, arriving => DocumentReview.Decide(snapshot ?? Snapshot.Empty, request, time.GetUtcNow(), facts, arriving));
         }
 
-        return snapshot is null ? Gate.WithoutPolicy(request) : Gate.Decide(snapshot, request, time.GetUtcNow(), facts);
+        if (snapshot is null) return Gate.WithoutPolicy(request);
+        var decision = Gate.Decide(snapshot, request, time.GetUtcNow(), facts);
+        return source.IsStale ? Unconfirmed.Decide(snapshot, decision) : decision;
     }
 
     /// <summary>False if the uses could not be spent. The facts then say why.</summary>

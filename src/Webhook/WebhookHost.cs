@@ -57,7 +57,7 @@ internal static class WebhookHost
         }
 
         var app = builder.Build();
-        var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), app.Services.GetRequiredService<ValidateEndpoint>());
+        var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), new Intake(app.Services.GetRequiredService<ValidateEndpoint>().HandleAsync));
         app.Use(next => context =>
         {
             // Closing each connection moves the API server on to another replica.
@@ -70,6 +70,7 @@ internal static class WebhookHost
         var receipts = app.Services.GetService<Receipts>();
         app.UseProbes(() => draining.HasStarted ? "shutting down"
             : source.Current is null ? "no whole policy snapshot yet; see the log"
+            : source.IsStale ? "out of touch with the API server; see the log"
             : receipts is { IsOpen: false } ? "waiting for the operator to make the ledger's key"
             : null);
         return app;

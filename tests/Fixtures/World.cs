@@ -132,7 +132,7 @@ internal sealed class World(DateTimeOffset? start = null)
     {
         var resource = new ResourceId("eu", space, Kind.Of(content.ToElement()).ToString(), Request.NameOf(content.ToElement())!);
         var terms = new PresentationTerms($"presentation-{++_serial}", Did.Cluster("eu"), Seconds, Seconds + 600, RefOf(grant), resource, content.ContentDigest());
-        return content.With("metadata.annotations.policygate|dev/presentation", Presentation.Sign(Key(by), edit?.Invoke(terms) ?? terms));
+        return content.With("metadata.annotations.policygate|dev/presentation", KeyPresentation.Sign(Key(by), edit?.Invoke(terms) ?? terms));
     }
 
     public Decision Decide(Request request, IFacts? facts = null) => Gate.Decide(Snapshot, request, Now, facts ?? new KnownObjects(Known));

@@ -153,7 +153,7 @@ spec:
                               type: string
                               minLength: 1
                             context:
-                              description: "Required facts: ns, kind, name, user, label:KEY, extra:KEY, or a key of the presentation's ctx."
+                              description: "Required facts: ns, kind, name, user, label:KEY, extra:KEY, github:CLAIM, or a key of the presentation's ctx."
                               type: object
                               additionalProperties:
                                 type: string
@@ -173,7 +173,7 @@ spec:
                               description: The CIDRs that the caller's address must be in.
                               x-kubernetes-preserve-unknown-fields: true
                             channel:
-                              description: 'The profile by which a request must come: k8s-authn:v1 or manifest:v1.'
+                              description: 'The profile by which a request must come: k8s-authn:v1, manifest:v1 or github-oidc:v1.'
                               x-kubernetes-preserve-unknown-fields: true
                             policyRef:
                               description: The digest of a DenyRule's spec. That rule must be present and pass.

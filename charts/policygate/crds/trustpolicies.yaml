@@ -201,7 +201,7 @@ spec:
                             type: string
                             minLength: 1
                           context:
-                            description: "Required facts: ns, kind, name, user, label:KEY, extra:KEY, or a key of the presentation's ctx."
+                            description: "Required facts: ns, kind, name, user, label:KEY, extra:KEY, github:CLAIM, or a key of the presentation's ctx."
                             type: object
                             additionalProperties:
                               type: string
@@ -221,7 +221,7 @@ spec:
                             description: The CIDRs that the caller's address must be in.
                             x-kubernetes-preserve-unknown-fields: true
                           channel:
-                            description: 'The profile by which a request must come: k8s-authn:v1 or manifest:v1.'
+                            description: 'The profile by which a request must come: k8s-authn:v1, manifest:v1 or github-oidc:v1.'
                             x-kubernetes-preserve-unknown-fields: true
                           policyRef:
                             description: The digest of a DenyRule's spec. That rule must be present and pass.
@@ -348,6 +348,26 @@ spec:
                         items:
                           type: string
                     x-kubernetes-preserve-unknown-fields: true
+                github:
+                  description: "Lets GitHub workflows approve manifests with OIDC tokens. {} is github.com."
+                  type: object
+                  properties:
+                    issuer:
+                      description: The default is https://token.actions.githubusercontent.com.
+                      type: string
+                    keys:
+                      description: The issuer's keys, as in its JWKS. Without them, the operator fetches them.
+                      type: array
+                      minItems: 1
+                      items:
+                        type: object
+                        additionalProperties:
+                          x-kubernetes-preserve-unknown-fields: true
+                    caBundle:
+                      description: The PEM certificates that the issuer's server chains to. The default is the system's.
+                      type: string
+                      minLength: 1
+                  x-kubernetes-preserve-unknown-fields: true
                 tenants:
                   description: Groups of namespaces that consent as one. Any other namespace is its own tenant.
                   type: array

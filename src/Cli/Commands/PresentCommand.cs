@@ -11,7 +11,8 @@ internal sealed class PresentCommand : Subcommand
 
     private readonly Argument<string[]> _paths = Flags.Paths("Manifest files, folders, or - for standard input.");
     private readonly Option<string?> _key = Flags.Key();
-    private readonly Option<string?> _grant = Flags.Text("--grant", "GRANT", $"The grant that your key holds: {GrantLookup.Forms}.", required: true);
+    private readonly Option<bool> _github = Flags.Switch("--github", "In place of a key: approve as this GitHub workflow, with OIDC tokens that last minutes.");
+    private readonly Option<string?> _grant = Flags.Text("--grant", "GRANT", $"The grant that your key or repository holds: {GrantLookup.Forms}.", required: true);
     private readonly Option<string> _namespace = Flags.Namespace();
     private readonly Option<string?> _cluster = Flags.Text("--cluster", "NAME", "The cluster that it is for. The default is the policy's or the grant's.");
     private readonly Option<long?> _for = Flags.Seconds("--for", "How long it may be applied. The default is 1d, or the grant's ttl if less.");
@@ -22,14 +23,18 @@ internal sealed class PresentCommand : Subcommand
     public PresentCommand()
         : base(
             "present",
-            "Approve manifests with a grant that your key holds, so that anyone, such as a GitOps controller, may apply them unchanged.",
-            "present deploy/ --key keys/release.key --grant policy/release.yaml -n shop --for 2h --in-place") =>
-        Takes(_paths, _key, _grant, _namespace, _cluster, _for, _context, _inPlace, _policy);
+            "Approve manifests with a grant that you hold, so that anyone, such as a GitOps controller, may apply them unchanged.",
+            "present deploy/ --key keys/release.key --grant policy/release.yaml -n shop --for 2h --in-place",
+            "present deploy/ --github --grant policy/ci.yaml -n shop | kubectl apply -n shop -f -") =>
+        Takes(_paths, _key, _github, _grant, _namespace, _cluster, _for, _context, _inPlace, _policy);
 
     protected override int Run(ParseResult given)
     {
-        var (policy, key) = (given.LoadPolicy(_policy), KeyStore.LoadIssuer(given.GetValue(_key)).Key);
-        var grant = GrantLookup.Find(given.GetRequiredValue(_grant)!, policy).HeldBy(key);
+        var policy = given.LoadPolicy(_policy);
+        var grant = GrantLookup.Find(given.GetRequiredValue(_grant)!, policy);
+        using var tokens = given.GetValue(_github) ? TokensFor(given, grant) : null;
+        var key = tokens is null ? KeyStore.LoadIssuer(given.GetValue(_key)).Key : null;
+        if (key is not null) grant.HeldBy(key);
         var cluster = given.GetValue(_cluster) ?? policy.Snapshot.Policy?.Cluster
             ?? (grant.Resource!.Segments[0] is { IsPrefix: false } named ? named.Text : throw new UsageException("the grant covers several clusters; choose one with --cluster"));
         var (now, life, context) = (DateTimeOffset.UtcNow.ToUnixTimeSeconds(), LifeOf(given, grant, policy), given.Map(_context));
@@ -56,7 +61,8 @@ internal sealed class PresentCommand : Subcommand
             }
 
             approvedIn.Add(manifest.File);
-            return Presentation.Sign(key, new(Guid.CreateVersion7().ToString(), Did.Cluster(cluster), now, now + life, grant.Ref, own, workload.ContentDigest, context));
+            return tokens?.For(GitHubPresentation.Audience(grant.Ref, own, workload.ContentDigest))
+                ?? KeyPresentation.Sign(key!, new(Guid.CreateVersion7().ToString(), Did.Cluster(cluster), now, now + life, grant.Ref, own, workload.ContentDigest, context));
         }
 
         // Nothing is written until every file has been read and signed.
@@ -73,7 +79,7 @@ internal sealed class PresentCommand : Subcommand
             else if (approvedIn.Contains(path)) Save(path, bytes, edited);
         }
 
-        Terminal.Note($"Approved {Prose.Count(approvedIn.Count, "object")} for {cluster} under {grant}, until {Timestamp.Format(now + life)}.");
+        Terminal.Note($"Approved {Prose.Count(approvedIn.Count, "object")} for {cluster} under {grant}, until {(tokens is null ? Timestamp.Format(now + life) : "the tokens expire, within minutes")}.");
         return ExitCode.Fine;
     }
 
@@ -90,6 +96,15 @@ internal sealed class PresentCommand : Subcommand
     {
         var encoding = TextEncoding.Of(original.Span);
         AtomicFile.Write(path, [.. encoding.Preamble, .. encoding.GetBytes(edited.Text)]);
+    }
+
+    private WorkflowTokens TokensFor(ParseResult given, Grant grant)
+    {
+        if (given.GetValue(_for) is not null || given.All(_context).Length > 0) throw new UsageException("with --github, GitHub sets the life and the facts; leave out --for and --ctx");
+        var repository = Did.ParseTyped(GitHubPresentation.FactPrefix + Environment.GetEnvironmentVariable("GITHUB_REPOSITORY"));
+        return grant.Usable().Subject == repository
+            ? new()
+            : throw new UsageException($"grant {grant.Name} is held by {grant.Claim.Subject.Typed}, and this is {repository?.Typed ?? "no GitHub workflow"}");
     }
 
     private long LifeOf(ParseResult given, Grant grant, PolicySet policy)

@@ -25,6 +25,7 @@ internal sealed class WebhookCommand : Subcommand
     private readonly Option<string?> _ship = Flags.Text("--ledger-url", "URL", "With a cluster: the operator to ship receipts to.");
     private readonly Option<long?> _capacity = Flags.Count("--ledger-mib", "The most that the folder holds. The default is 256.");
     private readonly Option<bool> _unrecorded = Flags.Switch("--admit-unrecorded", "Warn, and do not deny, when a receipt cannot be written.");
+    private readonly Option<long?> _stale = Flags.Seconds("--stale-after", "Out of touch with the cluster for this long, go unready and honour no grant. The default is 1m.");
     private readonly Option<long?> _drain = Flags.Seconds("--drain", "On shutdown, go unready and keep answering for this long.");
 
     public WebhookCommand()
@@ -33,7 +34,7 @@ internal sealed class WebhookCommand : Subcommand
             "Serve admission reviews, with the policy from a cluster or from files.",
             "webhook --listen 0.0.0.0:8443 --tls-cert tls.crt --tls-key tls.key --kubeconfig kubeconfig --namespace policygate",
             "webhook --listen 127.0.0.1:8443 --tls-cert tls.crt --tls-key tls.key --policy policy/") =>
-        Takes([_listen, _certificate, _key, _secret, _clientCa, _policy, _state, .. _cluster.All, _ledger, _ship, _capacity, _unrecorded, _drain]);
+        Takes([_listen, _certificate, _key, _secret, _clientCa, _policy, _state, .. _cluster.All, _ledger, _ship, _capacity, _unrecorded, _stale, _drain]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
@@ -41,10 +42,13 @@ internal sealed class WebhookCommand : Subcommand
         if (paths.Length > 0 && _cluster.NamesCluster(given)) throw new UsageException("give --policy or --kubeconfig, not both");
         if (paths.Length == 0 && given.GetValue(_state) is not null) throw new UsageException("--state goes with --policy; in a cluster, uses are counted in --namespace");
 
+        if (given.GetValue(_stale) is < 3 or > 3600) throw new UsageException("--stale-after must be from 3s to 1h");
+
+        var stale = given.GetValue(_stale) is { } seconds ? TimeSpan.FromSeconds(seconds) : (TimeSpan?)null;
         var cluster = paths.Length == 0 ? _cluster.Connect(given) : null;
         IPolicySource Policy(ILoggerFactory logs) => cluster is null
             ? new FilePolicy(paths, TimeProvider.System, logs.CreateLogger<FilePolicy>())
-            : new ClusterPolicy(cluster.Client, cluster.Namespace, TimeProvider.System, logs.CreateLogger<ClusterPolicy>());
+            : new ClusterPolicy(cluster.Client, cluster.Namespace, TimeProvider.System, logs.CreateLogger<ClusterPolicy>(), stale);
         IUseStore? uses = cluster is not null ? new ConfigMapUseStore(cluster.Client, cluster.Namespace) : given.GetValue(_state) is { } folder ? new FileUseStore(folder) : null;
         await using var app = WebhookHost.Build(new(given.GetRequiredValue(_listen)!, Certificate(given, cluster), Policy, uses)
         {

@@ -25,6 +25,14 @@ internal static class StoredState
         var inline = bundles.Select(bundle => bundle["spec"]!["signature"].Text()).ToHashSet();
         bundles.AddRange(archive.Select(stored => stored.Bundle?.Bundle).OfType<SignedBundle>().Where(bundle => !inline.Contains(bundle.Signature)).Select(bundle => bundle.ToJson()));
 
+        var fetched = IssuerKeyRecord.Read((await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, IssuerKeyRecord.State))).FirstOrDefault());
+        if (files[TrustPolicy.Type.Plural] is [var trust] && PolicyDocument.Read(trust.ToElement()).Document is TrustPolicy { GitHub: { Listed: null } issuer }
+            && issuer.KeysAt(fetched, DateTimeOffset.UtcNow) is { } keys)
+        {
+            Terminal.Warning("the exported TrustPolicy lists the OIDC keys of today; remove github.keys before you apply it to a cluster");
+            trust["spec"]!["github"]!["keys"] = keys.ToJson();
+        }
+
         var memory = NodeRecords.Read(await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, NodeRecords.States)));
         foreach (var document in files[Consent.Type.Plural])
         {

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Diagnostics;
 
 namespace PolicyGate.Cluster.Api;
 
@@ -11,15 +12,20 @@ namespace PolicyGate.Cluster.Api;
 internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<JsonElement, T?, T> convert, Action changed, ILogger log)
     where T : class
 {
-    private static readonly TimeSpan WatchLength = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
 
     private volatile ImmutableSortedDictionary<string, T>? _items;
     private string? _version;
+    private long _confirmed;
 
     /// <summary>Null until the first whole list.</summary>
     public IReadOnlyDictionary<string, T>? Items => _items;
+
+    public TimeSpan WatchLength { get; init; } = TimeSpan.FromSeconds(20);
+
+    /// <summary>How long ago it was last known to be whole: when a list began, or the server ended a watch in good order.</summary>
+    public TimeSpan Age => Stopwatch.GetElapsedTime(Volatile.Read(ref _confirmed));
 
     public async Task RunAsync(CancellationToken stop)
     {
@@ -31,6 +37,7 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
             {
                 if (_version is null) await ListAsync(stop);
                 await client.WatchAsync(path, _version!, WatchLength, Apply, stop);
+                Volatile.Write(ref _confirmed, Stopwatch.GetTimestamp());
                 (pause, reported) = (FirstPause, null);
             }
             catch (ApiException error)
@@ -55,6 +62,7 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
     private async Task ListAsync(CancellationToken stop)
     {
         var fresh = ImmutableSortedDictionary.CreateBuilder<string, T>(StringComparer.Ordinal);
+        var began = Stopwatch.GetTimestamp();
         string? version = null;
         await foreach (var page in client.PagesAsync(path, stop))
         {
@@ -63,6 +71,7 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
         }
 
         (_items, _version) = (fresh.ToImmutable(), version ?? throw new ApiException(null, "the list has no resourceVersion"));
+        Volatile.Write(ref _confirmed, began);
         changed();
     }
 

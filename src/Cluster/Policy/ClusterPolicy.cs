@@ -16,20 +16,24 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private readonly Discovery _discovery;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
+    private readonly TimeSpan _staleAfter;
     private volatile ClusterState? _state;
 
     /// <param name="client">The cluster.</param>
     /// <param name="space">The installation's namespace.</param>
     /// <param name="time">The clock.</param>
     /// <param name="log">Told of unusable documents.</param>
-    public ClusterPolicy(ApiClient client, string space, TimeProvider time, ILogger<ClusterPolicy> log)
+    /// <param name="staleAfter">How long a watch may go unconfirmed.</param>
+    public ClusterPolicy(ApiClient client, string space, TimeProvider time, ILogger<ClusterPolicy> log, TimeSpan? staleAfter = null)
     {
-        (_discovery, _time, _log) = (new(client), time, log);
-        _documents = DocumentType.All.ToDictionary(
-            type => type, type => new WatchCache<HeldDocument>(client, ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate, log));
-        _namespaces = new(client, ApiResource.Namespaces.Path(), (item, _) => new(item.Clone()), () => { if (_state is null) Invalidate(); }, log);
-        _archive = new(client, Installation.StatePath(space, BundleArchive.State), HoldPart, Invalidate, log);
-        _records = new(client, Installation.StatePath(space, NodeRecords.States), (item, _) => new(item.Clone()), Invalidate, log);
+        (_discovery, _time, _log, _staleAfter) = (new(client), time, log, staleAfter ?? TimeSpan.FromMinutes(1));
+        WatchCache<T> Watch<T>(string path, Func<JsonElement, T?, T> convert, Action changed)
+            where T : class => new(client, path, convert, changed, log) { WatchLength = _staleAfter / 3 };
+
+        _documents = DocumentType.All.ToDictionary(type => type, type => Watch<HeldDocument>(ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate));
+        _namespaces = Watch<StrongBox<JsonElement>>(ApiResource.Namespaces.Path(), (item, _) => new(item.Clone()), () => { if (_state is null) Invalidate(); });
+        _archive = Watch<ArchivePart>(Installation.StatePath(space, BundleArchive.State), HoldPart, Invalidate);
+        _records = Watch<StrongBox<JsonElement>>(Installation.StatePath(space, [.. NodeRecords.States, IssuerKeyRecord.State]), (item, _) => new(item.Clone()), Invalidate);
     }
 
     public event Action<Snapshot>? Changed;
@@ -44,6 +48,8 @@ internal sealed partial class ClusterPolicy : IPolicySource
     public string? OperatorAuthority => _records.Items?.GetValueOrDefault(Installation.Node)?.Value.At("data").Text("ca.crt");
 
     public Snapshot? Current => _state is { Flaw: null } state ? state.Snapshot : null;
+
+    public bool IsStale => _namespaces.Age > _staleAfter || _archive.Age > _staleAfter || _records.Age > _staleAfter || _documents.Values.Any(cache => cache.Age > _staleAfter);
 
     public async Task RunAsync(CancellationToken stop)
     {
@@ -109,7 +115,8 @@ internal sealed partial class ClusterPolicy : IPolicySource
 
         var remembered = archive.Select(stored => stored.Bundle).OfType<AcceptedBundle>().Concat(before?.Snapshot.Revocations.Current(_time.GetUtcNow()) ?? []);
         var stored = NodeRecords.Read(_records.Items!.Values.Select(record => record.Value));
-        return new(Snapshot.Build(documents, remembered, stored.Recalling(before?.Snapshot)), held, archive, stored, flaw);
+        var fetched = IssuerKeyRecord.Read(_records.Items.GetValueOrDefault(IssuerKeyRecord.Name)?.Value ?? default);
+        return new(Snapshot.Build(documents, remembered, stored.Recalling(before?.Snapshot), fetched), held, archive, stored, flaw);
     }
 
     [LoggerMessage(LogLevel.Error, "{Kind} {Name} is unusable, and {Outcome}: {Problems}")]

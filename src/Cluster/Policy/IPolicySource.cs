@@ -8,6 +8,9 @@ internal interface IPolicySource
     /// <summary>Null until the first whole snapshot.</summary>
     Snapshot? Current { get; }
 
+    /// <summary>Whether it has been out of touch for so long that it may have missed a revocation.</summary>
+    bool IsStale => false;
+
     /// <summary>Keeps <see cref="Current"/> up to date.</summary>
     Task RunAsync(CancellationToken stop);
 

@@ -1,6 +1,6 @@
 namespace PolicyGate.Engine.Authority;
 
-/// <summary>Finds one chain that allows an action, on either channel, or else the one that came closest.</summary>
+/// <summary>Finds one chain that allows an action, on any channel, or else the one that came closest.</summary>
 internal static class Authorisation
 {
     private const string PresentAgain = "approve this exact manifest with policygate present";
@@ -16,15 +16,15 @@ internal static class Authorisation
         return Trial.Better(best, Present(standing, token, occasion));
     }
 
-    /// <summary>A waiver may be the requester's, or that of the key which approved this very manifest.</summary>
+    /// <summary>A waiver may be the requester's, or that of whoever approved this very manifest.</summary>
     public static Trial? SeekWaiver(Occasion occasion)
     {
         var standing = new Standing(occasion.Snapshot, occasion.Policy, occasion.Now);
         var own = Best(standing, occasion.Request.Requester.Subjects, occasion);
         if (own is { Passed: true } || occasion.Request.PresentationToken is not { } token) return own;
-        if (Presentation.Open(token, out _) is not { } presentation || presentation.Mismatch(occasion) is not null) return own;
+        if (Presentation.Open(token, occasion, out _) is not { } presentation) return own;
         if (standing.Revocations.Against(presentation, Verb.Waive) is not null) return own;
-        return Best(standing, [presentation.Signer.Did!.Value], occasion with { Presentation = presentation }) is { } approvers ? Trial.Better(own, approvers) : own;
+        return Best(standing, [presentation.Approver], occasion with { Presentation = presentation }) is { } approvers ? Trial.Better(own, approvers) : own;
     }
 
     /// <summary>The best of some grants that cover the ask, whoever holds them.</summary>
@@ -49,14 +49,13 @@ internal static class Authorisation
         static Trial Bad(string? problem, string code = Codes.BadPresentation, string next = PresentAgain) => Trial.Fail(
             null, Stage.Presentation, new(code, $"The presentation {problem}.") { Field = Presentation.Field, Details = [new(Detail.Next, next)] });
 
-        if (Presentation.Open(token, out var problem) is not { } presentation) return Bad(problem);
-        if (presentation.Mismatch(occasion) is { } mismatch) return Bad(mismatch);
+        if (Presentation.Open(token, occasion, out var problem) is not { } presentation) return Bad(problem);
         if (occasion.Snapshot.Grants.Find(presentation.GrantRef) is not { } grant)
         {
             return Bad($"uses the grant {presentation.GrantRef}, which is not present", Codes.NoGrant, "add that grant to the policy");
         }
 
-        if (grant.Subject != presentation.Signer.Did) return Bad($"is signed by {presentation.Signer.Id}, which does not hold grant {grant.Name}");
+        if (grant.Subject != presentation.Approver) return Bad($"is by {presentation.Approver.Typed}, which does not hold grant {grant.Name}");
         var ask = occasion.Ask;
         if (grant.Defect is null && !(grant.Verb!.Covers(ask.Verb) && grant.Resource!.Covers(ask.Resource)))
         {

@@ -7,13 +7,16 @@ internal static class Channels
     public const string Manifest = "manifest:v1";
     public const string GitHub = "github-oidc:v1";
 
-    public static readonly ImmutableArray<string> Observable = [Kubernetes, Manifest];
+    public static readonly ImmutableArray<string> Observable = [Kubernetes, Manifest, GitHub];
+
+    /// <summary>The only one by which a subject can be proved.</summary>
+    public static string Of(Did subject) => subject.IsKey ? Manifest : subject.Typed.StartsWith(GitHubPresentation.FactPrefix, StringComparison.Ordinal) ? GitHub : Kubernetes;
 }
 
 internal sealed class Channel(IEnumerable<string> profiles) : Dimension("channel")
 {
     public static readonly DimensionType Type = new(
-        "channel", Shape.OneOrMany(Shape.Word), "The profile by which a request must come: k8s-authn:v1 or manifest:v1.", value => new Channel(value.Texts()));
+        "channel", Shape.OneOrMany(Shape.Word), "The profile by which a request must come: k8s-authn:v1, manifest:v1 or github-oidc:v1.", value => new Channel(value.Texts()));
 
     private readonly ImmutableArray<string> _profiles = Sorted(profiles);
 

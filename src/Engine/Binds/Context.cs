@@ -6,7 +6,7 @@ internal sealed class Context(IEnumerable<(string Key, string Value)> pairs) : D
     public static readonly DimensionType Type = new(
         "context",
         Shape.MapOf(Shape.Text),
-        "Required facts: ns, kind, name, user, label:KEY, extra:KEY, or a key of the presentation's ctx.",
+        "Required facts: ns, kind, name, user, label:KEY, extra:KEY, github:CLAIM, or a key of the presentation's ctx.",
         value => new Context(value.Members().Select(member => (member.Name, member.Value.GetString()!))));
 
     private readonly ImmutableArray<(string Key, string Value)> _pairs = [.. pairs.Distinct().OrderBy(pair => pair.Key, StringComparer.Ordinal)];
@@ -49,11 +49,11 @@ internal sealed class Context(IEnumerable<(string Key, string Value)> pairs) : D
                 var values = occasion.Request.Requester.Extra.GetValueOrDefault(extra, []);
                 actual = values.Contains(wanted) ? wanted : values.FirstOrDefault();
                 break;
-            case ["github", _]:
-                return Unenforceable($"{key} needs the channel {Channels.GitHub}, which this version does not support");
+            case ["github", _] when occasion.Channel != Channels.GitHub:
+                return Unenforceable($"{key} needs the channel {Channels.GitHub}");
             default:
                 if (occasion.Presentation is not { } presentation) return Unenforceable($"only a presentation can supply {Prose.Quote(key)}");
-                actual = presentation.Context.Text(key);
+                actual = presentation.Fact(key);
                 break;
         }
 

@@ -8,7 +8,7 @@ internal sealed record Occasion(Snapshot Snapshot, TrustPolicy Policy, Request R
 
     public long Seconds => Now.ToUnixTimeSeconds();
 
-    public string Channel => Presentation is null ? Channels.Kubernetes : Channels.Manifest;
+    public string Channel => Presentation?.Channel ?? Channels.Kubernetes;
 
     /// <summary>Whose authority is being tried, for messages.</summary>
     public string Holder => Presentation is null ? Request.Requester.ToString() : "the approver";

@@ -3,8 +3,6 @@ namespace PolicyGate.Engine.Decisions;
 /// <summary>What becomes of a decision whose receipt could not be written.</summary>
 internal static class Unrecorded
 {
-    public const string Code = "ledger_unavailable";
-
     /// <summary>Authority is not used off the record. Teardown is the exception: it may be what makes room.</summary>
     /// <param name="snapshot">The policy that was applied.</param>
     /// <param name="request">What was asked.</param>
@@ -16,7 +14,7 @@ internal static class Unrecorded
 
         var tearsDown = request.Operation == Operation.Delete || request.SubResource == "eviction"
             || decision.Waivers.IsEmpty && decision.Asks.All(ask => ask.Verb == Verb.Delete);
-        var finding = new Finding(Code, "This needs a grant or waiver, and its receipt could not be written to the ledger.")
+        var finding = new Finding(Codes.LedgerUnavailable, "This needs a grant or waiver, and its receipt could not be written to the ledger.")
         {
             Severity = admit || tearsDown ? Severity.Warning : Severity.Error,
             Details = [new(Detail.Next, "ask an admin to see PolicyGate's log for the cause")],

@@ -29,6 +29,9 @@ internal sealed class Snapshot
 
     public ConsentIndex Consents { get; }
 
+    /// <summary>The OIDC keys that a host has fetched.</summary>
+    public FetchedKeys? FetchedKeys { get; private init; }
+
     /// <summary>Documents that are well formed, but of no use beside the others.</summary>
     public ImmutableArray<Rejection> Rejections { get; }
 
@@ -41,7 +44,8 @@ internal sealed class Snapshot
     /// <param name="documents">Every document held now.</param>
     /// <param name="remembered">Bundles accepted earlier, which removing their documents must not undo.</param>
     /// <param name="consent">The same for consent.</param>
-    public static Snapshot Build(IReadOnlyCollection<PolicyDocument> documents, IEnumerable<AcceptedBundle>? remembered = null, ConsentMemory? consent = null)
+    /// <param name="fetched">The OIDC issuer's keys.</param>
+    public static Snapshot Build(IReadOnlyCollection<PolicyDocument> documents, IEnumerable<AcceptedBundle>? remembered = null, ConsentMemory? consent = null, FetchedKeys? fetched = null)
     {
         List<Rejection> rejections = [];
         var policies = documents.OfType<TrustPolicy>().ToList();
@@ -57,7 +61,7 @@ internal sealed class Snapshot
 
         var revocations = new RevocationIndex(policy, documents.OfType<SignedBundle>(), remembered ?? [], rejections);
         var consents = new ConsentIndex(policy, revocations, documents.OfType<Consent>(), consent ?? ConsentMemory.None, rejections);
-        return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), consents, rejections);
+        return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), consents, rejections) { FetchedKeys = fetched };
     }
 
     private IEnumerable<string> Parts() =>

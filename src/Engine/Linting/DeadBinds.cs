@@ -60,11 +60,8 @@ internal sealed class DeadBinds(Snapshot snapshot, TrustPolicy policy, Chain cha
     {
         if (!profiles.Any(Channels.Observable.Contains)) return Unenforceable($"Admission cannot observe its channel, {Prose.List(profiles)}.");
 
-        // Only a key can sign a presentation, and Kubernetes never authenticates one.
         var subject = _grant.Claim.Subject;
-        return profiles is [var only] && only == (subject.IsKey ? Channels.Kubernetes : Channels.Manifest)
-            ? Violated($"Its channel is {only}, which {subject.Typed} cannot use.")
-            : [];
+        return profiles.Contains(Channels.Of(subject)) ? [] : Violated($"Its channel is {Prose.List(profiles)}, which {subject.Typed} cannot use.");
     }
 
     private Finding[] OfFact(string key, ImmutableArray<string> values)

@@ -58,7 +58,8 @@ internal sealed class RevocationView
     /// <summary>For a grant that is known only by its grant_ref.</summary>
     public Revoked? Against(Digest grantRef, Verb? verb) => OfToken($"Grant {grantRef.Short}", grantRef.ToString(), verb);
 
-    public Revoked? Against(Presentation presentation, Verb verb) => Against(presentation.Signer) ?? OfToken("The presentation", presentation.Id, verb);
+    public Revoked? Against(Presentation presentation, Verb verb) =>
+        (presentation is KeyPresentation signed ? Against(signed.Signer) : null) ?? OfToken("The presentation", presentation.Id, verb);
 
     private Revoked? OfToken(string what, string id, Verb? verb) => _authoritative
         .Select(bundle => Applying(bundle.OfToken(id), verb) is { } entry ? new Revoked(what, entry, bundle) : null)

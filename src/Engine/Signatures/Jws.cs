@@ -8,6 +8,11 @@ internal sealed record Jws(string Protected, string Signature)
 {
     public string Detached => $"{Protected}..{Signature}";
 
+    /// <summary>What the header claims.</summary>
+    public string? Algorithm => Header().Text("alg");
+
+    public string? KeyId => Header().Text("kid");
+
     public static Jws Sign(SigningKey key, string type, ReadOnlySpan<byte> payload)
     {
         var header = new JsonObject { ["alg"] = key.Public.Algorithm, ["kid"] = key.Public.Id, ["typ"] = type };
@@ -34,9 +39,11 @@ internal sealed record Jws(string Protected, string Signature)
 
     /// <summary>The payload and signer of a compact JWS of this type. Null unless the key that it names did sign it.</summary>
     public static (byte[] Payload, VerifyingKey Signer)? OpenCompact(string text, string type) =>
-        text.Trim().Split('.') is [var header, var body, var signature] && Decode(body) is { } payload && new Jws(header, signature).Signer(type, payload) is { } signer
-            ? (payload, signer)
-            : null;
+        ReadCompact(text) is var (jws, payload) && jws.Signer(type, payload) is { } signer ? (payload, signer) : null;
+
+    /// <summary>The parts of a compact JWS, with nothing verified.</summary>
+    public static (Jws Signature, byte[] Payload)? ReadCompact(string text) =>
+        text.Trim().Split('.') is [var header, var body, var signature] && Decode(body) is { } payload ? (new(header, signature), payload) : null;
 
     public string Compact(ReadOnlySpan<byte> payload) => $"{Protected}.{Base64Url.EncodeToString(payload)}.{Signature}";
 
@@ -50,16 +57,18 @@ internal sealed record Jws(string Protected, string Signature)
                 : null;
     }
 
+    public bool IsBy(VerifyingKey key, ReadOnlySpan<byte> payload) => IsBy(key.Algorithm, payload, (message, signature) => key.Verifies(message, signature));
+
     /// <summary>The key decides the algorithm. The only extension understood is RFC 7797's unencoded payload.</summary>
-    public bool IsBy(VerifyingKey key, ReadOnlySpan<byte> payload)
+    public bool IsBy(string algorithm, ReadOnlySpan<byte> payload, Func<byte[], byte[], bool> verifies)
     {
         var header = Header();
         var (crit, b64) = (header.At("crit"), header.At("b64"));
         var understood = b64.Exists()
             ? b64.ValueKind is JsonValueKind.True or JsonValueKind.False && crit.Items().Select(Json.Text).SequenceEqual(["b64"])
             : !crit.Exists();
-        return understood && header.Text("alg") == key.Algorithm && Decode(Signature) is { } signature
-            && key.Verifies(SigningInput(Protected, payload, b64.ValueKind != JsonValueKind.False), signature);
+        return understood && header.Text("alg") == algorithm && Decode(Signature) is { } signature
+            && verifies(SigningInput(Protected, payload, b64.ValueKind != JsonValueKind.False), signature);
     }
 
     private JsonElement Header() => Decode(Protected) is { } bytes && StrictJson.TryParse(bytes, out var header, out _) ? header : default;

@@ -29,6 +29,7 @@ internal sealed class TrustPolicy : PolicyDocument
                 Shape.ListOf(Shape.Word).Optional("users", "Exact Kubernetes user names."))
                 .Optional("exempt", "Requests that are always allowed."),
             Shape.ListOf(Controllers.Shape).Optional("controllers", "Controllers whose writes need no grant, because their owners do."),
+            GitHubIssuer.Shape.Optional("github", "Lets GitHub workflows approve manifests with OIDC tokens. {} is github.com."),
             Tenants.Shape.Optional("tenants", "Groups of namespaces that consent as one. Any other namespace is its own tenant."),
             Shape.Record(Shape.ListOf(DidShapes.Key).Optional("keys", "The keys that may sign consent, beside the node's own.")).Optional("consent", "Whose consent counts."),
             NodeAddress.Shape.Optional("federation", "Makes this cluster's operator a node that can have peers."),
@@ -56,6 +57,7 @@ internal sealed class TrustPolicy : PolicyDocument
         ExemptNamespaces = spec.At("exempt").At("namespaces").Texts().ToFrozenSet();
         ExemptUsers = spec.At("exempt").At("users").Texts().ToFrozenSet();
         SourceAddressExtra = spec.Text("sourceAddressExtra");
+        GitHub = GitHubIssuer.Read(spec.At("github"));
         Tenants = new(spec.At("tenants"));
         ConsentKeys = spec.At("consent").At("keys").Texts().Select(key => Did.Parse(key)!.Value).ToFrozenSet();
         Node = NodeAddress.Read(spec.At("federation"), Enforcer);
@@ -92,6 +94,9 @@ internal sealed class TrustPolicy : PolicyDocument
     public FrozenSet<string> ExemptUsers { get; }
 
     public string? SourceAddressExtra { get; }
+
+    /// <summary>Null while no OIDC token counts.</summary>
+    public GitHubIssuer? GitHub { get; }
 
     public Tenants Tenants { get; }
 

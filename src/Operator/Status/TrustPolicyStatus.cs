@@ -5,11 +5,13 @@ namespace PolicyGate.Operator.Status;
 internal sealed class TrustPolicyStatus : StatusController
 {
     private readonly RegistrationController _registration;
+    private readonly IssuerKeyController _keys;
 
-    public TrustPolicyStatus(ClusterPolicy policy, StatusWriter writer, RegistrationController registration)
+    public TrustPolicyStatus(ClusterPolicy policy, StatusWriter writer, RegistrationController registration, IssuerKeyController keys)
         : base(TrustPolicy.Type, policy, writer)
     {
-        _registration = registration;
+        (_registration, _keys) = (registration, keys);
+        keys.Tried += () => StirAll(policy.State);
         registration.Applied += () => StirAll(policy.State);
     }
 
@@ -20,6 +22,11 @@ internal sealed class TrustPolicyStatus : StatusController
         if (status is { Readiness: Readiness.Ready } && state.Snapshot.Revocations.At(now).Stale is var (authority, _))
         {
             status = new(Readiness.NotReady, "RevocationStale", $"No grant authorises until there is a fresh bundle from {authority.Issuer}.");
+        }
+
+        if (status is { Readiness: Readiness.Ready } && policy.GitHub is { } issuer && issuer.KeysAt(state.Snapshot.FetchedKeys, now) is null)
+        {
+            status = new(Readiness.Reconciling, "NoIssuerKeys", $"No OIDC token counts yet: {_keys.Problem ?? "the issuer's keys are being fetched"}");
         }
 
         return status is null ? null : status with { Fields = new() { ["enforcement"] = policy.Enforcement.ToString() }, Until = state.Snapshot.Revocations.NextChange(now) };

@@ -5,7 +5,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace PolicyGate.EndToEnd.Tests.Cli;
 
-/// <summary>Serves discovery and lists of some objects, for kinds that the test cluster is too old to have.</summary>
+/// <summary>Serves discovery and lists of some unlabelled objects, for kinds that the test cluster is too old to have.</summary>
 internal sealed class ListingServer : IAsyncDisposable
 {
     private readonly int _port = Shell.FreePort();
@@ -18,7 +18,8 @@ internal sealed class ListingServer : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, _port, listen => listen.UseHttps(TestAuthority.Shared.Issue())));
         _app = builder.Build();
-        _app.Run(context => context.Response.WriteAsync(Answer(context.Request.Path.Value!.Trim('/').Split('/')).ToText()));
+        _app.Run(context => context.Response.WriteAsync(
+            context.Request.Query.ContainsKey("labelSelector") ? """{"items": []}""" : Answer(context.Request.Path.Value!.Trim('/').Split('/')).ToText()));
     }
 
     public JsonObject Kubeconfig => Kubeconfigs.For($"https://127.0.0.1:{_port}", TestAuthority.Shared.Pem, "token");

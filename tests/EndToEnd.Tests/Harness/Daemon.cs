@@ -24,6 +24,16 @@ internal sealed class Daemon : IDisposable
 
     public bool HasExited => _process.HasExited;
 
+    /// <summary>Resident, in MiB.</summary>
+    public (long Now, long Peak) Memory
+    {
+        get
+        {
+            _process.Refresh();
+            return (_process.WorkingSet64 >> 20, _process.PeakWorkingSet64 >> 20);
+        }
+    }
+
     public Task Logs(string text) => Shell.Eventually(() => Task.FromResult(Log.Contains(text, StringComparison.Ordinal)), () => Log);
 
     /// <summary>Sends SIGTERM, and gives the exit code once it has gone.</summary>

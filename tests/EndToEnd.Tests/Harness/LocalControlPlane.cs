@@ -24,6 +24,15 @@ internal sealed class LocalControlPlane : ControlPlane
         await StartApiServer();
     }
 
+    /// <summary>Makes etcd forget its history, so that no watch can resume from an earlier version.</summary>
+    public async Task Compact()
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        async Task<JsonElement> Call(string route, string body) =>
+            JsonElement.Parse(await (await http.PostAsync($"{_etcdUrl}/v3/kv/{route}", new StringContent(body))).EnsureSuccessStatusCode().Content.ReadAsStringAsync());
+        await Call("compaction", $$"""{"revision": {{(await Call("range", """{"key": "AA=="}""")).At("header").Text("revision")}}}""");
+    }
+
     public override ValueTask DisposeAsync()
     {
         foreach (var daemon in _daemons.Values) daemon.Dispose();

@@ -17,6 +17,13 @@ internal sealed class Scratch : IDisposable
 
     public string Write(string name, params IEnumerable<JsonObject> documents) => Write(name, YamlWriter.Write(documents));
 
+    /// <summary>Writes NAME.key, the private key that a <see cref="World"/> knows by that name.</summary>
+    public void WriteKey(string name)
+    {
+        Write(name + ".key", System.Security.Cryptography.PemEncoding.WriteString("PRIVATE KEY", World.Key(name).Pkcs8) + "\n");
+        if (!OperatingSystem.IsWindows()) File.SetUnixFileMode(this[name + ".key"], UnixFileMode.UserRead);
+    }
+
     public string Read(string name) => File.ReadAllText(this[name]);
 
     public Task<Outcome> Run(string line, string? input = null) => Shell.Run(line, input);

@@ -10,20 +10,35 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
 {
     public const string Space = "policygate";
 
+    private const string PostgresVariable = "POLICYGATE_LEDGER_POSTGRES";
+
     public static readonly string Chart = Repository.PathOf("charts/policygate");
 
-    private readonly (int Port, string Url) _address = plane.ReservePort();
     private readonly List<Daemon> _operators = [];
 
     public ControlPlane Plane => plane;
 
-    public string Values => $"--set webhook.url={_address.Url}";
+    /// <summary>Where the API server calls the webhook.</summary>
+    public (int Port, string Url) Address { get; } = plane.ReservePort();
+
+    public string Values => $"--set webhook.url={Address.Url}";
+
+    /// <summary>The operator's store, as the ledger commands name it.</summary>
+    public string Ledger => Postgres is null ? "data/ledger.db" : "env:" + PostgresVariable;
+
+    /// <summary>A connection string for the operator, in place of SQLite.</summary>
+    public string? Postgres { get; init; }
+
+    /// <summary>A cluster admin's, from which the operator's store can be read.</summary>
+    public Shell Admin => plane.Shell.With(PostgresVariable, Postgres ?? "");
 
     public WebhookProcess? Webhook { get; private set; }
 
     public Daemon Operator => _operators[^1];
 
-    public int OperatorPort { get; private set; }
+    public int OperatorPort { get; private set; } = Shell.FreePort();
+
+    public string OperatorUrl => $"https://127.0.0.1:{OperatorPort}";
 
     public static Task<Outcome> Helm(Shell shell, string line)
     {
@@ -32,7 +47,7 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
         return shell.Run(helm ?? "helm", Shell.Words(line));
     }
 
-    public async Task Install() => (await Helm(plane.Shell, $"install policygate {Chart} -n {Space} --create-namespace {Values}")).Succeeds();
+    public async Task Install(string options = "") => (await Helm(plane.Shell, $"install policygate {Chart} -n {Space} --create-namespace {Values} {options}")).Succeeds();
 
     /// <summary>Does what the kubelet would, and what Kubernetes 1.20 leaves to the admin.</summary>
     public async Task StartPods()
@@ -41,7 +56,7 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
         var cluster = Yaml(File.ReadAllText(plane.Kubeconfig))["clusters"]![0]!["cluster"]!;
         foreach (var component in new[] { "operator", "webhook" })
         {
-            var token = (await plane.Kubectl($"-n {Space} create token policygate-{component}")).Succeeds().Output.Trim();
+            var token = await TokenOf("policygate-" + component, Space);
             plane.Scratch.Write(component + ".yaml", Kubeconfigs.For("", "", token).With("clusters.0.cluster", cluster));
         }
 
@@ -56,8 +71,9 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
 
     public async Task<Daemon> StartOperator(string options = "")
     {
-        OperatorPort = Shell.FreePort();
-        _operators.Add(new(plane.Scratch.Shell, Shell.PolicyGate, Shell.Words(
+        // Peers and the webhook know one address, so only a further replica gets another.
+        if (_operators.Exists(daemon => !daemon.HasExited)) OperatorPort = Shell.FreePort();
+        _operators.Add(new(plane.Scratch.Shell.With(PostgresVariable, Postgres ?? ""), Shell.PolicyGate, Shell.Words(
             $"operator --listen 127.0.0.1:{OperatorPort} --kubeconfig operator.yaml --namespace {Space} --data data --scan-interval 1s {options}")));
         await Shell.Eventually(async () => await FromOperator("readyz") == "ok\n", () => Operator.Log);
         return Operator;
@@ -87,10 +103,40 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
         return PolicyGate.Cluster.Api.Secrets.TextOf(await Get($"-n {Space} secret policygate-webhook-tls"), "ca.crt")!;
     }
 
+    /// <summary>The CA of the operator's own listener.</summary>
+    public async Task<string> OperatorAuthority() => (await Get($"-n {Space} configmap policygate-node")).At("data").Text("ca.crt")!;
+
+    public async Task<string> TokenOf(string account, string space) => (await plane.Kubectl($"-n {space} create token {account}")).Succeeds().Output.Trim();
+
+    /// <summary>Makes namespaces, and lets alice, bob and carol do anything that RBAC decides.</summary>
+    public async Task AddNamespaces(params string[] names)
+    {
+        foreach (var space in names)
+        {
+            (await plane.Kubectl($"create namespace {space}")).Succeeds();
+            await LabelWithName(space);
+        }
+
+        (await plane.Kubectl("create clusterrolebinding people --clusterrole cluster-admin --user alice --user bob --user carol")).Succeeds();
+    }
+
+    public async Task<JsonElement> Apply(JsonObject document, string reason)
+    {
+        (await plane.Apply("", document)).Succeeds();
+        return await Reaches(document, reason);
+    }
+
+    /// <summary>The stored events that meet the conditions of <c>ledger export</c>.</summary>
+    public async Task<List<JsonElement>> Events(string conditions = "") =>
+        [.. (await Admin.Run($"ledger export {Ledger} {conditions}")).Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+
+    public Task Records(string conditions, params string[] texts) => Shell.Eventually(
+        async () => (await Events(conditions)).Exists(each => texts.All(each.GetRawText().Contains)), () => $"No event with {string.Join(", ", texts)}\n{Operator.Log}");
+
     public async Task StartWebhook()
     {
         StopWebhook();
-        Webhook = new(plane.Scratch, $"--kubeconfig webhook.yaml --namespace {Space} --tls-secret policygate-webhook-tls", _address.Port, await Authority(), _address.Url);
+        Webhook = new(plane.Scratch, $"--kubeconfig webhook.yaml --namespace {Space} --tls-secret policygate-webhook-tls --ledger spool --ledger-url {OperatorUrl}", Address.Port, await Authority(), Address.Url);
         await Webhook.Answers("/readyz", HttpStatusCode.OK);
     }
 
@@ -110,7 +156,7 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
         await Shell.Eventually(
             async () =>
             {
-                var stored = await Get($"{document["kind"]} {document["metadata"]!["name"]}");
+                var stored = await Get($"{document["kind"]} {document["metadata"]!["name"]} -n {document["metadata"]!["namespace"] ?? Space}");
                 status = stored.At("status");
                 return status.At("observedGeneration").Whole() == stored.At("metadata").At("generation").Whole()
                     && status.At("conditions").Items().Any(condition => condition.Text("type") == "Ready" && condition.Text("reason") == reason);

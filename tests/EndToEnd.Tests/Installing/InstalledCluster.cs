@@ -15,24 +15,14 @@ public sealed class InstalledCluster : IAsyncLifetime
         _installed = new(plane);
         await Gate.Install();
         await Gate.StartPods();
-        foreach (var space in new[] { "shop", "team-free", "scanned" })
-        {
-            (await plane.Kubectl($"create namespace {space}")).Succeeds();
-            await Gate.LabelWithName(space);
-        }
-
-        (await plane.Kubectl("create clusterrolebinding people --clusterrole cluster-admin --user alice --user bob --user carol")).Succeeds();
+        await Gate.AddNamespaces("shop", "team-free", "scanned");
         await Apply(World.Policy, "Registered");
         await Shell.Eventually(async () => (await Deploy("bob")).All.Contains("no_grant"));
     }
 
     public ValueTask DisposeAsync() => _installed?.DisposeAsync() ?? ValueTask.CompletedTask;
 
-    internal async Task<JsonElement> Apply(JsonObject document, string reason)
-    {
-        (await Gate.Plane.Apply("", document)).Succeeds();
-        return await Gate.Reaches(document, reason);
-    }
+    internal Task<JsonElement> Apply(JsonObject document, string reason) => Gate.Apply(document, reason);
 
     internal Task<Outcome> Deploy(string user, string space = "shop") =>
         Gate.Plane.Kubectl($"--as {user} create --raw /apis/apps/v1/namespaces/{space}/deployments?dryRun=All -f -", Deployment().ToText());

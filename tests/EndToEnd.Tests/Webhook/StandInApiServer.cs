@@ -47,8 +47,14 @@ internal sealed class StandInApiServer : IAsyncDisposable
         if (context.Request.Query.ContainsKey("watch"))
         {
             await context.Response.Body.FlushAsync();
-            while (await Events(plural).Reader.ReadAsync(context.RequestAborted) is { } line) await context.Response.WriteAsync(line + "\n");
-            context.Abort();
+            var timeout = Task.Delay(TimeSpan.FromSeconds(int.Parse(context.Request.Query["timeoutSeconds"]!, System.Globalization.CultureInfo.InvariantCulture)), context.RequestAborted);
+            var events = Events(plural).Reader;
+            while (await Task.WhenAny(events.WaitToReadAsync(context.RequestAborted).AsTask(), timeout) != timeout && !context.RequestAborted.IsCancellationRequested)
+            {
+                if (!events.TryRead(out var line)) continue;
+                if (line is null) context.Abort();
+                else await context.Response.WriteAsync(line + "\n");
+            }
         }
         else if (Lists.GetValueOrDefault(plural, []) is { } items)
         {

@@ -60,6 +60,21 @@ public sealed class WatchTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Out_of_touch_past_its_bound_it_is_unready_and_honours_no_grant_until_it_has_caught_up()
+    {
+        using var webhook = await WebhookProcess.StartReady(_scratch, Arguments + " --stale-after 3s");
+        _server.Lists["revocationbundles"] = null;
+        _server.Drop("revocationbundles");
+        await webhook.Answers("/readyz", HttpStatusCode.ServiceUnavailable);
+        Assert.Equal("revocation_stale", await webhook.Verdict(Create));
+        Assert.Equal("allowed", await webhook.Verdict(WebhookProcess.Review(Deployment(), space: "unprotected")));
+
+        _server.Lists["revocationbundles"] = [];
+        await webhook.Answers("/readyz", HttpStatusCode.OK);
+        await webhook.Settles(Create, "allowed");
+    }
+
+    [Fact]
     public async Task A_bad_trust_policy_keeps_the_last_good_one_while_revocations_still_arrive()
     {
         using var webhook = await WebhookProcess.StartReady(_scratch, Arguments);

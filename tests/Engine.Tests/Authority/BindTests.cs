@@ -33,7 +33,7 @@ public class BindTests
     [InlineData("{channel: k8s-authn:v1}", "allowed")]
     [InlineData("{channel: manifest:v1}", "bind_violated")]
     [InlineData("{channel: tls_exporter:v1}", "unenforceable_bind")]
-    [InlineData("{channel: github-oidc:v1}", "unenforceable_bind")]
+    [InlineData("{channel: github-oidc:v1}", "bind_violated")]
     [InlineData("{policyRef: " + Hash + "}", "unenforceable_bind")]
     [InlineData("{rules: [any]}", "unenforceable_bind")]
     [InlineData("{images: [registry.example/shop/*]}", "allowed")]

@@ -18,8 +18,8 @@ public sealed class RecorderTests : IDisposable
     [Fact]
     public void Without_a_receipt_authority_is_refused_and_teardown_goes_on()
     {
-        Assert.Equal(Unrecorded.Code, Unwritable(Create(Deployment())).Verdict());
-        Assert.Equal(Unrecorded.Code, Unwritable(Create(Privileged(), space: "open")).Verdict());
+        Assert.Equal(Codes.LedgerUnavailable, Unwritable(Create(Deployment())).Verdict());
+        Assert.Equal(Codes.LedgerUnavailable, Unwritable(Create(Privileged(), space: "open")).Verdict());
         Assert.Equal(Codes.NoGrant, Unwritable(Create(Deployment(), "bob")).Verdict());
         Assert.Empty(Unwritable(Create(Deployment(), space: "open")).Findings);
         Assert.All(

@@ -13,7 +13,7 @@ internal sealed class BindFlags
     private readonly Option<string[]> _audience = Flags.Many("--aud", "CLUSTER", "A cluster that may honour it.");
     private readonly Option<string[]> _geofence = Flags.Many("--geofence", "REGION", "A region in which it is valid.");
     private readonly Option<string[]> _net = Flags.Many("--net", "CIDR", "A network that requests may come from.");
-    private readonly Option<string?> _channel = Flags.Text("--channel", "PROFILE", "How requests must come: k8s-authn:v1 or manifest:v1.").AcceptOnlyFromAmong([.. Channels.Observable]);
+    private readonly Option<string?> _channel = Flags.Text("--channel", "PROFILE", "How requests must come: k8s-authn:v1, manifest:v1 or github-oidc:v1.").AcceptOnlyFromAmong([.. Channels.Observable]);
     private readonly Option<long?> _ttl = Flags.Seconds("--ttl", "The longest life of a presentation.");
     private readonly Option<string?> _policyRef = Flags.Text("--policy-ref", "RULE", "A DenyRule that must pass: its digest, or with --policy its name.");
 

@@ -5,7 +5,7 @@ using PolicyGate.Ledger.Shipping;
 using PolicyGate.Ledger.Spooling;
 using PolicyGate.Ledger.Storing;
 
-namespace PolicyGate.LedgerBenchmarks;
+namespace PolicyGate.Benchmarks.Ledger;
 
 internal static class Measures
 {

@@ -1,9 +1,5 @@
-using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Documents;
-using PolicyGate.Engine.Formats;
-using PolicyGate.Fixtures;
 
-namespace PolicyGate.LedgerBenchmarks;
+namespace PolicyGate.Benchmarks.Ledger;
 
 /// <summary>1,000 Deployments of 200 users, each with a grant delegated from one root. One request in ten is denied.</summary>
 internal sealed class Fleet

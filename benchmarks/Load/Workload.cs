@@ -1,0 +1,43 @@
+namespace PolicyGate.Benchmarks.Load;
+
+/// <summary>One pod's review, the restricted Pod Security rules, and a delegated grant that admits it.</summary>
+internal static class Workload
+{
+    public const string Exempt = "free";
+
+    public static string ReviewFile => Repository.Outside("../bench/review.json") ?? throw new InvalidOperationException(Repository.NoOutsideData);
+
+    public static string Rules => Repository.PathOf("policies/pod-security");
+
+    public static JsonObject Review(string space) =>
+        JsonNode.Parse(File.ReadAllText(ReviewFile))!.AsObject().With("request.namespace", space).With("request.object.metadata.namespace", space);
+
+    public static JsonObject Pod(string space) => Review(space)["request"]!["object"]!.DeepClone().AsObject();
+
+    public static World Small()
+    {
+        var world = new World(DateTimeOffset.UtcNow).Set("exempt", $"{{namespaces: [{Exempt}]}}");
+        world.Grant(bind: "{maxReplicas: 5}", by: "lead", parent: world.Grant("lead", "{images: ['registry.example/shop/*']}"));
+        return world;
+    }
+
+    /// <summary>With 10,000 grants, 100,000 revocations and 1,000 rules that concern other requests.</summary>
+    public static World Large()
+    {
+        var world = Small();
+        for (var i = 0; i < 10_000; i++) world.Grant($"user:u{i}", "{maxReplicas: 5}", resource: $"k8s://eu/team-{i % 1000}");
+        for (var i = 0; i < 1000; i++) world.Rule($"r{i}", $"{{match: {{namespaces: [team-{i}]}}, deny: [{{forEach: containers, when: \"container.name == 'c{i}'\"}}]}}");
+        world.Bundle(1, [.. Enumerable.Range(0, 100_000).Select(i => world.Entry("token", Digest.Of(BitConverter.GetBytes(i)).ToString()))]);
+        return world;
+    }
+
+    public static Task<WebhookProcess> ServeAsync(Scratch scratch, World world, int? port = null)
+    {
+        scratch.Write("policy.yaml", world.ToYaml());
+        return WebhookProcess.StartReady(scratch, $"--policy policy.yaml --policy {Rules} --ledger spool --ledger-mib 8192", port);
+    }
+
+    public static double Median(this IEnumerable<double> values) => values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
+
+    public static void Report(string measure, string result, bool met) => Console.WriteLine($"| {measure} | {result} | {(met ? "met" : "missed")} |");
+}

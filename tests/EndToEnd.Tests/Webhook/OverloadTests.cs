@@ -1,0 +1,54 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Text;
+using PolicyGate.Webhook.Reviews;
+
+namespace PolicyGate.EndToEnd.Tests.Webhook;
+
+public sealed class OverloadTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public async Task Past_its_room_a_review_is_turned_away_and_the_room_comes_back()
+    {
+        var release = new TaskCompletionSource();
+        var intake = new Intake(_ => release.Task);
+        int Send(long? length)
+        {
+            var context = new Microsoft.AspNetCore.Http.DefaultHttpContext { Request = { ContentLength = length } };
+            _ = intake.HandleAsync(context);
+            return context.Response.StatusCode;
+        }
+
+        Assert.Equal([200, 200, 200, 429], [Send(ValidateEndpoint.LargestReview), Send(null), Send(null), Send(Intake.Ordinary + 1)]);
+        Assert.Equal(Intake.MostAtOnce, Enumerable.Range(0, 1000).Count(_ => Send(100) == 200));
+        release.SetResult();
+        await Shell.Eventually(() => Task.FromResult(Send(100) == 200 && Send(null) == 200));
+    }
+
+    [Fact]
+    public async Task Bodies_that_stall_are_cut_off_and_hold_up_no_ordinary_review()
+    {
+        var world = new World(DateTimeOffset.UtcNow);
+        _scratch.Write("policy.yaml", world.ToYaml());
+        using var webhook = await WebhookProcess.StartReady(_scratch, "--policy policy.yaml");
+        async Task<string?> Stall()
+        {
+            using var socket = new TcpClient();
+            await socket.ConnectAsync(IPAddress.Loopback, webhook.Port);
+            await using var tls = new SslStream(socket.GetStream());
+            await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "127.0.0.1", CertificateChainPolicy = PolicyGate.Cluster.Outbound.Trusting(TestAuthority.Shared.Pem) });
+            await tls.WriteAsync(Encoding.ASCII.GetBytes($"POST /validate HTTP/1.1\r\nHost: webhook\r\nContent-Length: {ValidateEndpoint.LargestReview}\r\n\r\n{{"));
+            return (await new StreamReader(tls).ReadLineAsync())?.Split(' ')[1];
+        }
+
+        var stalled = Enumerable.Range(0, 8).Select(_ => Stall()).ToList();
+        Assert.Equal("429", await await Task.WhenAny(stalled));
+        Assert.Equal("no_grant", await webhook.Verdict(WebhookProcess.Review(Deployment())));
+        Assert.Equal(["408", "429"], (await Task.WhenAll(stalled)).Distinct().Order());
+    }
+}
