@@ -1,0 +1,83 @@
+namespace PolicyGate.Engine.ImagePolicies;
+
+/// <summary>Adds what the image policies find to a decision. Neither a grant nor a waiver outweighs them.</summary>
+internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffset now, IFacts facts)
+{
+    private const string Ephemeral = "ephemeralContainers";
+
+    private readonly Controllers _controllers = snapshot.Policy?.Controllers ?? Controllers.Standard;
+
+    public Decision Apply(Decision decision, ImagePolicyIndex policies, IImageFacts images)
+    {
+        if (policies.All.IsEmpty || request.Operation is not (Operation.Create or Operation.Update)) return decision;
+
+        var subject = RuleSubject.Of(request, facts, out var failure);
+        if (failure is not null && policies.Kinds.Contains(request.Kind))
+        {
+            var unread = new Finding(ImageCodes.Unverifiable, $"Its images are unknown, because it could not be read: {failure}.");
+            return With(decision, [unread.Under(policies.All.Min(policy => policy.Enforcement))]);
+        }
+
+        if (subject?.Object is not { } workload) return decision;
+        var covered = workload.Images.SelectMany(policies.For, (use, policy) => (Use: use, Policy: policy)).ToList();
+        if (covered.Count == 0) return decision;
+
+        var change = subject.OldObject is { } stored ? Change.Between(stored, workload) : (Change?)null;
+        var judge = new ImageJudge(snapshot.Revocations, now, images);
+        var access = PullAccess.Of(request.Namespace, workload.PodSpec);
+        return With(
+            decision,
+            from each in covered
+            where Starts(each.Use, subject, change)
+            let fault = judge.Judge(each.Use, each.Policy, access)
+            where fault is not null
+            let finding = fault.Finding with { Field = FieldOf(each.Use, subject) }
+            select each.Policy.Enforcement == Enforcement.Deny && fault.IsExcusable
+                ? Softened(finding, each.Use, workload, change)
+                : finding.Under(each.Policy.Enforcement));
+    }
+
+    private static Decision With(Decision decision, IEnumerable<Finding> findings) => decision with
+    {
+        Basis = decision.Basis == Basis.Unconcerned ? Basis.Reviewed : decision.Basis,
+        Findings = decision.Findings.AddRange(findings),
+    };
+
+    /// <summary>A pod that exists starts only the images that it gains. Anything else starts all of its own or none.</summary>
+    private bool Starts(ImageUse use, RuleSubject subject, Change? change) =>
+        request.Kind == Kind.Pod && subject.OldObject is { } pod
+            ? !pod.Images.Any(old => old.Text == use.Text && old.Path == use.Path)
+            : change?.StartsNothing != true;
+
+    /// <summary>Before Kubernetes 1.22 ephemeral containers come in an object of their own. A Scale shows no image.</summary>
+    private FieldPath? FieldOf(ImageUse use, RuleSubject subject) =>
+        subject.IsCarried ? use.Path
+        : request.SubResource == "scale" ? null
+        : FieldPath.Of(Ephemeral)[use.Path!.Parent!.Index]["image"];
+
+    /// <summary>A fault that a controller only carries on from an admitted object is a warning.</summary>
+    private Finding Softened(Finding finding, ImageUse use, Workload workload, Change? change)
+    {
+        Finding Noting(string note) => finding with { Details = finding.Details.Add(new(Detail.Note, note)) };
+        Finding Excused(string source) => Noting($"not denied, because it comes from {source}").Under(Enforcement.Warn);
+
+        if (Controllers.IsMirrorPod(request)) return Excused("the node's static pod");
+        if (change is { Content: false } && request.Kind != Kind.Pod && _controllers.NeedsNoGrant(request))
+        {
+            return Excused("the stored object");
+        }
+
+        var claimed = workload.Metadata.At("ownerReferences").Items().FirstOrDefault(each => each.At("controller").IsTrue());
+        var key = new ObjectKey(Kind.Of(claimed), request.Namespace, claimed.Text("name") ?? "");
+        if (!_controllers.OwnersFor(request).Contains(key.Kind)) return finding;
+
+        var sighting = facts.Find(key);
+        var owner = new Workload(key.Kind, sighting.Value);
+        if (!owner.Content.Exists() || owner.Metadata.Text("uid") != claimed.Text("uid"))
+        {
+            return Noting($"its owner could not be consulted: {sighting.Failure ?? "it was not found"}");
+        }
+
+        return owner.Images.Any(own => own.Text == use.Text) ? Excused($"its owner {key.Kind}/{key.Name}") : finding;
+    }
+}

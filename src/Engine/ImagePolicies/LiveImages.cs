@@ -1,0 +1,30 @@
+namespace PolicyGate.Engine.ImagePolicies;
+
+/// <summary>What the image policies find in objects that already run. Give it owners before what they own.</summary>
+internal sealed class LiveImages(Snapshot snapshot, ImagePolicyIndex policies, DateTimeOffset now, IImageFacts facts)
+{
+    private readonly Dictionary<string, string[]> _imagesByOwner = [];
+
+    /// <summary>The faults of the images that the object does not have from its owner.</summary>
+    public List<Finding> Violations(Workload workload)
+    {
+        var space = workload.Metadata.Text("namespace") ?? ResourceId.None;
+        if (policies.All.IsEmpty || snapshot.Policy?.ExemptNamespaces.Contains(space) == true) return [];
+        if (LiveScan.IsSpent(workload)) return [];
+        if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid)
+        {
+            _imagesByOwner[uid] = [.. workload.Images.Select(use => use.Text)];
+        }
+
+        var inherited = _imagesByOwner.GetValueOrDefault(LiveScan.OwnerOf(workload) ?? "", []);
+        var (judge, access) = (new ImageJudge(snapshot.Revocations, now, facts), PullAccess.Of(space, workload.PodSpec));
+        return
+        [
+            .. from use in workload.Images.ExceptBy(inherited, use => use.Text)
+               from policy in policies.For(use)
+               let fault = judge.Judge(use, policy, access)
+               where fault is not null
+               select fault.Finding,
+        ];
+    }
+}

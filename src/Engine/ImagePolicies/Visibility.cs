@@ -1,0 +1,4 @@
+using System.Runtime.CompilerServices;
+
+[assembly: InternalsVisibleTo("PolicyGate.Images")]
+[assembly: InternalsVisibleTo("PolicyGate.Images.Tests")]

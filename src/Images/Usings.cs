@@ -1,0 +1,10 @@
+global using System.Net;
+global using System.Text;
+global using System.Text.Json;
+global using System.Text.Json.Nodes;
+global using PolicyGate.Engine.Formats;
+global using PolicyGate.Engine.ImagePolicies;
+global using PolicyGate.Engine.Kubernetes;
+global using PolicyGate.Images.Registries;
+global using PolicyGate.Images.Roots;
+global using PolicyGate.Images.Signatures;
