@@ -11,7 +11,9 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
     private readonly List<string> _setAside = [];
     private LookupException? _gap;
 
-    /// <summary>Throws if the registry refuses us and nothing valid was found, so that other credentials are tried.</summary>
+    /// <summary>
+    /// Throws if the registry refuses us and nothing valid was found, so that other credentials are tried.
+    /// </summary>
     public async Task<ImageEvidence> RunAsync(CancellationToken cancel)
     {
         await AttemptAsync(() => ReadBundlesAsync(cancel));
@@ -20,13 +22,19 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
         if (_statements.Count == 0 && _gap is { WasRefused: true }) throw _gap;
 
         // Some registries answer "not found" to all who may not read, which must not pass for "unsigned".
-        if (_statements.Count + _setAside.Count == 0 && _gap is null) await repository.ResolveAsync(image.ToString(), cancel);
+        if (_statements.Count + _setAside.Count == 0 && _gap is null)
+        {
+            await repository.ResolveAsync(image.ToString(), cancel);
+        }
+
         return new() { Digest = image, Statements = [.. _statements], SetAside = [.. _setAside.Distinct()], Failure = _gap?.Message };
     }
 
     private static bool IsBundle(string? mediaType) => mediaType?.StartsWith(BundleType, StringComparison.Ordinal) == true;
 
-    /// <summary>One part that cannot be had does not void the others. It only keeps "none found" from being certain.</summary>
+    /// <summary>
+    /// One part that cannot be had does not void the others. It only keeps "none found" from being certain.
+    /// </summary>
     private async Task AttemptAsync(Func<Task> read)
     {
         try
@@ -43,7 +51,8 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
     {
         // Under the fallback tag, cosign lists a bundle with the type of its empty config.
         var candidates = (await repository.ReferrersAsync(image, cancel)).Where(referrer =>
-            referrer.Text("artifactType") is var type && (type is null or "application/vnd.oci.empty.v1+json" || IsBundle(type)));
+            referrer.Text("artifactType") is var type
+                && (type is null or "application/vnd.oci.empty.v1+json" || IsBundle(type)));
         await EachAsync(candidates.Where(MayMatter), async referrer =>
         {
             var manifest = await repository.ManifestAsync(referrer, cancel);
@@ -69,20 +78,28 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
     private async Task EachAsync(IEnumerable<JsonElement> descriptors, Func<JsonElement, Task> read)
     {
         var all = descriptors.ToList();
-        if (all.Count > Limits.Signatures) _gap ??= new($"it has {all.Count} signatures, and only {Limits.Signatures} are read");
+        if (all.Count > Limits.Signatures)
+        {
+            _gap ??= new($"it has {all.Count} signatures, and only {Limits.Signatures} are read");
+        }
+
         foreach (var descriptor in all.TakeLast(Limits.Signatures).Reverse()) await AttemptAsync(() => read(descriptor));
     }
 
-    /// <summary>Annotations are not signed. They only spare us fetching, say, an SBOM that the policy does not ask for.</summary>
+    /// <summary>
+    /// Annotations are not signed. They only spare us fetching, say, an SBOM that the policy does not ask for.
+    /// </summary>
     private bool MayMatter(JsonElement described) =>
         (described.At("annotations").Text("dev.sigstore.bundle.predicateType") ?? described.At("annotations").Text("predicateType"))
-            is not { } type || type == SignedStatement.Signature || policy.Attestations.Any(each => each.PredicateType == type);
+            is not { } type || type == SignedStatement.Signature
+                || policy.Attestations.Any(each => each.PredicateType == type);
 
     private void Keep(string form, Verification outcome)
     {
         if (outcome.Statement is { } statement)
         {
-            var isRead = policy.Attestations.Any(each => each.PredicateType == statement.PredicateType && each.Condition is not null);
+            var isRead = policy.Attestations.Any(
+                each => each.PredicateType == statement.PredicateType && each.Condition is not null);
             _statements.Add(statement with { Predicate = isRead && statement.Predicate.Exists() ? statement.Predicate.Clone() : default });
         }
         else if (outcome.IsUndecided)

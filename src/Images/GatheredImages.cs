@@ -30,7 +30,9 @@ internal sealed class GatheredImages(ImageVerifier verifier, TimeProvider time) 
         if (_known?.TryGetValue(query, out var known) == true && known.At < _recently) (_missing ??= []).Add(query);
     }
 
-    /// <summary>False if nothing was missing. What has not come by the deadline is a failure; this does not throw.</summary>
+    /// <summary>
+    /// False if nothing was missing. What has not come by the deadline is a failure; this does not throw.
+    /// </summary>
     public async Task<bool> FetchMissingAsync(CancellationToken deadline)
     {
         if (_missing is not { } queries) return false;
@@ -54,7 +56,8 @@ internal sealed class GatheredImages(ImageVerifier verifier, TimeProvider time) 
     }
 
     /// <summary>An answer to a doubt counts as current whatever it is, so that the rounds end.</summary>
-    private async Task<(ImageEvidence, DateTimeOffset)> FetchAsync(ImageQuery query, ImageEvidence? doubted, CancellationToken deadline)
+    private async Task<(ImageEvidence, DateTimeOffset)> FetchAsync(
+        ImageQuery query, ImageEvidence? doubted, CancellationToken deadline)
     {
         try
         {

@@ -33,7 +33,9 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
         var root = await roots.GetAsync(query.Policy.Root).WaitAsync(cancel);
         if (Peek(query) is { } known && known.At >= since) return known;
         var shared = await FetchAsync(query with { Access = null }, root, since).WaitAsync(cancel);
-        return CanUsePullSecrets(query) && IsShutOut(shared) ? await FetchAsync(query, root, since).WaitAsync(cancel) : shared;
+        return CanUsePullSecrets(query) && IsShutOut(shared)
+            ? await FetchAsync(query, root, since).WaitAsync(cancel)
+            : shared;
     }
 
     public void Dispose() => registries.Dispose();
@@ -42,7 +44,8 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
 
     private static long Weigh(ImageEvidence evidence) => EntryWeight
         + evidence.SetAside.Sum(reason => 2L * reason.Length)
-        + evidence.Statements.Sum(each => each.Predicate.Exists() ? 3L * JsonMarshal.GetRawUtf8Value(each.Predicate).Length : 0);
+        + evidence.Statements.Sum(
+            each => each.Predicate.Exists() ? 3L * JsonMarshal.GetRawUtf8Value(each.Predicate).Length : 0);
 
     private bool CanUsePullSecrets(ImageQuery query) => query.Access is not null && registries.PullSecrets is not null;
 
@@ -82,7 +85,8 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
             return new(evidence, now, now + life, Weigh(evidence));
         });
 
-    private async Task<ImageEvidence> ReadAsync(ImageQuery query, Func<RemoteRepository, CancellationToken, Task<ImageEvidence>> read)
+    private async Task<ImageEvidence> ReadAsync(
+        ImageQuery query, Func<RemoteRepository, CancellationToken, Task<ImageEvidence>> read)
     {
         using var limit = new CancellationTokenSource(Limits.Lookup, time);
         try
@@ -90,7 +94,8 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
             await _turns.WaitAsync(limit.Token);
             try
             {
-                return await registries.ReadAsync(query.Image, query.Policy.IsInsecure(query.Image), query.Access, read, limit.Token);
+                return await registries.ReadAsync(
+                    query.Image, query.Policy.IsInsecure(query.Image), query.Access, read, limit.Token);
             }
             finally
             {

@@ -6,7 +6,9 @@ namespace PolicyGate.Images;
 /// <param name="Weight">Roughly its size in bytes.</param>
 internal sealed record Held<T>(T Value, DateTimeOffset At, DateTimeOffset Until, long Weight);
 
-/// <summary>Keeps results up to a total weight, dropping the least recently used, and runs one fetch for a key at a time.</summary>
+/// <summary>
+/// Keeps results up to a total weight, dropping the least recently used, and runs one fetch for a key at a time.
+/// </summary>
 internal sealed class MergingCache<TKey, TValue>(long capacity, TimeProvider time)
     where TKey : notnull
 {

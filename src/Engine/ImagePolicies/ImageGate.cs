@@ -14,7 +14,8 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
         var subject = RuleSubject.Of(request, facts, out var failure);
         if (failure is not null && policies.Kinds.Contains(request.Kind))
         {
-            var unread = new Finding(ImageCodes.Unverifiable, $"Its images are unknown, because it could not be read: {failure}.");
+            var unread =
+                new Finding(ImageCodes.Unverifiable, $"Its images are unknown, because it could not be read: {failure}.");
             return With(decision, [unread.Under(policies.All.Min(policy => policy.Enforcement))]);
         }
 
@@ -43,13 +44,17 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
         Findings = decision.Findings.AddRange(findings),
     };
 
-    /// <summary>A pod that exists starts only the images that it gains. Anything else starts all of its own or none.</summary>
+    /// <summary>
+    /// A pod that exists starts only the images that it gains. Anything else starts all of its own or none.
+    /// </summary>
     private bool Starts(ImageUse use, RuleSubject subject, Change? change) =>
         request.Kind == Kind.Pod && subject.OldObject is { } pod
             ? !pod.Images.Any(old => old.Text == use.Text && old.Path == use.Path)
             : change?.StartsNothing != true;
 
-    /// <summary>Before Kubernetes 1.22 ephemeral containers come in an object of their own. A Scale shows no image.</summary>
+    /// <summary>
+    /// Before Kubernetes 1.22 ephemeral containers come in an object of their own. A Scale shows no image.
+    /// </summary>
     private FieldPath? FieldOf(ImageUse use, RuleSubject subject) =>
         subject.IsCarried ? use.Path
         : request.SubResource == "scale" ? null
@@ -67,7 +72,8 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
             return Excused("the stored object");
         }
 
-        var claimed = workload.Metadata.At("ownerReferences").Items().FirstOrDefault(each => each.At("controller").IsTrue());
+        var claimed =
+            workload.Metadata.At("ownerReferences").Items().FirstOrDefault(each => each.At("controller").IsTrue());
         var key = new ObjectKey(Kind.Of(claimed), request.Namespace, claimed.Text("name") ?? "");
         if (!_controllers.OwnersFor(request).Contains(key.Kind)) return finding;
 

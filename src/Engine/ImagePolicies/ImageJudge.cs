@@ -20,6 +20,14 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
         ? fault with { Finding = fault.Finding with { Rule = policy.Name, Field = use.Path } }
         : null;
 
+    /// <summary>Null if this evidence satisfies the policy, however the image is named.</summary>
+    public ImageFault? Weigh(ImageUse use, ImagePolicy policy, ImageEvidence evidence)
+    {
+        var demands = policy.Attestations.IsEmpty ? PlainSignature : policy.Attestations;
+        var faults = demands.Select(demand => Unmet(demand, use, policy, evidence)).OfType<ImageFault>().ToList();
+        return faults.Find(fault => !fault.IsExcusable) ?? faults.FirstOrDefault();
+    }
+
     private static ImageFault Unverifiable(string image, string cause, params ImmutableArray<Detail> details) =>
         new(new(ImageCodes.Unverifiable, $"{image} could not be verified: {cause.TrimEnd('.')}.") { Details = details });
 
@@ -27,15 +35,16 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
     {
         var finding = (revoked with { What = $"{lead} {revoked.What}, which" }).ToFinding();
         var details = finding.Details.RemoveAll(detail => detail.Label == Detail.Next);
-        return new(finding with { Details = details.Add(new(Detail.Next, "have it signed by a signer in good standing")) }, false);
+        return new(
+            finding with { Details = details.Add(new(Detail.Next, "have it signed by a signer in good standing")) }, false);
     }
 
-    private static ImageFault Unsigned(ImageUse use, ImageQuery query, ImageEvidence evidence, string lack) => new(
+    private static ImageFault Unsigned(ImageUse use, ImagePolicy policy, ImageEvidence evidence, string lack) => new(
         new(ImageCodes.Unsigned, $"{use.Text} {lack}.")
         {
             Details =
             [
-                new("signers", Prose.List(query.Policy.Authorities)),
+                new("signers", Prose.List(policy.Authorities)),
                 .. evidence.SetAside.Take(MostNotes).Select(reason => new Detail(Detail.Note, reason)),
             ],
         });
@@ -50,16 +59,12 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
         }
 
         var query = new ImageQuery(image, policy, access);
-        var evidence = facts.Find(query);
-        var demands = policy.Attestations.IsEmpty ? PlainSignature : policy.Attestations;
-        var faults = demands.Select(demand => Unmet(demand, use, query, evidence)).OfType<ImageFault>().ToList();
-        if (faults.Count == 0) return null;
-
-        facts.Doubt(query);
-        return faults.Find(fault => !fault.IsExcusable) ?? faults[0];
+        var fault = Weigh(use, policy, facts.Find(query));
+        if (fault is not null) facts.Doubt(query);
+        return fault;
     }
 
-    private ImageFault? Unmet(Attestation demand, ImageUse use, ImageQuery query, ImageEvidence evidence)
+    private ImageFault? Unmet(Attestation demand, ImageUse use, ImagePolicy policy, ImageEvidence evidence)
     {
         var (revoked, objection) = ((Revoked?)null, (string?)null);
         foreach (var statement in evidence.Statements.Where(statement => statement.PredicateType == demand.PredicateType))
@@ -75,8 +80,8 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
         }
 
         if (revoked is not null) return Withdrawn($"{use.Text} is signed by", revoked);
-        if (evidence.Failure is { } failure) return Unseen(use, query.Policy, Unverifiable(use.Text, failure));
-        return Unsigned(use, query, evidence, objection is not null
+        if (evidence.Failure is { } failure) return Unseen(use, policy, Unverifiable(use.Text, failure));
+        return Unsigned(use, policy, evidence, objection is not null
             ? $"has an attestation of type {demand.PredicateType}, but {objection}"
             : demand.PredicateType == SignedStatement.Signature
                 ? "has no signature by one of the policy's signers"
@@ -87,7 +92,11 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
     private ImageFault Unseen(ImageUse use, ImagePolicy policy, ImageFault fault)
     {
         if (_revoked.AgainstAll(policy) is { } last) return Withdrawn($"{use.Text} needs a signature by", last);
-        if (policy.Authorities.Select(_revoked.Within).FirstOrDefault(each => each is not null) is not { } one) return fault;
+        if (policy.Authorities.Select(_revoked.Within).FirstOrDefault(each => each is not null) is not { } one)
+        {
+            return fault;
+        }
+
         var note = new Detail(Detail.Note, $"it may be signed by {one.What}, which is revoked");
         return new(fault.Finding with { Details = fault.Finding.Details.Add(note) }, false);
     }

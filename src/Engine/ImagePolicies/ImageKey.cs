@@ -72,7 +72,8 @@ internal sealed class ImageKey : ImageAuthority
     /// <summary>With the larger curves, signers differ on whether the hash grows too.</summary>
     private static bool VerifyEcdsa(ECDsa key, byte[] message, byte[] signature)
     {
-        bool With(HashAlgorithmName hash) => key.VerifyData(message, signature, hash, DSASignatureFormat.Rfc3279DerSequence);
+        bool With(HashAlgorithmName hash) => key.VerifyData(
+            message, signature, hash, DSASignatureFormat.Rfc3279DerSequence);
         return With(HashAlgorithmName.SHA256)
             || key.KeySize > 256 && With(key.KeySize > 384 ? HashAlgorithmName.SHA512 : HashAlgorithmName.SHA384);
     }

@@ -33,7 +33,8 @@ internal abstract record RootSource
 
         // The Sigstore library would take a missing start for "since always".
         var logs = root.At("tlogs").Items().Concat(root.At("ctlogs").Items()).Select(log => log.At("publicKey"));
-        var holders = logs.Concat(root.At("certificateAuthorities").Items()).Concat(root.At("timestampAuthorities").Items());
+        var holders =
+            logs.Concat(root.At("certificateAuthorities").Items()).Concat(root.At("timestampAuthorities").Items());
         return holders.All(holder => holder.At("validFor").Text("start") is { Length: > 0 })
             ? null
             : "a log or authority in it has no validFor.start";

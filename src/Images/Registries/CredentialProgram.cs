@@ -19,7 +19,8 @@ internal static class CredentialProgram
         process.StandardInput.Close();
 
         var buffer = new byte[LongestAnswer];
-        var length = await process.StandardOutput.BaseStream.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancel);
+        var length = await process.StandardOutput.BaseStream.ReadAtLeastAsync(
+            buffer, buffer.Length, throwOnEndOfStream: false, cancel);
         await process.WaitForExitAsync(cancel);
         if (process.ExitCode != 0 && buffer.AsSpan().IndexOf("credentials not found"u8) >= 0) return null;
         if (process.ExitCode != 0 || !StrictJson.TryParse(buffer.AsSpan(0, length), out var answer, out _))
@@ -32,7 +33,9 @@ internal static class CredentialProgram
             : new Credential(user, answer.Text("Secret"));
     }
 
-    /// <summary>Looked for on PATH alone. .NET would also try the working folder, which may be an untrusted checkout.</summary>
+    /// <summary>
+    /// Looked for on PATH alone. .NET would also try the working folder, which may be an untrusted checkout.
+    /// </summary>
     private static Process Start(string program)
     {
         string[] endings = OperatingSystem.IsWindows() ? [".exe", ".cmd"] : [""];

@@ -20,18 +20,23 @@ internal sealed class DockerConfig(JsonElement config)
         StrictJson.TryParse(Encoding.UTF8.GetBytes(text), out var config, out _) ? new(config) : null;
 
     /// <summary>Only a user's own file may name a program to run. A Secret's helpers are ignored.</summary>
-    public static async Task<IEnumerable<Credential>> LoginsInFileAsync(string path, ImageReference image, CancellationToken cancel)
+    public static async Task<IEnumerable<Credential>> LoginsInFileAsync(
+        string path, ImageReference image, CancellationToken cancel)
     {
         if (!File.Exists(path)) return [];
-        var file = Parse(await File.ReadAllTextAsync(path, cancel)) ?? throw new LookupException($"{path} is not valid JSON");
+        var file = Parse(await File.ReadAllTextAsync(path, cancel))
+            ?? throw new LookupException($"{path} is not valid JSON");
         var registry = Coverage.RegistryOf(image);
         var server = registry == Hub ? "https://index.docker.io/v1/" : registry;
-        return file.ProgramFor(registry) is { Length: > 0 } name && await CredentialProgram.AskAsync(name, server, cancel) is { } login
+        return file.ProgramFor(registry) is { Length: > 0 } name
+            && await CredentialProgram.AskAsync(name, server, cancel) is { } login
             ? file.LoginsFor(image).Prepend(login)
             : file.LoginsFor(image);
     }
 
-    /// <summary>As for a kubelet, a key may have a path and a <c>*</c> in a part of its host. The longest comes first.</summary>
+    /// <summary>
+    /// As for a kubelet, a key may have a path and a <c>*</c> in a part of its host. The longest comes first.
+    /// </summary>
     public IEnumerable<Credential> LoginsFor(ImageReference image) =>
         from entry in (config.At("auths").Exists() ? config.At("auths") : config).Members()
         let key = Split(entry.Name)
@@ -59,7 +64,9 @@ internal sealed class DockerConfig(JsonElement config)
     private static Credential Read(JsonElement entry)
     {
         var joined = Encoding.UTF8.GetString(SignedContent.Bytes(entry.At("auth")) ?? []).Split(':', 2);
-        var (user, password) = joined is [var name, var secret] ? (name, secret) : (entry.Text("username"), entry.Text("password"));
+        var (user, password) = joined is [var name, var secret]
+            ? (name, secret)
+            : (entry.Text("username"), entry.Text("password"));
         return new(user, password, entry.Text("identitytoken"), entry.Text("registrytoken"));
     }
 

@@ -2,7 +2,9 @@ using OrasProject.Oras.Registry.Remote.Auth;
 
 namespace PolicyGate.Images.Registries;
 
-/// <summary>How a host reaches registries, and with whose credentials. Credentials are read anew for each look-up.</summary>
+/// <summary>
+/// How a host reaches registries, and with whose credentials. Credentials are read anew for each look-up.
+/// </summary>
 internal sealed class RegistryAccess(HttpClient http) : IDisposable
 {
     /// <summary>The user's Docker configuration file, whose credential helpers may be run.</summary>
@@ -44,14 +46,23 @@ internal sealed class RegistryAccess(HttpClient http) : IDisposable
     public void Dispose() => http.Dispose();
 
     /// <summary>Credentials that cannot be read matter only if the registry turns out to want some.</summary>
-    private async Task<(List<Credential> Logins, string? Trouble)> LoginsAsync(ImageReference image, PullAccess? access, CancellationToken cancel)
+    private async Task<(List<Credential> Logins, string? Trouble)> LoginsAsync(
+        ImageReference image, PullAccess? access, CancellationToken cancel)
     {
         List<Credential> logins = [];
         try
         {
-            if (access is null && DockerConfigFile is { } path) logins.AddRange(await DockerConfig.LoginsInFileAsync(path, image, cancel));
+            if (access is null && DockerConfigFile is { } path)
+            {
+                logins.AddRange(await DockerConfig.LoginsInFileAsync(path, image, cancel));
+            }
+
             var secrets = access is null ? OwnSecrets?.Invoke(cancel) : PullSecrets?.Invoke(access, cancel);
-            foreach (var text in secrets is null ? [] : await secrets) logins.AddRange(DockerConfig.Parse(text)?.LoginsFor(image) ?? []);
+            foreach (var text in secrets is null ? [] : await secrets)
+            {
+                logins.AddRange(DockerConfig.Parse(text)?.LoginsFor(image) ?? []);
+            }
+
             return (logins, null);
         }
         catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))

@@ -8,9 +8,12 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
 {
     private const string ServerAuthentication = "1.3.6.1.5.5.7.3.1";
 
-    public static HttpClient Client(HttpMessageHandler transport) => new(new RegistryHttp(transport)) { Timeout = Timeout.InfiniteTimeSpan };
+    public static HttpClient Client(HttpMessageHandler transport) =>
+        new(new RegistryHttp(transport)) { Timeout = Timeout.InfiniteTimeSpan };
 
-    /// <summary>Blobs are served by redirect. .NET follows one without our credentials, and never from HTTPS to HTTP.</summary>
+    /// <summary>
+    /// Blobs are served by redirect. .NET follows one without our credentials, and never from HTTPS to HTTP.
+    /// </summary>
     /// <param name="connect">Opens every connection, a redirect's too, and so decides which addresses are refused.</param>
     /// <param name="authorities">CAs to trust beside the system's.</param>
     public static SocketsHttpHandler Transport(
@@ -27,22 +30,29 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
                 CertificateChainPolicy = Offline(),
                 RemoteCertificateValidationCallback = authorities is null ? null : (_, certificate, chain, errors) =>
                     errors == SslPolicyErrors.None
-                    || errors == SslPolicyErrors.RemoteCertificateChainErrors && IsIssuedBy(authorities, (X509Certificate2)certificate!, chain!),
+                    || errors == SslPolicyErrors.RemoteCertificateChainErrors && IsIssuedBy(
+                        authorities, (X509Certificate2)certificate!, chain!),
             },
         };
 
-    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    protected override async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request, CancellationToken cancellationToken)
     {
         var response = await base.SendAsync(request, cancellationToken);
         try
         {
-            if (request.Method != HttpMethod.Head) await response.Content.LoadIntoBufferAsync(Limits.ResponseBytes, cancellationToken);
+            if (request.Method != HttpMethod.Head)
+            {
+                await response.Content.LoadIntoBufferAsync(Limits.ResponseBytes, cancellationToken);
+            }
+
             return response;
         }
         catch (HttpRequestException error) when (error.HttpRequestError == HttpRequestError.ConfigurationLimitExceeded)
         {
             response.Dispose();
-            throw new LookupException($"{request.RequestUri!.Authority} sent more than {Limits.ResponseBytes >> 20} MiB in one answer");
+            throw new LookupException(
+                $"{request.RequestUri!.Authority} sent more than {Limits.ResponseBytes >> 20} MiB in one answer");
         }
     }
 

@@ -5,17 +5,23 @@ using OrasProject.Oras.Registry.Remote.Exceptions;
 
 namespace PolicyGate.Images.Registries;
 
-/// <summary>Authenticated requests for one look-up with one login. ORAS answers challenges, and renews a stale token once.</summary>
+/// <summary>
+/// Authenticated requests for one look-up with one login. ORAS answers challenges, and renews a stale token once.
+/// </summary>
 internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, IDisposable
 {
     private const string Manifests = "application/vnd.oci.image.index.v1+json, application/vnd.oci.image.manifest.v1+json, "
         + "application/vnd.docker.distribution.manifest.list.v2+json, application/vnd.docker.distribution.manifest.v2+json";
 
-    /// <summary>By default ORAS shares tokens across the process, which would lend one namespace's access to another.</summary>
+    /// <summary>
+    /// By default ORAS shares tokens across the process, which would lend one namespace's access to another.
+    /// </summary>
     private readonly MemoryCache _tokens = new(new MemoryCacheOptions());
     private readonly Client _client;
     private readonly Credential _login;
     private readonly string _registry;
+
+    /// <summary>A failure that every later request would meet too.</summary>
     private LookupException? _end;
     private long _received;
 
@@ -27,7 +33,8 @@ internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, ID
     }
 
     /// <summary>The answer, if it is a success or one of <paramref name="absent"/>. The caller disposes it.</summary>
-    public async Task<HttpResponseMessage> SendAsync(HttpMethod method, Uri url, HttpStatusCode[] absent, CancellationToken cancel)
+    public async Task<HttpResponseMessage> SendAsync(
+        HttpMethod method, Uri url, HttpStatusCode[] absent, CancellationToken cancel)
     {
         if (_end is not null) throw _end;
         using var request = new HttpRequestMessage(method, url) { Headers = { { "Accept", Manifests } } };
@@ -56,7 +63,9 @@ internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, ID
         if (response.IsSuccessStatusCode || absent.Contains(response.StatusCode)) return response;
         response.Dispose();
         var failure = Failure(response.StatusCode);
-        throw response.StatusCode == HttpStatusCode.TooManyRequests ? _end = failure : failure;
+        throw response.StatusCode is HttpStatusCode.TooManyRequests or HttpStatusCode.Unauthorized
+            ? _end = failure
+            : failure;
     }
 
     public void Dispose() => _tokens.Dispose();
@@ -64,9 +73,12 @@ internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, ID
     Task<Credential> ICredentialProvider.ResolveCredentialAsync(string hostname, CancellationToken cancellationToken) =>
         Task.FromResult(_login);
 
-    /// <summary>A token service is often on another host, as Docker Hub's is. Only an insecure registry's may lack TLS.</summary>
+    /// <summary>
+    /// A token service is often on another host, as Docker Hub's is. Only an insecure registry's may lack TLS.
+    /// </summary>
     Task<bool> IRealmValidator.IsRealmAllowedAsync(Uri registryUri, Uri realmUri, CancellationToken cancellationToken) =>
-        Task.FromResult(realmUri.UserInfo == "" && (realmUri.Scheme == Uri.UriSchemeHttps || realmUri.Scheme == registryUri.Scheme));
+        Task.FromResult(
+            realmUri.UserInfo == "" && (realmUri.Scheme == Uri.UriSchemeHttps || realmUri.Scheme == registryUri.Scheme));
 
     private LookupException Failure(HttpStatusCode status) => status switch
     {

@@ -2,7 +2,9 @@ using OrasProject.Oras.Registry.Remote.Auth;
 
 namespace PolicyGate.Images.Registries;
 
-/// <summary>The reads of the OCI distribution API that verification needs. What is fetched by digest is checked against it.</summary>
+/// <summary>
+/// The reads of the OCI distribution API that verification needs. What is fetched by digest is checked against it.
+/// </summary>
 internal sealed class RemoteRepository : IDisposable
 {
     private static readonly HttpStatusCode[] NotFound = [HttpStatusCode.NotFound];
@@ -32,7 +34,11 @@ internal sealed class RemoteRepository : IDisposable
         using var head = await _session.SendAsync(HttpMethod.Head, new(_base, $"manifests/{reference}"), NotFound, cancel);
         if (head.IsSuccessStatusCode)
         {
-            if (head.Headers.TryGetValues("Docker-Content-Digest", out var values) && Digest.Parse(values.First()) is { } stated) return stated;
+            if (head.Headers.TryGetValues("Docker-Content-Digest", out var values) && Digest.Parse(values.First()) is { } stated)
+            {
+                return stated;
+            }
+
             if (await GetAsync($"manifests/{reference}", cancel) is { } manifest) return Digest.Of(manifest);
         }
 
@@ -48,7 +54,8 @@ internal sealed class RemoteRepository : IDisposable
         await DescribedAsync("manifests", descriptor, cancel) is { } bytes ? Parse(bytes) : default;
 
     public async Task<byte[]> BlobAsync(JsonElement descriptor, CancellationToken cancel) =>
-        await DescribedAsync("blobs", descriptor, cancel) ?? throw new LookupException($"{_registry} lacks a signature that it lists");
+        await DescribedAsync("blobs", descriptor, cancel)
+            ?? throw new LookupException($"{_registry} lacks a signature that it lists");
 
     /// <summary>
     /// The descriptors of what refers to an image. A registry that gained the API may not list what was pushed under the
@@ -67,7 +74,9 @@ internal sealed class RemoteRepository : IDisposable
             next = NextPage(page, next);
         }
 
-        return referrers.Count > 0 ? referrers : [.. (await TaggedAsync($"sha256-{image.Hex}", cancel)).At("manifests").Items()];
+        return referrers.Count > 0
+            ? referrers
+            : [.. (await TaggedAsync($"sha256-{image.Hex}", cancel)).At("manifests").Items()];
     }
 
     public void Dispose() => _session.Dispose();
@@ -76,18 +85,30 @@ internal sealed class RemoteRepository : IDisposable
     private Uri? NextPage(HttpResponseMessage page, Uri current)
     {
         var links = page.Headers.TryGetValues("Link", out var values) ? values.SelectMany(value => value.Split('<')) : [];
-        if (links.Select(link => link.Split('>', 2)).FirstOrDefault(link => link is [_, var rel] && rel.Contains("next")) is not { } found) return null;
-        return Uri.TryCreate(current, found[0], out var next) && next.GetLeftPart(UriPartial.Authority) == _base.GetLeftPart(UriPartial.Authority)
+        if (links.Select(link => link.Split('>', 2)).FirstOrDefault(link => link is [_, var rel] && rel.Contains("next")) is not { } found)
+        {
+            return null;
+        }
+
+        return Uri.TryCreate(current, found[0], out var next)
+            && next.GetLeftPart(UriPartial.Authority) == _base.GetLeftPart(UriPartial.Authority)
             ? next
             : throw new LookupException($"{_registry} continues its list of referrers on another host");
     }
 
     private async Task<byte[]?> DescribedAsync(string folder, JsonElement descriptor, CancellationToken cancel)
     {
-        var digest = Digest.Parse(descriptor.Text("digest")) ?? throw new LookupException($"{_registry} lists a signature with no sha256 digest");
-        if (descriptor.At("size").Whole() > Limits.ResponseBytes) throw new LookupException($"a signature is larger than {Limits.ResponseBytes >> 20} MiB");
+        var digest = Digest.Parse(descriptor.Text("digest"))
+            ?? throw new LookupException($"{_registry} lists a signature with no sha256 digest");
+        if (descriptor.At("size").Whole() > Limits.ResponseBytes)
+        {
+            throw new LookupException($"a signature is larger than {Limits.ResponseBytes >> 20} MiB");
+        }
+
         var bytes = await GetAsync($"{folder}/{digest}", cancel);
-        return bytes is null || Digest.Of(bytes) == digest ? bytes : throw new LookupException($"{_registry} sent other content for {digest.Short}");
+        return bytes is null || Digest.Of(bytes) == digest
+            ? bytes
+            : throw new LookupException($"{_registry} sent other content for {digest.Short}");
     }
 
     private async Task<byte[]?> GetAsync(string path, CancellationToken cancel)

@@ -21,10 +21,13 @@ internal sealed class TrustedRoots(Func<TufRoot, CancellationToken, Task<string>
         {
             var root = await LoadAsync(source!);
             var now = time.GetUtcNow();
-            return new(root, now, now + (root.Failure is null ? Reread : Limits.Brief), 1024 + 2L * (root.Text?.Length ?? 0));
+            return new(
+                root, now, now + (root.Failure is null ? Reread : Limits.Brief), 1024 + 2L * (root.Text?.Length ?? 0));
         })).Value;
 
-    /// <summary>Reads one character more than a root may have, so that a larger file is refused and not cut short.</summary>
+    /// <summary>
+    /// Reads one character more than a root may have, so that a larger file is refused and not cut short.
+    /// </summary>
     private static async Task<string> ReadFileAsync(string path, CancellationToken cancel)
     {
         using var reader = new StreamReader(path);

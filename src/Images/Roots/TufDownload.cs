@@ -4,7 +4,9 @@ using Tuf;
 
 namespace PolicyGate.Images.Roots;
 
-/// <summary>Fetches trusted roots through TUF. It remembers each repository's metadata, so that a rollback is refused.</summary>
+/// <summary>
+/// Fetches trusted roots through TUF. It remembers each repository's metadata, so that a rollback is refused.
+/// </summary>
 internal sealed class TufDownload(HttpClient http)
 {
     private readonly ConcurrentDictionary<TufRoot, Memory> _seen = [];

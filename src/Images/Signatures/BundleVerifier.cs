@@ -17,9 +17,13 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
     /// <param name="artifact">What it must be about.</param>
     /// <param name="isLegacy">Its log entries have only a promise, and the caller has tied them to the signature.</param>
     /// <param name="cancel">Ends it.</param>
-    public async Task<Verification> VerifyAsync(JsonElement bundle, Artifact artifact, bool isLegacy, CancellationToken cancel)
+    public async Task<Verification> VerifyAsync(
+        JsonElement bundle, Artifact artifact, bool isLegacy, CancellationToken cancel)
     {
-        if (SignedContent.Of(bundle, artifact) is not { } content) return Verification.Invalid("it does not hold one signed statement");
+        if (SignedContent.Of(bundle, artifact) is not { } content)
+        {
+            return Verification.Invalid("it does not hold one signed statement");
+        }
 
         // A key is trusted for itself. The library would demand a timestamp too, which cosign need not attach.
         if (authorities.OfType<ImageKey>().FirstOrDefault(key => key.Verifies(content.Message, content.Signature)) is { } signer)
@@ -33,14 +37,19 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
             return Verification.Invalid("none of the policy's keys made it");
         }
 
-        if (!authorities.OfType<KeylessAuthority>().Any()) return Verification.Invalid("it is keyless, and the policy lists only keys");
+        if (!authorities.OfType<KeylessAuthority>().Any())
+        {
+            return Verification.Invalid("it is keyless, and the policy lists only keys");
+        }
+
         if (root.Failure is { } failure) return new(null, failure) { IsUndecided = true };
         try
         {
             var identity = await CertifyAsync(bundle, artifact, content, isLegacy, cancel);
 
             // The library's own matching takes part of a subject for the whole, and backtracks.
-            return authorities.OfType<KeylessAuthority>().Any(each => each.Issuer == identity.Issuer && each.Names(identity.Subject))
+            return authorities.OfType<KeylessAuthority>().Any(
+                each => each.Issuer == identity.Issuer && each.Names(identity.Subject))
                 ? content.SaidBy(identity, artifact)
                 : Verification.Invalid($"it is by {identity}");
         }
@@ -51,7 +60,9 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
         }
     }
 
-    /// <summary>Who signed, by a certificate that was valid at a time which the root's log or timestamp authority vouches for.</summary>
+    /// <summary>
+    /// Who signed, by a certificate that was valid at a time which the root's log or timestamp authority vouches for.
+    /// </summary>
     private async Task<KeylessSigner> CertifyAsync(
         JsonElement bundle, Artifact artifact, SignedContent content, bool isLegacy, CancellationToken cancel)
     {
@@ -64,7 +75,8 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
         var (verifier, parsed) = (new SigstoreVerifier(new InMemoryTrustRootProvider(Trusted)), Parse(bundle));
         var result = content.Statement is null
             ? await verifier.VerifyAsync(content.Message, parsed, terms, cancel)
-            : await verifier.VerifyDigestAsync(Convert.FromHexString(artifact.Digest.Hex), HashAlgorithmType.Sha256, parsed, terms, cancel);
+            : await verifier.VerifyDigestAsync(
+                Convert.FromHexString(artifact.Digest.Hex), HashAlgorithmType.Sha256, parsed, terms, cancel);
 
         if (isLegacy && needsLog && !result.VerifiedTimestamps.Any(stamp => stamp.Source == TimestampSource.TransparencyLog))
         {
@@ -72,12 +84,15 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
         }
 
         // The statement that we go on to read must be the one that the library verified.
-        return result.SignerIdentity is { } identity && (parsed.DsseEnvelope?.Payload ?? default).Span.SequenceEqual(content.Statement)
+        return result.SignerIdentity is { } identity
+            && (parsed.DsseEnvelope?.Payload ?? default).Span.SequenceEqual(content.Statement)
             ? new(identity.Issuer, identity.SubjectAlternativeName)
             : throw new VerificationException("it can be read in two ways");
     }
 
-    /// <summary>Leaves out what nobody vouches for: timestamps where no authority is trusted, and proofs with no checkpoint.</summary>
+    /// <summary>
+    /// Leaves out what nobody vouches for: timestamps where no authority is trusted, and proofs with no checkpoint.
+    /// </summary>
     private SigstoreBundle Parse(JsonElement bundle)
     {
         var copy = bundle.ToNode()!;

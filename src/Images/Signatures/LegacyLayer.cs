@@ -1,6 +1,9 @@
 namespace PolicyGate.Images.Signatures;
 
-/// <summary>A layer of a <c>.sig</c> or <c>.att</c> manifest. It is recast as a bundle, so that one verifier serves both formats.</summary>
+/// <summary>
+/// A layer of a <c>.sig</c> or <c>.att</c> manifest. It is recast as a bundle, so that one verifier serves both
+/// formats.
+/// </summary>
 internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
 {
     public async Task<Verification> VerifySignatureAsync(BundleVerifier verifier, Digest image, CancellationToken cancel)
@@ -19,7 +22,11 @@ internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
         if (outcome.Statement is null) return outcome;
 
         var claim = Parse(blob).At("critical");
-        if (claim.Text("type") != "cosign container image signature") return Verification.Invalid("it is no image signature");
+        if (claim.Text("type") != "cosign container image signature")
+        {
+            return Verification.Invalid("it is no image signature");
+        }
+
         return claim.At("image").Text("docker-manifest-digest") == image.ToString()
             ? outcome
             : Verification.Invalid("it is about another image");
@@ -32,7 +39,8 @@ internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
 
     private JsonElement Annotation(string name) => Parse(Encoding.UTF8.GetBytes(annotations.Text(name) ?? ""));
 
-    private Task<Verification> VerifyAsync(BundleVerifier verifier, JsonObject bundle, Artifact artifact, CancellationToken cancel)
+    private Task<Verification> VerifyAsync(
+        BundleVerifier verifier, JsonObject bundle, Artifact artifact, CancellationToken cancel)
     {
         bundle["mediaType"] = "application/vnd.dev.sigstore.bundle+json;version=0.1";
         if (LogPromise.Der(annotations.Text("dev.sigstore.cosign/certificate")) is { } certificate
@@ -44,12 +52,14 @@ internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
             {
                 ["x509CertificateChain"] = ListOfOne("certificates", "rawBytes", Convert.ToBase64String(certificate)),
                 ["tlogEntries"] = entry is null ? [] : new JsonArray(entry),
-                ["timestampVerificationData"] = stamp is null ? null : ListOfOne("rfc3161Timestamps", "signedTimestamp", stamp),
+                ["timestampVerificationData"] = stamp is null ? null : ListOfOne(
+                    "rfc3161Timestamps", "signedTimestamp", stamp),
             }.WithoutNulls();
         }
 
         return verifier.VerifyAsync(bundle.ToElement(), artifact, isLegacy: true, cancel);
 
-        static JsonObject ListOfOne(string list, string name, string value) => new() { [list] = new JsonArray(new JsonObject { [name] = value }) };
+        static JsonObject ListOfOne(string list, string name, string value) =>
+            new() { [list] = new JsonArray(new JsonObject { [name] = value }) };
     }
 }

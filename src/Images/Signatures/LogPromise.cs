@@ -9,14 +9,20 @@ namespace PolicyGate.Images.Signatures;
 internal static class LogPromise
 {
     public static byte[]? Der(string? pem) =>
-        pem is not null && PemEncoding.TryFind(pem, out var fields) ? Convert.FromBase64String(pem[fields.Base64Data]) : null;
+        pem is not null && PemEncoding.TryFind(pem, out var fields)
+            ? Convert.FromBase64String(pem[fields.Base64Data])
+            : null;
 
     /// <summary>The promise as a bundle's log entry. Null unless it records this content and this certificate.</summary>
     public static JsonObject? EntryFor(JsonElement promise, SignedContent content, byte[] certificate)
     {
         var payload = promise.At("Payload");
         if (!StrictJson.TryParse(SignedContent.Bytes(payload.At("body")), out var body, out _)) return null;
-        if (!Records(body, content, certificate) || Digest.Parse(Digest.Prefix + payload.Text("logID")) is not { } log) return null;
+        if (!Records(body, content, certificate) || Digest.Parse(Digest.Prefix + payload.Text("logID")) is not { } log)
+        {
+            return null;
+        }
+
         return new()
         {
             ["logIndex"] = $"{payload.At("logIndex").Whole()}",
@@ -42,8 +48,10 @@ internal static class LogPromise
                 && IsSignature(spec.At("signature").At("content"))
                 && IsCertificate(spec.At("signature").At("publicKey").At("content")),
             ("dsse", "0.0.1", not null) => IsPayload(spec.At("payloadHash"))
-                && spec.At("signatures").Items().Any(each => IsSignature(each.At("signature")) && IsCertificate(each.At("verifier"))),
-            ("intoto", "0.0.1", not null) => IsPayload(spec.At("content").At("payloadHash")) && IsCertificate(spec.At("publicKey")),
+                && spec.At("signatures").Items().Any(
+                    each => IsSignature(each.At("signature")) && IsCertificate(each.At("verifier"))),
+            ("intoto", "0.0.1", not null) => IsPayload(spec.At("content").At("payloadHash"))
+                && IsCertificate(spec.At("publicKey")),
             _ => false,
         };
     }

@@ -17,7 +17,9 @@ internal sealed record SignedContent(byte[] Message, byte[] Signature, byte[]? S
         var (envelope, plain) = (bundle.At("dsseEnvelope"), bundle.At("messageSignature"));
         if (!envelope.Exists())
         {
-            return artifact.Content is { } content && Bytes(plain.At("signature")) is { } over ? new(content, over, null) : null;
+            return artifact.Content is { } content && Bytes(plain.At("signature")) is { } over
+                ? new(content, over, null)
+                : null;
         }
 
         if (plain.Exists() || envelope.Text("payloadType") != InToto) return null;
@@ -27,11 +29,17 @@ internal sealed record SignedContent(byte[] Message, byte[] Signature, byte[]? S
                 : null;
     }
 
-    /// <summary>What a verified signer says. The Sigstore library does not compare a statement's subject, so this must.</summary>
+    /// <summary>
+    /// What a verified signer says. The Sigstore library does not compare a statement's subject, so this must.
+    /// </summary>
     public Verification SaidBy(ImageSigner signer, Artifact artifact)
     {
         if (Statement is null) return Verification.Valid(new(signer, SignedStatement.Signature));
-        if (!StrictJson.TryParse(Statement, out var statement, out var problem)) return Verification.Invalid($"its statement is not valid JSON: {problem}");
+        if (!StrictJson.TryParse(Statement, out var statement, out var problem))
+        {
+            return Verification.Invalid($"its statement is not valid JSON: {problem}");
+        }
+
         if (statement.Text("_type") is not ("https://in-toto.io/Statement/v1" or "https://in-toto.io/Statement/v0.1")
             || statement.Text("predicateType") is not { } type)
         {
