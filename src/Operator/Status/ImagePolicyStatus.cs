@@ -1,0 +1,52 @@
+using PolicyGate.Cluster.Images;
+using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Operator.Images;
+using PolicyGate.Operator.Registration;
+
+namespace PolicyGate.Operator.Status;
+
+internal sealed class ImagePolicyStatus : StatusController
+{
+    private readonly RegistrationController _registration;
+    private readonly TrustedRootController _roots;
+
+    public ImagePolicyStatus(
+        ClusterPolicy policy, StatusWriter writer, RegistrationController registration, TrustedRootController roots)
+        : base(ImagePolicy.Type, policy, writer)
+    {
+        (_registration, _roots) = (registration, roots);
+        registration.Applied += () => StirAll(policy.State);
+        roots.Attempted += () => StirAll(policy.State);
+    }
+
+    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    {
+        var policy = (ImagePolicy)held.Document!;
+        var status = Hindrance(policy, state, now)
+            ?? _registration.StatusOf(state, $"It covers {Prose.List(policy.Images)}.");
+        return status is null ? null : status with
+        {
+            Fields = new() { ["enforcement"] = policy.Enforcement.ToString(), ["images"] = Prose.List(policy.Images) },
+            Until = state.Snapshot.Revocations.NextChange(now),
+        };
+    }
+
+    private DesiredStatus? Hindrance(ImagePolicy policy, ClusterState state, DateTimeOffset now)
+    {
+        if (new RevokedSigners(state.Snapshot.Revocations, now).AgainstAll(policy) is not null)
+        {
+            return new(Readiness.NotReady, "Revoked", "Every authority is revoked, so no image can satisfy it.");
+        }
+
+        return policy.Root is not TufRoot source ? null : _roots.RefreshOf(source) switch
+        {
+            null => new(Readiness.Reconciling, "FetchingRoot", $"The trusted root is being fetched {source}."),
+            { Failure: { } failure } => new(
+                Readiness.NotReady,
+                "RootUnavailable",
+                $"The trusted root {source} could not be refreshed: {failure.TrimEnd('.')}. "
+                + $"A copy that was stored earlier is used for {StoredRoots.LongestUse.Days} days."),
+            _ => null,
+        };
+    }
+}
