@@ -1,8 +1,10 @@
 using System.CommandLine.Help;
 using PolicyGate.Cli.Commands;
+using PolicyGate.Cli.Commands.Consents;
 using PolicyGate.Cli.Commands.Grants;
 using PolicyGate.Cli.Commands.Keys;
 using PolicyGate.Cli.Commands.Ledger;
+using PolicyGate.Cli.Commands.Peers;
 using PolicyGate.Cli.Commands.Rules;
 using PolicyGate.Cluster.Api;
 
@@ -65,14 +67,20 @@ internal static class Program
             new RevokeCommand(),
             new PresentCommand(),
             new WhoCanCommand(),
+            new TestCommand(),
+            new LintCommand(),
+            new CommandGroup("rule", "Inspect deny rules.", new DigestCommand()),
             new ExportCommand(),
+            new CommandGroup("ledger", "Verify, search and export the receipts of decisions.", new VerifyCommand(), new QueryCommand(), new ShowEventCommand(), new ExportEventsCommand()),
+            new ReportCommand(),
+            new CommandGroup("consent", "Give, withdraw and show tenants' consent to share telemetry.", new ConsentGrantCommand(), new ConsentRevokeCommand(), new ConsentStatusCommand()),
+            new CommandGroup("peer", "Pair clusters, and see the fleet's telemetry.", new DeclareCommand(), new RotateKeyCommand(), new TelemetryCommand()),
             new WebhookCommand(),
             new OperatorCommand(),
             new SchemaCommand(),
             new CompletionCommand(),
             new DemoCommand(),
         };
-        foreach (var command in RuleCommands.All.Concat(LedgerCommands.All)) root.Add(command);
         var help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         return root;

@@ -1,5 +1,6 @@
 using System.CommandLine.Parsing;
 using System.Globalization;
+using PolicyGate.Engine.Peers;
 using PolicyGate.Engine.Trust;
 
 namespace PolicyGate.Cli.Shell;
@@ -13,11 +14,21 @@ internal static class Flags
 
     public static Option<string?> Kubeconfig() => Text("--kubeconfig", "FILE", "The cluster to use. The default is the pod's own, or kubectl's.");
 
+    public static Option<string?> Share() =>
+        Text("--share", "SCOPE", "How far peers may carry it: team, company or public. The default is local.").AcceptOnlyFromAmong([.. Scoping.Names]);
+
     public static Option<DateTimeOffset?> Now() => Time("--now", "Decide as of this time.");
 
     public static Option<string> Namespace()
     {
-        var option = new Option<string>("--namespace", "-n") { Description = "The namespace of objects that name none.", HelpName = "NAME", DefaultValueFactory = _ => "default" };
+        var option = Namespace("The namespace of objects that name none.", required: false);
+        option.DefaultValueFactory = _ => "default";
+        return option;
+    }
+
+    public static Option<string> Namespace(string description, bool required)
+    {
+        var option = new Option<string>("--namespace", "-n") { Description = description, HelpName = "NAME", Required = required };
         option.Validators.Add(result =>
         {
             if (result.Tokens is [var token] && !NamespaceSet.IsName(token.Value)) result.AddError($"--namespace: {Prose.Quote(token.Value)} is not a namespace's name");

@@ -11,9 +11,10 @@ internal sealed class BundleFile
     private readonly SigningKey _key;
 
     /// <summary>Starts from the newest bundle in the file or the policy. Hold the file's lock until it is written.</summary>
-    public BundleFile(string path, SigningKey key, string? issuer, PolicySet policy)
+    public BundleFile(string path, SigningKey key, string? issuer, PolicySet policy, bool mayStart)
     {
-        var stored = File.Exists(path) ? ReadOnly(path) : null;
+        var (stored, labels) = File.Exists(path) ? ReadOnly(path) : default;
+        Labels = labels.ToNode() as JsonObject ?? [];
         var listed = policy.Snapshot.Revocations.Authorities.Where(authority => authority.Keys.Any(held => held.Fingerprint == key.Public.Fingerprint)).ToList();
         Issuer = issuer ?? stored?.Content.Issuer ?? (listed.Count > 1 ? null : listed.FirstOrDefault()?.Issuer ?? key.Public.Did?.ToString())
             ?? throw new UsageException("name the bundle's issuer with --issuer");
@@ -31,9 +32,24 @@ internal sealed class BundleFile
             throw new InputException(path, 0, "its signature is not this key's: it was edited, or another key signed it and --policy must show that key");
         }
 
-        var held = policy.Snapshot.Revocations.Of(Issuer).Select(accepted => accepted.Bundle).Append(stored).OfType<SignedBundle>().ToList();
-        var newest = held.Where(bundle => bundle.Content.Sequence == held.Max(other => other.Content.Sequence)).Select(bundle => JsonElement.Parse(bundle.Text)).ToList();
-        Sequence = checked((newest.FirstOrDefault().At("sequence").Whole() ?? 0) + 1);
+        var held = policy.Snapshot.Revocations.Of(Issuer).ToList();
+        if (stored is not null) held.Add(new(stored, trusted.Append(key.Public).First(stored.IsBy)));
+        if (held.Count == 0 && policy.Snapshot.Policy is null && !mayStart)
+        {
+            throw new InputException(path, 0, "no such file. Clusters ignore a bundle that starts again at 1, so name the last one, pass --policy, or pass --new-bundle if there has been none");
+        }
+
+        // Carrying on from a thief's bundle would lift everything that the thief left out of it.
+        var now = DateTimeOffset.UtcNow;
+        var revokers = policy.Snapshot.Revocations.Authorities.Select(authority => authority.Issuer).Append(Issuer)
+            .SelectMany(listed => policy.Snapshot.Revocations.InForce(listed, now).Bundles).Select(bundle => bundle.Content).Append(stored?.Content).OfType<BundleContent>().ToList();
+        bool IsRevoked(VerifyingKey signer, long sequence) => revokers.Exists(other => (other.Issuer != Issuer || other.Sequence < sequence) && other.Revokes(signer, now));
+
+        Sequence = checked((held.Max(bundle => (long?)bundle.Content.Sequence) ?? 0) + 1);
+        if (IsRevoked(key.Public, Sequence)) throw new UsageException("this key is revoked; sign with another of the issuer's keys");
+        var sound = held.FindAll(bundle => !IsRevoked(bundle.Signer, bundle.Content.Sequence));
+        var basis = sound.Max(bundle => (long?)bundle.Content.Sequence) ?? 0;
+        var newest = held.Where(bundle => bundle.Content.Sequence >= basis).OrderBy(bundle => bundle.Content.Sequence).Select(bundle => JsonElement.Parse(bundle.Bundle.Text)).ToList();
         Entries = [.. newest.SelectMany(bundle => bundle.At("revocations").Items()).DistinctBy(entry => entry.GetRawText()).Select(entry => entry.ToNode()!.AsObject())];
         Freshness = (long?)(Timestamp.Parse(newest.FirstOrDefault().Text("expiresAt")) - Timestamp.Parse(newest.FirstOrDefault().Text("issuedAt")))?.TotalSeconds;
         (_path, _key, _name) = (path, key, stored?.Name ?? "revocations-" + Digest.Of(Encoding.UTF8.GetBytes(Issuer)).Hex[..8]);
@@ -46,10 +62,12 @@ internal sealed class BundleFile
 
     public List<JsonObject> Entries { get; }
 
+    public JsonObject Labels { get; }
+
     /// <summary>For how many seconds the next bundle is fresh. Null is for ever.</summary>
     public long? Freshness { get; set; }
 
-    public SignedBundle Write(DateTimeOffset now)
+    public SignedBundle Sign(DateTimeOffset now)
     {
         var bundle = new JsonObject
         {
@@ -61,15 +79,21 @@ internal sealed class BundleFile
             ["signingKeyId"] = _key.Public.Id,
             ["revocations"] = Entries.OrderBy(entry => entry["category"].Text(), StringComparer.Ordinal).ThenBy(entry => entry["id"].Text(), StringComparer.Ordinal).ToJsonArray(),
         };
-        var document = SignedBundle.Sign(_name, bundle.WithoutNulls(), _key);
-        var reading = PolicyDocument.Read(document.ToElement());
+        var reading = PolicyDocument.Read(SignedBundle.Sign(_name, bundle.WithoutNulls(), _key).ToElement());
         if (reading.Problems is [var problem, ..]) throw new UsageException(problem.Message);
-        AtomicFile.Write(_path, YamlWriter.Write(document));
         return (SignedBundle)reading.Document!;
     }
 
-    private static SignedBundle ReadOnly(string path) =>
+    /// <summary>Keeps the labels, which say how far the bundle is shared.</summary>
+    public void Write(SignedBundle bundle)
+    {
+        var document = bundle.ToJson();
+        if (Labels.Count > 0) document["metadata"]!["labels"] = Labels.DeepClone();
+        AtomicFile.Write(_path, YamlWriter.Write(document));
+    }
+
+    private static (SignedBundle? Bundle, JsonElement Labels) ReadOnly(string path) =>
         ManifestReader.ReadFile(path).ToList() is [_] one && PolicyFile.Read(one).Documents.FirstOrDefault() is SignedBundle bundle
-            ? bundle
+            ? (bundle, one[0].Written.At("metadata").At("labels"))
             : throw new InputException(path, 0, "must hold one RevocationBundle and nothing else");
 }

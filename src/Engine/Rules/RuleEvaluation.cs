@@ -3,7 +3,7 @@ using PolicyGate.Cel;
 namespace PolicyGate.Engine.Rules;
 
 /// <summary>Evaluates rules on one object. All of them share its parsed values and one budget.</summary>
-internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateTimeOffset now, IFacts facts)
+internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
 {
     public const long RuleBudget = 1_000_000;
     public const long RequestBudget = 10_000_000;
@@ -11,7 +11,7 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
     /// <summary>Describing a violation costs far more than finding it, so past this many the rest get the plain message.</summary>
     private const int MostDescribed = 200;
 
-    private readonly RuleScope _scope = new(subject, request, now, facts);
+    private readonly RuleScope _scope = new(subject, context);
     private long _spent;
     private int _described;
 
@@ -19,7 +19,7 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
     public List<Violation>? Of(DenyRule rule)
     {
         if (!rule.Match.Selects(subject)) return null;
-        _scope.Enter(rule);
+        _scope.Enter(rule.Variables);
         _scope.Cost.Limit = Math.Clamp(RequestBudget - _spent, 0, RuleBudget);
         List<(Clause Clause, Item Item, CelValue Result)>? failures = null;
         foreach (var clause in rule.Clauses)
@@ -75,7 +75,7 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
         {
             _scope.Cost.Limit = RuleBudget;
             _scope.Item = item.Value;
-            field = Trace(rule, clause, item) ?? field;
+            field = Trace(clause, item) ?? field;
             if (clause.MessageExpression?.Evaluate(_scope) is { } computed && computed.TryGetString(out var text) && text.Trim() != "") message = Prose.Cut(text.Trim(), 1000);
             _spent += _scope.Cost.Used;
         }
@@ -86,16 +86,10 @@ internal sealed class RuleEvaluation(RuleSubject subject, Request request, DateT
         return new(rule, clause, image, finding with { Rule = rule.Name, About = about, Field = subject.IsCarried ? field : null });
     }
 
-    /// <summary>The last field that the condition read is almost always the one that made it true.</summary>
-    private FieldPath? Trace(DenyRule rule, Clause clause, Item item)
+    private FieldPath? Trace(Clause clause, Item item)
     {
         if (subject.Object is not { } workload || item.Image is not null) return null;
-        _scope.Enter(rule);
-        _scope.StartTrace();
-        clause.When.Evaluate(_scope);
-        var reached = _scope.LastReached;
-        _scope.StopTrace();
-        if (reached is not { } value) return null;
+        if (_scope.LastRead(clause.When, workload.Content) is not { } value) return null;
 
         // A container that lacks a setting is the place to add it, even if the pod's was looked for last.
         var inItem = item.Noun is null ? null : item.Place.Path.Locate(item.Place.Value, value);

@@ -64,6 +64,12 @@ internal sealed class RegistrationController : Controller
             terms.AsArray().Add((JsonNode)new JsonObject { ["key"] = NamespaceSet.NameLabel, ["operator"] = "NotIn", ["values"] = interception.ExemptNamespaces.ToJsonArray() });
         }
 
+        // So that an exempt user can work while the webhook is down. Servers before 1.28 drop the field.
+        if (interception.ExemptUsers.Where(user => !user.Any(char.IsSurrogate)).ToJsonArray() is { Count: > 0 } users)
+        {
+            gate["matchConditions"] = new JsonArray(new JsonObject { ["name"] = "not-exempt", ["expression"] = $"!(request.userInfo.username in {users.ToText()})" });
+        }
+
         return gate;
     }
 
@@ -87,13 +93,19 @@ internal sealed class RegistrationController : Controller
         var template = WebhookConfiguration.EntryOf(stored, WebhookConfiguration.TemplateEntry);
         if (!template.Exists()) return $"the ValidatingWebhookConfiguration {Installation.Registration} is missing or not the chart's; run helm upgrade";
 
-        var rules = interception.Rules(pluralOf);
+        var (rules, recorded) = (interception.Rules(pluralOf), interception.RecordedRules(pluralOf));
         await _configuration.EditAsync(
             stored,
             entries =>
             {
-                entries.RemoveAll(entry => entry?["name"].Text() == WebhookConfiguration.GateEntry);
+                entries.RemoveAll(entry => entry?["name"].Text() is WebhookConfiguration.GateEntry or WebhookConfiguration.RecordEntry);
                 if (rules.Count > 0) entries.Add((JsonNode)Gate(template, interception, rules));
+                if (recorded.Count == 0) return;
+
+                // Teardown must neither fail nor be held up for the sake of a receipt.
+                var record = Gate(template, interception, recorded);
+                (record["name"], record["failurePolicy"], record["timeoutSeconds"]) = (WebhookConfiguration.RecordEntry, "Ignore", 1);
+                entries.Add((JsonNode)record);
             },
             cancel);
         return null;

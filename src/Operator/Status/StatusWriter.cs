@@ -10,11 +10,12 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
 
     private static readonly ApiResource Events = new("v1", "events");
 
-    public async Task WriteAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
+    /// <summary>True if the reason for its readiness changed.</summary>
+    public async Task<bool> WriteAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
     {
         var stored = JsonElement.Parse(held.Status ?? "{}");
         var status = Compose(held, desired, stored, now);
-        if (JsonElement.DeepEquals(status.ToElement(), stored)) return;
+        if (JsonElement.DeepEquals(status.ToElement(), stored)) return false;
 
         // In a merge patch null removes a field. The uid keeps this from landing on a successor of the same name.
         var patch = status.DeepClone();
@@ -22,15 +23,17 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         try
         {
             var body = new JsonObject { ["metadata"] = new JsonObject { ["uid"] = held.Uid }, ["status"] = patch };
-            await home.Client.SendAsync(HttpMethod.Patch, ApiResource.Of(held.Type).Path(name: held.Name) + "/status", body, cancel);
+            await home.Client.SendAsync(HttpMethod.Patch, ApiResource.Of(held.Type).Path(held.Namespace, held.Name) + "/status", body, cancel);
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
         {
-            return;
+            return false;
         }
 
         held.Status = status.ToText();
-        if (desired.Readiness != Readiness.Reconciling && Condition(stored, "Ready").Text("reason") != desired.Reason) await TellAsync(held, desired, now, cancel);
+        if (desired.Readiness == Readiness.Reconciling || Condition(stored, "Ready").Text("reason") == desired.Reason) return false;
+        await TellAsync(held, desired, now, cancel);
+        return true;
     }
 
     private static JsonElement Condition(JsonElement status, string type) => status.At("conditions").Items().FirstOrDefault(condition => condition.Text("type") == type);
@@ -62,10 +65,11 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
 
     private async Task TellAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
     {
+        var space = held.Namespace == ResourceId.None ? null : held.Namespace;
         var told = new JsonObject
         {
             ["metadata"] = new JsonObject { ["generateName"] = "policygate-" },
-            ["involvedObject"] = new JsonObject { ["apiVersion"] = PolicyDocument.ApiVersion, ["kind"] = held.Type.Kind, ["name"] = held.Name, ["uid"] = held.Uid },
+            ["involvedObject"] = new JsonObject { ["apiVersion"] = PolicyDocument.ApiVersion, ["kind"] = held.Type.Kind, ["name"] = held.Name, ["uid"] = held.Uid, ["namespace"] = space },
             ["type"] = desired.Readiness == Readiness.Ready ? "Normal" : "Warning",
             ["reason"] = desired.Reason,
             ["message"] = Prose.Cut(Prose.Printable(desired.Message), LongestMessage),
@@ -76,7 +80,7 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         };
         try
         {
-            await home.Client.SendAsync(HttpMethod.Post, Events.Path(EventNamespace), told, cancel);
+            await home.Client.SendAsync(HttpMethod.Post, Events.Path(space ?? EventNamespace), told, cancel);
         }
         catch (ApiException error)
         {

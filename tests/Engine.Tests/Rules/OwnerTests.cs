@@ -34,6 +34,25 @@ public class OwnerTests
     }
 
     [Fact]
+    public void A_rule_that_asks_for_the_requests_kind_cannot_be_dodged_through_an_owner()
+    {
+        _world.Rule("privileged", Yaml(NoPrivileged).With("deny.0.when", "request.kind.kind == 'Pod' && container.securityContext.privileged").ToText());
+        Assert.Equal(("allowed", "rule_denied"), (_world.Create(Privileged("ReplicaSet")).Verdict(), _world.Create(Child, Controller).Verdict()));
+    }
+
+    [Theory]
+    [InlineData("containers.exists(c, c.?securityContext.?privileged.orValue(false))", true, "rule_denied")]
+    [InlineData("containers.exists(c, c.?securityContext.?privileged.orValue(false))", false, "allowed")]
+    [InlineData("podSpec.dnsPolicy == 'ClusterFirst'", true, "allowed")]
+    public void An_added_container_cannot_hide_behind_an_older_finding_of_the_whole_pod(string when, bool privileged, string verdict)
+    {
+        _world.Rule("whole", $$"""{deny: [{when: "{{when}}"}]}""");
+        var added = $"{{name: added, image: s, securityContext: {{privileged: {privileged}}}}}";
+        Assert.Equal(verdict, _world.Create(Child.WithYaml("spec.containers.1", added), Controller).Verdict());
+        Assert.Equal(verdict, _world.Update(Child, Child.WithYaml("spec.ephemeralContainers", $"[{added}]"), subResource: "ephemeralcontainers").Verdict());
+    }
+
+    [Fact]
     public void The_owner_is_looked_up_only_when_there_is_a_violation()
     {
         _world.Rule("privileged", NoPrivileged);
@@ -42,6 +61,34 @@ public class OwnerTests
         Assert.Equal(0, facts.Lookups);
         Assert.Contains("the server is down", _world.Decide(Requests.Write(Child, null, new(Controller, [])), facts).Findings.Single().Details.Single().Text);
         Assert.Equal("rule_error", _world.Decide(Requests.Scale(1, 2), facts).Verdict());
+    }
+
+    [Fact]
+    public void A_rollout_that_reaches_its_owners_violation_goes_on()
+    {
+        _world.Rule("small", "{match: {kinds: [deployment, replicaset]}, deny: [{when: object.spec.replicas > 10}]}");
+        _world.Known[new(Kind.Deployment, "shop", "web")] = Deployment(20).With("metadata.uid", "d").Admitted();
+        var set = Workload("ReplicaSet").WithYaml("metadata.ownerReferences", "[{apiVersion: apps/v1, kind: Deployment, name: web, uid: d, controller: true}]");
+        Assert.Equal("allowed", _world.Update(set.With("spec.replicas", 5), set.With("spec.replicas", 15), Requests.ControllerPrefix + "deployment-controller").Verdict());
+    }
+
+    [Fact]
+    public void A_template_on_the_hosts_network_shows_the_host_ports_that_its_pods_will_get()
+    {
+        _world.Rule("ports", "{deny: [{forEach: containers, when: 'container.ports.exists(port, has(port.hostPort))'}]}");
+        var spec = Yaml("{hostNetwork: true, containers: [{name: app, image: a, ports: [{containerPort: 9100}]}]}");
+        Assert.Equal("rule_denied", _world.Create(Wrap("DaemonSet", "web", spec)).Verdict());
+    }
+
+    [Fact]
+    public void An_eviction_is_a_deletion()
+    {
+        _world.Known[new(Kind.Pod, "shop", "web")] = Privileged("Pod").Admitted();
+        _world.Rule("privileged", NoPrivileged);
+        var eviction = Requests.Sub(Kind.Pod, "eviction", Operation.Create);
+        Assert.Equal("allowed", _world.Decide(eviction).Verdict());
+        _world.Rule("keep", "{match: {operations: [DELETE]}, deny: [{when: \"oldObject.metadata.name == 'web'\"}]}");
+        Assert.Equal("rule_denied", _world.Decide(eviction).Verdict());
     }
 
     private sealed class Unreachable : IFacts

@@ -1,6 +1,0 @@
-namespace PolicyGate.Cli.Commands.Ledger;
-
-internal static class LedgerCommands
-{
-    public static IEnumerable<Command> All => [];
-}
