@@ -61,9 +61,10 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
             image = image with { Digest = current.ToString() };
         }
 
-        return await LookAsync(query with { Image = image }, root, since, (repository, cancel) => Digest.Parse(image.Digest) is { } digest
-            ? new EvidenceSearch(repository, digest, query.Policy, root).RunAsync(cancel)
-            : throw new LookupException("signatures are found only by sha256 digests"));
+        return await LookAsync(query with { Image = image }, root, since, (repository, cancel) =>
+            Digest.Parse(image.Digest) is { } digest
+                ? new EvidenceSearch(repository, digest, query.Policy, root).RunAsync(cancel)
+                : throw new LookupException("signatures are found only by sha256 digests"));
     }
 
     private Task<Held<ImageEvidence>> LookAsync(

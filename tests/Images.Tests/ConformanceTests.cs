@@ -8,7 +8,8 @@ public class ConformanceTests
     private const string UsualSubject = "https://github.com/sigstore-conformance/extremely-dangerous-public-oidc-beacon"
         + "/.github/workflows/extremely-dangerous-oidc-beacon.yml@refs/heads/main";
 
-    private static string Suite => Repository.Outside("sigstore/bundle-verify") ?? throw Xunit.Sdk.SkipException.ForSkip(Repository.NoOutsideData);
+    private static string Suite =>
+        Repository.Outside("sigstore/bundle-verify") ?? throw Xunit.Sdk.SkipException.ForSkip(Repository.NoOutsideData);
 
     [Fact]
     public async Task Every_bundle_of_the_sigstore_suite_gets_its_result()
@@ -18,7 +19,8 @@ public class ConformanceTests
         await Assert.AllAsync(cases, async folder =>
         {
             var bundle = File.ReadAllBytes(Path.Combine(folder, "bundle.sigstore.json"));
-            var outcome = await VerifierFor(folder).VerifyAsync(bundle, ArtifactOf(folder), TestContext.Current.CancellationToken);
+            var outcome =
+                await VerifierFor(folder).VerifyAsync(bundle, ArtifactOf(folder), TestContext.Current.CancellationToken);
             Assert.True(folder.EndsWith("_fail", StringComparison.Ordinal) == outcome.Statement is null, outcome.Reason ?? "accepted");
         });
     }
@@ -34,7 +36,8 @@ public class ConformanceTests
             ["dev.cosignproject.cosign/signature"] = bundle.At("messageSignature").Text("signature"),
             ["dev.sigstore.cosign/certificate"] = System.Security.Cryptography.PemEncoding.WriteString(
                 "CERTIFICATE", bundle.At("verificationMaterial").At("x509CertificateChain").At("certificates")[0].At("rawBytes").GetBytesFromBase64()),
-            ["dev.sigstore.cosign/bundle"] = Yaml($"{{Payload: {{logIndex: {entry.Text("logIndex")}, integratedTime: {entry.Text("integratedTime")}}}}}")
+            ["dev.sigstore.cosign/bundle"] = Yaml(
+                $"{{Payload: {{logIndex: {entry.Text("logIndex")}, integratedTime: {entry.Text("integratedTime")}}}}}")
                 .With("Payload.body", entry.Text("canonicalizedBody"))
                 .With("Payload.logID", Convert.ToHexStringLower(entry.At("logId").At("keyId").GetBytesFromBase64()))
                 .With("SignedEntryTimestamp", entry.At("inclusionPromise").Text("signedEntryTimestamp")).ToText(),
@@ -42,13 +45,16 @@ public class ConformanceTests
 
         // What the suite signed is a text file, and that is looked at only once everything else has held.
         var layer = new LegacyLayer(annotations.ToElement(), ArtifactOf(folder).Content!);
-        var outcome = await layer.VerifySignatureAsync(VerifierFor(folder), Digest.Of([]), TestContext.Current.CancellationToken);
+        var outcome =
+            await layer.VerifySignatureAsync(VerifierFor(folder), Digest.Of([]), TestContext.Current.CancellationToken);
         Assert.Equal("it is no image signature", outcome.Reason);
     }
 
-    private static string? Own(string folder, string name) => Path.Combine(folder, name) is var path && File.Exists(path) ? path : null;
+    private static string? Own(string folder, string name) =>
+        Path.Combine(folder, name) is var path && File.Exists(path) ? path : null;
 
-    private static Artifact ArtifactOf(string folder) => Artifact.Of(File.ReadAllBytes(Own(folder, "artifact") ?? Path.Combine(Suite, "a.txt")));
+    private static Artifact ArtifactOf(string folder) =>
+        Artifact.Of(File.ReadAllBytes(Own(folder, "artifact") ?? Path.Combine(Suite, "a.txt")));
 
     private static BundleVerifier VerifierFor(string folder)
     {
@@ -56,7 +62,8 @@ public class ConformanceTests
         var root = Text("trusted_root.json") ?? File.ReadAllText(Path.Combine(Suite, "../public-good-trusted-root.json"));
         var authority = Text("key.pub") is { } key
             ? new JsonObject { ["key"] = key }
-            : new JsonObject().With("keyless.issuer", Text("issuer") ?? UsualIssuer).With("keyless.subject", Text("identity") ?? UsualSubject);
+            : new JsonObject().With("keyless.issuer", Text("issuer") ?? UsualIssuer).With(
+                "keyless.subject", Text("identity") ?? UsualSubject);
         return new([ImageAuthority.Read(authority.ToElement())], LoadedRoot.Of(new InlineRoot(root), root));
     }
 }

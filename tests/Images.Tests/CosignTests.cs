@@ -17,7 +17,8 @@ public class CosignTests(SharedShop shared)
 
         (await gate.Deploy(signed)).Is("allowed");
         (await gate.Deploy(await Shop.Open.PushImage())).Is("image_unsigned", "has no signature");
-        (await gate.Deploy(await Shop.Signed(legacy, Shop.Theirs))).Is("image_unsigned", "none of the policy's keys made it");
+        (await gate.Deploy(await Shop.Signed(legacy, Shop.Theirs)))
+            .Is("image_unsigned", "none of the policy's keys made it");
         (await gate.Deploy(copy)).Is("image_unsigned", "it is about another image");
     }
 
@@ -46,14 +47,16 @@ public class CosignTests(SharedShop shared)
         (await gate.Deploy(image)).Is("image_unsigned", "is false");
 
         (await Demanding("predicate.missing == 1").Deploy(image)).Is("image_unsigned", "failed: no such key");
-        (await Demanding("true", "https://other.example").Deploy(image)).Is("image_unsigned", "has no attestation of type https://other.example");
+        (await Demanding("true", "https://other.example").Deploy(image))
+            .Is("image_unsigned", "has no attestation of type https://other.example");
         (await new Enforcer(Shop.Policy()).Deploy(image)).Is("image_unsigned", "has no signature");
     }
 
     [Fact]
     public async Task A_second_signer_in_good_standing_outweighs_a_revoked_one()
     {
-        using var gate = new Enforcer(Shop.Policy().With("spec.authorities.1", new JsonObject { ["key"] = Shop.Theirs.PublicKey }));
+        using var gate =
+            new Enforcer(Shop.Policy().With("spec.authorities.1", new JsonObject { ["key"] = Shop.Theirs.PublicKey }));
         var image = await Shop.Signed();
         gate.World.Bundle(1, [gate.World.Entry("key", Shop.Ours.Fingerprint())]);
         (await gate.Deploy(image)).Is("revoked", Shop.Ours.Fingerprint());

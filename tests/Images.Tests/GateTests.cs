@@ -17,7 +17,8 @@ public sealed class GateTests : IDisposable
         _sidecar = $"{_shop.Open.Host}/shop/sidecar@{Digest.Of([])}";
         _gate = new(_shop.Policy().With("spec.authorities.1", new JsonObject { ["key"] = _shop.Theirs.PublicKey }));
         _gate.AnswerAll(HttpStatusCode.ServiceUnavailable);
-        _gate.World.Known[new(Kind.ReplicaSet, "shop", "web")] = Workload("ReplicaSet", _image).With("metadata.uid", "u1").Admitted();
+        _gate.World.Known[new(Kind.ReplicaSet, "shop", "web")] =
+            Workload("ReplicaSet", _image).With("metadata.uid", "u1").Admitted();
     }
 
     public static TheoryData<string> Kinds => [.. WorkloadKinds];
@@ -41,13 +42,15 @@ public sealed class GateTests : IDisposable
 
     [Fact]
     public async Task A_custom_kind_with_a_pod_template_is_checked() =>
-        (await Write(Deployment(image: _image).With("apiVersion", "acme.example/v1").With("kind", "Rollout"))).Is("image_unverifiable");
+        (await Write(Deployment(image: _image).With("apiVersion", "acme.example/v1").With("kind", "Rollout")))
+            .Is("image_unverifiable");
 
     [Fact]
     public async Task An_ephemeral_container_is_checked_in_both_forms_and_its_pod_is_not()
     {
         var added = $"[{{name: debug, image: '{_sidecar}'}}]";
-        var whole = await Write(Pod(_image).WithYaml("spec.ephemeralContainers", added), Pod(_image), subResource: "ephemeralcontainers");
+        var whole = await Write(
+            Pod(_image).WithYaml("spec.ephemeralContainers", added), Pod(_image), subResource: "ephemeralcontainers");
         Assert.Equal("spec.ephemeralContainers[0].image", Assert.Single(whole.Findings).Field!.ToString());
 
         _gate.World.Known[new(Kind.Pod, "shop", "web")] = Pod(_image).Admitted();
@@ -72,7 +75,8 @@ public sealed class GateTests : IDisposable
         _gate.World.Known[new(Kind.Deployment, "shop", "web")] = Deployment(1, _image).Admitted();
         (await Write(Deployment(2, _image), Deployment(1, _image))).Is("image_unverifiable");
         (await _gate.Decide(Requests.Scale(1, 2))).Is("image_unverifiable");
-        (await _gate.Decide(Requests.Scale(1, 2, Requests.ControllerPrefix + "horizontal-pod-autoscaler"))).Is("allowed", "the stored object");
+        (await _gate.Decide(Requests.Scale(1, 2, Requests.ControllerPrefix + "horizontal-pod-autoscaler")))
+            .Is("allowed", "the stored object");
     }
 
     [Fact]
@@ -80,7 +84,8 @@ public sealed class GateTests : IDisposable
     {
         (await Write(Child, user: ReplicaSets)).Is("allowed", "its owner replicaset.apps/web");
         (await Write(Child)).Is("image_unverifiable");
-        (await Write(Child.With("metadata.ownerReferences.0.uid", "u2"), user: ReplicaSets)).Is("image_unverifiable", "could not be consulted");
+        (await Write(Child.With("metadata.ownerReferences.0.uid", "u2"), user: ReplicaSets))
+            .Is("image_unverifiable", "could not be consulted");
         (await Write(Child.WithYaml("spec.containers.1", $"{{name: injected, image: '{_sidecar}'}}"), user: ReplicaSets)).Is("image_unverifiable", _sidecar);
     }
 
@@ -119,6 +124,7 @@ public sealed class GateTests : IDisposable
     private void Revoke(params Cosign[] signers) =>
         _gate.World.Bundle(signers.Length, [.. signers.Select(signer => _gate.World.Entry("key", signer.Fingerprint()))]);
 
-    private Task<Decision> Write(JsonObject content, JsonObject? old = null, string user = "alice", string subResource = "") =>
+    private Task<Decision> Write(
+        JsonObject content, JsonObject? old = null, string user = "alice", string subResource = "") =>
         _gate.Decide(Requests.Write(content, old, new(user, []), subResource: subResource));
 }

@@ -18,7 +18,8 @@ public class KeylessTests(SharedShop shared)
         using var gate = new Enforcer(Policy);
         var image = await Signed(_sigstore, legacy);
         (await gate.Deploy(image)).Is("allowed");
-        (await gate.Deploy(await Signed(_sigstore, legacy, "https://ci.example/other"))).Is("image_unsigned", "it is by https://ci.example/other");
+        (await gate.Deploy(await Signed(_sigstore, legacy, "https://ci.example/other")))
+            .Is("image_unsigned", "it is by https://ci.example/other");
         (await gate.Deploy(await Signed(new(), legacy))).Is("image_unsigned");
 
         gate.World.Bundle(1, [gate.World.Entry("subject", LocalSigstore.Builder)]);
@@ -68,7 +69,8 @@ public class KeylessTests(SharedShop shared)
         var image = await Registry.PushImage();
         var (content, annotations) = _sigstore.LegacyAttestation(image, "urn:built");
         await Registry.AttachLegacy(image, ".att", content, annotations);
-        (await new Enforcer(Policy.WithYaml("spec.attestations", "[{predicateType: 'urn:built'}]")).Deploy(image)).Is("allowed");
+        (await new Enforcer(Policy.WithYaml("spec.attestations", "[{predicateType: 'urn:built'}]")).Deploy(image))
+            .Is("allowed");
     }
 
     [Fact]

@@ -12,14 +12,16 @@ public class RegistryTests(SharedShop shared)
     [InlineData(null, "image_unverifiable", "wants credentials")]
     public async Task A_password_protected_registry_needs_the_password(string? password, string verdict, string saying)
     {
-        using var gate = new Enforcer(Shop.Policy(Shop.Locked), dockerConfig: password is null ? null : Shop.Locked.Login(password));
+        using var gate =
+            new Enforcer(Shop.Policy(Shop.Locked), dockerConfig: password is null ? null : Shop.Locked.Login(password));
         (await gate.Deploy(Private)).Is(verdict, saying);
     }
 
     [Fact]
     public async Task One_namespaces_pull_secret_neither_serves_nor_is_hindered_by_another()
     {
-        using var gate = new Enforcer(Shop.Policy(Shop.Locked), pod => pod.Namespace == "shop" ? Shop.Locked.Login() : null);
+        using var gate =
+            new Enforcer(Shop.Policy(Shop.Locked), pod => pod.Namespace == "shop" ? Shop.Locked.Login() : null);
         Assert.Equal("image_unverifiable", await gate.Verdict(Private, "before"));
         Assert.Equal("allowed", await gate.Verdict(Private));
         Assert.Equal("image_unverifiable", await gate.Verdict(Private, "after"));
@@ -75,8 +77,10 @@ public class RegistryTests(SharedShop shared)
                 return first;
             }
 
-            var stored = await gate.Forward(new(HttpMethod.Get, new Uri(url, fallback)) { Headers = { { "Accept", LocalRegistry.IndexType } } });
-            var index = Yaml(await stored.Content.ReadAsStringAsync()).With("manifests.0.artifactType", "application/vnd.dev.sigstore.bundle.v0.3+json");
+            var stored = await gate.Forward(
+                new(HttpMethod.Get, new Uri(url, fallback)) { Headers = { { "Accept", LocalRegistry.IndexType } } });
+            var index = Yaml(await stored.Content.ReadAsStringAsync())
+                .With("manifests.0.artifactType", "application/vnd.dev.sigstore.bundle.v0.3+json");
             return Enforcer.Answer(HttpStatusCode.OK, index.ToText());
         };
         (await gate.Deploy(shared.Signed)).Is("allowed");
@@ -105,10 +109,15 @@ public class RegistryTests(SharedShop shared)
     public async Task What_a_registry_sends_is_bounded_and_checked(string fault, string cause)
     {
         using var gate = new Enforcer(Shop.Policy());
-        var many = Enumerable.Range(0, 200).Select(index => new JsonObject { ["digest"] = Digest.Of([(byte)index]).ToString() }).ToJsonArray();
+        var many = Enumerable.Range(0, 200)
+            .Select(index => new JsonObject { ["digest"] = Digest.Of([(byte)index]).ToString() }).ToJsonArray();
         gate.Intercept = request =>
         {
-            if (!request.RequestUri!.AbsolutePath.Contains(fault is "huge" or "swapped" ? "/blobs/" : "/referrers/")) return Task.FromResult<HttpResponseMessage?>(null);
+            if (!request.RequestUri!.AbsolutePath.Contains(fault is "huge" or "swapped" ? "/blobs/" : "/referrers/"))
+            {
+                return Task.FromResult<HttpResponseMessage?>(null);
+            }
+
             var answer = Enforcer.Answer(HttpStatusCode.OK, fault switch
             {
                 "huge" => new(' ', Limits.ResponseBytes + 1),
@@ -116,7 +125,11 @@ public class RegistryTests(SharedShop shared)
                 "many" => new JsonObject { ["manifests"] = many }.ToText(),
                 _ => "{}",
             });
-            if (fault is "endless" or "elsewhere") answer.Headers.Add("Link", $"<{(fault == "endless" ? "?more" : $"http://{Shop.Locked.Host}/")}>; rel=next");
+            if (fault is "endless" or "elsewhere")
+            {
+                answer.Headers.Add("Link", $"<{(fault == "endless" ? "?more" : $"http://{Shop.Locked.Host}/")}>; rel=next");
+            }
+
             return Task.FromResult<HttpResponseMessage?>(answer);
         };
         (await gate.Deploy(shared.Signed)).Is("image_unverifiable", cause);
@@ -132,7 +145,8 @@ public class RegistryTests(SharedShop shared)
 
     [Fact]
     public async Task Plain_http_is_used_only_where_the_policy_says() =>
-        (await new Enforcer(Shop.Policy().With("spec.insecureRegistries", null)).Deploy(shared.Signed)).Is("image_unverifiable", "could not be reached");
+        (await new Enforcer(Shop.Policy().With("spec.insecureRegistries", null)).Deploy(shared.Signed))
+            .Is("image_unverifiable", "could not be reached");
 
     [Theory]
     [InlineData("https://index.docker.io/v1/", "nginx", true)]

@@ -13,7 +13,7 @@ internal sealed record Attestation(string PredicateType, CelProgram? Condition)
 
     public static Attestation Read(Located entry, List<Problem> problems) => new(
         entry.Value.Text("predicateType")!,
-        DenyRule.Compile(["predicate", "image", "now"], entry.Value, entry.Path, "condition", problems));
+        Expressions.Compile(["predicate", "image", "now"], entry.Value, entry.Path, "condition", problems));
 
     /// <summary>Why a predicate does not meet the condition, or null if it does.</summary>
     /// <param name="predicate">The statement's predicate.</param>

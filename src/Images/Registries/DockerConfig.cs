@@ -71,6 +71,7 @@ internal sealed class DockerConfig(JsonElement config)
     }
 
     private string? ProgramFor(string registry) =>
-        config.At("credHelpers").Members().Where(entry => Split(entry.Name).Host == registry).Select(entry => entry.Value.Text()).FirstOrDefault()
+        config.At("credHelpers").Members().Where(entry => Split(entry.Name).Host == registry)
+            .Select(entry => entry.Value.Text()).FirstOrDefault()
         ?? config.Text("credsStore");
 }

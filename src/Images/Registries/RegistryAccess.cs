@@ -23,7 +23,11 @@ internal sealed class RegistryAccess(HttpClient http) : IDisposable
     /// <param name="read">What to do there.</param>
     /// <param name="cancel">Ends it.</param>
     public async Task<T> ReadAsync<T>(
-        ImageReference image, bool plainHttp, PullAccess? access, Func<RemoteRepository, CancellationToken, Task<T>> read, CancellationToken cancel)
+        ImageReference image,
+        bool plainHttp,
+        PullAccess? access,
+        Func<RemoteRepository, CancellationToken, Task<T>> read,
+        CancellationToken cancel)
     {
         var (logins, trouble) = await LoginsAsync(image, access, cancel);
         LookupException? first = null;

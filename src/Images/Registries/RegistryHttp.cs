@@ -17,7 +17,8 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
     /// <param name="connect">Opens every connection, a redirect's too, and so decides which addresses are refused.</param>
     /// <param name="authorities">CAs to trust beside the system's.</param>
     public static SocketsHttpHandler Transport(
-        Func<SocketsHttpConnectionContext, CancellationToken, ValueTask<Stream>>? connect, X509Certificate2Collection? authorities = null) => new()
+        Func<SocketsHttpConnectionContext, CancellationToken, ValueTask<Stream>>? connect,
+        X509Certificate2Collection? authorities = null) => new()
         {
             ConnectCallback = connect,
             ConnectTimeout = TimeSpan.FromSeconds(5),

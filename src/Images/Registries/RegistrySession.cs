@@ -83,7 +83,9 @@ internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, ID
     private LookupException Failure(HttpStatusCode status) => status switch
     {
         HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => new(
-            $"{_registry} {(_login == default ? "wants credentials, and there are none for it" : "refused the credentials")} (HTTP {(int)status})",
+            _login == default
+                ? $"{_registry} wants credentials, and there are none for it (HTTP {(int)status})"
+                : $"{_registry} refused the credentials (HTTP {(int)status})",
             wasRefused: true),
         HttpStatusCode.TooManyRequests => new($"{_registry} is rate-limiting us (HTTP 429)", wasRefused: true),
         _ => new($"{_registry} answered HTTP {(int)status}"),

@@ -21,7 +21,8 @@ internal sealed class RemoteRepository : IDisposable
     {
         _registry = Coverage.RegistryOf(image);
         var host = _registry == "docker.io" ? "registry-1.docker.io" : _registry;
-        _base = Uri.TryCreate($"{(plainHttp ? "http" : "https")}://{host}/v2{image.Repository[_registry.Length..]}/", UriKind.Absolute, out var url)
+        var address = $"{(plainHttp ? "http" : "https")}://{host}/v2{image.Repository[_registry.Length..]}/";
+        _base = Uri.TryCreate(address, UriKind.Absolute, out var url)
             ? url
             : throw new LookupException($"{_registry} is not a host");
         _session = new(http, _registry, login);
@@ -85,11 +86,8 @@ internal sealed class RemoteRepository : IDisposable
     private Uri? NextPage(HttpResponseMessage page, Uri current)
     {
         var links = page.Headers.TryGetValues("Link", out var values) ? values.SelectMany(value => value.Split('<')) : [];
-        if (links.Select(link => link.Split('>', 2)).FirstOrDefault(link => link is [_, var rel] && rel.Contains("next")) is not { } found)
-        {
-            return null;
-        }
-
+        var found = links.Select(link => link.Split('>', 2)).FirstOrDefault(link => link is [_, var rel] && rel.Contains("next"));
+        if (found is null) return null;
         return Uri.TryCreate(current, found[0], out var next)
             && next.GetLeftPart(UriPartial.Authority) == _base.GetLeftPart(UriPartial.Authority)
             ? next

@@ -46,7 +46,8 @@ internal sealed class ImageEditor
         var encoding = TextEncoding.Of(_bytes.Span);
         byte[] edited = [.. encoding.Preamble, .. encoding.GetBytes(string.Join('\n', lines))];
         var readBack = ManifestReader.Read(_file, edited).Select(manifest => manifest.ToJson()).ToList();
-        return _manifests.Where((manifest, index) => !JsonNode.DeepEquals(expected[manifest], readBack.ElementAtOrDefault(index))).FirstOrDefault() is { } changed
+        var astray = _manifests.Where((each, index) => !JsonNode.DeepEquals(expected[each], readBack.ElementAtOrDefault(index)));
+        return astray.FirstOrDefault() is { } changed
             ? throw new InputException(_file, changed.Line, "this object's images cannot be pinned in place, "
                 + "because one is escaped or shares its text with another field; write it out plainly")
             : edited;
@@ -58,7 +59,9 @@ internal sealed class ImageEditor
         : ((Sequence)NodeAt(root, path.Parent)).Items[path.Index];
 
     private static JsonNode NodeAt(JsonNode root, FieldPath path) =>
-        path.Parent is null ? root : path.Name is { } name ? NodeAt(root, path.Parent)[name]! : NodeAt(root, path.Parent)[path.Index]!;
+        path.Parent is null ? root
+        : path.Name is { } name ? NodeAt(root, path.Parent)[name]!
+        : NodeAt(root, path.Parent)[path.Index]!;
 
     /// <summary>One line may hold the same word as a name too, so what follows an image's key is preferred.</summary>
     private static void Append(string[] lines, WrittenImage image, string suffix)

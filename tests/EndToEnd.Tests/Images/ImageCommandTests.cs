@@ -56,13 +56,14 @@ public sealed class ImageCommandTests(RunningShop running) : IClassFixture<Runni
             .Succeeds().Output);
 
     [Theory]
-    [InlineData("{name: a, image: 'TAGGED-gone'}", "b.yaml:2: cannot pin")]
-    [InlineData("{name: a, image: &i 'TAGGED', args: [*i]}", "b.yaml:1: this object's images cannot be pinned in place")]
-    [InlineData("{name: a, image: 'A B'}", "b.yaml:2: \"A B\" is not an image name")]
+    [InlineData("image: TAGGED-gone", "b.yaml:5: cannot pin")]
+    [InlineData("image: &i TAGGED\n    workingDir: *i", "b.yaml:1: this object's images cannot be pinned in place")]
+    [InlineData("image: A B", "b.yaml:5: \"A B\" is not an image name")]
     public async Task If_one_image_cannot_be_pinned_no_file_changes(string container, string error)
     {
         var before = System.IO.File.ReadAllText(_scratch.Write("a.yaml", Pod(Tagged)));
-        _scratch.Write("b.yaml", $"{{apiVersion: v1, kind: Pod, metadata: {{name: b}},\n spec: {{containers: [{container.Replace("TAGGED", Tagged)}]}}}}");
+        _scratch.Write(
+            "b.yaml", $"apiVersion: v1\nkind: Pod\nspec:\n  containers:\n  - {container.Replace("TAGGED", Tagged)}\n");
         (await Shell.Run($"image pin . --insecure-registry {Shop.Open.Host}")).Exits(2).Says(error);
         Assert.Equal(before, _scratch.Read("a.yaml"));
     }

@@ -29,12 +29,14 @@ internal sealed class LocalRegistry : IDisposable
         var config = Yaml("{version: '0.1', log: {accesslog: {disabled: true}}, http: {addr: '127.0.0.1:0', secret: none}}")
             .With("storage.filesystem.rootdirectory", folder)
             .With("auth", locked ? Yaml("{htpasswd: {realm: test}}").With("htpasswd.path", users) : null)
-            .With("http.tls", tls is null ? null : new JsonObject { ["certificate"] = tls + ".crt", ["key"] = tls + ".key" });
+            .With(
+                "http.tls", tls is null ? null : new JsonObject { ["certificate"] = tls + ".crt", ["key"] = tls + ".key" });
         if (!File.Exists(users)) await File.WriteAllTextAsync(users, $"{User}:{PasswordHash}\n");
         await File.WriteAllTextAsync(file, config.ToText());
 
         var program = Cosign.Locate("registry") ?? throw new InvalidOperationException(Cosign.Missing);
-        var registry = new LocalRegistry(Process.Start(new ProcessStartInfo(program, ["serve", file]) { RedirectStandardError = true })!);
+        var registry = new LocalRegistry(
+            Process.Start(new ProcessStartInfo(program, ["serve", file]) { RedirectStandardError = true })!);
         var log = registry._process.StandardError;
         for (var said = ""; registry.Host == "";)
         {
@@ -67,22 +69,27 @@ internal sealed class LocalRegistry : IDisposable
         NameOf(repository, await PushManifest(repository, tag ?? $"{Guid.NewGuid():N}"));
 
     public async Task<string> PushIndex(string repository = "shop/web") => NameOf(repository, await PushIndex(
-        repository, $"{Guid.NewGuid():N}", await PushManifest(repository, "amd64"), await PushManifest(repository, "arm64")));
+        repository, $"{Guid.NewGuid():N}", await PushManifest(repository, "amd64"), await PushManifest(
+            repository, "arm64")));
 
     /// <summary>Attaches a bundle, as cosign does where there is no referrers API.</summary>
     public async Task AttachBundle(string image, JsonObject bundle)
     {
-        var layer = await PushBlob(RepositoryOf(image), bundle.ToUtf8().ToArray(), "application/vnd.dev.sigstore.bundle.v0.3+json");
-        await PushIndex(RepositoryOf(image), TagFor(image), await PushManifest(RepositoryOf(image), $"{Guid.NewGuid():N}", layer));
+        var layer =
+            await PushBlob(RepositoryOf(image), bundle.ToUtf8().ToArray(), "application/vnd.dev.sigstore.bundle.v0.3+json");
+        await PushIndex(
+            RepositoryOf(image), TagFor(image), await PushManifest(RepositoryOf(image), $"{Guid.NewGuid():N}", layer));
     }
 
     public async Task AttachLegacy(string image, string suffix, byte[] content, JsonObject annotations) => await PushManifest(
-        RepositoryOf(image), TagFor(image, suffix), (await PushBlob(RepositoryOf(image), content, "application/json")).With("annotations", annotations));
+        RepositoryOf(image), TagFor(image, suffix), (await PushBlob(RepositoryOf(image), content, "application/json"))
+            .With("annotations", annotations));
 
     /// <summary>Puts one image's signatures where another's belong.</summary>
     public async Task CopySignatures(string from, string to, string suffix)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, Url(RepositoryOf(from), $"manifests/{TagFor(from, suffix)}"));
+        using var request =
+            new HttpRequestMessage(HttpMethod.Get, Url(RepositoryOf(from), $"manifests/{TagFor(from, suffix)}"));
         request.Headers.Add("Accept", [ManifestType, IndexType]);
         var manifest = await (await _http.SendAsync(request)).EnsureSuccessStatusCode().Content.ReadAsStringAsync();
         await Put(RepositoryOf(to), TagFor(to, suffix), JsonNode.Parse(manifest)!.AsObject());
@@ -124,8 +131,10 @@ internal sealed class LocalRegistry : IDisposable
 
     private async Task<JsonObject> PushBlob(string repository, byte[] content, string type)
     {
-        var upload = (await _http.PostAsync(Url(repository, "blobs/uploads/"), null)).EnsureSuccessStatusCode().Headers.Location;
-        (await _http.PutAsync($"{upload}&digest={Digest.Of(content)}", new ByteArrayContent(content))).EnsureSuccessStatusCode();
+        var upload =
+            (await _http.PostAsync(Url(repository, "blobs/uploads/"), null)).EnsureSuccessStatusCode().Headers.Location;
+        (await _http.PutAsync($"{upload}&digest={Digest.Of(content)}", new ByteArrayContent(content)))
+            .EnsureSuccessStatusCode();
         return Descriptor(type, content);
     }
 

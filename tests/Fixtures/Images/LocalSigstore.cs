@@ -5,7 +5,9 @@ using System.Text;
 
 namespace PolicyGate.Fixtures.Images;
 
-/// <summary>Stands in for Fulcio and Rekor: a CA and a log key that last for one run, and the keyless signatures that they back.</summary>
+/// <summary>
+/// Stands in for Fulcio and Rekor: a CA and a log key that last for one run, and the keyless signatures that they back.
+/// </summary>
 internal sealed class LocalSigstore
 {
     public const string Issuer = "https://issuer.example";
@@ -20,7 +22,8 @@ internal sealed class LocalSigstore
 
     public LocalSigstore()
     {
-        var request = new CertificateRequest("CN=fulcio", ECDsa.Create(ECCurve.NamedCurves.nistP384), HashAlgorithmName.SHA384);
+        var request =
+            new CertificateRequest("CN=fulcio", ECDsa.Create(ECCurve.NamedCurves.nistP384), HashAlgorithmName.SHA384);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         _authority = request.CreateSelfSigned(_signedAt.AddDays(-1), _signedAt.AddDays(2));
     }
@@ -40,9 +43,11 @@ internal sealed class LocalSigstore
 
     /// <summary>Makes an ImagePolicy trust <see cref="Builder"/> alone, under this root.</summary>
     public JsonObject Trusted(JsonObject policy) => policy
-        .WithYaml("spec.authorities", $"[{{keyless: {{issuer: '{Issuer}', subject: '{Builder}'}}}}]").With("spec.trustedRoot.inline", TrustedRoot);
+        .WithYaml("spec.authorities", $"[{{keyless: {{issuer: '{Issuer}', subject: '{Builder}'}}}}]").With(
+            "spec.trustedRoot.inline", TrustedRoot);
 
-    public JsonObject Bundle(string image, string subject = Builder, string issuer = Issuer, string type = "https://sigstore.dev/cosign/sign/v1")
+    public JsonObject Bundle(
+        string image, string subject = Builder, string issuer = Issuer, string type = "https://sigstore.dev/cosign/sign/v1")
     {
         var (envelope, certificate, body) = Envelope(image, subject, issuer, type);
         var root = Base64(SHA256.HashData([0, .. body]));
@@ -76,11 +81,14 @@ internal sealed class LocalSigstore
 
     private static string Base64(byte[] bytes) => Convert.ToBase64String(bytes);
 
-    private static string Pem(X509Certificate2 certificate) => Base64(Encoding.UTF8.GetBytes(certificate.ExportCertificatePem() + "\n"));
+    private static string Pem(X509Certificate2 certificate) =>
+        Base64(Encoding.UTF8.GetBytes(certificate.ExportCertificatePem() + "\n"));
 
-    private static JsonObject Hash(byte[] content) => new() { ["algorithm"] = "sha256", ["value"] = Digest.Of(content).Hex };
+    private static JsonObject Hash(byte[] content) =>
+        new() { ["algorithm"] = "sha256", ["value"] = Digest.Of(content).Hex };
 
-    private static byte[] Sign(ECDsa key, byte[] message) => key.SignData(message, HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence);
+    private static byte[] Sign(ECDsa key, byte[] message) =>
+        key.SignData(message, HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence);
 
     private JsonObject Annotations(string signature, X509Certificate2 certificate, byte[] body) => new()
     {
@@ -101,12 +109,14 @@ internal sealed class LocalSigstore
         return new() { ["SignedEntryTimestamp"] = Base64(Sign(_log, Encoding.UTF8.GetBytes(payload.ToJsonString(new() { Encoder = Json.Compact.Encoder })))), ["Payload"] = payload };
     }
 
-    private (JsonObject Envelope, X509Certificate2 Certificate, byte[] LogBody) Envelope(string image, string subject, string issuer, string type)
+    private (JsonObject Envelope, X509Certificate2 Certificate, byte[] LogBody) Envelope(
+        string image, string subject, string issuer, string type)
     {
         var statement = Yaml("{_type: 'https://in-toto.io/Statement/v1', subject: [{}], predicate: {}}")
             .With("predicateType", type).With("subject.0.digest.sha256", image.Split(':')[^1]).ToUtf8().ToArray();
         var (signature, certificate) = SignAs(subject, issuer, [.. Encoding.UTF8.GetBytes($"DSSEv1 {InToto.Length} {InToto} {statement.Length} "), .. statement]);
-        var envelope = Yaml("{signatures: [{}]}").With("signatures.0.sig", signature).With("payloadType", InToto).With("payload", Base64(statement));
+        var envelope = Yaml("{signatures: [{}]}").With("signatures.0.sig", signature).With("payloadType", InToto)
+            .With("payload", Base64(statement));
         var body = Yaml("{apiVersion: '0.0.1', kind: dsse, spec: {signatures: [{}]}}")
             .With("spec.payloadHash", Hash(statement)).With("spec.envelopeHash", Hash(envelope.ToUtf8().ToArray()))
             .With("spec.signatures.0.signature", signature).With("spec.signatures.0.verifier", Pem(certificate));

@@ -14,10 +14,12 @@ internal sealed class LocalTuf : IDisposable
 
     public LocalTuf()
     {
-        var key = Yaml("{keytype: ed25519, scheme: ed25519}").With("keyval.public", Convert.ToHexStringLower(_key.Did.PublicKey()!));
+        var key = Yaml("{keytype: ed25519, scheme: ed25519}")
+            .With("keyval.public", Convert.ToHexStringLower(_key.Did.PublicKey()!));
         _keyId = Digest.Of(CanonicalJson.Of(key)).Hex;
         var roles = string.Join(", ", "root timestamp snapshot targets".Split(' ').Select(role => $"{role}: {{threshold: 1, keyids: ['{_keyId}']}}"));
-        Root = Encoding.UTF8.GetString(Signed("root", 1, Yaml($"{{consistent_snapshot: false, roles: {{{roles}}}}}").With($"keys.{_keyId}", key)));
+        Root = Encoding.UTF8.GetString(
+            Signed("root", 1, Yaml($"{{consistent_snapshot: false, roles: {{{roles}}}}}").With($"keys.{_keyId}", key)));
 
         using (var probe = new TcpListener(IPAddress.Loopback, 0))
         {
@@ -42,7 +44,8 @@ internal sealed class LocalTuf : IDisposable
         var described = new JsonObject { ["length"] = target.Length }.With("hashes.sha256", Digest.Of(target).Hex);
         Files["/targets.json"] = Signed("targets", version, new JsonObject().With("targets.trusted_root|json", described));
         Files["/snapshot.json"] = Signed("snapshot", version, new JsonObject().With("meta.targets|json.version", version));
-        Files["/timestamp.json"] = Signed("timestamp", version, new JsonObject().With("meta.snapshot|json.version", version));
+        Files["/timestamp.json"] =
+            Signed("timestamp", version, new JsonObject().With("meta.snapshot|json.version", version));
     }
 
     public void Dispose() => _listener.Close();
@@ -51,7 +54,8 @@ internal sealed class LocalTuf : IDisposable
     {
         var signed = fields.With("_type", role).With("spec_version", "1.0.31").With("version", version)
             .With("expires", Timestamp.Format(DateTimeOffset.UtcNow.AddDays(1)));
-        var signature = new JsonObject { ["keyid"] = _keyId, ["sig"] = Convert.ToHexStringLower(_key.Sign(CanonicalJson.Of(signed))) };
+        var signature =
+            new JsonObject { ["keyid"] = _keyId, ["sig"] = Convert.ToHexStringLower(_key.Sign(CanonicalJson.Of(signed))) };
         return new JsonObject { ["signed"] = signed, ["signatures"] = new JsonArray(signature) }.ToUtf8().ToArray();
     }
 

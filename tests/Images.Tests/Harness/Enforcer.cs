@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 
 namespace PolicyGate.Images.Tests.Harness;
 
-/// <summary>The gate with a real verifier, on the world's clock. Its HTTP is recorded, and a test may answer in the registry's place.</summary>
+/// <summary>
+/// The gate with a real verifier, on the world's clock. Its HTTP is recorded, and a test may answer in the registry's
+/// place.
+/// </summary>
 internal sealed class Enforcer : DelegatingHandler
 {
     private readonly ImageVerifier _verifier;
@@ -15,7 +18,8 @@ internal sealed class Enforcer : DelegatingHandler
         var access = new RegistryAccess(http)
         {
             OwnSecrets = dockerConfig is null ? null : _ => Task.FromResult<List<string>>([dockerConfig]),
-            PullSecrets = pullSecret is null ? null : (pod, _) => Task.FromResult<List<string>>(pullSecret(pod) is { } text ? [text] : []),
+            PullSecrets = pullSecret is null ? null : (pod, _) => Task.FromResult<List<string>>(
+                pullSecret(pod) is { } text ? [text] : []),
         };
         _verifier = new(access, new(new TufDownload(http).FetchAsync, clock), clock);
     }
@@ -28,11 +32,13 @@ internal sealed class Enforcer : DelegatingHandler
     /// <summary>Answers a request, or gives null to pass it on.</summary>
     public Func<HttpRequestMessage, Task<HttpResponseMessage?>>? Intercept { get; set; }
 
-    public static HttpResponseMessage Answer(HttpStatusCode status, string body = "") => new(status) { Content = new StringContent(body) };
+    public static HttpResponseMessage Answer(HttpStatusCode status, string body = "") =>
+        new(status) { Content = new StringContent(body) };
 
     public void AnswerAll(HttpStatusCode status) => Intercept = _ => Task.FromResult<HttpResponseMessage?>(Answer(status));
 
-    public Task<Decision> Deploy(string image, string space = "shop") => Decide(Requests.Write(Deployment(image: image), null, new("alice", []), space));
+    public Task<Decision> Deploy(string image, string space = "shop") =>
+        Decide(Requests.Write(Deployment(image: image), null, new("alice", []), space));
 
     public async Task<string> Verdict(string image, string space = "shop") => (await Deploy(image, space)).Verdict();
 
@@ -41,12 +47,14 @@ internal sealed class Enforcer : DelegatingHandler
     public Task<Decision> DecideBy(Request request, CancellationToken deadline)
     {
         var (snapshot, images) = (World.Snapshot, _verifier.Gather());
-        return images.SettleAsync(() => Gate.Decide(snapshot, request, World.Now, new Facts(World.Known, images)), deadline);
+        return images.SettleAsync(
+            () => Gate.Decide(snapshot, request, World.Now, new Facts(World.Known, images)), deadline);
     }
 
     public Task<HttpResponseMessage> Forward(HttpRequestMessage request) => base.SendAsync(request, CancellationToken.None);
 
-    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    protected override async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request, CancellationToken cancellationToken)
     {
         Calls.Enqueue(request.RequestUri!.AbsolutePath);
         return (Intercept is null ? null : await Intercept(request)) ?? await base.SendAsync(request, cancellationToken);

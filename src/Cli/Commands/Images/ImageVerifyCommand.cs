@@ -2,7 +2,7 @@ using PolicyGate.Engine.ImagePolicies;
 
 namespace PolicyGate.Cli.Commands.Images;
 
-internal sealed class VerifyCommand : Subcommand
+internal sealed class ImageVerifyCommand : Subcommand
 {
     private readonly Argument<string> _image = new("IMAGE") { Description = "The image, by digest or by tag." };
     private readonly Option<string[]> _policy = Flags.Policy();
@@ -10,7 +10,7 @@ internal sealed class VerifyCommand : Subcommand
     private readonly Option<string> _output = Flags.Output("text", "json");
     private readonly RegistryFlags _registries = new();
 
-    public VerifyCommand()
+    public ImageVerifyCommand()
         : base(
             "verify",
             "Show who signed an image, and whether that satisfies its policies. Exits 0 if so, 1 if not, 2 if it cannot tell.",
@@ -40,7 +40,8 @@ internal sealed class VerifyCommand : Subcommand
         }
 
         var accounts = await facts.SettleAsync(() => policies.ConvertAll(Explain), CancellationToken.None);
-        if (given.GetValue(_output) == "json") Terminal.Json(new JsonObject { ["results"] = accounts.Select(each => ToJson(each, revoked)).ToJsonArray() });
+        var results = accounts.Select(each => ToJson(each, revoked));
+        if (given.GetValue(_output) == "json") Terminal.Json(new JsonObject { ["results"] = results.ToJsonArray() });
         else accounts.ForEach(account => Print(account, revoked));
 
         if (image.Digest is null && policies.Exists(policy => policy.RequiresDigest))

@@ -6,7 +6,7 @@ using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands.Images;
 
-internal sealed class PinCommand : Subcommand
+internal sealed class ImagePinCommand : Subcommand
 {
     private readonly Argument<string[]> _paths =
         Flags.Paths("Manifest files or folders, changed in place, or - to filter standard input.");
@@ -15,10 +15,10 @@ internal sealed class PinCommand : Subcommand
         Flags.Many("--insecure-registry", "HOST", "A registry to read over plain HTTP.");
     private readonly RegistryFlags _registries = new();
 
-    public PinCommand()
+    public ImagePinCommand()
         : base(
             "pin",
-            "Add to each image that is named by a tag the digest that it has now. With --policy, only to those that an ImagePolicy covers.",
+            "Add its current digest to each image that is named by a tag. With --policy, only to covered images.",
             "image pin deploy/",
             "image pin deploy/ --policy policy/") =>
         Takes([_paths, _policy, _insecure, .. _registries.Local]);
@@ -50,7 +50,8 @@ internal sealed class PinCommand : Subcommand
                 || policies?.For(image).Any(policy => policy.IsInsecure(image)) == true);
 
         // Every file is worked out before any is written, so that a failure leaves all as they were.
-        var edits = sources.ConvertAll(source => source.Editor.Pin(source.Wanted.ToDictionary(image => image, image => digests[image.Use.Reference!])));
+        var edits = sources.ConvertAll(source =>
+            source.Editor.Pin(source.Wanted.ToDictionary(image => image, image => digests[image.Use.Reference!])));
         foreach (var (source, edited) in sources.Zip(edits))
         {
             Write(source, edited);
@@ -78,8 +79,9 @@ internal sealed class PinCommand : Subcommand
             using var limit = new CancellationTokenSource(Limits.Lookup);
             try
             {
+                var tag = image.Tag ?? "latest";
                 digests[image] = await access.ReadAsync(
-                    image, isInsecure(image), null, (repository, cancel) => repository.ResolveAsync(image.Tag ?? "latest", cancel), limit.Token);
+                    image, isInsecure(image), null, (repository, cancel) => repository.ResolveAsync(tag, cancel), limit.Token);
             }
             catch (Exception error) when (error is LookupException || limit.IsCancellationRequested)
             {
@@ -103,8 +105,12 @@ internal sealed class PinCommand : Subcommand
         }
         else if (source.Wanted.Count > 0)
         {
-            var isAsRead = InputFiles.Read(source.Path).Span.SequenceEqual(source.Bytes.Span);
-            AtomicFile.Write(source.Path, isAsRead ? edited : throw new InputException(source.Path, 0, "changed meanwhile, and is left as it is"));
+            if (!InputFiles.Read(source.Path).Span.SequenceEqual(source.Bytes.Span))
+            {
+                throw new InputException(source.Path, 0, "changed meanwhile, and is left as it is");
+            }
+
+            AtomicFile.Write(source.Path, edited);
         }
     }
 
