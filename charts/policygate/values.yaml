@@ -70,6 +70,14 @@ federation:
   serviceType: ClusterIP
   annotations: {}
 
+registries:
+  # A dockerconfigjson Secret in the release's namespace, with credentials for reading signatures.
+  secret: ""
+  # Also use each pod's and service account's pull secrets. This lets PolicyGate get any Secret in the cluster.
+  readPullSecrets: false
+  # A ConfigMap whose ca.crt holds CAs that registries and TUF mirrors use, beside the system's.
+  caConfigMap: ""
+
 # The webhook's.
 certificates:
   # operator: it makes and rotates them. certManager: cert-manager does.

@@ -2,6 +2,7 @@ using System.CommandLine.Help;
 using PolicyGate.Cli.Commands;
 using PolicyGate.Cli.Commands.Consents;
 using PolicyGate.Cli.Commands.Grants;
+using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cli.Commands.Keys;
 using PolicyGate.Cli.Commands.Ledger;
 using PolicyGate.Cli.Commands.Peers;
@@ -66,6 +67,7 @@ internal static class Program
                 new VerifyChainCommand()),
             new RevokeCommand(),
             new PresentCommand(),
+            new CommandGroup("image", "Pin images, and verify their signatures.", new ImagePinCommand(), new ImageVerifyCommand()),
             new WhoCanCommand(),
             new TestCommand(),
             new LintCommand(),

@@ -35,7 +35,7 @@ internal static class Outbound
     }
 
     /// <summary>Checks the very addresses that it then connects to, so that a name cannot change in between.</summary>
-    private static async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
+    public static async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
     {
         var addresses = await Dns.GetHostAddressesAsync(context.DnsEndPoint.Host, cancel);
         if (addresses.FirstOrDefault(IsForbidden) is { } forbidden) throw new IOException($"{forbidden} is a link-local or metadata address, which is never called");

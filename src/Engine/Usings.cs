@@ -12,6 +12,7 @@ global using PolicyGate.Engine.Documents;
 global using PolicyGate.Engine.Formats;
 global using PolicyGate.Engine.Grants;
 global using PolicyGate.Engine.Identity;
+global using PolicyGate.Engine.ImagePolicies;
 global using PolicyGate.Engine.Kubernetes;
 global using PolicyGate.Engine.Peers;
 global using PolicyGate.Engine.Presentations;

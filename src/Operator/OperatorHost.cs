@@ -11,9 +11,12 @@ using PolicyGate.Federation.Consents;
 using PolicyGate.Federation.Facts;
 using PolicyGate.Federation.Nodes;
 using PolicyGate.Federation.Serving;
+using PolicyGate.Images;
+using PolicyGate.Images.Roots;
 using PolicyGate.Ledger.Storing;
 using PolicyGate.Operator.Bundles;
 using PolicyGate.Operator.Federating;
+using PolicyGate.Operator.Images;
 using PolicyGate.Operator.Recording;
 using PolicyGate.Operator.Registration;
 using PolicyGate.Operator.Scanning;
@@ -39,6 +42,10 @@ internal sealed record OperatorOptions(ListenAddress Listen, Home Home, string D
     public required TimeSpan ScanInterval { get; init; }
 
     public required TimeSpan CertificateLifetime { get; init; }
+
+    public required ImageVerifier Images { get; init; }
+
+    public required TufDownload Tuf { get; init; }
 }
 
 internal static class OperatorHost
@@ -53,6 +60,7 @@ internal static class OperatorHost
         builder.Services
             .AddSingleton(options)
             .AddSingleton(options.Home)
+            .AddSingleton(options.Tuf)
             .AddSingleton(services => new ClusterPolicy(client, space, TimeProvider.System, services.Log<ClusterPolicy>()))
             .AddSingleton(services => new LeaderLease(client, space, TimeProvider.System, services.Log<LeaderLease>()))
             .AddSingleton<OperatorMetrics>()
@@ -88,6 +96,8 @@ internal static class OperatorHost
         .AddController<GrantStatus>()
         .AddController<BundleStatus>()
         .AddController<DenyRuleStatus>()
+        .AddController<TrustedRootController>()
+        .AddController<ImagePolicyStatus>()
         .AddLoop<UseCounts>((uses, stop) => uses.RunAsync(stop))
         .AddLoop<WebhookConfiguration>((configuration, stop) => configuration.Watch.RunAsync(stop))
         .AddLoop<CertificateController>((certificates, stop) => certificates.WebhookSecret.RunAsync(stop));

@@ -1,7 +1,9 @@
+using PolicyGate.Images;
+
 namespace PolicyGate.Webhook;
 
 /// <summary>Runs the engine, does the I/O that it turns out to need, and runs it again with the answers.</summary>
-internal sealed class Admission(IPolicySource source, UseCounter? counter, TimeProvider time, Receipts? receipts)
+internal sealed class Admission(IPolicySource source, UseCounter? counter, ImageVerifier images, TimeProvider time, Receipts? receipts)
 {
     private const string NoStore = "this webhook has nowhere to count uses; run it with --state DIR or against a cluster";
 
@@ -18,9 +20,9 @@ internal sealed class Admission(IPolicySource source, UseCounter? counter, TimeP
 
     private async ValueTask<Decision> SettleAsync(Snapshot? snapshot, Request request, TimeSpan patience)
     {
-        var facts = new GatheredFacts(source) { CannotCount = counter is null ? NoStore : null };
+        var facts = new GatheredFacts(source, images.Gather()) { CannotCount = counter is null ? NoStore : null };
         var decision = Decide(snapshot, request, facts);
-        if (facts.Missing is null && decision.Spends.Count == 0) return decision;
+        if (facts.IsComplete && decision.Spends.Count == 0) return decision;
 
         // Each round learns an object or a count that the last one lacked, so the rounds end.
         using var deadline = new CancellationTokenSource(patience, time);

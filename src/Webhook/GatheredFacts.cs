@@ -1,13 +1,20 @@
+using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Images;
+
 namespace PolicyGate.Webhook;
 
 /// <summary>What one request has learnt so far. A count is taken as zero until spending shows otherwise.</summary>
-internal sealed class GatheredFacts(IPolicySource source) : IFacts
+internal sealed class GatheredFacts(IPolicySource source, GatheredImages images) : IFacts
 {
     private Dictionary<ObjectKey, Sighting>? _fetched;
     private Dictionary<Digest, long>? _uses;
 
     /// <summary>Objects that the last decision asked for in vain.</summary>
     public HashSet<ObjectKey>? Missing { get; private set; }
+
+    public bool IsComplete => Missing is null && images.IsComplete;
+
+    public IImageFacts Images => images;
 
     public string? CannotCount { get; set; }
 
@@ -25,10 +32,10 @@ internal sealed class GatheredFacts(IPolicySource source) : IFacts
 
     public void Learn(Digest grantRef, long count) => (_uses ??= [])[grantRef] = count;
 
-    /// <summary>False if nothing was missing.</summary>
+    /// <summary>False if nothing was missing. Objects come first, so that a silent registry cannot use up an owner's time.</summary>
     public async Task<bool> FetchMissingAsync(CancellationToken cancel)
     {
-        if (Missing is not { } keys) return false;
+        if (Missing is not { } keys) return await images.FetchMissingAsync(cancel);
         Missing = null;
         foreach (var key in keys) (_fetched ??= [])[key] = await source.FetchAsync(key, cancel);
         return true;

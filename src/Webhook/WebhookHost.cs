@@ -10,6 +10,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Cluster.Recording;
+using PolicyGate.Images;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.Webhook;
@@ -22,6 +23,8 @@ internal sealed record WebhookOptions(ListenAddress Listen, Func<ILoggerFactory,
 {
     /// <summary>If set, only a client with a certificate from one of these may send reviews.</summary>
     public X509ChainPolicy? ClientAuthorities { get; init; }
+
+    public required ImageVerifier Images { get; init; }
 
     public TimeSpan Drain { get; init; }
 
@@ -42,7 +45,7 @@ internal static class WebhookHost
             .AddCertificate(services => options.Certificate(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => options.Policy(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => new Admission(
-                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), TimeProvider.System, services.GetService<Receipts>()))
+                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), options.Images, TimeProvider.System, services.GetService<Receipts>()))
             .AddSingleton<WebhookMetrics>()
             .AddSingleton<ValidateEndpoint>()
             .AddLoop<IPolicySource>((source, stop) => source.RunAsync(stop));

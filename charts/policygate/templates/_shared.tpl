@@ -114,7 +114,7 @@ spec:
 {{/* The rules by which a component reads the policy, and with the given verb the workloads. */}}
 {{- define "policygate.readRules" -}}
 - apiGroups: [policygate.dev]
-  resources: [trustpolicies, grants, revocationbundles, denyrules, peers, consents]
+  resources: [trustpolicies, grants, revocationbundles, denyrules, imagepolicies, peers, consents]
   verbs: [get, list, watch]
 - apiGroups: [""]
   resources: [namespaces]

@@ -8,8 +8,9 @@ metadata:
   labels: {{- include "policygate.labels" $part | nindent 4 }}
 rules:
   {{- include "policygate.readRules" "list" | nindent 2 }}
+  {{- include "policygate.registryClusterRules" .Values.registries | nindent 2 }}
   - apiGroups: [policygate.dev]
-    resources: [trustpolicies/status, grants/status, revocationbundles/status, denyrules/status, peers/status, consents/status]
+    resources: [trustpolicies/status, grants/status, revocationbundles/status, denyrules/status, imagepolicies/status, peers/status, consents/status]
     verbs: [patch]
   {{- if .Values.federation.enabled }}
   # What it receives from peers.
@@ -43,6 +44,7 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata: {{- include "policygate.metadata" $part | nindent 2 }}
 rules:
+  {{- include "policygate.registryRules" .Values.registries | nindent 2 }}
   - apiGroups: [""]
     resources: [configmaps]
     verbs: [get, list, watch, create, update, delete]

@@ -26,6 +26,7 @@ spec:
             - --scan-interval={{ .Values.operator.scanInterval }}
             - --certificate-lifetime={{ .Values.certificates.lifetime }}
             - --ledger-retention={{ .Values.ledger.retention }}
+            {{- include "policygate.registryArgs" .Values.registries | nindent 12 }}
             {{- if .Values.federation.enabled }}
             - --federation-listen=:9443
             {{- end }}
@@ -42,11 +43,13 @@ spec:
             {{- end }}
           volumeMounts:
             - {name: data, mountPath: /data}
+            {{- include "policygate.registryMounts" .Values.registries | nindent 12 }}
       volumes:
         {{- if and .Values.ledger.persistence.enabled (not $postgres.secretName) }}
         - {name: data, persistentVolumeClaim: {claimName: policygate-ledger}}
         {{- else }}
         - {name: data, emptyDir: {}}
         {{- end }}
+        {{- include "policygate.registryVolumes" .Values.registries | nindent 8 }}
 ---
 {{ include "policygate.service" $part }}

@@ -8,6 +8,7 @@ metadata:
   labels: {{- include "policygate.labels" $part | nindent 4 }}
 rules:
   {{- include "policygate.readRules" "get" | nindent 2 }}
+  {{- include "policygate.registryClusterRules" .Values.registries | nindent 2 }}
   # The operator asks for this before it takes receipts.
   - apiGroups: [policygate.dev]
     resources: [ledgerevents]
@@ -22,6 +23,7 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata: {{- include "policygate.metadata" $part | nindent 2 }}
 rules:
+  {{- include "policygate.registryRules" .Values.registries | nindent 2 }}
   # It reads the stored revocations, and counts uses.
   - apiGroups: [""]
     resources: [configmaps]

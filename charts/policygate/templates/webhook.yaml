@@ -36,15 +36,18 @@ spec:
             {{- if $values.clientCAConfigMap }}
             - --client-ca=/client-ca/ca.crt
             {{- end }}
+            {{- include "policygate.registryArgs" .Values.registries | nindent 12 }}
           ports:
             - {name: https, containerPort: {{ $values.port }}, protocol: TCP}
           volumeMounts:
             - {name: data, mountPath: /data}
+            {{- include "policygate.registryMounts" .Values.registries | nindent 12 }}
             {{- if $values.clientCAConfigMap }}
             - {name: client-ca, mountPath: /client-ca, readOnly: true}
             {{- end }}
       volumes:
         - {name: data, emptyDir: {}}
+        {{- include "policygate.registryVolumes" .Values.registries | nindent 8 }}
         {{- with $values.clientCAConfigMap }}
         - {name: client-ca, configMap: {name: {{ . | quote }}}}
         {{- end }}

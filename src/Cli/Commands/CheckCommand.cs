@@ -1,3 +1,4 @@
+using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Spooling;
@@ -17,6 +18,7 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
     private readonly Option<bool> _rulesOnly = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
     private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Append a receipt of each verdict here.");
+    private readonly RegistryFlags _registries = new();
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public CheckCommand()
@@ -25,9 +27,9 @@ internal sealed class CheckCommand : Subcommand
             "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
             "check deploy/ --policy policy/ -n shop --as alice",
             "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
-        Takes(_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, _output);
+        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, .. _registries.Local, _output]);
 
-    protected override int Run(ParseResult given)
+    protected override async Task<int> RunAsync(ParseResult given)
     {
         var paths = given.GetRequiredValue(_paths);
         if (paths.Concat(given.All(_policy)).Concat(given.All(_old)).Count(path => path == InputFiles.StandardInput) > 1)
@@ -41,12 +43,19 @@ internal sealed class CheckCommand : Subcommand
 
         using var spool = given.GetValue(_ledger) is { } folder ? new Spool(folder, new("check") { Warn = Terminal.Warning }) : null;
         var now = given.GetValue(_now) ?? DateTimeOffset.UtcNow;
-        var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), now)
+        using var verifier = _registries.Verifier(given);
+        var images = verifier.Gather();
+        ManifestCheck Check(Spool? receipts) => new(policy, RequesterOf(given), given.GetRequiredValue(_namespace), now)
         {
             RulesOnly = given.GetValue(_rulesOnly),
-            Recorder = spool is null ? null : (request, decision) => new Recorder(spool).Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now).Decision,
+            Images = images,
+            Recorder = receipts is null ? null : (request, decision) => new Recorder(receipts).Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now).Decision,
         };
-        var report = check.Run(Read(paths), [.. Read(given.All(_old))]);
+
+        // Images take earlier rounds, which leave no receipt. Standard input can be read only once.
+        var (manifests, old) = (policy.Snapshot.Images.All.IsEmpty ? Read(paths) : [.. Read(paths)], Read(given.All(_old)).ToList());
+        if (!policy.Snapshot.Images.All.IsEmpty) await images.SettleAsync(() => Check(null).Run(manifests, old), CancellationToken.None);
+        var report = Check(spool).Run(manifests, old);
         if (report.Results.Count + report.Skipped == 0) throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 
         if (given.GetValue(_output) == "json") JsonReport.Write(report);

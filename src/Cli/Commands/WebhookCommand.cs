@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Logging;
+using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cluster;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
@@ -21,6 +22,7 @@ internal sealed class WebhookCommand : Subcommand
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
     private readonly Option<string?> _state = Flags.Text("--state", "DIR", "With --policy: where maxUses is counted. Every replica must share it.");
     private readonly ServerFlags _cluster = new();
+    private readonly RegistryFlags _registries = new();
     private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Write a receipt of each decision here before answering.");
     private readonly Option<string?> _ship = Flags.Text("--ledger-url", "URL", "With a cluster: the operator to ship receipts to.");
     private readonly Option<long?> _capacity = Flags.Count("--ledger-mib", "The most that the folder holds. The default is 256.");
@@ -34,7 +36,7 @@ internal sealed class WebhookCommand : Subcommand
             "Serve admission reviews, with the policy from a cluster or from files.",
             "webhook --listen 0.0.0.0:8443 --tls-cert tls.crt --tls-key tls.key --kubeconfig kubeconfig --namespace policygate",
             "webhook --listen 127.0.0.1:8443 --tls-cert tls.crt --tls-key tls.key --policy policy/") =>
-        Takes([_listen, _certificate, _key, _secret, _clientCa, _policy, _state, .. _cluster.All, _ledger, _ship, _capacity, _unrecorded, _stale, _drain]);
+        Takes([_listen, _certificate, _key, _secret, _clientCa, _policy, _state, .. _cluster.All, .. _registries.All, _ledger, _ship, _capacity, _unrecorded, _stale, _drain]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
@@ -53,6 +55,7 @@ internal sealed class WebhookCommand : Subcommand
         await using var app = WebhookHost.Build(new(given.GetRequiredValue(_listen)!, Certificate(given, cluster), Policy, uses)
         {
             ClientAuthorities = given.GetValue(_clientCa) is { } file ? Authorities(file) : null,
+            Images = _registries.Verifier(given, cluster),
             Ledger = LedgerOf(given, cluster),
             Drain = TimeSpan.FromSeconds(Math.Min(given.GetValue(_drain) ?? 0, 3600)),
         });

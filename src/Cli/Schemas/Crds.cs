@@ -24,6 +24,7 @@ internal static class Crds
         ],
         ["Peer"] = [new("Node", ".spec.declaration.node_id"), new("Phase", ".status.phase"), new("Scopes", ".status.scopes"), new("Trust", ".status.trust", "integer")],
         ["Consent"] = [new("Tenant", ".status.tenant"), new("Phase", ".status.phase"), new("By", ".status.grantedBy"), new("Expires", ".status.expires")],
+        ["ImagePolicy"] = [new("Enforcement", ".status.enforcement"), new("Images", ".status.images")],
         ["DenyRule"] = [new("Enforcement", ".status.enforcement"), new("Digest", ".status.digest", Wide: true)],
     };
 

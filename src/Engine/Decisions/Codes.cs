@@ -26,6 +26,8 @@ internal static class Codes
     public const string RuleDenied = "rule_denied";
     public const string RuleError = "rule_error";
     public const string Waived = "waived";
+    public const string ImageUnsigned = "image_unsigned";
+    public const string ImageUnverifiable = "image_unverifiable";
     public const string LedgerUnavailable = "ledger_unavailable";
     public const string InvalidDocument = "invalid_document";
     public const string InvalidRequest = "invalid_request";

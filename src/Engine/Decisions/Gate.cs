@@ -20,6 +20,7 @@ internal static class Gate
             ? new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned)
             : GrantGate.Decide(snapshot, policy, request, now, facts);
         decision = new RuleGate(snapshot, request, now, facts).Apply(decision);
+        decision = new ImageGate(snapshot, request, now, facts).Apply(decision, snapshot.Images, facts.Images);
         return facts.KeepsCount ? decision : decision with { Findings = decision.Findings.AddRange(decision.Spends.Select(NotCounted)) };
     }
 

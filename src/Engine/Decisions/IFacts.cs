@@ -12,6 +12,8 @@ internal interface IFacts
     /// <summary>False for a host that only predicts verdicts, and takes every count as zero.</summary>
     bool KeepsCount { get; }
 
+    IImageFacts Images => NoImageFacts.Instance;
+
     long UsesOf(Digest grantRef);
 
     Sighting Find(ObjectKey key);

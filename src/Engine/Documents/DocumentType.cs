@@ -9,7 +9,7 @@ namespace PolicyGate.Engine.Documents;
 /// <param name="Read">Reads a document, given the ways in which it departs from <see cref="Shape"/>.</param>
 internal sealed partial record DocumentType(string Kind, string Description, Shape Spec, Func<JsonElement, List<Problem>, Reading> Read)
 {
-    public static ImmutableArray<DocumentType> All => [TrustPolicy.Type, Grant.Type, SignedBundle.Type, DenyRule.Type, Peer.Type, Consent.Type];
+    public static ImmutableArray<DocumentType> All => [TrustPolicy.Type, Grant.Type, SignedBundle.Type, DenyRule.Type, ImagePolicy.Type, Peer.Type, Consent.Type];
 
     public static Shape ObjectName => Shape.Checked(name => name.Length <= 253 && DnsName().IsMatch(name)
         ? null

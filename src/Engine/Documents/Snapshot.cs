@@ -9,9 +9,9 @@ internal sealed class Snapshot
 
     private readonly Lazy<Digest> _digest;
 
-    private Snapshot(TrustPolicy? policy, GrantIndex grants, RevocationIndex revocations, RuleIndex rules, ConsentIndex consents, IEnumerable<Rejection> rejections)
+    private Snapshot(TrustPolicy? policy, GrantIndex grants, RevocationIndex revocations, RuleIndex rules, ImagePolicyIndex images, ConsentIndex consents, IEnumerable<Rejection> rejections)
     {
-        (Policy, Grants, Revocations, Rules, Consents) = (policy, grants, revocations, rules, consents);
+        (Policy, Grants, Revocations, Rules, Images, Consents) = (policy, grants, revocations, rules, images, consents);
         Rejections = [.. rejections];
         _digest = new(() => Digest.Of(Encoding.UTF8.GetBytes(string.Join('\n', Parts().Order(StringComparer.Ordinal)))));
     }
@@ -27,6 +27,8 @@ internal sealed class Snapshot
 
     public RuleIndex Rules { get; }
 
+    public ImagePolicyIndex Images { get; }
+
     public ConsentIndex Consents { get; }
 
     /// <summary>The OIDC keys that a host has fetched.</summary>
@@ -36,10 +38,10 @@ internal sealed class Snapshot
     public ImmutableArray<Rejection> Rejections { get; }
 
     /// <summary>Whether there is anything to enforce.</summary>
-    public bool HasPolicy => Policy is not null || !Rules.All.IsEmpty;
+    public bool HasPolicy => Policy is not null || !Rules.All.IsEmpty || !Images.All.IsEmpty;
 
     /// <summary>Every kind that is protected or that a rule matches.</summary>
-    public IEnumerable<Kind> Kinds => (Policy?.ProtectedKinds ?? []).Concat(Rules.All.SelectMany(rule => rule.Match.Kinds));
+    public IEnumerable<Kind> Kinds => (Policy?.ProtectedKinds ?? []).Concat(Rules.All.SelectMany(rule => rule.Match.Kinds)).Concat(Images.Kinds);
 
     /// <param name="documents">Every document held now.</param>
     /// <param name="remembered">Bundles accepted earlier, which removing their documents must not undo.</param>
@@ -60,8 +62,9 @@ internal sealed class Snapshot
             bundle, new(FieldPath.Of("spec", "url"), "only the operator polls a URL; use the bundle that it serves, or policygate export"))));
 
         var revocations = new RevocationIndex(policy, documents.OfType<SignedBundle>(), remembered ?? [], rejections);
+        var images = new ImagePolicyIndex(documents.OfType<ImagePolicy>(), rejections);
         var consents = new ConsentIndex(policy, revocations, documents.OfType<Consent>(), consent ?? ConsentMemory.None, rejections);
-        return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), consents, rejections) { FetchedKeys = fetched };
+        return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), images, consents, rejections) { FetchedKeys = fetched };
     }
 
     private IEnumerable<string> Parts() =>
@@ -69,6 +72,7 @@ internal sealed class Snapshot
         $"policy {Policy?.SpecDigest}",
         .. Grants.All.Select(grant => $"grant {grant.Ref} {string.Join(' ', grant.Signers.Select(key => key.Id).Order(StringComparer.Ordinal))}"),
         .. Rules.All.Select(rule => $"rule {rule.Name} {rule.Digest}"),
+        .. Images.All.Select(images => $"images {images.Name} {images.Digest}"),
         .. Consents.All.Select(consent => $"consent {consent.Proof}"),
         .. Consents.RevokedThrough.Select(mark => $"revoked {mark.Key} {mark.Value.UtcTicks}"),
         .. Revocations.All.Select(bundle => $"bundle {bundle.Content.Digest}"),

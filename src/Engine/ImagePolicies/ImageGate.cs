@@ -15,7 +15,7 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
         if (failure is not null && policies.Kinds.Contains(request.Kind))
         {
             var unread =
-                new Finding(ImageCodes.Unverifiable, $"Its images are unknown, because it could not be read: {failure}.");
+                new Finding(Codes.ImageUnverifiable, $"Its images are unknown, because it could not be read: {failure}.");
             return With(decision, [unread.Under(policies.All.Min(policy => policy.Enforcement))]);
         }
 

@@ -29,7 +29,7 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
     }
 
     private static ImageFault Unverifiable(string image, string cause, params ImmutableArray<Detail> details) =>
-        new(new(ImageCodes.Unverifiable, $"{image} could not be verified: {cause.TrimEnd('.')}.") { Details = details });
+        new(new(Codes.ImageUnverifiable, $"{image} could not be verified: {cause.TrimEnd('.')}.") { Details = details });
 
     private static ImageFault Withdrawn(string lead, Revoked revoked)
     {
@@ -40,7 +40,7 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
     }
 
     private static ImageFault Unsigned(ImageUse use, ImagePolicy policy, ImageEvidence evidence, string lack) => new(
-        new(ImageCodes.Unsigned, $"{use.Text} {lack}.")
+        new(Codes.ImageUnsigned, $"{use.Text} {lack}.")
         {
             Details =
             [

@@ -67,6 +67,12 @@ internal sealed partial class BundleContent
 
     public bool RevokesKeys => _keys.Count > 0;
 
+    /// <summary>The user names that have entries. A keyless signer's subject is revoked as one.</summary>
+    public IEnumerable<string> UserNames => _principals.Keys.Select(did => Did.Parse(did)?.UserName).OfType<string>();
+
+    /// <summary>The entries against a fingerprint or a <c>did:key</c>.</summary>
+    public IEnumerable<Revocation> OfKeyName(string name) => _keys.GetValueOrDefault(name, []).Concat(_principals.GetValueOrDefault(name, []));
+
     public Revocation[] OfKey(VerifyingKey key) => _keys.Count == 0 ? [] : [.. key.Names.SelectMany(name => _keys.GetValueOrDefault(name, []))];
 
     public bool Revokes(VerifyingKey key, DateTimeOffset now) => OfKey(key).Any(entry => entry.Applies(now, null));

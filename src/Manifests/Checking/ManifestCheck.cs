@@ -1,5 +1,6 @@
 using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Identity;
+using PolicyGate.Engine.ImagePolicies;
 using PolicyGate.Engine.Kubernetes;
 using PolicyGate.Engine.NativePolicies;
 
@@ -22,6 +23,8 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
     /// <summary>Given each object's one final decision, and returns the decision to report.</summary>
     public Func<Request, Decision, Decision>? Recorder { get; init; }
+
+    public IImageFacts Images { get; init; } = NoImageFacts.Instance;
 
     string? IFacts.CannotCount => null;
 

@@ -26,8 +26,11 @@ internal sealed class Interception
             foreach (var kind in rule.Match.Kinds) Add(kind, [.. rule.Match.Operations]);
         }
 
+        foreach (var kind in (snapshot.Policy?.Controllers ?? Controllers.Standard).WithOwners(snapshot.Images.Kinds)) Add(kind, Operation.Create, Operation.Update);
+
         _protected = [.. (snapshot.Policy?.ProtectedKinds ?? []).Intersect(Kinds).OrderBy(kind => kind.ToString(), StringComparer.Ordinal)];
-        CanDeny = snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false } || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny);
+        CanDeny = snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false } || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny)
+            || snapshot.Images.All.Any(images => images.Enforcement == Enforcement.Deny);
         ExemptNamespaces = [.. (snapshot.Policy?.ExemptNamespaces.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
         ExemptUsers = [.. (snapshot.Policy?.ExemptUsers.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
         Fingerprint = $"{CanDeny} {string.Join(',', _protected)} {ExemptUsers.ToJsonArray().ToText()} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";

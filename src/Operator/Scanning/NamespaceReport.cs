@@ -18,7 +18,7 @@ internal sealed class NamespaceReport
 
     public void Add(Workload workload, Finding finding)
     {
-        var isError = finding.Code == Codes.RuleError;
+        var isError = finding.Code is Codes.RuleError or Codes.ImageUnverifiable;
         _ = isError ? _errors++ : _fails++;
         if (_results.Count == MostResults) return;
 

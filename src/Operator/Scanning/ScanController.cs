@@ -1,3 +1,4 @@
+using PolicyGate.Engine.ImagePolicies;
 using PolicyGate.Engine.Rules;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Events;
@@ -34,18 +35,21 @@ internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOp
         if (_last is var (scanned, rested, due) && (scanned == state.Snapshot.Digest ? due : rested) is var next && now < next) return next;
 
         var scan = new LiveScan(state.Snapshot, now, this);
+        var gathered = options.Images.Gather();
+        var images = new LiveImages(state.Snapshot, state.Snapshot.Images, now, gathered);
         Dictionary<string, NamespaceReport> reports = [];
         List<(ResourceId Resource, Finding Finding)> found = [];
         var (cluster, seen) = (state.Snapshot.Policy?.Cluster, 0L);
         await FindLapsesAsync(state.Snapshot, now, cancel);
-        foreach (var kind in LiveScan.Kinds.Where(kind => state.Snapshot.Rules.All.Any(rule => rule.Match.Kinds.Contains(kind)) || _lapses.Any(same => same.Key.Kind == kind.ToString())))
+        foreach (var kind in LiveScan.Kinds.Where(kind => state.Snapshot.Images.Kinds.Contains(kind) || state.Snapshot.Rules.All.Any(rule => rule.Match.Kinds.Contains(kind)) || _lapses.Any(same => same.Key.Kind == kind.ToString())))
         {
             await foreach (var workload in LiveWorkloads.OfAsync(home.Client, _discovery, kind, cancel))
             {
                 seen++;
                 var resource = new ResourceId(cluster ?? ResourceId.None, workload.Metadata.Text("namespace")!, kind.ToString(), workload.Metadata.Text("name")!);
                 var lapses = _lapses[resource].Where(each => Impact.IsOf(each.Admission, workload.Content) && !LiveScan.IsSpent(workload)).Select(each => each.Lapse with { Details = [] });
-                foreach (var finding in scan.Violations(workload).Concat(lapses))
+                var faults = await gathered.SettleAsync(() => images.Violations(workload), cancel);
+                foreach (var finding in scan.Violations(workload).Concat(lapses).Concat(faults))
                 {
                     (reports.TryGetValue(resource.Namespace, out var report) ? report : reports[resource.Namespace] = new()).Add(workload, finding);
                     found.Add((resource, finding));

@@ -49,7 +49,7 @@ internal sealed class ImageVerifyCommand : Subcommand
             Terminal.Note("A workload must name it by digest: see policygate image pin.");
         }
 
-        return accounts.Exists(account => account.Finding is { Code: not ImageCodes.Unverifiable }) ? ExitCode.Denied
+        return accounts.Exists(account => account.Finding is { Code: not Codes.ImageUnverifiable }) ? ExitCode.Denied
             : accounts.Exists(account => account.Finding is not null) ? ExitCode.Undecided
             : ExitCode.Fine;
     }

@@ -1,4 +1,0 @@
-using System.Runtime.CompilerServices;
-
-[assembly: InternalsVisibleTo("PolicyGate.Images")]
-[assembly: InternalsVisibleTo("PolicyGate.Images.Tests")]
