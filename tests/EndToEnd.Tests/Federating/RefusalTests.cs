@@ -63,19 +63,19 @@ public sealed class RefusalTests(Fleet fleet) : IAsyncDisposable
     public async Task Of_a_page_that_comes_again_and_again_only_the_good_fact_is_stored_and_only_once()
     {
         var peer = _peer = await StandInPeer.Start("mixed");
-        JsonObject Grant(string by = "root") => fleet.World.Grant("user:mixed", resource: "k8s://*/shop", by: by);
+        JsonObject Grant() => fleet.Grant("mixed", "public");
         peer.Facts =
         [
             peer.FactOf(Grant(), FactScopes.Company),
             peer.FactOf(Grant(), FactScopes.Company).With("scope", "public"),
             peer.FactOf(Grant(), FactScopes.Public, origin: "did:k8s:cluster:b"),
-            peer.FactOf(Grant(by: "stranger"), FactScopes.Public),
+            peer.FactOf(fleet.World.Bundle(99, [], by: "mixed"), FactScopes.Public),
             peer.FactOf(Grant(), FactScopes.Public).With("trust", 100),
         ];
         await Node.Apply(peer.Resource, "Active");
         await Shell.Eventually(() => Task.FromResult(peer.Pulls > 3));
 
-        Assert.Single(await Fleet.Received(Node, "grants", "mixed"));
+        Assert.Single(await Fleet.Received(Node, "grants,revocationbundles", "mixed"));
         Assert.Empty(await Fleet.Received(Node, "grants", "b"));
         await Audited("scope_violation");
         await Audited("signature_failure", "not valid");
@@ -112,7 +112,7 @@ public sealed class RefusalTests(Fleet fleet) : IAsyncDisposable
         Assert.InRange((await Node.Events(About)).Count(each => each.GetRawText().Contains("replay_violation")), 1, 20);
     }
 
-    private string About => $"--resource k8s://c/_/peer.policygate.dev/{_peer!.Name}";
+    private string About => $"--resource k8s://c/-/peer.policygate.dev/{_peer!.Name}";
 
     private Task Audited(params string[] texts) => Node.Records(About, texts);
 }

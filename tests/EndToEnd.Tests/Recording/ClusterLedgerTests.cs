@@ -34,9 +34,9 @@ public class ClusterLedgerTests(Fleet fleet)
         await Load();
         fleet.Database.Resume();
 
-        const string About = "--resource k8s://c/shop/deployment/outage";
+        const string About = "--resource k8s://c/shop/deployment.apps/outage";
         await Gate.Records(About, answered[^1]);
-        Assert.Equal(answered, (await Gate.Events(About)).Select(each => each.At("extensions").At("x-policygate").Text("review")));
+        Assert.Equal(answered.Order(), (await Gate.Events(About)).Select(each => each.At("extensions").At("x-policygate").Text("review")).Order());
         var key = (await Gate.Get("-n policygate secret policygate-ledger")).At("metadata").At("annotations").Text("policygate.dev/public-key");
         (await Gate.Admin.Run($"ledger verify {Gate.Ledger} --key {key}")).Succeeds();
     }
@@ -75,18 +75,18 @@ public class ClusterLedgerTests(Fleet fleet)
         await Gate.Apply(grant, "Authorises");
         await Fleet.Verdict(Gate, "carol", "allowed");
         (await Gate.Plane.Apply("-n shop --as carol", Deployment(name: "doomed"))).Succeeds();
-        await Gate.Records("--resource k8s://c/shop/deployment/doomed", "bind_snapshot", World.RefOf(grant).ToString());
+        await Gate.Records("--resource k8s://c/shop/deployment.apps/doomed", "bind_snapshot", World.RefOf(grant).ToString());
 
         // The review of web above left a receipt too, but no such object was ever stored.
         Gate.Plane.Scratch.WriteKey("root");
         (await Gate.Admin.Run("export --out exported")).Succeeds();
         (await Gate.Admin.Run($"revoke --key root.key --bundle next.yaml --policy exported --grant {name} --dry-run --ledger {Gate.Ledger} --live"))
-            .Succeeds().Says("1 grant would fall").Says("1 live object").Says("shop/doomed");
+            .Succeeds().Says("1 grant would fall").Says("1 live object").Says("doomed in shop");
 
         (await fleet.A.Plane.Apply("", fleet.Revoking(grant))).Succeeds();
-        await Gate.Records("--type validation.snapshot-recorded", "deployment/doomed", "revoked");
+        await Gate.Records("--type validation.snapshot-recorded", "deployment.apps/doomed", "revoked");
         (await Gate.Plane.Kubectl("-n shop delete deployment doomed")).Succeeds();
-        await Gate.Records("--type response.stopped", "deployment/doomed");
+        await Gate.Records("--type response.stopped", "deployment.apps/doomed");
 
         (await Gate.Plane.Kubectl($"delete grant {name}")).Succeeds();
         await Gate.Records("--type attachment.added", $"/{name}\"");

@@ -74,7 +74,7 @@ public sealed class CrashTests : IDisposable
         Assert.Single((await _scratch.Ok("ledger query spool --code no_grant -o json")).Json.At("events").Items());
 
         _scratch.WriteKey("root");
-        (await _scratch.Ok("revoke --key root.key --bundle bundle.yaml --policy policy.yaml --grant g1 --dry-run --ledger spool")).Says("1 grant would fall").Says("shop/web");
+        (await _scratch.Ok("revoke --key root.key --bundle bundle.yaml --policy policy.yaml --grant g1 --dry-run --ledger spool")).Says("1 grant would fall").Says("web in shop");
         Assert.False(File.Exists(_scratch["bundle.yaml"]));
         (await _scratch.Run("check web.yaml --policy policy.yaml -n shop --as alice --ledger web.yaml")).Exits(2).Says("web.yaml");
     }

@@ -54,6 +54,7 @@ internal sealed class StandInApiServer : IAsyncDisposable
                 if (!events.TryRead(out var line)) continue;
                 if (line is null) context.Abort();
                 else await context.Response.WriteAsync(line + "\n");
+                if (line is null || JsonElement.Parse(line).Text("type") == "ERROR") return;
             }
         }
         else if (Lists.GetValueOrDefault(plural, []) is { } items)
