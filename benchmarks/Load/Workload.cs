@@ -27,7 +27,15 @@ internal static class Workload
         var world = Small();
         for (var i = 0; i < 10_000; i++) world.Grant($"user:u{i}", "{maxReplicas: 5}", resource: $"k8s://eu/team-{i % 1000}");
         for (var i = 0; i < 1000; i++) world.Rule($"r{i}", $"{{match: {{namespaces: [team-{i}]}}, deny: [{{forEach: containers, when: \"container.name == 'c{i}'\"}}]}}");
-        world.Bundle(1, [.. Enumerable.Range(0, 100_000).Select(i => world.Entry("token", Digest.Of(BitConverter.GetBytes(i)).ToString()))]);
+
+        // One file's document holds about 80,000 entries, so two authorities share them.
+        string[] issuers = [World.Authority, "https://second.example"];
+        world.Set("revocation", $"[{string.Join(',', issuers.Select(issuer => $"{{issuer: '{issuer}', keys: [{World.DidOf("root")}]}}"))}]");
+        foreach (var (issuer, half) in issuers.Zip(Enumerable.Range(0, 100_000).Chunk(50_000)))
+        {
+            world.Bundle(1, [.. half.Select(i => world.Entry("token", Digest.Of(BitConverter.GetBytes(i)).ToString()))], issuer: issuer);
+        }
+
         return world;
     }
 
