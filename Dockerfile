@@ -3,7 +3,8 @@ WORKDIR /source
 COPY .editorconfig global.json Directory.*.props ./
 COPY src src
 RUN dotnet publish src/Cli --configuration Release --use-current-runtime -p:PublishAot=true --output /published \
-    && mkdir /app && cp /published/policygate /published/*.so /app
+    && mkdir /app && cp /published/policygate /published/*.so /app \
+    && test -f /app/libsodium.so && test -f /app/libe_sqlite3.so
 
 # No shell and no package manager. The "extra" image has the time zones that CEL's timestamps can name.
 FROM mcr.microsoft.com/dotnet/runtime-deps:10.0-noble-chiseled-extra

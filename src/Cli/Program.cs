@@ -52,6 +52,7 @@ internal static class Program
         var root = new RootCommand("Decides who may deploy what, where and until when.")
         {
             new CheckCommand(),
+            new ActionCommand(),
             new InitCommand(),
             new CommandGroup("key", "Make and inspect signing keys.", new KeyNewCommand(), new KeyShowCommand(), new KeyPassphraseCommand()),
             new CommandGroup(

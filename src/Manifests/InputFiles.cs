@@ -11,14 +11,24 @@ internal static class InputFiles
     /// <summary>A folder gives its YAML and JSON files, at any depth and in a fixed order.</summary>
     /// <param name="paths">Files, folders or <see cref="StandardInput"/>.</param>
     /// <param name="skipHidden">Leaves out names that start with a dot, such as a mounted ConfigMap's own copies.</param>
-    public static List<string> Expand(IEnumerable<string> paths, bool skipHidden) =>
+    /// <param name="isWhole">Picks the folders that are given as they are, in place of their files.</param>
+    public static List<string> Expand(IEnumerable<string> paths, bool skipHidden, Func<string, bool>? isWhole = null) =>
     [
         .. paths.SelectMany(path => Guard<List<string>>(path, () =>
-            Directory.Exists(path) ? [.. Walk(path, skipHidden)]
+            Directory.Exists(path) ? [.. Walk(path, skipHidden, isWhole)]
             : path == StandardInput || File.Exists(path) ? [path]
             : throw new InputException(path, 0, "no such file or folder")))
             .DistinctBy(path => path == StandardInput ? path : Path.GetFullPath(path)),
     ];
+
+    public static bool HasKnownExtension(string path) =>
+        Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Whether a path is a folder or lies below it, going by names alone.</summary>
+    public static bool IsWithin(string path, string folder) =>
+        Path.GetRelativePath(folder, path) is var relative
+        && !Path.IsPathRooted(relative)
+        && relative.Split(Path.DirectorySeparatorChar)[0] != "..";
 
     public static ReadOnlyMemory<byte> Read(string path, Stream? standardInput = null) => Guard(path, () =>
     {
@@ -61,12 +71,13 @@ internal static class InputFiles
     }
 
     /// <summary>Like kubectl, this follows links to files but not to folders, which could loop.</summary>
-    private static IEnumerable<string> Walk(string folder, bool skipHidden) =>
+    private static IEnumerable<string> Walk(string folder, bool skipHidden, Func<string, bool>? isWhole) =>
+        isWhole?.Invoke(folder) == true ? [folder] :
         from path in Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal)
         let name = Path.GetFileName(path)
         where name != ".git" && !(skipHidden && name.StartsWith('.'))
         from file in Directory.Exists(path)
-            ? new DirectoryInfo(path).LinkTarget is null ? Walk(path, skipHidden) : []
-            : Extensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase) ? [path] : []
+            ? new DirectoryInfo(path).LinkTarget is null ? Walk(path, skipHidden, isWhole) : []
+            : HasKnownExtension(name) ? [path] : []
         select file;
 }

@@ -7,7 +7,11 @@ using PolicyGate.Engine.Trust;
 namespace PolicyGate.Manifests;
 
 /// <summary>One object of a file.</summary>
-internal sealed class Manifest(string file, Mapping root, InputError? repeat)
+/// <param name="file">The file, or the source that it was rendered from.</param>
+/// <param name="root">The object.</param>
+/// <param name="repeat">See <see cref="Repeat"/>.</param>
+/// <param name="locate">For a rendered object: where a field, or the object itself, is in that source.</param>
+internal sealed class Manifest(string file, Mapping root, InputError? repeat, Func<FieldPath?, int>? locate = null)
 {
     private JsonElement _written;
     private (string Namespace, JsonElement Value) _admitted;
@@ -16,7 +20,7 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat)
 
     public Mapping Root => root;
 
-    public int Line => root.Line;
+    public int Line => LineOf(null);
 
     /// <summary>A key that its document repeats. kubectl takes the last, but a policy must have one reading.</summary>
     public InputError? Repeat => repeat;
@@ -37,7 +41,7 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat)
 
     public JsonObject ToJson() => root.ToJson().AsObject();
 
-    public int LineOf(FieldPath? path) => path is null ? Line : root.LineOf(path);
+    public int LineOf(FieldPath? path) => locate?.Invoke(path) ?? (path is null ? root.Line : root.LineOf(path));
 
     public InputError ErrorAt(Problem problem) => new(file, LineOf(problem.Path), problem.ToString());
 

@@ -4,11 +4,11 @@ namespace PolicyGate.Cli.Reports;
 
 internal static class JsonReport
 {
-    public static void Write(CheckReport report) => Terminal.Json(new JsonObject
+    public static JsonObject Of(CheckReport report) => new()
     {
         ["results"] = report.Results.Select(Result).ToJsonArray(),
         ["summary"] = new JsonObject { ["allowed"] = report.Allowed, ["denied"] = report.Denied, ["skipped"] = report.Skipped },
-    });
+    };
 
     public static JsonObject Result(CheckResult result) => new()
     {

@@ -1,4 +1,5 @@
 using System.Text;
+using PolicyGate.GitHubAction.Reports;
 
 namespace PolicyGate.Cli.Shell;
 
@@ -26,7 +27,9 @@ internal static class Terminal
 
     public static void Line(params ReadOnlySpan<(string Text, Ink Ink)> parts)
     {
-        foreach (var (text, ink) in parts) Output.Write(Paint(text, ink, Console.IsOutputRedirected));
+        var line = new StringBuilder();
+        foreach (var (text, ink) in parts) line.Append(Paint(text, ink, Console.IsOutputRedirected));
+        Output.Write(WorkflowCommands.Defuse(line.ToString()));
         Output.Write('\n');
     }
 
@@ -68,7 +71,7 @@ internal static class Terminal
     private static void Aside(string label, Ink ink, string text)
     {
         Flush();
-        Console.Error.WriteLine(Paint(label, ink, Console.IsErrorRedirected) + Prose.Printable(text));
+        Console.Error.WriteLine(WorkflowCommands.Defuse(Paint(label, ink, Console.IsErrorRedirected) + Prose.Printable(text)));
     }
 
     private static string Paint(string text, Ink ink, bool redirected) =>

@@ -14,10 +14,18 @@ internal sealed class Requester(
         extra ?? FrozenDictionary<string, ImmutableArray<string>>.Empty;
 
     /// <summary>The DIDs of the user alone.</summary>
-    public ImmutableArray<Did> Own => field.IsDefault ? field = name == "" ? [] : Did.OfUserName(name) : field;
+    public ImmutableArray<Did> Own
+    {
+        get => field.IsDefault ? field = name == "" ? [] : Did.OfUserName(name) : field;
+        private init;
+    }
 
     /// <summary>Every DID that a grant may name to reach this requester.</summary>
     public IEnumerable<Did> Subjects => Own.Concat(groups.Select(Did.Group));
+
+    /// <summary>A repository's workflows, for an offline check. No API server authenticates one.</summary>
+    public static Requester Repository(Did repository, IEnumerable<string> groups) =>
+        new(repository.ToString(), [.. groups]) { Own = [repository] };
 
     /// <summary>A user with the groups that the API server adds by itself.</summary>
     public static Requester Authenticated(string name, IEnumerable<string> groups, IReadOnlyDictionary<string, ImmutableArray<string>>? extra = null)

@@ -1,0 +1,123 @@
+name: PolicyGate
+description: Shows, on the offending line, the verdict that the cluster will give on Kubernetes manifests.
+branding:
+  icon: shield
+  color: blue
+
+inputs:
+  manifests:
+    description: Files, folders, Helm charts, Kustomize folders or globs, one a line.
+    required: true
+  policy:
+    description: Policy files, folders or globs, one a line.
+    required: true
+  policy-ref:
+    description: The trusted branch, tag or commit to read the policy from. Without it, a pull request can edit the policy that judges it.
+    required: false
+  base-ref:
+    description: The branch, tag or commit with the manifests' earlier state, so that updates are judged as updates.
+    required: false
+  as:
+    description: Who would apply the manifests, as a user name or sa:NAMESPACE/NAME. The default is this repository's did:github.
+    required: false
+  as-groups:
+    description: That user's groups, one a line.
+    required: false
+  namespace:
+    description: The namespace of objects that name none.
+    required: false
+    default: default
+  helm-release:
+    description: The release's name, for a chart.
+    required: false
+  helm-values:
+    description: Files of values for a chart, one a line.
+    required: false
+  rules-only:
+    description: Apply the rules, and do not ask for a grant.
+    required: false
+    default: "false"
+  now:
+    description: Decide as of this time, in RFC 3339 or Unix seconds.
+    required: false
+  fail-on:
+    description: What fails the step. One of error (a denial), warning or never. Input that cannot be judged always fails it.
+    required: false
+    default: error
+  sarif-file:
+    description: Where to write the findings as SARIF 2.1.0.
+    required: false
+  ledger:
+    description: A folder to append a receipt of each verdict to.
+    required: false
+  working-directory:
+    description: The folder that paths start from.
+    required: false
+    default: .
+  executable:
+    description: A policygate to use. The default is this release's archive, or else a build of the Action's own source.
+    required: false
+
+outputs:
+  verdict:
+    description: One of allowed, denied or error.
+    value: ${{ steps.check.outputs.verdict }}
+  allowed:
+    description: How many objects are allowed.
+    value: ${{ steps.check.outputs.allowed }}
+  denied:
+    description: How many objects are denied.
+    value: ${{ steps.check.outputs.denied }}
+  skipped:
+    description: How many objects no policy concerns.
+    value: ${{ steps.check.outputs.skipped }}
+  warnings:
+    description: How many findings are warnings.
+    value: ${{ steps.check.outputs.warnings }}
+  json-file:
+    description: The path of the report that check -o json prints.
+    value: ${{ steps.check.outputs.json-file }}
+  sarif-file:
+    description: The path of the SARIF log, if one was asked for.
+    value: ${{ steps.check.outputs.sarif-file }}
+  ledger:
+    description: The path of the ledger, if one was asked for.
+    value: ${{ steps.check.outputs.ledger }}
+  executable:
+    description: The path of the policygate that ran, for later steps.
+    value: ${{ steps.locate.outputs.executable }}
+
+# Inputs reach the steps through the environment only, never as part of a script.
+runs:
+  using: composite
+  steps:
+    - id: locate
+      name: Get policygate
+      shell: bash
+      env:
+        INPUT_EXECUTABLE: ${{ inputs.executable }}
+        ACTION_REPOSITORY: ${{ github.action_repository }}
+        ACTION_REF: ${{ github.action_ref }}
+      run: bash "$GITHUB_ACTION_PATH/scripts/action-executable"
+
+    - id: check
+      name: Check the manifests
+      shell: bash
+      working-directory: ${{ inputs.working-directory }}
+      env:
+        EXECUTABLE: ${{ steps.locate.outputs.executable }}
+        INPUT_MANIFESTS: ${{ inputs.manifests }}
+        INPUT_POLICY: ${{ inputs.policy }}
+        INPUT_POLICY_REF: ${{ inputs.policy-ref }}
+        INPUT_BASE_REF: ${{ inputs.base-ref }}
+        INPUT_AS: ${{ inputs.as }}
+        INPUT_AS_GROUPS: ${{ inputs.as-groups }}
+        INPUT_NAMESPACE: ${{ inputs.namespace }}
+        INPUT_HELM_RELEASE: ${{ inputs.helm-release }}
+        INPUT_HELM_VALUES: ${{ inputs.helm-values }}
+        INPUT_RULES_ONLY: ${{ inputs.rules-only }}
+        INPUT_NOW: ${{ inputs.now }}
+        INPUT_FAIL_ON: ${{ inputs.fail-on }}
+        INPUT_SARIF_FILE: ${{ inputs.sarif-file }}
+        INPUT_LEDGER: ${{ inputs.ledger }}
+      run: '"$EXECUTABLE" action'

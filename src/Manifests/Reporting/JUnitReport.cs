@@ -1,0 +1,47 @@
+using System.Xml;
+using System.Xml.Linq;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Manifests.Checking;
+
+namespace PolicyGate.Manifests.Reporting;
+
+/// <summary>Verdicts as JUnit XML: a suite for each file, and a test case for each object.</summary>
+internal static class JUnitReport
+{
+    public static string Of(CheckReport report)
+    {
+        var suites = report.Results.GroupBy(result => result.File)
+            .Select(file => new XElement("testsuite", Counts(file.Key, [.. file]), file.Select(Case)));
+        return $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{new XElement("testsuites", Counts("policygate", report.Results), suites)}\n";
+    }
+
+    private static List<XAttribute> Counts(string name, IReadOnlyList<CheckResult> results) =>
+    [
+        new("name", Text(name)),
+        new("tests", results.Count),
+        new("failures", results.Count(result => !result.Allowed)),
+        new("errors", 0),
+    ];
+
+    private static XElement Case(CheckResult result)
+    {
+        var denies = result.Findings.ToLookup(placed => placed.Finding.Severity == Severity.Error);
+        string Body(bool errors) => string.Join('\n', denies[errors].SelectMany(placed =>
+            placed.Finding.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text)));
+
+        return new(
+            "testcase",
+            new XAttribute("name", Text(result.Resource.InWords)),
+            new XAttribute("classname", Text(result.File)),
+            new XAttribute("file", Text(result.File)),
+            new XAttribute("line", result.Line),
+            denies[true].FirstOrDefault()?.Finding is { } first
+                ? new XElement("failure", new XAttribute("type", first.Code), new XAttribute("message", Text(first.Headline)), Body(true))
+                : null,
+            denies[false].Any() ? new XElement("system-out", Body(false)) : null);
+    }
+
+    /// <summary>XML cannot hold every character, even escaped.</summary>
+    private static string Text(string text) => string.Concat(Prose.Printable(text).EnumerateRunes()
+        .Select(rune => rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value) ? Rune.ReplacementChar : rune));
+}
