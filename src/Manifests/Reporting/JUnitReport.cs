@@ -10,7 +10,8 @@ internal static class JUnitReport
 {
     public static string Of(CheckReport report)
     {
-        var suites = report.Results.GroupBy(result => result.File)
+        // Of two cases with one name, as two overlays of a base can give, GitLab keeps the first.
+        var suites = report.Results.OrderBy(result => result.Allowed).GroupBy(result => result.File)
             .Select(file => new XElement("testsuite", Counts(file.Key, [.. file]), file.Select(Case)));
         return $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{new XElement("testsuites", Counts("policygate", report.Results), suites)}\n";
     }

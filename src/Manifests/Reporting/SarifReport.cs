@@ -53,13 +53,12 @@ internal static class SarifReport
         ["properties"] = new JsonObject { ["code"] = placed.Finding.Code, ["resource"] = result.Resource.ToString() },
     };
 
-    /// <summary>In a SARIF message, square brackets make a link.</summary>
-    private static JsonObject Message(string text) => new()
+    /// <summary>In a SARIF message, square brackets can make a link and braces a placeholder.</summary>
+    private static JsonObject Message(string text)
     {
-        ["text"] = text.Contains("](", StringComparison.Ordinal)
-            ? text.Replace(@"\", @"\\").Replace("[", @"\[").Replace("]", @"\]")
-            : text,
-    };
+        if (text.Contains("](", StringComparison.Ordinal)) text = text.Replace(@"\", @"\\").Replace("[", @"\[").Replace("]", @"\]");
+        return new() { ["text"] = text.Replace("{", "{{").Replace("}", "}}") };
+    }
 
     private static string UriOf(string file, string root) => InputFiles.IsWithin(file, root)
         ? string.Join('/', FindingText.PathFrom(root, file).Split('/').Select(Uri.EscapeDataString))

@@ -102,7 +102,7 @@ public sealed class ActionTests : IDisposable
         var command = Assert.Single(step.Commands);
         Assert.StartsWith("::error file=deploy/%3A%3Awarning a%2Cb%3A%3Ac.yaml,line=1,", command);
         Assert.Contains("%250A", command);
-        var prose = System.Text.RegularExpressions.Regex.Replace(step.Summary, "```text\n[^`]*```|`[^`|\n]+`", "");
+        var prose = System.Text.RegularExpressions.Regex.Replace(step.Summary, "```(text|mermaid)\n[^`]*```|`[^`|\n]+`", "");
         Assert.Contains("Approved", step.Summary);
         Assert.All(["Approved", "img", "](", "`"], text => Assert.DoesNotContain(text, prose));
 

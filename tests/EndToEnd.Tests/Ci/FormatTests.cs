@@ -10,7 +10,7 @@ public sealed class FormatTests : IDisposable
     {
         var world = new World(DateTimeOffset.UtcNow);
         world.Grant(bind: "{maxReplicas: 5}");
-        world.Rule("advice", "{enforcement: Warn, deny: [{when: 'true', messageExpression: \"'<see> [this](link) \\\\x01\\\\uffff'\"}]}");
+        world.Rule("advice", "{enforcement: Warn, deny: [{when: 'true', messageExpression: \"'<see> [this](link) {0} \\\\x01\\\\uffff'\"}]}");
         _job.Workspace.Write("policy.yaml", world.ToYaml());
         _job.Workspace.Write("my deploy/web.yaml", Deployment(12), Deployment(name: "small"));
     }
@@ -28,7 +28,7 @@ public sealed class FormatTests : IDisposable
         Assert.Equal(
             """{"artifactLocation":{"uri":"my%20deploy/web.yaml"},"region":{"startLine":17}}""",
             results[0].At("locations")[0].At("physicalLocation").ToNode()!.ToText());
-        Assert.Contains(@"\[this\](link)", results[1].At("message").Text("text"));
+        Assert.Contains(@"\[this\](link) {{0}}", results[1].At("message").Text("text"));
         Assert.True(SarifSchema.Accepts(log));
         Assert.False(SarifSchema.Accepts(log.ToNode()!.AsObject().With("runs.0.results.0.level", "fatal").ToElement()));
     }

@@ -9,6 +9,8 @@ public sealed partial class ScenarioCluster : IAsyncLifetime
     private ControlPlane? _plane;
     private int _port;
 
+    internal int MinorVersion => Plane.MinorVersion;
+
     private ControlPlane Plane => _plane ?? throw Xunit.Sdk.SkipException.ForSkip(ControlPlane.Missing);
 
     public async ValueTask InitializeAsync()

@@ -5,6 +5,14 @@ namespace PolicyGate.EndToEnd.Tests.Ci;
 /// <summary>Runs scenarios, which are the files of <c>policygate test</c>, through check, the Action and the API server.</summary>
 public sealed class ScenarioTests(ScenarioCluster cluster) : IClassFixture<ScenarioCluster>, IDisposable
 {
+    /// <summary>Scenarios about a field that servers before this minor version refuse or drop.</summary>
+    private static readonly Dictionary<string, int> Since = new()
+    {
+        ["baseline-host-process"] = 23,
+        ["baseline-proc-mount"] = 33,
+        ["restricted-proc-mount"] = 33,
+    };
+
     private readonly Job _job = new();
 
     public static TheoryData<string> Examples =>
@@ -58,11 +66,12 @@ public sealed class ScenarioTests(ScenarioCluster cluster) : IClassFixture<Scena
         Assert.Empty(outcome.Failures);
         var (test, spec) = (outcome.Test, outcome.Test.Source.Written.At("spec"));
         var (user, space) = (spec.Text("as") ?? "alice", spec.Text("namespace") ?? "default");
+        var now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
         List<JsonObject> objects = [.. test.Inline.Concat(TestFiles.Objects(test.Manifests)).Select(manifest => manifest.ToJson())];
         _job.Workspace.Write("objects.yaml", objects);
 
-        var check = _job.Shell.Run($"check objects.yaml {string.Join(' ', test.Policy.Select(path => $"--policy {path}"))} --as {user} -n {space} -o json");
-        var action = await _job.Uses($"{{manifests: objects.yaml, policy: \"{string.Join("\\n", test.Policy)}\", as: {user}, namespace: {space}}}");
+        var check = _job.Shell.Run($"check objects.yaml {string.Join(' ', test.Policy.Select(path => $"--policy {path}"))} --as {user} -n {space} --now {now} -o json");
+        var action = await _job.Uses($"{{manifests: objects.yaml, policy: \"{string.Join("\\n", test.Policy)}\", as: {user}, namespace: {space}, now: {now}}}");
         Assert.Equal((await check).Exit, action.Log.Exit);
         Assert.Equal((await check).Json.ToNode()!.ToText(), action.Report.ToNode()!.ToText());
         Assert.Equal(
@@ -73,6 +82,8 @@ public sealed class ScenarioTests(ScenarioCluster cluster) : IClassFixture<Scena
 
         // In a cluster, a native policy is the API server's to apply and never reaches the webhook.
         if (!PolicySet.Load(test.Policy).Snapshot.HasPolicy) return 0;
+        var since = Since.GetValueOrDefault(test.Source.Name);
+        Assert.SkipWhen(cluster.MinorVersion < since, $"check and the Action agree. Asking the API server needs Kubernetes 1.{since}.");
         var judged = outcome.Results.Zip(await cluster.Admit(test.Policy, user, space, objects)).Where(pair => pair.Second is not null).ToList();
         TestContext.Current.SendDiagnosticMessage($"{test.Source.Name}: the API server judged {judged.Count} of {objects.Count}");
         Assert.NotEmpty(judged);
