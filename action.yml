@@ -33,6 +33,9 @@ inputs:
   helm-values:
     description: Files of values for a chart, one a line.
     required: false
+  registry-ca:
+    description: Files with CAs in PEM that registries may use beside the system's, one a line.
+    required: false
   rules-only:
     description: Apply the rules, and do not ask for a grant.
     required: false
@@ -115,6 +118,7 @@ runs:
         INPUT_NAMESPACE: ${{ inputs.namespace }}
         INPUT_HELM_RELEASE: ${{ inputs.helm-release }}
         INPUT_HELM_VALUES: ${{ inputs.helm-values }}
+        INPUT_REGISTRY_CA: ${{ inputs.registry-ca }}
         INPUT_RULES_ONLY: ${{ inputs.rules-only }}
         INPUT_NOW: ${{ inputs.now }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}

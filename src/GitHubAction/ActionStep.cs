@@ -12,18 +12,18 @@ internal enum StepResult { Passed, Failed, Undecided }
 /// <param name="toJson">The report of <c>check -o json</c>.</param>
 /// <param name="log">Writes workflow commands to the step's output.</param>
 internal sealed class ActionStep(
-    Func<IReadOnlyList<string>, CheckOutcome> check, Func<CheckReport, JsonObject> toJson, Action<string> log)
+    Func<IReadOnlyList<string>, Task<CheckOutcome>> check, Func<CheckReport, JsonObject> toJson, Action<string> log)
 {
     private readonly List<Annotation> _cautions = [];
 
-    public StepResult Run()
+    public async Task<StepResult> RunAsync()
     {
         var verdict = "error";
         try
         {
             var inputs = ActionInputs.Read();
             using var plan = new CheckPlan(inputs);
-            var outcome = Judge(inputs, plan);
+            var outcome = await JudgeAsync(inputs, plan);
             Publish(inputs, plan, outcome);
 
             var (denied, warned) = (outcome.Report.Denied > 0, Warnings(outcome.Report) > 0);
@@ -51,7 +51,7 @@ internal sealed class ActionStep(
     private static int Warnings(CheckReport report) =>
         report.Results.Sum(result => result.Findings.Count(placed => placed.Finding.Severity == Severity.Warning));
 
-    private CheckOutcome Judge(ActionInputs inputs, CheckPlan plan)
+    private async Task<CheckOutcome> JudgeAsync(ActionInputs inputs, CheckPlan plan)
     {
         if (inputs.PolicyRef is null && Runner.IsPullRequest)
         {
@@ -62,13 +62,13 @@ internal sealed class ActionStep(
         {
             try
             {
-                return check(plan.Arguments(withEarlierState: true));
+                return await check(plan.Arguments(withEarlierState: true));
             }
             catch (InputException error) when (error.Errors.All(plan.IsInEarlierState))
             {
                 // Otherwise the pull request that mends a broken manifest could never pass.
                 Caution($"base-ref cannot be read, so every object is judged as a create. {plan.Restate(error.Errors[0])}");
-                return check(plan.Arguments(withEarlierState: false));
+                return await check(plan.Arguments(withEarlierState: false));
             }
         }
         catch (InputException error)

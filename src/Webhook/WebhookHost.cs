@@ -10,6 +10,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Cluster.Recording;
+using PolicyGate.Images;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.Webhook;
@@ -22,6 +23,8 @@ internal sealed record WebhookOptions(ListenAddress Listen, Func<ILoggerFactory,
 {
     /// <summary>If set, only a client with a certificate from one of these may send reviews.</summary>
     public X509ChainPolicy? ClientAuthorities { get; init; }
+
+    public required ImageVerifier Images { get; init; }
 
     public TimeSpan Drain { get; init; }
 
@@ -42,7 +45,7 @@ internal static class WebhookHost
             .AddCertificate(services => options.Certificate(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => options.Policy(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => new Admission(
-                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), TimeProvider.System, services.GetService<Receipts>()))
+                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), options.Images, TimeProvider.System, services.GetService<Receipts>()))
             .AddSingleton<WebhookMetrics>()
             .AddSingleton<ValidateEndpoint>()
             .AddLoop<IPolicySource>((source, stop) => source.RunAsync(stop));
@@ -57,7 +60,7 @@ internal static class WebhookHost
         }
 
         var app = builder.Build();
-        var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), app.Services.GetRequiredService<ValidateEndpoint>());
+        var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), new Intake(app.Services.GetRequiredService<ValidateEndpoint>().HandleAsync));
         app.Use(next => context =>
         {
             // Closing each connection moves the API server on to another replica.
@@ -70,6 +73,7 @@ internal static class WebhookHost
         var receipts = app.Services.GetService<Receipts>();
         app.UseProbes(() => draining.HasStarted ? "shutting down"
             : source.Current is null ? "no whole policy snapshot yet; see the log"
+            : source.IsStale ? "out of touch with the API server; see the log"
             : receipts is { IsOpen: false } ? "waiting for the operator to make the ledger's key"
             : null);
         return app;

@@ -9,21 +9,21 @@ internal sealed class ActionCommand() : Subcommand(
     "Run as a step of a GitHub workflow. Reads INPUT_MANIFESTS, INPUT_POLICY, INPUT_AS and the other inputs of action.yml from the environment.",
     "action")
 {
-    protected override int Run(ParseResult given) => new ActionStep(Check, JsonReport.Of, Terminal.Document).Run() switch
+    protected override async Task<int> RunAsync(ParseResult given) => await new ActionStep(CheckAsync, JsonReport.Of, Terminal.Document).RunAsync() switch
     {
         StepResult.Passed => ExitCode.Fine,
         StepResult.Failed => ExitCode.Denied,
         _ => ExitCode.Undecided,
     };
 
-    private static CheckOutcome Check(IReadOnlyList<string> arguments)
+    private static async Task<CheckOutcome> CheckAsync(IReadOnlyList<string> arguments)
     {
         var check = new CheckCommand();
         var given = check.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         try
         {
             if (given.Errors is [var first, ..]) throw new UsageException(first.Message);
-            var outcome = check.Judge(given);
+            var outcome = await check.JudgeAsync(given);
             TextReport.Write(outcome.Report);
             return outcome;
         }

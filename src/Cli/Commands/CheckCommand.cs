@@ -1,3 +1,4 @@
+using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Spooling;
@@ -18,8 +19,9 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
     private readonly Option<bool> _rulesOnly = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
     private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Append a receipt of each verdict here.");
-    private readonly Option<string> _output = Flags.Output(CheckFormats.Names);
+    private readonly RegistryFlags _registries = new();
     private readonly HelmFlags _helm = new();
+    private readonly Option<string> _output = Flags.Output(CheckFormats.Names);
 
     public CheckCommand()
         : base(
@@ -27,17 +29,17 @@ internal sealed class CheckCommand : Subcommand
             "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
             "check deploy/ --policy policy/ -n shop --as alice",
             "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
-        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, _output, .. _helm.All]);
+        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, .. _registries.Local, .. _helm.All, _output]);
 
-    protected override int Run(ParseResult given)
+    protected override async Task<int> RunAsync(ParseResult given)
     {
-        var outcome = Judge(given);
+        var outcome = await JudgeAsync(given);
         CheckFormats.Write(given.GetRequiredValue(_output), outcome.Report);
         return outcome.Report.Denied > 0 ? ExitCode.Denied : outcome.Unrecorded ? ExitCode.Undecided : ExitCode.Fine;
     }
 
     /// <summary>Everything but the report. The Action gets its verdicts here too.</summary>
-    public CheckOutcome Judge(ParseResult given)
+    public async Task<CheckOutcome> JudgeAsync(ParseResult given)
     {
         var paths = given.GetRequiredValue(_paths);
         if (paths.Concat(given.All(_policy)).Concat(given.All(_old)).Count(path => path == InputFiles.StandardInput) > 1)
@@ -51,13 +53,27 @@ internal sealed class CheckCommand : Subcommand
 
         using var spool = given.GetValue(_ledger) is { } folder ? new Spool(folder, new("check") { Warn = Terminal.Warning }) : null;
         var now = given.GetValue(_now) ?? DateTimeOffset.UtcNow;
-        var check = new ManifestCheck(policy, RequesterOf(given), given.GetRequiredValue(_namespace), now)
+        using var verifier = _registries.Verifier(given);
+        var images = verifier.Gather();
+        ManifestCheck Check(Spool? receipts) => new(policy, RequesterOf(given), given.GetRequiredValue(_namespace), now)
         {
             RulesOnly = given.GetValue(_rulesOnly),
-            Recorder = spool is null ? null : (request, decision) => new Recorder(spool).Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now).Decision,
+            Images = images,
+            Recorder = receipts is null ? null : (request, decision) => new Recorder(receipts).Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now).Decision,
         };
+
         var (helm, oldHelm) = _helm.Read(given, given.GetRequiredValue(_namespace));
-        var report = check.Run(Sources.Read(paths, helm, Terminal.Input), [.. Sources.Read(given.All(_old), oldHelm, Terminal.Input)]);
+        var old = Sources.Read(given.All(_old), oldHelm, Terminal.Input).ToList();
+        var manifests = Sources.Read(paths, helm, Terminal.Input);
+
+        // Images take earlier rounds, which leave no receipt. Standard input can be read only once.
+        if (!policy.Snapshot.Images.All.IsEmpty)
+        {
+            manifests = [.. manifests];
+            await images.SettleAsync(() => Check(null).Run(manifests, old), CancellationToken.None);
+        }
+
+        var report = Check(spool).Run(manifests, old);
         if (report.Results.Count + report.Skipped == 0) throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 
         return new(report, policy.Snapshot, now, Unrecorded: spool?.Fault is not null);

@@ -8,7 +8,8 @@ internal sealed record Occasion(Snapshot Snapshot, TrustPolicy Policy, Request R
 
     public long Seconds => Now.ToUnixTimeSeconds();
 
-    public string Channel => Presentation is null ? Channels.Kubernetes : Channels.Manifest;
+    /// <summary>An offline check may ask as a repository, which would come by its own channel.</summary>
+    public string Channel => Presentation?.Channel ?? (Request.Requester.Own is [var did, ..] ? Channels.Of(did) : Channels.Kubernetes);
 
     /// <summary>Whose authority is being tried, for messages.</summary>
     public string Holder => Presentation is null ? Request.Requester.ToString() : "the approver";

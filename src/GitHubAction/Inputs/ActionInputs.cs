@@ -28,6 +28,8 @@ internal sealed class ActionInputs
 
     public string[] HelmValues { get; } = Lines("helm-values");
 
+    public string[] RegistryAuthorities { get; } = Lines("registry-ca");
+
     public bool RulesOnly { get; } = Choice("rules-only", "false", "true") == "true";
 
     public string? Now { get; } = Runner.Input("now");

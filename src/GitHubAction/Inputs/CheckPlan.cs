@@ -31,6 +31,7 @@ internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
             .. Option("namespace", inputs.Namespace),
             .. Option("helm-release", inputs.HelmRelease),
             .. Option("helm-values", inputs.HelmValues),
+            .. Option("registry-ca", inputs.RegistryAuthorities),
             .. Option("now", inputs.Now),
             .. Option("ledger", inputs.Ledger),
             .. inputs.RulesOnly ? ["--rules-only"] : Array.Empty<string>(),

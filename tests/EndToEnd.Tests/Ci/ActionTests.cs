@@ -43,6 +43,16 @@ public sealed class ActionTests : IDisposable
     }
 
     [Theory]
+    [InlineData("{channel: github-oidc:v1}", 0, "allowed")]
+    [InlineData("{channel: k8s-authn:v1}", 1, "bind_violated")]
+    [InlineData("{context: {github:ref: refs/heads/main}}", 1, "unenforceable_bind")]
+    public async Task A_repository_is_judged_as_coming_by_its_channel_with_no_claims(string bind, int exit, string says)
+    {
+        _world.Grant("github:acme/shop", bind);
+        (await Check([Deployment()])).Log.Exits(exit).Says(says);
+    }
+
+    [Theory]
     [InlineData("as: alice", 0, "allowed")]
     [InlineData("as: bob, as-groups: \"others\\ndevs\", fail-on: warning", 1, "allowed")]
     [InlineData("as: bob, fail-on: never", 0, "denied")]
@@ -63,6 +73,7 @@ public sealed class ActionTests : IDisposable
     [InlineData("policy: ''", "input policy: is required")]
     [InlineData("fail-on: sometimes", "expected one of error, warning, never")]
     [InlineData("namespace: Not_One", "is not a namespace's name")]
+    [InlineData("registry-ca: web.yaml", "holds no PEM certificate")]
     [InlineData("manifests: broken.yaml", "::error file=broken.yaml,line=2,")]
     [InlineData("sarif-file: link.sarif, rules-only: true", "is a link")]
     public async Task What_cannot_be_judged_fails_the_step(string with, string complaint)
