@@ -3,14 +3,15 @@ using PolicyGate.Cli.Reports;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Spooling;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Rendering;
 
 namespace PolicyGate.Cli.Commands;
 
 internal sealed class CheckCommand : Subcommand
 {
-    private readonly Argument<string[]> _paths = Flags.Paths("Manifest files, folders, or - for standard input.");
+    private readonly Argument<string[]> _paths = Flags.Paths("Manifest files, folders, Helm charts, Kustomize folders, or - for standard input.");
     private readonly Option<string[]> _policy = Flags.Policy();
-    private readonly Option<string?> _user = Flags.Text("--as", "USER", "Who would apply them: a user name, or sa:NAMESPACE/NAME.");
+    private readonly Option<string?> _user = Flags.Text("--as", "USER", "Who would apply them: a user name, sa:NAMESPACE/NAME or github:OWNER/REPO.");
     private readonly Option<string[]> _groups = Flags.Many("--as-group", "GROUP", "A group of that user.");
     private readonly Option<string[]> _extra = Flags.Many("--as-extra", "KEY=VALUE", "An entry of that user's userInfo.extra.");
     private readonly Option<string> _namespace = Flags.Namespace();
@@ -19,7 +20,8 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<bool> _rulesOnly = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
     private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Append a receipt of each verdict here.");
     private readonly RegistryFlags _registries = new();
-    private readonly Option<string> _output = Flags.Output("text", "json");
+    private readonly HelmFlags _helm = new();
+    private readonly Option<string> _output = Flags.Output(CheckFormats.Names);
 
     public CheckCommand()
         : base(
@@ -27,9 +29,17 @@ internal sealed class CheckCommand : Subcommand
             "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
             "check deploy/ --policy policy/ -n shop --as alice",
             "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
-        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, .. _registries.Local, _output]);
+        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, .. _registries.Local, .. _helm.All, _output]);
 
     protected override async Task<int> RunAsync(ParseResult given)
+    {
+        var outcome = await JudgeAsync(given);
+        CheckFormats.Write(given.GetRequiredValue(_output), outcome.Report);
+        return outcome.Report.Denied > 0 ? ExitCode.Denied : outcome.Unrecorded ? ExitCode.Undecided : ExitCode.Fine;
+    }
+
+    /// <summary>Everything but the report. The Action gets its verdicts here too.</summary>
+    public async Task<CheckOutcome> JudgeAsync(ParseResult given)
     {
         var paths = given.GetRequiredValue(_paths);
         if (paths.Concat(given.All(_policy)).Concat(given.All(_old)).Count(path => path == InputFiles.StandardInput) > 1)
@@ -52,19 +62,22 @@ internal sealed class CheckCommand : Subcommand
             Recorder = receipts is null ? null : (request, decision) => new Recorder(receipts).Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now).Decision,
         };
 
+        var (helm, oldHelm) = _helm.Read(given, given.GetRequiredValue(_namespace));
+        var old = Sources.Read(given.All(_old), oldHelm, Terminal.Input).ToList();
+        var manifests = Sources.Read(paths, helm, Terminal.Input);
+
         // Images take earlier rounds, which leave no receipt. Standard input can be read only once.
-        var (manifests, old) = (policy.Snapshot.Images.All.IsEmpty ? Read(paths) : [.. Read(paths)], Read(given.All(_old)).ToList());
-        if (!policy.Snapshot.Images.All.IsEmpty) await images.SettleAsync(() => Check(null).Run(manifests, old), CancellationToken.None);
+        if (!policy.Snapshot.Images.All.IsEmpty)
+        {
+            manifests = [.. manifests];
+            await images.SettleAsync(() => Check(null).Run(manifests, old), CancellationToken.None);
+        }
+
         var report = Check(spool).Run(manifests, old);
         if (report.Results.Count + report.Skipped == 0) throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 
-        if (given.GetValue(_output) == "json") JsonReport.Write(report);
-        else TextReport.Write(report);
-        return report.Denied > 0 ? ExitCode.Denied : spool?.Fault is not null ? ExitCode.Undecided : ExitCode.Fine;
+        return new(report, policy.Snapshot, now, Unrecorded: spool?.Fault is not null);
     }
-
-    private static IEnumerable<Manifest> Read(string[] paths) =>
-        InputFiles.Expand(paths, skipHidden: false).SelectMany(path => ManifestReader.ReadFile(path, Terminal.Input));
 
     private Requester RequesterOf(ParseResult given)
     {
