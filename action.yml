@@ -53,6 +53,9 @@ inputs:
   ledger:
     description: A folder to append a receipt of each verdict to.
     required: false
+  approve-grant:
+    description: A grant that this repository holds. The manifests' files are annotated with OIDC tokens under it, to be applied within minutes. The job needs the permission id-token.
+    required: false
   working-directory:
     description: The folder that paths start from.
     required: false
@@ -124,4 +127,5 @@ runs:
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_SARIF_FILE: ${{ inputs.sarif-file }}
         INPUT_LEDGER: ${{ inputs.ledger }}
+        INPUT_APPROVE_GRANT: ${{ inputs.approve-grant }}
       run: '"$EXECUTABLE" action'

@@ -9,10 +9,11 @@ internal enum StepResult { Passed, Failed, Undecided }
 
 /// <summary>The Action: turns its inputs into a run of <c>check</c>, and the verdicts into what GitHub shows.</summary>
 /// <param name="check">Runs <c>check</c> with these arguments.</param>
+/// <param name="present">Runs <c>present</c> likewise.</param>
 /// <param name="toJson">The report of <c>check -o json</c>.</param>
 /// <param name="log">Writes workflow commands to the step's output.</param>
 internal sealed class ActionStep(
-    Func<IReadOnlyList<string>, Task<CheckOutcome>> check, Func<CheckReport, JsonObject> toJson, Action<string> log)
+    Func<IReadOnlyList<string>, Task<CheckOutcome>> check, Func<IReadOnlyList<string>, Task> present, Func<CheckReport, JsonObject> toJson, Action<string> log)
 {
     private readonly List<Annotation> _cautions = [];
 
@@ -60,6 +61,8 @@ internal sealed class ActionStep(
 
         try
         {
+            // Approving comes first, so that the verdict is on the very tokens that the cluster will see.
+            if (inputs.ApproveGrant is { } grant) await present(plan.Approval(grant));
             try
             {
                 return await check(plan.Arguments(withEarlierState: true));

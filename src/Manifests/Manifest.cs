@@ -39,6 +39,14 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     /// <summary>The object as admission will see it, with the API server's defaults. Throws if the server could not decode it.</summary>
     public JsonElement AdmittedIn(string space) => (_admitted.Namespace == space ? _admitted : _admitted = (space, Admit(space))).Value;
 
+    /// <summary>A stand-in that knows only the file and line, for one that would otherwise be held for long.</summary>
+    public Manifest Husk()
+    {
+        var husk = new Mapping(Line);
+        foreach (var name in new[] { "apiVersion", "kind" }) husk.Set(name, root.Entries[name]);
+        return new(file, husk, null);
+    }
+
     public JsonObject ToJson() => root.ToJson().AsObject();
 
     public int LineOf(FieldPath? path) => locate?.Invoke(path) ?? (path is null ? root.Line : root.LineOf(path));

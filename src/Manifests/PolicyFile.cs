@@ -79,7 +79,8 @@ internal sealed class PolicyFile
             return;
         }
 
-        _sources[document] = manifest;
+        // Nothing points into a good bundle's text, which can be many megabytes.
+        _sources[document] = document is Engine.Revocations.SignedBundle ? manifest.Husk() : manifest;
         if (problems.Any()) _defects[document] = [.. problems];
     }
 }

@@ -9,12 +9,12 @@ internal sealed class PolicySet
 {
     private readonly List<PolicyFile> _files;
 
-    public PolicySet(IReadOnlyList<KeyValuePair<string, PolicyFile>> files, IEnumerable<AcceptedBundle>? remembered = null)
+    public PolicySet(IReadOnlyList<KeyValuePair<string, PolicyFile>> files, IEnumerable<AcceptedBundle>? remembered = null, Engine.Trust.FetchedKeys? fetched = null)
     {
         Files = files;
         _files = [.. files.Select(file => file.Value)];
         Documents = [.. _files.SelectMany(file => file.Documents)];
-        Snapshot = Snapshot.Build(Documents, remembered);
+        Snapshot = Snapshot.Build(Documents, remembered, fetched: fetched);
         foreach (var (key, value) in _files.SelectMany(file => file.Objects)) Objects[key] = value;
     }
 

@@ -19,6 +19,7 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
     private readonly Option<bool> _rulesOnly = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
     private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Append a receipt of each verdict here.");
+    private readonly Option<bool> _fetchKeys = Flags.Switch("--fetch-github-keys", "Fetch the keys that keyless approvals are checked with, if the policy lists none.");
     private readonly RegistryFlags _registries = new();
     private readonly HelmFlags _helm = new();
     private readonly Option<string> _output = Flags.Output(CheckFormats.Names);
@@ -29,7 +30,7 @@ internal sealed class CheckCommand : Subcommand
             "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
             "check deploy/ --policy policy/ -n shop --as alice",
             "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
-        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, .. _registries.Local, .. _helm.All, _output]);
+        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, _fetchKeys, .. _registries.Local, .. _helm.All, _output]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
@@ -50,6 +51,10 @@ internal sealed class CheckCommand : Subcommand
         var policy = given.LoadPolicy(_policy);
         if (!policy.HasPolicyToCheck) throw new UsageException($"no policy: there is no TrustPolicy, rule or native policy in {Prose.List(given.All(_policy))}");
         foreach (var idle in policy.Native.Idle) Terminal.Warning(idle.ToString());
+        if (given.GetValue(_fetchKeys) && policy.Snapshot.Policy?.GitHub is { Listed: null } issuer)
+        {
+            policy = new(policy.Files, fetched: await Cluster.IssuerDiscovery.FetchAsync(issuer, DateTimeOffset.UtcNow, CancellationToken.None));
+        }
 
         using var spool = given.GetValue(_ledger) is { } folder ? new Spool(folder, new("check") { Warn = Terminal.Warning }) : null;
         var now = given.GetValue(_now) ?? DateTimeOffset.UtcNow;

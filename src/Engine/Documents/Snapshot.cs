@@ -70,7 +70,7 @@ internal sealed class Snapshot
     private IEnumerable<string> Parts() =>
     [
         $"policy {Policy?.SpecDigest}",
-        .. Grants.All.Select(grant => $"grant {grant.Ref} {string.Join(' ', grant.Signers.Select(key => key.Id).Order(StringComparer.Ordinal))}"),
+        .. Grants.All.Select(grant => grant.SignedDigest.ToString()),
         .. Rules.All.Select(rule => $"rule {rule.Name} {rule.Digest}"),
         .. Images.All.Select(images => $"images {images.Name} {images.Digest}"),
         .. Consents.All.Select(consent => $"consent {consent.Proof}"),

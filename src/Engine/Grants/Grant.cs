@@ -24,6 +24,7 @@ internal sealed class Grant : PolicyDocument
 
     private readonly Claim? _claim;
     private readonly string? _holder;
+    private string? _signedDigest;
 
     private Grant(JsonElement source, List<Problem> problems)
         : base(source)
@@ -76,6 +77,10 @@ internal sealed class Grant : PolicyDocument
     /// <summary>The keys whose signatures verified.</summary>
     public ImmutableArray<VerifyingKey> Signers { get; private set; } = [];
 
+    /// <summary>Differs whenever the claim or the set of its signers does.</summary>
+    public Digest SignedDigest => Digest.Parse(_signedDigest ??=
+        Digest.Of(System.Text.Encoding.UTF8.GetBytes($"{Ref} {string.Join(' ', Signers.Select(key => key.Id).Order(StringComparer.Ordinal))}")).ToString())!.Value;
+
     /// <summary>Null unless the issuer signed it.</summary>
     public VerifyingKey? IssuerKey { get; }
 
@@ -91,6 +96,7 @@ internal sealed class Grant : PolicyDocument
         if (IssuerKey is null) return other;
         var merged = (Grant)MemberwiseClone();
         merged.Signers = [.. Signers.UnionBy(other.Signers, key => key.Did)];
+        merged._signedDigest = null;
         return merged;
     }
 

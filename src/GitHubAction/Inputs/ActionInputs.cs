@@ -40,6 +40,8 @@ internal sealed class ActionInputs
 
     public string? Ledger { get; } = Runner.Input("ledger");
 
+    public string? ApproveGrant { get; } = Runner.Input("approve-grant");
+
     public static ActionInputs Read() => new();
 
     public static InputException Problem(string input, string message) => new($"input {input}", 0, message);

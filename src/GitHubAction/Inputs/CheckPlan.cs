@@ -19,9 +19,15 @@ internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
         }
     }
 
+    private IEnumerable<string> Manifests => inputs.Manifests.SelectMany(pattern => Some("manifests", pattern, Glob.Match(pattern)));
+
+    /// <summary>The arguments of <c>present</c>.</summary>
+    public List<string> Approval(string grant) =>
+        ["--github", "--in-place", .. Option("grant", grant), .. Option("policy", inputs.Policy.SelectMany(PolicyFiles)), .. Option("namespace", inputs.Namespace), "--", .. Manifests];
+
     public List<string> Arguments(bool withEarlierState)
     {
-        var manifests = inputs.Manifests.SelectMany(pattern => Some("manifests", pattern, Glob.Match(pattern))).ToList();
+        var manifests = Manifests.ToList();
         return
         [
             .. Option("policy", inputs.Policy.SelectMany(PolicyFiles)),
@@ -35,6 +41,7 @@ internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
             .. Option("now", inputs.Now),
             .. Option("ledger", inputs.Ledger),
             .. inputs.RulesOnly ? ["--rules-only"] : Array.Empty<string>(),
+            .. inputs.ApproveGrant is null ? Array.Empty<string>() : ["--fetch-github-keys"],
             "--",
             .. manifests,
         ];

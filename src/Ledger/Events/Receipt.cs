@@ -28,7 +28,7 @@ internal static class Receipt
     public static Draft Of(Snapshot snapshot, Digest policy, Request request, Decision decision, DateTimeOffset now)
     {
         var allowed = decision.Allowed;
-        var facts = ObjectFacts.Of(request, digested: allowed && !(decision.Chains.IsEmpty && decision.Waivers.IsEmpty));
+        var facts = ObjectFacts.Of(request, digested: allowed && request.PresentationToken is not null);
         var first = decision.Chains is [var chain, ..] ? ChainFacts.Of(chain) : ChainFacts.None;
 
         var json = new CanonicalWriter(2048).Object()

@@ -141,6 +141,19 @@ public sealed class ActionTests : IDisposable
         Assert.Equal(2000, step.Report.At("results").GetArrayLength());
     }
 
+    [Theory]
+    [InlineData("refs/heads/main", 0, "allowed")]
+    [InlineData("refs/heads/other", 1, "denied")]
+    public async Task Approving_annotates_the_files_and_judges_the_tokens(string branch, int exit, string verdict)
+    {
+        await using var github = await LocalGitHub.Start();
+        (_job.Shell, github.Edit) = (github.Job(_job.Shell), claims => claims.With("ref", branch));
+        _world.Set("github", github.Settings.ToText()).Grant("github:acme/shop", "{context: {github:ref: refs/heads/main}}");
+        (await Check([Deployment()], "approve-grant: g1")).Ends(exit, verdict);
+        Assert.Contains("policygate.dev/presentation: eyJ", _job.Workspace.Read("web.yaml"));
+        (await Check([Deployment()], "approve-grant: none")).Ends(2, "error").Log.Says("there is no grant");
+    }
+
     private Task<Step> Check(JsonObject[] objects, string with = "")
     {
         _job.Workspace.Write("policy.yaml", _world.ToYaml());

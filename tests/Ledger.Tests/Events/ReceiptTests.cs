@@ -25,7 +25,7 @@ public class ReceiptTests
         Assert.Equal(World.RefOf(leaf).ToString(), entry.GrantRef);
         Assert.Equal(["did:k8s:user:alice", "did:k8s:group:devs"], entry.Subjects);
         Assert.Equal(5, entry.Details.At("bind_snapshot").At("maxReplicas").Whole());
-        Assert.Equal(content.ContentDigest().ToString(), entry.Details.Text("content"));
+        Assert.Null(entry.Details.Text("content"));
         Assert.Equal([7, 3], entry.Details.At("revocations").Items().Select(consulted => consulted.At("sequence").Whole()));
         Assert.Equal(PolicyDigest.ToString(), entry.Json.Text("definitionVersion"));
     }
@@ -96,11 +96,18 @@ public class ReceiptTests
     }
 
     [Fact]
+    public void A_presented_object_is_recorded_with_the_digest_that_was_approved()
+    {
+        var entry = _world.ReceiptFor(Create(_world.Present(Deployment(), _world.Grant("release"), "release"))).Sealed();
+        Assert.Equal(("allowed", Deployment().ContentDigest().ToString()), (entry.Verdict, entry.Details.Text("content")));
+    }
+
+    [Fact]
     public void A_secret_leaves_no_digest_to_guess_from_and_no_key_name()
     {
         _world.Rule("privileged", "{match: {kinds: [Secret]}, deny: [{when: \"object.data.rootlogin != ''\"}]}");
         _world.Waiver();
-        var entry = _world.ReceiptFor(Create(Yaml("{apiVersion: v1, kind: Secret, metadata: {name: db}, data: {rootlogin: eHl6}}"))).Sealed();
+        var entry = _world.ReceiptFor(Create(Yaml("{apiVersion: v1, kind: Secret, metadata: {name: db, annotations: {policygate.dev/presentation: any}}, data: {rootlogin: eHl6}}"))).Sealed();
         Assert.Equal(("allowed", Codes.Waived, null), (entry.Verdict, entry.Codes.Single(), entry.Details.Text("content")));
         Assert.DoesNotContain("rootlogin", entry.Json.GetRawText());
     }
