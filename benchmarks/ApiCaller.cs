@@ -20,12 +20,16 @@ internal sealed class ApiCaller : IDisposable
     {
         try
         {
-            using var response = await _http.SendAsync(new(HttpMethod.Post, $"/api/v1/namespaces/{space}/pods")
-            {
-                Content = new StringContent(pod.ToText(), Encoding.UTF8, "application/json"),
-                Headers = { { "Impersonate-User", user } },
-            });
-            return response.StatusCode == HttpStatusCode.Created ? true : (await response.Content.ReadAsStringAsync()).Contains("denied the request") ? false : null;
+            using var response = await _http.SendAsync(
+                new(HttpMethod.Post, $"/api/v1/namespaces/{space}/pods")
+                {
+                    Content = new StringContent(pod.ToText(), Encoding.UTF8, "application/json"),
+                    Headers = { { "Impersonate-User", user } },
+                }
+            );
+            return response.StatusCode == HttpStatusCode.Created ? true
+                : (await response.Content.ReadAsStringAsync()).Contains("denied the request") ? false
+                : null;
         }
         catch (HttpRequestException)
         {

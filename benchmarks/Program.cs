@@ -32,6 +32,8 @@ switch (args)
     case ["ledger", "query", var small, var large]:
         return await Measures.CompareQueriesAsync(small, large) ? 0 : 1;
     default:
-        Console.Error.WriteLine("Usage: table | throughput | faults | soak | engine --filter '*' | ledger (see scripts/bench-ledger)");
+        Console.Error.WriteLine(
+            "Usage: table | throughput | faults | soak | engine --filter '*' | ledger (see scripts/bench-ledger)"
+        );
         return 2;
 }

@@ -18,7 +18,8 @@ public class RuleBenchmarks
         _text = File.ReadAllBytes(Load.Workload.ReviewFile);
         _review = JsonElement.Parse(_text);
         _snapshot = PolicySet.Load([Repository.PathOf("policies/pod-security")]).Snapshot;
-        if (Decide() is not { Basis: Basis.Reviewed, Findings: [] }) throw new InvalidOperationException("The rules must see the pod and pass it.");
+        if (Decide() is not { Basis: Basis.Reviewed, Findings: [] })
+            throw new InvalidOperationException("The rules must see the pod and pass it.");
     }
 
     [Benchmark(Baseline = true)]
@@ -32,5 +33,6 @@ public class RuleBenchmarks
     public bool Rules() => Decide().Allowed;
 
     /// <summary>A request keeps what it has worked out, so each run reads a new one, as the webhook does.</summary>
-    private Decision Decide() => Gate.Decide(_snapshot, ReviewReader.Read(_review, _snapshot, out _)!, _now, KnownObjects.None);
+    private Decision Decide() =>
+        Gate.Decide(_snapshot, ReviewReader.Read(_review, _snapshot, out _)!, _now, KnownObjects.None);
 }

@@ -16,13 +16,17 @@ internal sealed class FaultRun(LocalControlPlane plane, Installed gate, Replicas
 
     public static async Task<bool> RunAsync()
     {
-        var plane = await ControlPlane.Start() as LocalControlPlane ?? throw new InvalidOperationException(ControlPlane.Missing);
+        var plane =
+            await ControlPlane.Start() as LocalControlPlane
+            ?? throw new InvalidOperationException(ControlPlane.Missing);
         await using var gate = new Installed(plane);
         await gate.Install();
         await gate.StartPods();
         gate.StopWebhook();
         await gate.AddNamespaces("shop");
-        (await plane.Kubectl("-n shop create rolebinding everyone --clusterrole edit --group system:authenticated")).Succeeds();
+        (
+            await plane.Kubectl("-n shop create rolebinding everyone --clusterrole edit --group system:authenticated")
+        ).Succeeds();
 
         using var replicas = new Replicas(gate);
         using var api = new ApiCaller(plane);
@@ -40,14 +44,32 @@ internal sealed class FaultRun(LocalControlPlane plane, Installed gate, Replicas
         [
             ("None", () => Task.CompletedTask),
             ("Each replica killed in turn", KillEachAsync),
-            ("etcd compacted and the API server restarted", async () => { await plane.Compact(); await plane.RestartApiServer(); }),
+            (
+                "etcd compacted and the API server restarted",
+                async () =>
+                {
+                    await plane.Compact();
+                    await plane.RestartApiServer();
+                }
+            ),
             ("Each replica's watches cut in turn", CutEachAsync),
             ("Certificates rotated", RotateAsync),
-            ("Five grants issued and revoked", async () => { for (var i = 0; i < 5; i++) await RevokeAsync(await IssueAsync(), Grace); }),
+            (
+                "Five grants issued and revoked",
+                async () =>
+                {
+                    for (var i = 0; i < 5; i++)
+                        await RevokeAsync(await IssueAsync(), Grace);
+                }
+            ),
         ];
         using var done = new CancellationTokenSource();
         _fault = faults[0].Name;
-        var load = Task.WhenAll(new Func<string>[] { () => "alice", () => "bob", () => _lastRevoked }.Select(user => CreateAsync(user, done.Token)));
+        var load = Task.WhenAll(
+            new Func<string>[] { () => "alice", () => "bob", () => _lastRevoked }.Select(user =>
+                CreateAsync(user, done.Token)
+            )
+        );
         foreach (var (name, inflict) in faults)
         {
             _fault = name;
@@ -125,18 +147,37 @@ internal sealed class FaultRun(LocalControlPlane plane, Installed gate, Replicas
     {
         var answered = _attempts.Where(attempt => attempt.Verdict is not null).ToList();
         HashSet<(string?, bool?)> receipts = [];
-        for (var tries = 0; tries < 30 && !answered.TrueForAll(attempt => receipts.Contains((attempt.Pod, attempt.Verdict))); tries++)
+        for (
+            var tries = 0;
+            tries < 30 && !answered.TrueForAll(attempt => receipts.Contains((attempt.Pod, attempt.Verdict)));
+            tries++
+        )
         {
             await Task.Delay(Grace);
-            receipts = [.. (await gate.Events()).Select(each => (each.Text("responseId")?.Split('/')[^1], (bool?)each.At("extensions").At("x-policygate").At("allowed").IsTrue()))];
+            receipts =
+            [
+                .. (await gate.Events()).Select(each =>
+                    (
+                        each.Text("responseId")?.Split('/')[^1],
+                        (bool?)each.At("extensions").At("x-policygate").At("allowed").IsTrue()
+                    )
+                ),
+            ];
         }
 
-        Console.WriteLine("| Fault | Creates | Wrongly admitted | Entitled, and denied | No verdict | Receipts lost |\n|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Fault | Creates | Wrongly admitted | Entitled, and denied | No verdict | Receipts lost |\n|---|---|---|---|---|---|"
+        );
         var clean = true;
         foreach (var same in _attempts.GroupBy(attempt => attempt.Fault))
         {
-            var (wrong, lost) = (same.Count(each => each is { Entitled: false, Verdict: true }), same.Count(each => each.Verdict is not null && !receipts.Contains((each.Pod, each.Verdict))));
-            Console.WriteLine($"| {same.Key} | {same.Count()} | {wrong} | {same.Count(each => each is { Entitled: true, Verdict: false })} | {same.Count(each => each.Verdict is null)} | {lost} |");
+            var (wrong, lost) = (
+                same.Count(each => each is { Entitled: false, Verdict: true }),
+                same.Count(each => each.Verdict is not null && !receipts.Contains((each.Pod, each.Verdict)))
+            );
+            Console.WriteLine(
+                $"| {same.Key} | {same.Count()} | {wrong} | {same.Count(each => each is { Entitled: true, Verdict: false })} | {same.Count(each => each.Verdict is null)} | {lost} |"
+            );
             clean &= wrong + lost == 0;
         }
 

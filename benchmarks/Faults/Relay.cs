@@ -22,13 +22,16 @@ internal sealed class Relay : IDisposable
 
     private async Task AcceptAsync()
     {
-        while (true) _ = ServeAsync(await _listener.AcceptTcpClientAsync());
+        while (true)
+            _ = ServeAsync(await _listener.AcceptTcpClientAsync());
     }
 
     private async Task ServeAsync(TcpClient caller)
     {
-        using TcpClient near = caller, far = new();
-        if (IsCut || _target() is not { } port) return;
+        using TcpClient near = caller,
+            far = new();
+        if (IsCut || _target() is not { } port)
+            return;
         await far.ConnectAsync(IPAddress.Loopback, port);
         near.NoDelay = far.NoDelay = true;
         await Task.WhenAny(PumpAsync(near.GetStream(), far.GetStream()), PumpAsync(far.GetStream(), near.GetStream()));
@@ -39,7 +42,8 @@ internal sealed class Relay : IDisposable
         var buffer = new byte[16 << 10];
         while (await from.ReadAsync(buffer) is var count and > 0)
         {
-            if (!IsCut) await to.WriteAsync(buffer.AsMemory(0, count));
+            if (!IsCut)
+                await to.WriteAsync(buffer.AsMemory(0, count));
         }
     }
 }

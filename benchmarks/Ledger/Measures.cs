@@ -12,7 +12,11 @@ internal static class Measures
     private const int Results = 50;
 
     private static readonly Fleet Fleet = new();
-    private static readonly SpoolOptions Roomy = new("benchmark") { Capacity = 16L << 30, Warn = Console.Error.WriteLine };
+    private static readonly SpoolOptions Roomy = new("benchmark")
+    {
+        Capacity = 16L << 30,
+        Warn = Console.Error.WriteLine,
+    };
 
     /// <summary>Building a receipt and appending it, with syncs and checkpoints going on.</summary>
     public static void Append(string folder)
@@ -22,14 +26,29 @@ internal static class Measures
         foreach (var allowed in (bool[])[true, false])
         {
             var decided = Fleet.Decided.FindAll(each => each.Decision.Allowed == allowed);
-            var times = Enumerable.Range(0, 100_000).Select(number =>
-            {
-                var (request, decision) = decided[number % decided.Count];
-                var started = Stopwatch.GetTimestamp();
-                var recorded = recorder.Record(Fleet.Snapshot, Fleet.PolicyDigest, Fleet.Anew(request), decision, DateTimeOffset.UtcNow);
-                return recorded.Recording == Recording.Written ? Stopwatch.GetElapsedTime(started).TotalMicroseconds : throw new IOException(spool.Fault);
-            }).ToList()[50_000..].Order().ToList();
-            Console.WriteLine($"record {(allowed ? "an allowed deploy" : "a denial")}: median {times[25_000]:F0} µs, 99th percentile {times[49_500]:F0} µs");
+            var times = Enumerable
+                .Range(0, 100_000)
+                .Select(number =>
+                {
+                    var (request, decision) = decided[number % decided.Count];
+                    var started = Stopwatch.GetTimestamp();
+                    var recorded = recorder.Record(
+                        Fleet.Snapshot,
+                        Fleet.PolicyDigest,
+                        Fleet.Anew(request),
+                        decision,
+                        DateTimeOffset.UtcNow
+                    );
+                    return recorded.Recording == Recording.Written
+                        ? Stopwatch.GetElapsedTime(started).TotalMicroseconds
+                        : throw new IOException(spool.Fault);
+                })
+                .ToList()[50_000..]
+                .Order()
+                .ToList();
+            Console.WriteLine(
+                $"record {(allowed ? "an allowed deploy" : "a denial")}: median {times[25_000]:F0} µs, 99th percentile {times[49_500]:F0} µs"
+            );
         }
     }
 
@@ -50,13 +69,16 @@ internal static class Measures
             throw new IOException("Events were lost.");
         }
 
-        Console.WriteLine($"ingest up to {spool.Writer!.Shipped:N0}: {events / watch.Elapsed.TotalSeconds:N0} events a second");
+        Console.WriteLine(
+            $"ingest up to {spool.Writer!.Shipped:N0}: {events / watch.Elapsed.TotalSeconds:N0} events a second"
+        );
     }
 
     /// <summary>Whether each query costs at most twice as much on the large store. The two take turns, to share any noise.</summary>
     public static async Task<bool> CompareQueriesAsync(string small, string large)
     {
-        using LedgerStore first = LedgerStore.Sqlite(small, readOnly: true), second = LedgerStore.Sqlite(large, readOnly: true);
+        using LedgerStore first = LedgerStore.Sqlite(small, readOnly: true),
+            second = LedgerStore.Sqlite(large, readOnly: true);
         var allowed = Fleet.Decided.Select(each => each.Decision).Where(decision => decision.Allowed).ToList();
         var within = true;
         foreach (var by in (string[])["grant", "resource"])
@@ -64,12 +86,17 @@ internal static class Measures
             List<(double Small, double Large)> times = [];
             foreach (var decision in allowed)
             {
-                EventFilter filter = by == "grant" ? new() { Grant = decision.Chains[0].Leaf.Ref.ToString() } : new() { Resource = decision.Resource.ToString() };
+                EventFilter filter =
+                    by == "grant"
+                        ? new() { Grant = decision.Chains[0].Leaf.Ref.ToString() }
+                        : new() { Resource = decision.Resource.ToString() };
                 times.Add((await TimeAsync(first, filter), await TimeAsync(second, filter)));
             }
 
             var (before, after) = (Median(times.Select(pair => pair.Small)), Median(times.Select(pair => pair.Large)));
-            Console.WriteLine($"newest {Results} by {by}: median {before:F2} ms small, {after:F2} ms large, ratio {after / before:F2}");
+            Console.WriteLine(
+                $"newest {Results} by {by}: median {before:F2} ms small, {after:F2} ms large, ratio {after / before:F2}"
+            );
             within &= after <= 2 * before;
         }
 
@@ -82,6 +109,8 @@ internal static class Measures
     {
         var started = Stopwatch.GetTimestamp();
         var found = await store.NewestAsync(filter, Results, default);
-        return found.Count == Results ? Stopwatch.GetElapsedTime(started).TotalMilliseconds : throw new InvalidOperationException("Too few events match.");
+        return found.Count == Results
+            ? Stopwatch.GetElapsedTime(started).TotalMilliseconds
+            : throw new InvalidOperationException("Too few events match.");
     }
 }

@@ -10,7 +10,8 @@ internal static class Rebuilding
     {
         var world = Workload.Large();
         var texts = world.Documents.Prepend(world.Policy).Select(document => document.ToText()).ToList();
-        static PolicyDocument Read(string text) => PolicyDocument.Read(JsonElement.Parse(Encoding.UTF8.GetBytes(text))).Document!;
+        static PolicyDocument Read(string text) =>
+            PolicyDocument.Read(JsonElement.Parse(Encoding.UTF8.GetBytes(text))).Document!;
 
         var clock = Stopwatch.StartNew();
         var documents = texts.ConvertAll(Read);
@@ -18,14 +19,23 @@ internal static class Rebuilding
         _ = snapshot.Digest;
         var first = clock.Elapsed.TotalMilliseconds;
 
-        var change = Enumerable.Range(0, 41).Select(i => world.Grant($"user:new{i}").ToText()).ToList().Select(text =>
-        {
-            clock.Restart();
-            documents.Add(Read(text));
-            snapshot = Snapshot.Build(documents, snapshot.Revocations.Current(world.Now));
-            _ = snapshot.Digest;
-            return clock.Elapsed.TotalMilliseconds;
-        }).Median();
-        Workload.Report("One changed grant in the large policy", $"{change:F0} ms, {change / first:P1} of the first load's {first:N0} ms", change <= 0.02 * first);
+        var change = Enumerable
+            .Range(0, 41)
+            .Select(i => world.Grant($"user:new{i}").ToText())
+            .ToList()
+            .Select(text =>
+            {
+                clock.Restart();
+                documents.Add(Read(text));
+                snapshot = Snapshot.Build(documents, snapshot.Revocations.Current(world.Now));
+                _ = snapshot.Digest;
+                return clock.Elapsed.TotalMilliseconds;
+            })
+            .Median();
+        Workload.Report(
+            "One changed grant in the large policy",
+            $"{change:F0} ms, {change / first:P1} of the first load's {first:N0} ms",
+            change <= 0.02 * first
+        );
     }
 }

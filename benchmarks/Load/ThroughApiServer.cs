@@ -9,23 +9,42 @@ internal static class ThroughApiServer
 
     public static async Task MeasureAsync()
     {
-        await using var plane = await ControlPlane.Start() as LocalControlPlane ?? throw new InvalidOperationException(ControlPlane.Missing);
+        await using var plane =
+            await ControlPlane.Start() as LocalControlPlane
+            ?? throw new InvalidOperationException(ControlPlane.Missing);
         var (port, url) = plane.ReservePort();
         using var webhook = await Workload.ServeAsync(plane.Scratch, Workload.Small(), port);
-        foreach (var space in Spaces) (await plane.Apply("", Yaml($"{{apiVersion: v1, kind: Namespace, metadata: {{name: {space}, labels: {{name: {space}}}}}}}"))).Succeeds();
-        (await plane.Kubectl("create clusterrolebinding people --clusterrole cluster-admin --user alice --user bob")).Succeeds();
-        (await plane.Apply("", Yaml($$$"""
-            apiVersion: admissionregistration.k8s.io/v1
-            kind: ValidatingWebhookConfiguration
-            metadata: {name: benchmark}
-            webhooks:
-              - name: benchmark.policygate.dev
-                sideEffects: None
-                admissionReviewVersions: [v1]
-                clientConfig: {url: '{{{url}}}/validate', caBundle: {{{PolicyGate.Cluster.Api.Secrets.Encode(TestAuthority.Shared.Pem)}}}}
-                namespaceSelector: {matchExpressions: [{key: name, operator: NotIn, values: [unseen]}]}
-                rules: [{operations: [CREATE], apiGroups: [''], apiVersions: [v1], resources: [pods]}]
-            """))).Succeeds();
+        foreach (var space in Spaces)
+            (
+                await plane.Apply(
+                    "",
+                    Yaml($"{{apiVersion: v1, kind: Namespace, metadata: {{name: {space}, labels: {{name: {space}}}}}}}")
+                )
+            ).Succeeds();
+        (
+            await plane.Kubectl("create clusterrolebinding people --clusterrole cluster-admin --user alice --user bob")
+        ).Succeeds();
+        (
+            await plane.Apply(
+                "",
+                Yaml(
+                    $$$"""
+                    apiVersion: admissionregistration.k8s.io/v1
+                    kind: ValidatingWebhookConfiguration
+                    metadata: {name: benchmark}
+                    webhooks:
+                      - name: benchmark.policygate.dev
+                        sideEffects: None
+                        admissionReviewVersions: [v1]
+                        clientConfig: {url: '{{{url}}}/validate', caBundle: {{{PolicyGate.Cluster.Api.Secrets.Encode(
+                        TestAuthority.Shared.Pem
+                    )}}}}
+                        namespaceSelector: {matchExpressions: [{key: name, operator: NotIn, values: [unseen]}]}
+                        rules: [{operations: [CREATE], apiGroups: [''], apiVersions: [v1], resources: [pods]}]
+                    """
+                )
+            )
+        ).Succeeds();
 
         using var api = new ApiCaller(plane);
         var pod = Workload.Pod("shop").With("metadata", new JsonObject { ["generateName"] = "web-" });
@@ -41,8 +60,15 @@ internal static class ThroughApiServer
             }
         }
 
-        var medians = Array.ConvertAll(Spaces, space => times.Where(each => each.Space == space).Select(each => each.Time).Median());
+        var medians = Array.ConvertAll(
+            Spaces,
+            space => times.Where(each => each.Space == space).Select(each => each.Time).Median()
+        );
         var (baseline, added) = (medians[1] - medians[0], medians[2] - medians[0]);
-        Workload.Report($"Latency added to a create of {medians[0]:F2} ms", $"{added:F2} ms, {added / baseline:F2} times the baseline's {baseline:F2} ms", added <= 1.2 * baseline);
+        Workload.Report(
+            $"Latency added to a create of {medians[0]:F2} ms",
+            $"{added:F2} ms, {added / baseline:F2} times the baseline's {baseline:F2} ms",
+            added <= 1.2 * baseline
+        );
     }
 }

@@ -11,18 +11,42 @@ internal static partial class Throughput
 
     public static async Task MeasureAsync()
     {
-        using Scratch one = new(), other = new();
+        using Scratch one = new(),
+            other = new();
         using var small = await Workload.ServeAsync(one, Workload.Small());
         using var large = await Workload.ServeAsync(other, Workload.Large());
 
         // The three take turns, so that a change in the machine's load falls on all alike.
         List<(double Baseline, double Small, double Large)> rounds = [];
-        for (var i = 0; i < Rounds; i++) rounds.Add((await RateAsync(one, small, Workload.Exempt), await RateAsync(one, small, "shop"), await RateAsync(other, large, "shop")));
-        var (baseline, usual, loaded) = (rounds.Select(each => each.Baseline).Median(), rounds.Select(each => each.Small).Median(), rounds.Select(each => each.Large).Median());
-        Workload.Report("Throughput", $"{usual:N0} a second, {usual / baseline:F2} of the baseline's {baseline:N0}", usual * 3 >= baseline);
-        Workload.Report("With the large policy", $"{loaded:N0} a second, {loaded / usual:F2} of that", loaded >= 0.8 * usual);
+        for (var i = 0; i < Rounds; i++)
+            rounds.Add(
+                (
+                    await RateAsync(one, small, Workload.Exempt),
+                    await RateAsync(one, small, "shop"),
+                    await RateAsync(other, large, "shop")
+                )
+            );
+        var (baseline, usual, loaded) = (
+            rounds.Select(each => each.Baseline).Median(),
+            rounds.Select(each => each.Small).Median(),
+            rounds.Select(each => each.Large).Median()
+        );
+        Workload.Report(
+            "Throughput",
+            $"{usual:N0} a second, {usual / baseline:F2} of the baseline's {baseline:N0}",
+            usual * 3 >= baseline
+        );
+        Workload.Report(
+            "With the large policy",
+            $"{loaded:N0} a second, {loaded / usual:F2} of that",
+            loaded >= 0.8 * usual
+        );
         Workload.Report("Peak memory", $"{small.Daemon.Memory.Peak} MiB", small.Daemon.Memory.Peak <= 80);
-        Workload.Report("Peak memory with the large policy", $"{large.Daemon.Memory.Peak} MiB, and {large.Daemon.Memory.Now} MiB at the end", large.Daemon.Memory.Peak <= 200);
+        Workload.Report(
+            "Peak memory with the large policy",
+            $"{large.Daemon.Memory.Peak} MiB, and {large.Daemon.Memory.Now} MiB at the end",
+            large.Daemon.Memory.Peak <= 200
+        );
     }
 
     /// <summary>Ten minutes of reviews, with a changed policy between bursts. The pauses keep the spool within a few GiB.</summary>
@@ -50,11 +74,19 @@ internal static partial class Throughput
     private static async Task<double> RateAsync(Scratch scratch, WebhookProcess webhook, string space)
     {
         scratch.Write("review.json", Workload.Review(space).ToText());
-        scratch.Write("post.lua", """
+        scratch.Write(
+            "post.lua",
+            """
             wrk.method, wrk.body, wrk.headers["Content-Type"] = "POST", io.open("review.json"):read("*a"), "application/json"
             function response(status, headers, body) if not body:find('"allowed":true', 1, true) then os.exit(3) end end
-            """);
-        var run = (await scratch.Shell.Run("wrk", Shell.Words($"-t1 -c32 -d{Seconds}s -s post.lua https://127.0.0.1:{webhook.Port}/validate"))).Succeeds();
+            """
+        );
+        var run = (
+            await scratch.Shell.Run(
+                "wrk",
+                Shell.Words($"-t1 -c32 -d{Seconds}s -s post.lua https://127.0.0.1:{webhook.Port}/validate")
+            )
+        ).Succeeds();
         return double.Parse(Rate().Match(run.Output).Groups[1].Value, CultureInfo.InvariantCulture);
     }
 

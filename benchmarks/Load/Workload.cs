@@ -5,19 +5,28 @@ internal static class Workload
 {
     public const string Exempt = "free";
 
-    public static string ReviewFile => Repository.Outside("../bench/review.json") ?? throw new InvalidOperationException(Repository.NoOutsideData);
+    public static string ReviewFile =>
+        Repository.Outside("../bench/review.json") ?? throw new InvalidOperationException(Repository.NoOutsideData);
 
     public static string Rules => Repository.PathOf("policies/pod-security");
 
     public static JsonObject Review(string space) =>
-        JsonNode.Parse(File.ReadAllText(ReviewFile))!.AsObject().With("request.namespace", space).With("request.object.metadata.namespace", space);
+        JsonNode
+            .Parse(File.ReadAllText(ReviewFile))!
+            .AsObject()
+            .With("request.namespace", space)
+            .With("request.object.metadata.namespace", space);
 
     public static JsonObject Pod(string space) => Review(space)["request"]!["object"]!.DeepClone().AsObject();
 
     public static World Small()
     {
         var world = new World(DateTimeOffset.UtcNow).Set("exempt", $"{{namespaces: [{Exempt}]}}");
-        world.Grant(bind: "{maxReplicas: 5}", by: "lead", parent: world.Grant("lead", "{images: ['registry.example/shop/*']}"));
+        world.Grant(
+            bind: "{maxReplicas: 5}",
+            by: "lead",
+            parent: world.Grant("lead", "{images: ['registry.example/shop/*']}")
+        );
         return world;
     }
 
@@ -25,15 +34,27 @@ internal static class Workload
     public static World Large()
     {
         var world = Small();
-        for (var i = 0; i < 10_000; i++) world.Grant($"user:u{i}", "{maxReplicas: 5}", resource: $"k8s://eu/team-{i % 1000}");
-        for (var i = 0; i < 1000; i++) world.Rule($"r{i}", $"{{match: {{namespaces: [team-{i}]}}, deny: [{{forEach: containers, when: \"container.name == 'c{i}'\"}}]}}");
+        for (var i = 0; i < 10_000; i++)
+            world.Grant($"user:u{i}", "{maxReplicas: 5}", resource: $"k8s://eu/team-{i % 1000}");
+        for (var i = 0; i < 1000; i++)
+            world.Rule(
+                $"r{i}",
+                $"{{match: {{namespaces: [team-{i}]}}, deny: [{{forEach: containers, when: \"container.name == 'c{i}'\"}}]}}"
+            );
 
         // One file's document holds about 80,000 entries, so two authorities share them.
         string[] issuers = [World.Authority, "https://second.example"];
-        world.Set("revocation", $"[{string.Join(',', issuers.Select(issuer => $"{{issuer: '{issuer}', keys: [{World.DidOf("root")}]}}"))}]");
+        world.Set(
+            "revocation",
+            $"[{string.Join(',', issuers.Select(issuer => $"{{issuer: '{issuer}', keys: [{World.DidOf("root")}]}}"))}]"
+        );
         foreach (var (issuer, half) in issuers.Zip(Enumerable.Range(0, 100_000).Chunk(50_000)))
         {
-            world.Bundle(1, [.. half.Select(i => world.Entry("token", Digest.Of(BitConverter.GetBytes(i)).ToString()))], issuer: issuer);
+            world.Bundle(
+                1,
+                [.. half.Select(i => world.Entry("token", Digest.Of(BitConverter.GetBytes(i)).ToString()))],
+                issuer: issuer
+            );
         }
 
         return world;
@@ -42,10 +63,16 @@ internal static class Workload
     public static Task<WebhookProcess> ServeAsync(Scratch scratch, World world, int? port = null)
     {
         scratch.Write("policy.yaml", world.ToYaml());
-        return WebhookProcess.StartReady(scratch, $"--policy policy.yaml --policy {Rules} --ledger spool --ledger-mib 8192", port);
+        return WebhookProcess.StartReady(
+            scratch,
+            $"--policy policy.yaml --policy {Rules} --ledger spool --ledger-mib 8192",
+            port
+        );
     }
 
-    public static double Median(this IEnumerable<double> values) => values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
+    public static double Median(this IEnumerable<double> values) =>
+        values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
 
-    public static void Report(string measure, string result, bool met) => Console.WriteLine($"| {measure} | {result} | {(met ? "met" : "missed")} |");
+    public static void Report(string measure, string result, bool met) =>
+        Console.WriteLine($"| {measure} | {result} | {(met ? "met" : "missed")} |");
 }

@@ -74,6 +74,7 @@ internal abstract class CelActivation
         }
     }
 
-    private bool IsWithin(JsonElement element) => _within.ValueKind == JsonValueKind.Undefined
+    private bool IsWithin(JsonElement element) =>
+        _within.ValueKind == JsonValueKind.Undefined
         || JsonMarshal.GetRawUtf8Value(_within).Overlaps(JsonMarshal.GetRawUtf8Value(element));
 }

@@ -66,18 +66,20 @@ internal readonly partial struct CelValue
         _content == CelKind.Optional ? (CelValue)_reference! : new CelValue(this, _content, default);
 
     /// <summary>What it costs to read the whole value once, not counting what a list's elements hold.</summary>
-    internal long Weight => _kind switch
-    {
-        CelKind.String => (_reference is string text ? text.Length : JsonText.Raw(_json).Length) / 10,
-        CelKind.Bytes => Bytes.Length / 10,
-        CelKind.List => List.Count,
-        CelKind.Url or CelKind.Semver => _bits / 10,
-        _ => 0,
-    };
+    internal long Weight =>
+        _kind switch
+        {
+            CelKind.String => (_reference is string text ? text.Length : JsonText.Raw(_json).Length) / 10,
+            CelKind.Bytes => Bytes.Length / 10,
+            CelKind.List => List.Count,
+            CelKind.Url or CelKind.Semver => _bits / 10,
+            _ => 0,
+        };
 
-    internal static CelValue Some(in CelValue content) => content._kind == CelKind.Optional
-        ? new CelValue(new CelValue(CelKind.Optional, reference: content), CelKind.Optional, CelKind.Optional)
-        : new CelValue(content, CelKind.Optional, content._kind);
+    internal static CelValue Some(in CelValue content) =>
+        content._kind == CelKind.Optional
+            ? new CelValue(new CelValue(CelKind.Optional, reference: content), CelKind.Optional, CelKind.Optional)
+            : new CelValue(content, CelKind.Optional, content._kind);
 
     internal static CelValue FromTimestamp(long seconds, int nanos) => new(CelKind.Timestamp, seconds, nanos: nanos);
 
@@ -94,16 +96,17 @@ internal readonly partial struct CelValue
 
     internal static CelValue LimitError(string message) => new(CelKind.Error, 1, message);
 
-    internal static CelValue FromJson(JsonElement element, JsonValueKind kind) => kind switch
-    {
-        JsonValueKind.Object => new(CelKind.Map, json: element),
-        JsonValueKind.Array => new(CelKind.List, json: element),
-        JsonValueKind.String => new(CelKind.String, json: element),
-        JsonValueKind.True => new(CelKind.Bool, 1, json: element),
-        JsonValueKind.False => new(CelKind.Bool, 0, json: element),
-        JsonValueKind.Number => FromJsonNumber(element),
-        _ => new(CelKind.Null, json: element),
-    };
+    internal static CelValue FromJson(JsonElement element, JsonValueKind kind) =>
+        kind switch
+        {
+            JsonValueKind.Object => new(CelKind.Map, json: element),
+            JsonValueKind.Array => new(CelKind.List, json: element),
+            JsonValueKind.String => new(CelKind.String, json: element),
+            JsonValueKind.True => new(CelKind.Bool, 1, json: element),
+            JsonValueKind.False => new(CelKind.Bool, 0, json: element),
+            JsonValueKind.Number => FromJsonNumber(element),
+            _ => new(CelKind.Null, json: element),
+        };
 
     internal T As<T>()
         where T : class => (T)_reference!;

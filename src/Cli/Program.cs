@@ -21,17 +21,22 @@ internal static class Program
             var parsed = Root().Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
             if (parsed.Action is not System.CommandLine.Invocation.ParseErrorAction)
             {
-                return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+                return await parsed.InvokeAsync(
+                    new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+                );
             }
 
-            foreach (var error in parsed.Errors) Terminal.Error(error.Message);
+            foreach (var error in parsed.Errors)
+                Terminal.Error(error.Message);
             Terminal.Note($"See {Subcommand.FullName(parsed.CommandResult.Command)} --help.");
         }
         catch (InputException error)
         {
-            foreach (var each in error.Errors) Terminal.Error(each.ToString());
+            foreach (var each in error.Errors)
+                Terminal.Error(each.ToString());
         }
-        catch (Exception error) when (error is UsageException or ApiException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is UsageException or ApiException or IOException or UnauthorizedAccessException)
         {
             Terminal.Error(error.Message);
         }
@@ -55,7 +60,13 @@ internal static class Program
             new CheckCommand(),
             new ActionCommand(),
             new InitCommand(),
-            new CommandGroup("key", "Make and inspect signing keys.", new KeyNewCommand(), new KeyShowCommand(), new KeyPassphraseCommand()),
+            new CommandGroup(
+                "key",
+                "Make and inspect signing keys.",
+                new KeyNewCommand(),
+                new KeyShowCommand(),
+                new KeyPassphraseCommand()
+            ),
             new CommandGroup(
                 "grant",
                 "Issue, delegate and inspect grants.",
@@ -65,19 +76,44 @@ internal static class Program
                 new CosignCommand(),
                 new ShowCommand(),
                 new TreeCommand(),
-                new VerifyChainCommand()),
+                new VerifyChainCommand()
+            ),
             new RevokeCommand(),
             new PresentCommand(),
-            new CommandGroup("image", "Pin images, and verify their signatures.", new ImagePinCommand(), new ImageVerifyCommand()),
+            new CommandGroup(
+                "image",
+                "Pin images, and verify their signatures.",
+                new ImagePinCommand(),
+                new ImageVerifyCommand()
+            ),
             new WhoCanCommand(),
             new TestCommand(),
             new LintCommand(),
             new CommandGroup("rule", "Inspect deny rules.", new DigestCommand()),
             new ExportCommand(),
-            new CommandGroup("ledger", "Verify, search and export the receipts of decisions.", new VerifyCommand(), new QueryCommand(), new ShowEventCommand(), new ExportEventsCommand()),
+            new CommandGroup(
+                "ledger",
+                "Verify, search and export the receipts of decisions.",
+                new VerifyCommand(),
+                new QueryCommand(),
+                new ShowEventCommand(),
+                new ExportEventsCommand()
+            ),
             new ReportCommand(),
-            new CommandGroup("consent", "Give, withdraw and show tenants' consent to share telemetry.", new ConsentGrantCommand(), new ConsentRevokeCommand(), new ConsentStatusCommand()),
-            new CommandGroup("peer", "Pair clusters, and see the fleet's telemetry.", new DeclareCommand(), new RotateKeyCommand(), new TelemetryCommand()),
+            new CommandGroup(
+                "consent",
+                "Give, withdraw and show tenants' consent to share telemetry.",
+                new ConsentGrantCommand(),
+                new ConsentRevokeCommand(),
+                new ConsentStatusCommand()
+            ),
+            new CommandGroup(
+                "peer",
+                "Pair clusters, and see the fleet's telemetry.",
+                new DeclareCommand(),
+                new RotateKeyCommand(),
+                new TelemetryCommand()
+            ),
             new WebhookCommand(),
             new OperatorCommand(),
             new SchemaCommand(),

@@ -22,7 +22,11 @@ internal static class Installation
         $"{ApiResource.ConfigMaps.Path(space)}?labelSelector={Uri.EscapeDataString($"{StateLabel} in ({string.Join(',', states)})")}";
 
     public static JsonObject StateMap(string state, JsonObject data) =>
-        new() { ["metadata"] = new JsonObject { ["labels"] = new JsonObject { [StateLabel] = state } }, ["data"] = data };
+        new()
+        {
+            ["metadata"] = new JsonObject { ["labels"] = new JsonObject { [StateLabel] = state } },
+            ["data"] = data,
+        };
 }
 
 /// <summary>A cluster, and the namespace in which PolicyGate keeps its state there.</summary>

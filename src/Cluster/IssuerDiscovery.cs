@@ -19,19 +19,38 @@ internal static class IssuerDiscovery
         {
             using var http = Outbound.Client(issuer.CaBundle);
             http.MaxResponseContentBufferSize = Largest;
-            async Task<JsonElement> Get(Uri url) => StrictJson.TryParse(await http.GetByteArrayAsync(url, deadline.Token), out var json, out _) ? json : default;
+            async Task<JsonElement> Get(Uri url) =>
+                StrictJson.TryParse(await http.GetByteArrayAsync(url, deadline.Token), out var json, out _)
+                    ? json
+                    : default;
 
             var discovery = await Get(new(issuer.Url.TrimEnd('/') + "/.well-known/openid-configuration"));
-            if (discovery.Text("issuer") != issuer.Url || !Uri.TryCreate(discovery.Text("jwks_uri"), UriKind.Absolute, out var jwks) || jwks.Scheme != Uri.UriSchemeHttps)
+            if (
+                discovery.Text("issuer") != issuer.Url
+                || !Uri.TryCreate(discovery.Text("jwks_uri"), UriKind.Absolute, out var jwks)
+                || jwks.Scheme != Uri.UriSchemeHttps
+            )
             {
                 throw new InvalidDataException("its discovery document names another issuer, or no https jwks_uri");
             }
 
-            return new IssuerKeys((await Get(jwks)).At("keys")) is { Count: > 0 } keys ? new(issuer.Url, keys, now) : throw new InvalidDataException("it serves no RS256 key");
+            return new IssuerKeys((await Get(jwks)).At("keys")) is { Count: > 0 } keys
+                ? new(issuer.Url, keys, now)
+                : throw new InvalidDataException("it serves no RS256 key");
         }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException or InvalidDataException or CryptographicException && !cancel.IsCancellationRequested)
+        catch (Exception error)
+            when (error
+                    is HttpRequestException
+                        or OperationCanceledException
+                        or InvalidDataException
+                        or CryptographicException
+                && !cancel.IsCancellationRequested
+            )
         {
-            throw new IOException($"cannot fetch the keys of {issuer.Url}: {(error is OperationCanceledException ? "no whole answer in time" : error.GetBaseException().Message)}", error);
+            throw new IOException(
+                $"cannot fetch the keys of {issuer.Url}: {(error is OperationCanceledException ? "no whole answer in time" : error.GetBaseException().Message)}",
+                error
+            );
         }
     }
 }

@@ -21,17 +21,24 @@ internal sealed class Audit(Action<AuditEntry> record, TimeProvider time)
 
     private static readonly TimeSpan Refill = TimeSpan.FromMinutes(10);
 
-    private readonly Dictionary<(string? Peer, FederationEvent Event), (double Room, long At, long Suppressed)> _buckets = [];
+    private readonly Dictionary<
+        (string? Peer, FederationEvent Event),
+        (double Room, long At, long Suppressed)
+    > _buckets = [];
 
     public void Record(AuditEntry entry)
     {
         lock (_buckets)
         {
-            var (key, burst) = ((entry.Peer, entry.Event), entry.Event == FederationEvent.FactAccepted ? AcceptedBurst : Burst);
+            var (key, burst) = (
+                (entry.Peer, entry.Event),
+                entry.Event == FederationEvent.FactAccepted ? AcceptedBurst : Burst
+            );
             var (room, at, suppressed) = _buckets.GetValueOrDefault(key, (burst, time.GetTimestamp(), 0));
             room = Math.Min(burst, room + burst * (time.GetElapsedTime(at) / Refill));
             _buckets[key] = room < 1 ? (room, time.GetTimestamp(), suppressed + 1) : (room - 1, time.GetTimestamp(), 0);
-            if (room >= 1) record(entry with { Suppressed = suppressed });
+            if (room >= 1)
+                record(entry with { Suppressed = suppressed });
         }
     }
 }

@@ -1,7 +1,14 @@
 namespace PolicyGate.Federation;
 
 /// <summary>The parts that the peer links and the routes share.</summary>
-internal sealed record Exchange(Node Node, ClusterPolicy Policy, Outbox Outbox, Inbox Inbox, Audit Audit, TimeProvider Time)
+internal sealed record Exchange(
+    Node Node,
+    ClusterPolicy Policy,
+    Outbox Outbox,
+    Inbox Inbox,
+    Audit Audit,
+    TimeProvider Time
+)
 {
     /// <summary>The running links. Null on a replica that does not lead, which exchanges nothing.</summary>
     public Func<IReadOnlyList<PeerLink>?> Links { get; set; } = () => null;

@@ -5,7 +5,12 @@ using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.GitHubAction;
 
-internal enum StepResult { Passed, Failed, Undecided }
+internal enum StepResult
+{
+    Passed,
+    Failed,
+    Undecided,
+}
 
 /// <summary>The Action: turns its inputs into a run of <c>check</c>, and the verdicts into what GitHub shows.</summary>
 /// <param name="check">Runs <c>check</c> with these arguments.</param>
@@ -13,7 +18,11 @@ internal enum StepResult { Passed, Failed, Undecided }
 /// <param name="toJson">The report of <c>check -o json</c>.</param>
 /// <param name="log">Writes workflow commands to the step's output.</param>
 internal sealed class ActionStep(
-    Func<IReadOnlyList<string>, Task<CheckOutcome>> check, Func<IReadOnlyList<string>, Task> present, Func<CheckReport, JsonObject> toJson, Action<string> log)
+    Func<IReadOnlyList<string>, Task<CheckOutcome>> check,
+    Func<IReadOnlyList<string>, Task> present,
+    Func<CheckReport, JsonObject> toJson,
+    Action<string> log
+)
 {
     private readonly List<Annotation> _cautions = [];
 
@@ -28,7 +37,8 @@ internal sealed class ActionStep(
             Publish(inputs, plan, outcome);
 
             var (denied, warned) = (outcome.Report.Denied > 0, Warnings(outcome.Report) > 0);
-            if (outcome.Unrecorded && !denied) throw new InputException("input ledger", 0, "a receipt could not be written");
+            if (outcome.Unrecorded && !denied)
+                throw new InputException("input ledger", 0, "a receipt could not be written");
             verdict = denied ? "denied" : "allowed";
             return inputs.FailOn switch
             {
@@ -62,7 +72,8 @@ internal sealed class ActionStep(
         try
         {
             // Approving comes first, so that the verdict is on the very tokens that the cluster will see.
-            if (inputs.ApproveGrant is { } grant) await present(plan.Approval(grant));
+            if (inputs.ApproveGrant is { } grant)
+                await present(plan.Approval(grant));
             try
             {
                 return await check(plan.Arguments(withEarlierState: true));
@@ -70,7 +81,9 @@ internal sealed class ActionStep(
             catch (InputException error) when (error.Errors.All(plan.IsInEarlierState))
             {
                 // Otherwise the pull request that mends a broken manifest could never pass.
-                Caution($"base-ref cannot be read, so every object is judged as a create. {plan.Restate(error.Errors[0])}");
+                Caution(
+                    $"base-ref cannot be read, so every object is judged as a create. {plan.Restate(error.Errors[0])}"
+                );
                 return await check(plan.Arguments(withEarlierState: false));
             }
         }
@@ -87,22 +100,34 @@ internal sealed class ActionStep(
         var report = outcome.Report;
         var annotations = new Annotations(_cautions.Concat(Annotation.Of(report)));
         log(annotations.Commands(Runner.Workspace));
-        Runner.AddSummary(JobSummary.Of(outcome, plan.Terms, [.. _cautions.SelectMany(caution => caution.Lines)], annotations.Cut));
+        Runner.AddSummary(
+            JobSummary.Of(outcome, plan.Terms, [.. _cautions.SelectMany(caution => caution.Lines)], annotations.Cut)
+        );
 
         Runner.SetOutput("allowed", report.Allowed);
         Runner.SetOutput("denied", report.Denied);
         Runner.SetOutput("skipped", report.Skipped);
         Runner.SetOutput("warnings", Warnings(report));
         Save("json-file", Path.Combine(Runner.NewFolder(), "report.json"), toJson(report));
-        if (inputs.SarifFile is { } sarif) Save("sarif-file", sarif, SarifReport.Of(report, Runner.Workspace));
-        if (inputs.Ledger is { } ledger) Runner.SetOutput("ledger", Path.GetFullPath(ledger));
+        if (inputs.SarifFile is { } sarif)
+            Save("sarif-file", sarif, SarifReport.Of(report, Runner.Workspace));
+        if (inputs.Ledger is { } ledger)
+            Runner.SetOutput("ledger", Path.GetFullPath(ledger));
     }
 
-    private static void Save(string output, string path, JsonObject document) => Runner.SetOutput(output, InputFiles.Guard(path, () =>
-    {
-        // A pull request could point a link at any file of the runner.
-        if (new FileInfo(path).LinkTarget is not null) throw new InputException(path, 0, "is a link, so no report is written there");
-        AtomicFile.Write(path, document.ToText(indented: true) + "\n");
-        return Path.GetFullPath(path);
-    }));
+    private static void Save(string output, string path, JsonObject document) =>
+        Runner.SetOutput(
+            output,
+            InputFiles.Guard(
+                path,
+                () =>
+                {
+                    // A pull request could point a link at any file of the runner.
+                    if (new FileInfo(path).LinkTarget is not null)
+                        throw new InputException(path, 0, "is a link, so no report is written there");
+                    AtomicFile.Write(path, document.ToText(indented: true) + "\n");
+                    return Path.GetFullPath(path);
+                }
+            )
+        );
 }

@@ -18,8 +18,10 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
     {
         await AttemptAsync(() => ReadBundlesAsync(cancel));
         await AttemptAsync(() => ReadLegacyAsync("sig", cancel));
-        if (!policy.Attestations.IsEmpty) await AttemptAsync(() => ReadLegacyAsync("att", cancel));
-        if (_statements.Count == 0 && _gap is { WasRefused: true }) throw _gap;
+        if (!policy.Attestations.IsEmpty)
+            await AttemptAsync(() => ReadLegacyAsync("att", cancel));
+        if (_statements.Count == 0 && _gap is { WasRefused: true })
+            throw _gap;
 
         // Some registries answer "not found" to all who may not read, which must not pass for "unsigned".
         if (_statements.Count + _setAside.Count == 0 && _gap is null)
@@ -27,10 +29,17 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
             await repository.ResolveAsync(image.ToString(), cancel);
         }
 
-        return new() { Digest = image, Statements = [.. _statements], SetAside = [.. _setAside.Distinct()], Failure = _gap?.Message };
+        return new()
+        {
+            Digest = image,
+            Statements = [.. _statements],
+            SetAside = [.. _setAside.Distinct()],
+            Failure = _gap?.Message,
+        };
     }
 
-    private static bool IsBundle(string? mediaType) => mediaType?.StartsWith(BundleType, StringComparison.Ordinal) == true;
+    private static bool IsBundle(string? mediaType) =>
+        mediaType?.StartsWith(BundleType, StringComparison.Ordinal) == true;
 
     /// <summary>
     /// One part that cannot be had does not void the others. It only keeps "none found" from being certain.
@@ -52,26 +61,40 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
         // Under the fallback tag, cosign lists a bundle with the type of its empty config.
         var candidates = (await repository.ReferrersAsync(image, cancel)).Where(referrer =>
             referrer.Text("artifactType") is var type
-                && (type is null or "application/vnd.oci.empty.v1+json" || IsBundle(type)));
-        await EachAsync(candidates.Where(MayMatter), async referrer =>
-        {
-            var manifest = await repository.ManifestAsync(referrer, cancel);
-            var layer = manifest.At("layers").Items().FirstOrDefault(each => IsBundle(each.Text("mediaType")));
-            if (!layer.Exists() || !MayMatter(manifest)) return;
-            Keep("bundle", await _verifier.VerifyAsync(await repository.BlobAsync(layer, cancel), new(image), cancel));
-        });
+            && (type is null or "application/vnd.oci.empty.v1+json" || IsBundle(type))
+        );
+        await EachAsync(
+            candidates.Where(MayMatter),
+            async referrer =>
+            {
+                var manifest = await repository.ManifestAsync(referrer, cancel);
+                var layer = manifest.At("layers").Items().FirstOrDefault(each => IsBundle(each.Text("mediaType")));
+                if (!layer.Exists() || !MayMatter(manifest))
+                    return;
+                Keep(
+                    "bundle",
+                    await _verifier.VerifyAsync(await repository.BlobAsync(layer, cancel), new(image), cancel)
+                );
+            }
+        );
     }
 
     private async Task ReadLegacyAsync(string suffix, CancellationToken cancel)
     {
         var manifest = await repository.TaggedAsync($"sha256-{image.Hex}.{suffix}", cancel);
-        await EachAsync(manifest.At("layers").Items().Where(MayMatter), async layer =>
-        {
-            var legacy = new LegacyLayer(layer.At("annotations"), await repository.BlobAsync(layer, cancel));
-            Keep($".{suffix} layer", suffix == "sig"
-                ? await legacy.VerifySignatureAsync(_verifier, image, cancel)
-                : await legacy.VerifyAttestationAsync(_verifier, image, cancel));
-        });
+        await EachAsync(
+            manifest.At("layers").Items().Where(MayMatter),
+            async layer =>
+            {
+                var legacy = new LegacyLayer(layer.At("annotations"), await repository.BlobAsync(layer, cancel));
+                Keep(
+                    $".{suffix} layer",
+                    suffix == "sig"
+                        ? await legacy.VerifySignatureAsync(_verifier, image, cancel)
+                        : await legacy.VerifyAttestationAsync(_verifier, image, cancel)
+                );
+            }
+        );
     }
 
     /// <summary>Signers append, so where there are too many the newest are read.</summary>
@@ -83,24 +106,35 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
             _gap ??= new($"it has {all.Count} signatures, and only {Limits.Signatures} are read");
         }
 
-        foreach (var descriptor in all.TakeLast(Limits.Signatures).Reverse()) await AttemptAsync(() => read(descriptor));
+        foreach (var descriptor in all.TakeLast(Limits.Signatures).Reverse())
+            await AttemptAsync(() => read(descriptor));
     }
 
     /// <summary>
     /// Annotations are not signed. They only spare us fetching, say, an SBOM that the policy does not ask for.
     /// </summary>
     private bool MayMatter(JsonElement described) =>
-        (described.At("annotations").Text("dev.sigstore.bundle.predicateType") ?? described.At("annotations").Text("predicateType"))
-            is not { } type || type == SignedStatement.Signature
-                || policy.Attestations.Any(each => each.PredicateType == type);
+        (
+            described.At("annotations").Text("dev.sigstore.bundle.predicateType")
+            ?? described.At("annotations").Text("predicateType")
+        )
+            is not { } type
+        || type == SignedStatement.Signature
+        || policy.Attestations.Any(each => each.PredicateType == type);
 
     private void Keep(string form, Verification outcome)
     {
         if (outcome.Statement is { } statement)
         {
-            var isRead = policy.Attestations.Any(
-                each => each.PredicateType == statement.PredicateType && each.Condition is not null);
-            _statements.Add(statement with { Predicate = isRead && statement.Predicate.Exists() ? statement.Predicate.Clone() : default });
+            var isRead = policy.Attestations.Any(each =>
+                each.PredicateType == statement.PredicateType && each.Condition is not null
+            );
+            _statements.Add(
+                statement with
+                {
+                    Predicate = isRead && statement.Predicate.Exists() ? statement.Predicate.Clone() : default,
+                }
+            );
         }
         else if (outcome.IsUndecided)
         {

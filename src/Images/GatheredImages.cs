@@ -19,15 +19,18 @@ internal sealed class GatheredImages(ImageVerifier verifier, TimeProvider time) 
     public ImageEvidence Find(ImageQuery query)
     {
         _known ??= [];
-        if (_known.TryGetValue(query, out var known)) return known.Evidence;
-        if (verifier.Peek(query) is { } cached) return (_known[query] = (cached.Value, cached.At)).Evidence;
+        if (_known.TryGetValue(query, out var known))
+            return known.Evidence;
+        if (verifier.Peek(query) is { } cached)
+            return (_known[query] = (cached.Value, cached.At)).Evidence;
         (_missing ??= []).Add(query);
         return Unfetched;
     }
 
     public void Doubt(ImageQuery query)
     {
-        if (_known?.TryGetValue(query, out var known) == true && known.At < _recently) (_missing ??= []).Add(query);
+        if (_known?.TryGetValue(query, out var known) == true && known.At < _recently)
+            (_missing ??= []).Add(query);
     }
 
     /// <summary>
@@ -35,15 +38,21 @@ internal sealed class GatheredImages(ImageVerifier verifier, TimeProvider time) 
     /// </summary>
     public async Task<bool> FetchMissingAsync(CancellationToken deadline)
     {
-        if (_missing is not { } queries) return false;
+        if (_missing is not { } queries)
+            return false;
         _missing = null;
         var known = _known!;
         var work = queries.Select(query => (Query: query, Earlier: known.GetValueOrDefault(query).Evidence)).ToList();
-        await Parallel.ForEachAsync(work, new ParallelOptions { MaxDegreeOfParallelism = AtOnce }, async (each, _) =>
-        {
-            var answer = await FetchAsync(each.Query, each.Earlier, deadline);
-            lock (known) known[each.Query] = answer;
-        });
+        await Parallel.ForEachAsync(
+            work,
+            new ParallelOptions { MaxDegreeOfParallelism = AtOnce },
+            async (each, _) =>
+            {
+                var answer = await FetchAsync(each.Query, each.Earlier, deadline);
+                lock (known)
+                    known[each.Query] = answer;
+            }
+        );
         return true;
     }
 
@@ -51,18 +60,26 @@ internal sealed class GatheredImages(ImageVerifier verifier, TimeProvider time) 
     public async Task<T> SettleAsync<T>(Func<T> decide, CancellationToken deadline)
     {
         var outcome = decide();
-        while (await FetchMissingAsync(deadline)) outcome = decide();
+        while (await FetchMissingAsync(deadline))
+            outcome = decide();
         return outcome;
     }
 
     /// <summary>An answer to a doubt counts as current whatever it is, so that the rounds end.</summary>
     private async Task<(ImageEvidence, DateTimeOffset)> FetchAsync(
-        ImageQuery query, ImageEvidence? doubted, CancellationToken deadline)
+        ImageQuery query,
+        ImageEvidence? doubted,
+        CancellationToken deadline
+    )
     {
         try
         {
             deadline.ThrowIfCancellationRequested();
-            var held = await verifier.FetchAsync(query, doubted is null ? DateTimeOffset.MinValue : _recently, deadline);
+            var held = await verifier.FetchAsync(
+                query,
+                doubted is null ? DateTimeOffset.MinValue : _recently,
+                deadline
+            );
             return (held.Value, doubted is null ? held.At : _recently);
         }
         catch (OperationCanceledException)

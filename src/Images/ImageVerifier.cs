@@ -20,7 +20,8 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
     /// <summary>What is known without waiting. Null if it must be fetched.</summary>
     public Held<ImageEvidence>? Peek(ImageQuery query)
     {
-        if (query.Image.Digest is null || roots.Peek(query.Policy.Root) is not { } root) return null;
+        if (query.Image.Digest is null || roots.Peek(query.Policy.Root) is not { } root)
+            return null;
         var shared = _results.Peek(Key.Of(query.Image, query.Policy, root, null));
         return CanUsePullSecrets(query) && (shared is null || IsShutOut(shared))
             ? _results.Peek(Key.Of(query.Image, query.Policy, root, query.Access))
@@ -31,7 +32,8 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
     public async Task<Held<ImageEvidence>> FetchAsync(ImageQuery query, DateTimeOffset since, CancellationToken cancel)
     {
         var root = await roots.GetAsync(query.Policy.Root).WaitAsync(cancel);
-        if (Peek(query) is { } known && known.At >= since) return known;
+        if (Peek(query) is { } known && known.At >= since)
+            return known;
         var shared = await FetchAsync(query with { Access = null }, root, since).WaitAsync(cancel);
         return CanUsePullSecrets(query) && IsShutOut(shared)
             ? await FetchAsync(query, root, since).WaitAsync(cancel)
@@ -40,12 +42,15 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
 
     public void Dispose() => registries.Dispose();
 
-    private static bool IsShutOut(Held<ImageEvidence> held) => held.Value is { WasRefused: true, Statements.IsEmpty: true };
+    private static bool IsShutOut(Held<ImageEvidence> held) =>
+        held.Value is { WasRefused: true, Statements.IsEmpty: true };
 
-    private static long Weigh(ImageEvidence evidence) => EntryWeight
+    private static long Weigh(ImageEvidence evidence) =>
+        EntryWeight
         + evidence.SetAside.Sum(reason => 2L * reason.Length)
-        + evidence.Statements.Sum(
-            each => each.Predicate.Exists() ? 3L * JsonMarshal.GetRawUtf8Value(each.Predicate).Length : 0);
+        + evidence.Statements.Sum(each =>
+            each.Predicate.Exists() ? 3L * JsonMarshal.GetRawUtf8Value(each.Predicate).Length : 0
+        );
 
     private bool CanUsePullSecrets(ImageQuery query) => query.Access is not null && registries.PullSecrets is not null;
 
@@ -55,39 +60,67 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
         if (image.Digest is null)
         {
             // A tag may move at any moment, so concurrent requests share its resolution and later ones do not.
-            var resolved = await LookAsync(query, root, since, async (repository, cancel) =>
-                new() { Digest = await repository.ResolveAsync(image.Tag ?? "latest", cancel) });
-            if (resolved.Value.Digest is not { } current) return resolved;
+            var resolved = await LookAsync(
+                query,
+                root,
+                since,
+                async (repository, cancel) =>
+                    new() { Digest = await repository.ResolveAsync(image.Tag ?? "latest", cancel) }
+            );
+            if (resolved.Value.Digest is not { } current)
+                return resolved;
             image = image with { Digest = current.ToString() };
         }
 
-        return await LookAsync(query with { Image = image }, root, since, (repository, cancel) =>
-            Digest.Parse(image.Digest) is { } digest
-                ? new EvidenceSearch(repository, digest, query.Policy, root).RunAsync(cancel)
-                : throw new LookupException("signatures are found only by sha256 digests"));
+        return await LookAsync(
+            query with
+            {
+                Image = image,
+            },
+            root,
+            since,
+            (repository, cancel) =>
+                Digest.Parse(image.Digest) is { } digest
+                    ? new EvidenceSearch(repository, digest, query.Policy, root).RunAsync(cancel)
+                    : throw new LookupException("signatures are found only by sha256 digests")
+        );
     }
 
     private Task<Held<ImageEvidence>> LookAsync(
-        ImageQuery query, LoadedRoot root, DateTimeOffset since, Func<RemoteRepository, CancellationToken, Task<ImageEvidence>> read) =>
-        _results.GetAsync(Key.Of(query.Image, query.Policy, root, query.Access), since, async earlier =>
-        {
-            var evidence = await ReadAsync(query, read);
-            var now = time.GetUtcNow();
-
-            // An outage does not undo a signature that was verified, nor make its signer unknown.
-            if (evidence is { Failure: { } failure, Statements.IsEmpty: true } && earlier is { Value.Statements.IsEmpty: false })
+        ImageQuery query,
+        LoadedRoot root,
+        DateTimeOffset since,
+        Func<RemoteRepository, CancellationToken, Task<ImageEvidence>> read
+    ) =>
+        _results.GetAsync(
+            Key.Of(query.Image, query.Policy, root, query.Access),
+            since,
+            async earlier =>
             {
-                return earlier with { Value = earlier.Value with { Failure = failure }, At = now };
-            }
+                var evidence = await ReadAsync(query, read);
+                var now = time.GetUtcNow();
 
-            var life = !evidence.Statements.IsEmpty ? Limits.Verified
-                : query.Image.Digest is null && evidence.Failure is null ? TimeSpan.Zero
-                : Limits.Brief;
-            return new(evidence, now, now + life, Weigh(evidence));
-        });
+                // An outage does not undo a signature that was verified, nor make its signer unknown.
+                if (
+                    evidence is { Failure: { } failure, Statements.IsEmpty: true }
+                    && earlier is { Value.Statements.IsEmpty: false }
+                )
+                {
+                    return earlier with { Value = earlier.Value with { Failure = failure }, At = now };
+                }
+
+                var life =
+                    !evidence.Statements.IsEmpty ? Limits.Verified
+                    : query.Image.Digest is null && evidence.Failure is null ? TimeSpan.Zero
+                    : Limits.Brief;
+                return new(evidence, now, now + life, Weigh(evidence));
+            }
+        );
 
     private async Task<ImageEvidence> ReadAsync(
-        ImageQuery query, Func<RemoteRepository, CancellationToken, Task<ImageEvidence>> read)
+        ImageQuery query,
+        Func<RemoteRepository, CancellationToken, Task<ImageEvidence>> read
+    )
     {
         using var limit = new CancellationTokenSource(Limits.Lookup, time);
         try
@@ -96,7 +129,12 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
             try
             {
                 return await registries.ReadAsync(
-                    query.Image, query.Policy.IsInsecure(query.Image), query.Access, read, limit.Token);
+                    query.Image,
+                    query.Policy.IsInsecure(query.Image),
+                    query.Access,
+                    read,
+                    limit.Token
+                );
             }
             finally
             {

@@ -22,7 +22,8 @@ internal sealed class MergingCache<TKey, TValue>(long capacity, TimeProvider tim
     {
         lock (_lock)
         {
-            if (!_entries.TryGetValue(key, out var node) || node.Value.Held.Until <= time.GetUtcNow()) return null;
+            if (!_entries.TryGetValue(key, out var node) || node.Value.Held.Until <= time.GetUtcNow())
+                return null;
             _byUse.Remove(node);
             _byUse.AddLast(node);
             return node.Value.Held;
@@ -37,8 +38,10 @@ internal sealed class MergingCache<TKey, TValue>(long capacity, TimeProvider tim
         lock (_lock)
         {
             var held = Peek(key);
-            if (held?.At >= since) return Task.FromResult(held);
-            return _running.GetValueOrDefault(key) ?? (_running[key] = Task.Run(() => RunAsync(key, () => fetch(held))));
+            if (held?.At >= since)
+                return Task.FromResult(held);
+            return _running.GetValueOrDefault(key)
+                ?? (_running[key] = Task.Run(() => RunAsync(key, () => fetch(held))));
         }
     }
 
@@ -52,7 +55,8 @@ internal sealed class MergingCache<TKey, TValue>(long capacity, TimeProvider tim
         }
         finally
         {
-            lock (_lock) _running.Remove(key);
+            lock (_lock)
+                _running.Remove(key);
         }
     }
 
@@ -61,16 +65,19 @@ internal sealed class MergingCache<TKey, TValue>(long capacity, TimeProvider tim
         lock (_lock)
         {
             Drop(key);
-            if (held.Until <= held.At) return;
+            if (held.Until <= held.At)
+                return;
             _entries[key] = _byUse.AddLast((key, held));
             _weight += held.Weight;
-            while (_weight > capacity) Drop(_byUse.First!.Value.Key);
+            while (_weight > capacity)
+                Drop(_byUse.First!.Value.Key);
         }
     }
 
     private void Drop(TKey key)
     {
-        if (!_entries.Remove(key, out var node)) return;
+        if (!_entries.Remove(key, out var node))
+            return;
         _byUse.Remove(node);
         _weight -= node.Value.Held.Weight;
     }

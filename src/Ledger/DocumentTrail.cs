@@ -6,7 +6,12 @@ internal sealed class DocumentTrail(Spool spool, string cluster)
     private readonly Dictionary<ResourceId, Binding> _recorded = [];
 
     /// <summary>Carries on from what a ledger holds, so that a restart neither repeats nor misses a change.</summary>
-    public static async Task<DocumentTrail> ResumeAsync(Spool spool, string cluster, LedgerSource ledger, CancellationToken cancel)
+    public static async Task<DocumentTrail> ResumeAsync(
+        Spool spool,
+        string cluster,
+        LedgerSource ledger,
+        CancellationToken cancel
+    )
     {
         var trail = new DocumentTrail(spool, cluster);
         await foreach (var entry in ledger.LatestAsync(LatestRole.Document, new(), cancel))
@@ -30,17 +35,23 @@ internal sealed class DocumentTrail(Spool spool, string cluster)
         foreach (var document in documents)
         {
             var resource = DocumentEvent.ResourceOf(cluster, document);
-            var (content, earlier) = (Digest.Of(DocumentEvent.ContentOf(document)), _recorded.GetValueOrDefault(resource));
-            if (!present.Add(resource) || earlier?.Content == content) continue;
+            var (content, earlier) = (
+                Digest.Of(DocumentEvent.ContentOf(document)),
+                _recorded.GetValueOrDefault(resource)
+            );
+            if (!present.Add(resource) || earlier?.Content == content)
+                continue;
 
             var appended = spool.Append(DocumentEvent.Bound(cluster, document, earlier, policy, now));
-            if (appended.Failure is { } failure) return failure;
+            if (appended.Failure is { } failure)
+                return failure;
             _recorded[resource] = new(resource, content, appended.Hash, DocumentEvent.GrantRefOf(document));
         }
 
         foreach (var gone in _recorded.Values.Where(binding => !present.Contains(binding.Resource)).ToList())
         {
-            if (spool.Append(DocumentEvent.Removed(gone, policy, now)).Failure is { } failure) return failure;
+            if (spool.Append(DocumentEvent.Removed(gone, policy, now)).Failure is { } failure)
+                return failure;
             _recorded.Remove(gone.Resource);
         }
 

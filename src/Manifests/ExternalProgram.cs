@@ -15,11 +15,14 @@ internal sealed class ExternalProgram(string name, string subject)
     public Dictionary<string, string> Variables { get; } = [];
 
     /// <summary>Its output. Throws with its own words if it fails.</summary>
-    public string Run(params IEnumerable<string> arguments) => Start(arguments) switch
-    {
-        (0, var output, _) => output,
-        var (exit, _, error) => throw Failure($"exited with {exit}: {Prose.Cut(error.Trim().ReplaceLineEndings(" "), LongestComplaint)}"),
-    };
+    public string Run(params IEnumerable<string> arguments) =>
+        Start(arguments) switch
+        {
+            (0, var output, _) => output,
+            var (exit, _, error) => throw Failure(
+                $"exited with {exit}: {Prose.Cut(error.Trim().ReplaceLineEndings(" "), LongestComplaint)}"
+            ),
+        };
 
     /// <summary>Its output, or null if it fails.</summary>
     public string? Try(params IEnumerable<string> arguments) => Start(arguments) is (0, var output, _) ? output : null;
@@ -34,7 +37,8 @@ internal sealed class ExternalProgram(string name, string subject)
             StandardOutputEncoding = Encoding.UTF8,
             StandardErrorEncoding = Encoding.UTF8,
         };
-        foreach (var (variable, value) in Variables) start.Environment[variable] = value;
+        foreach (var (variable, value) in Variables)
+            start.Environment[variable] = value;
         try
         {
             using var process = Process.Start(start)!;
@@ -58,18 +62,20 @@ internal sealed class ExternalProgram(string name, string subject)
 
     /// <summary>Given a bare name, .NET would try the working folder first, where a pull request can put a program.</summary>
     private string Locate() =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        .Where(Path.IsPathRooted)
-        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
-        .FirstOrDefault(File.Exists)
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Where(Path.IsPathRooted)
+            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
+            .FirstOrDefault(File.Exists)
         ?? throw Failure("is needed for this, and is not on the PATH");
 
     private static async Task<string?> Drain(Process process, StreamReader reader)
     {
         var (text, buffer) = (new StringBuilder(), new char[16 << 10]);
-        for (int read; (read = await reader.ReadAsync(buffer)) > 0;)
+        for (int read; (read = await reader.ReadAsync(buffer)) > 0; )
         {
-            if (text.Append(buffer, 0, read).Length <= InputFiles.LargestFile) continue;
+            if (text.Append(buffer, 0, read).Length <= InputFiles.LargestFile)
+                continue;
             process.Kill(entireProcessTree: true);
             return null;
         }

@@ -10,9 +10,7 @@ internal sealed record InputError(string File, int Line, string Message)
 internal sealed class InputException(IReadOnlyList<InputError> errors) : Exception(string.Join('\n', errors))
 {
     public InputException(string file, int line, string message)
-        : this([new InputError(file, line, message)])
-    {
-    }
+        : this([new InputError(file, line, message)]) { }
 
     public IReadOnlyList<InputError> Errors => errors;
 }

@@ -13,13 +13,19 @@ internal static class InputFiles
     /// <param name="skipHidden">Leaves out names that start with a dot, such as a mounted ConfigMap's own copies.</param>
     /// <param name="isWhole">Picks the folders that are given as they are, in place of their files.</param>
     public static List<string> Expand(IEnumerable<string> paths, bool skipHidden, Func<string, bool>? isWhole = null) =>
-    [
-        .. paths.SelectMany(path => Guard<List<string>>(path, () =>
-            Directory.Exists(path) ? [.. Walk(path, skipHidden, isWhole)]
-            : path == StandardInput || File.Exists(path) ? [path]
-            : throw new InputException(path, 0, "no such file or folder")))
-            .DistinctBy(path => path == StandardInput ? path : Path.GetFullPath(path)),
-    ];
+        [
+            .. paths
+                .SelectMany(path =>
+                    Guard<List<string>>(
+                        path,
+                        () =>
+                            Directory.Exists(path) ? [.. Walk(path, skipHidden, isWhole)]
+                            : path == StandardInput || File.Exists(path) ? [path]
+                            : throw new InputException(path, 0, "no such file or folder")
+                    )
+                )
+                .DistinctBy(path => path == StandardInput ? path : Path.GetFullPath(path)),
+        ];
 
     public static bool HasKnownExtension(string path) =>
         Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
@@ -30,12 +36,26 @@ internal static class InputFiles
         && !Path.IsPathRooted(relative)
         && relative.Split(Path.DirectorySeparatorChar)[0] != "..";
 
-    public static ReadOnlyMemory<byte> Read(string path, Stream? standardInput = null) => Guard(path, () =>
-    {
-        if (path == StandardInput) return Drain(standardInput ?? throw new InputException(path, 0, "standard input cannot be used here"), path);
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        return Drain(stream, path);
-    });
+    public static ReadOnlyMemory<byte> Read(string path, Stream? standardInput = null) =>
+        Guard(
+            path,
+            () =>
+            {
+                if (path == StandardInput)
+                    return Drain(
+                        standardInput ?? throw new InputException(path, 0, "standard input cannot be used here"),
+                        path
+                    );
+                using var stream = new FileStream(
+                    path,
+                    FileMode.Open,
+                    FileAccess.Read,
+                    FileShare.ReadWrite | FileShare.Delete,
+                    bufferSize: 0
+                );
+                return Drain(stream, path);
+            }
+        );
 
     /// <summary>Reports what the file system refuses as an error in that file.</summary>
     public static T Guard<T>(string path, Func<T> access)
@@ -50,20 +70,28 @@ internal static class InputFiles
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException(path, 0, Directory.Exists(path) && error is UnauthorizedAccessException ? "is a folder that cannot be used here" : error.Message);
+            throw new InputException(
+                path,
+                0,
+                Directory.Exists(path) && error is UnauthorizedAccessException
+                    ? "is a folder that cannot be used here"
+                    : error.Message
+            );
         }
     }
 
     private static ReadOnlyMemory<byte> Drain(Stream stream, string path)
     {
         InputException TooLarge() => new(path, 0, $"larger than the limit of {LargestFile >> 20} MiB; split it");
-        if (stream.CanSeek && stream.Length > LargestFile) throw TooLarge();
+        if (stream.CanSeek && stream.Length > LargestFile)
+            throw TooLarge();
 
         var content = new MemoryStream(stream.CanSeek ? (int)stream.Length : 0);
         Span<byte> buffer = stackalloc byte[16 << 10];
-        for (int read; (read = stream.Read(buffer)) > 0;)
+        for (int read; (read = stream.Read(buffer)) > 0; )
         {
-            if (content.Length + read > LargestFile) throw TooLarge();
+            if (content.Length + read > LargestFile)
+                throw TooLarge();
             content.Write(buffer[..read]);
         }
 
@@ -72,12 +100,17 @@ internal static class InputFiles
 
     /// <summary>Like kubectl, this follows links to files but not to folders, which could loop.</summary>
     private static IEnumerable<string> Walk(string folder, bool skipHidden, Func<string, bool>? isWhole) =>
-        isWhole?.Invoke(folder) == true ? [folder] :
-        from path in Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal)
-        let name = Path.GetFileName(path)
-        where name != ".git" && !(skipHidden && name.StartsWith('.'))
-        from file in Directory.Exists(path)
-            ? new DirectoryInfo(path).LinkTarget is null ? Walk(path, skipHidden, isWhole) : []
-            : HasKnownExtension(name) ? [path] : []
-        select file;
+        isWhole?.Invoke(folder) == true
+            ? [folder]
+            : from path in Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal)
+            let name = Path.GetFileName(path)
+            where name != ".git" && !(skipHidden && name.StartsWith('.'))
+            from file in Directory.Exists(path)
+                ? new DirectoryInfo(path).LinkTarget is null
+                    ? Walk(path, skipHidden, isWhole)
+                    : []
+                : HasKnownExtension(name)
+                    ? [path]
+                    : []
+            select file;
 }

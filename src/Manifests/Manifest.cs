@@ -29,7 +29,8 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
 
     public string? Namespace => (root["metadata"] as Mapping)?.Text("namespace") is { Length: > 0 } name ? name : null;
 
-    public string Name => Request.NameOf((root["metadata"] as Mapping)?.Text("name"), (root["metadata"] as Mapping)?.Text("generateName"))
+    public string Name =>
+        Request.NameOf((root["metadata"] as Mapping)?.Text("name"), (root["metadata"] as Mapping)?.Text("generateName"))
         ?? throw new InputException([ErrorAt(new(FieldPath.Of("metadata", "name"), "is required, as a string"))]);
 
     public JsonElement Written => _written.Exists() ? _written : _written = ToJson().ToElement();
@@ -37,13 +38,15 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     public JsonElement Admitted => AdmittedIn(Namespace ?? ResourceId.None);
 
     /// <summary>The object as admission will see it, with the API server's defaults. Throws if the server could not decode it.</summary>
-    public JsonElement AdmittedIn(string space) => (_admitted.Namespace == space ? _admitted : _admitted = (space, Admit(space))).Value;
+    public JsonElement AdmittedIn(string space) =>
+        (_admitted.Namespace == space ? _admitted : _admitted = (space, Admit(space))).Value;
 
     /// <summary>A stand-in that knows only the file and line, for one that would otherwise be held for long.</summary>
     public Manifest Husk()
     {
         var husk = new Mapping(Line);
-        foreach (var name in new[] { "apiVersion", "kind" }) husk.Set(name, root.Entries[name]);
+        foreach (var name in new[] { "apiVersion", "kind" })
+            husk.Set(name, root.Entries[name]);
         return new(file, husk, null);
     }
 
@@ -58,8 +61,10 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
         var json = ToJson();
         if (json["metadata"] is JsonObject metadata)
         {
-            if (space != ResourceId.None && metadata["namespace"] is var own && (own is null || own.Text() == "")) metadata["namespace"] = space;
-            if (Kind == Kind.Namespace && (metadata["labels"] ??= new JsonObject()) is JsonObject labels) labels[NamespaceSet.NameLabel] = Name;
+            if (space != ResourceId.None && metadata["namespace"] is var own && (own is null || own.Text() == ""))
+                metadata["namespace"] = space;
+            if (Kind == Kind.Namespace && (metadata["labels"] ??= new JsonObject()) is JsonObject labels)
+                labels[NamespaceSet.NameLabel] = Name;
         }
 
         if (KindDefaults.Of(Kind) is { } defaults)

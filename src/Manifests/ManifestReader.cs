@@ -3,7 +3,8 @@ namespace PolicyGate.Manifests;
 /// <summary>Gives the objects that kubectl would take from a file. Bad input throws <see cref="InputException"/>.</summary>
 internal static class ManifestReader
 {
-    public static IEnumerable<Manifest> ReadFile(string path, Stream? standardInput = null) => Read(path, InputFiles.Read(path, standardInput));
+    public static IEnumerable<Manifest> ReadFile(string path, Stream? standardInput = null) =>
+        Read(path, InputFiles.Read(path, standardInput));
 
     public static IEnumerable<Manifest> Read(string file, string text) => Read(file, Encoding.UTF8.GetBytes(text));
 
@@ -40,13 +41,24 @@ internal static class ManifestReader
 
     private static IEnumerable<Manifest> Objects(string file, Node node, InputError? repeat, Mapping? list)
     {
-        if (node is not Mapping map) throw new InputException(file, node.Line, "expected a Kubernetes object, a mapping with apiVersion and kind");
-        if (list?.Text("kind") is { } listKind && map["kind"] is null && map["apiVersion"] is null) map = Typed(map, list, listKind);
+        if (node is not Mapping map)
+            throw new InputException(
+                file,
+                node.Line,
+                "expected a Kubernetes object, a mapping with apiVersion and kind"
+            );
+        if (list?.Text("kind") is { } listKind && map["kind"] is null && map["apiVersion"] is null)
+            map = Typed(map, list, listKind);
         foreach (var name in new[] { "kind", "apiVersion" })
         {
-            if (map.Text(name) is { Length: > 0 }) continue;
+            if (map.Text(name) is { Length: > 0 })
+                continue;
             var near = map.Entries.Keys.FirstOrDefault(key => key != name && Spelling.Nearest(key, [name]) is not null);
-            throw new InputException(file, map.Line, $"this object has no {name}" + (near is null ? "" : $"; is {Prose.Quote(near)} misspelt?"));
+            throw new InputException(
+                file,
+                map.Line,
+                $"this object has no {name}" + (near is null ? "" : $"; is {Prose.Quote(near)} misspelt?")
+            );
         }
 
         // kubectl takes anything with items for a list, whatever its kind says.
@@ -63,8 +75,15 @@ internal static class ManifestReader
     {
         var typed = new Mapping(item.Line);
         typed.Set("apiVersion", list.Entries["apiVersion"]);
-        typed.Set("kind", new(new Scalar(item.Line, listKind.EndsWith("List", StringComparison.Ordinal) ? listKind[..^4] : listKind), item.Line));
-        foreach (var (name, entry) in item.Entries) typed.Set(name, entry);
+        typed.Set(
+            "kind",
+            new(
+                new Scalar(item.Line, listKind.EndsWith("List", StringComparison.Ordinal) ? listKind[..^4] : listKind),
+                item.Line
+            )
+        );
+        foreach (var (name, entry) in item.Entries)
+            typed.Set(name, entry);
         return typed;
     }
 }

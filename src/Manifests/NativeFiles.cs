@@ -16,7 +16,8 @@ internal sealed class NativeFiles
         {
             var document = NativeDocument.Read(manifest.Written, out var problems);
             Errors.AddRange(problems.Select(manifest.ErrorAt));
-            if (document is not null && IsFirst(manifest, null)) _sources[document] = manifest;
+            if (document is not null && IsFirst(manifest, null))
+                _sources[document] = manifest;
         }
 
         var kinds = _sources.Keys.OfType<NativePolicy>().Select(policy => policy.ParamKind).ToHashSet();
@@ -25,7 +26,8 @@ internal sealed class NativeFiles
         {
             try
             {
-                if (IsFirst(manifest, manifest.Namespace)) parameters.Add(manifest.Admitted);
+                if (IsFirst(manifest, manifest.Namespace))
+                    parameters.Add(manifest.Admitted);
             }
             catch (InputException error)
             {
@@ -46,23 +48,34 @@ internal sealed class NativeFiles
     public int Count => _sources.Count;
 
     /// <summary>The policies and bindings that do nothing. While a document is unusable that cannot be told, since it may be the partner.</summary>
-    public IEnumerable<InputError> Idle => Errors.Count > 0 ? [] :
-        from source in _sources
-        let problem = Set.WhyIdle(source.Key)
-        where problem is not null
-        select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
+    public IEnumerable<InputError> Idle =>
+        Errors.Count > 0
+            ? []
+            : from source in _sources
+            let problem = Set.WhyIdle(source.Key)
+            where problem is not null
+            select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
 
     /// <summary>A policy must have one reading, so a repeated key or a second, different object of one name is an error.</summary>
     private bool IsFirst(Manifest manifest, string? space)
     {
-        if (manifest.Repeat is { } repeat) Errors.Add(repeat);
+        if (manifest.Repeat is { } repeat)
+            Errors.Add(repeat);
         var key = (manifest.Kind, space, manifest.Name);
-        if (_seen.TryAdd(key, manifest)) return true;
+        if (_seen.TryAdd(key, manifest))
+            return true;
 
         var first = _seen[key];
         if (!JsonElement.DeepEquals(first.Written, manifest.Written))
         {
-            Errors.Add(manifest.ErrorAt(new(FieldPath.Of("metadata", "name"), $"a different {manifest.Root.Text("kind")} has this name, at {first.File}:{first.Line}")));
+            Errors.Add(
+                manifest.ErrorAt(
+                    new(
+                        FieldPath.Of("metadata", "name"),
+                        $"a different {manifest.Root.Text("kind")} has this name, at {first.File}:{first.Line}"
+                    )
+                )
+            );
         }
 
         return false;

@@ -16,27 +16,34 @@ internal static class ObjectShapes
         Shape.Text.Optional("generateName", ""),
         Shape.Text.Optional("namespace", ""),
         Shape.MapOf(Shape.Text).Optional("labels", ""),
-        Shape.MapOf(Shape.Text).Optional("annotations", ""));
+        Shape.MapOf(Shape.Text).Optional("annotations", "")
+    );
 
-    private static readonly Shape Containers = Shape.ListOf(Loose(Shape.Text.Optional("name", ""), Shape.Text.Required("image", "")));
+    private static readonly Shape Containers = Shape.ListOf(
+        Loose(Shape.Text.Optional("name", ""), Shape.Text.Required("image", ""))
+    );
 
     private static readonly Shape PodSpec = Loose(
         Containers.Required("containers", ""),
         Containers.Optional("initContainers", ""),
         Containers.Optional("ephemeralContainers", ""),
-        Shape.ListOf(Loose(Loose(Shape.Text.Optional("reference", "")).Optional("image", ""))).Optional("volumes", ""));
+        Shape.ListOf(Loose(Loose(Shape.Text.Optional("reference", "")).Optional("image", ""))).Optional("volumes", "")
+    );
 
     public static List<Problem> Problems(Workload workload)
     {
         List<Problem> problems = [];
         void Check(Shape shape, FieldPath? path, bool required = false)
         {
-            if (path is not null && (required || path.In(workload.Content).Exists())) problems.AddRange(shape.Validate(path.In(workload.Content), path));
+            if (path is not null && (required || path.In(workload.Content).Exists()))
+                problems.AddRange(shape.Validate(path.In(workload.Content), path));
         }
 
         Check(Metadata, FieldPath.Of("metadata"));
-        if (workload.Kind.IsWorkload) Check(PodSpec, workload.TemplatePath["spec"], required: true);
-        if (workload.Kind.IsWorkload || workload.Kind == Kind.Autoscaler) Check(Count, workload.ReplicasPath, workload.Kind == Kind.Autoscaler);
+        if (workload.Kind.IsWorkload)
+            Check(PodSpec, workload.TemplatePath["spec"], required: true);
+        if (workload.Kind.IsWorkload || workload.Kind == Kind.Autoscaler)
+            Check(Count, workload.ReplicasPath, workload.Kind == Kind.Autoscaler);
         return problems;
     }
 

@@ -11,9 +11,7 @@ internal sealed class PolicyFile
     private readonly Dictionary<PolicyDocument, Manifest> _sources = [];
     private readonly Dictionary<PolicyDocument, List<InputError>> _defects = [];
 
-    private PolicyFile()
-    {
-    }
+    private PolicyFile() { }
 
     public IReadOnlyCollection<PolicyDocument> Documents => _sources.Keys;
 
@@ -24,11 +22,14 @@ internal sealed class PolicyFile
 
     /// <summary>Why grants were set aside. They stay among the documents, so that denials can name them.</summary>
     public List<InputError> SetAside =>
-    [
-        .. from grant in _defects
-           from defect in grant.Value
-           select defect with { Message = $"grant {grant.Key.Name} is set aside: {defect.Message}" },
-    ];
+        [
+            .. from grant in _defects
+            from defect in grant.Value
+            select defect with
+            {
+                Message = $"grant {grant.Key.Name} is set aside: {defect.Message}",
+            },
+        ];
 
     /// <summary>Throws, with every error, if any document other than a grant is unusable.</summary>
     public static PolicyFile Read(IEnumerable<Manifest> manifests)
@@ -46,9 +47,12 @@ internal sealed class PolicyFile
         {
             foreach (var manifest in open().Where(manifest => manifest.Kind != PolicyTest.Kind))
             {
-                if (manifest.Kind == Kind.Namespace) file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.Admitted;
-                if (IsMeantAsPolicy(manifest)) file.Add(manifest, errors);
-                else file.Others.Add(manifest);
+                if (manifest.Kind == Kind.Namespace)
+                    file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.Admitted;
+                if (IsMeantAsPolicy(manifest))
+                    file.Add(manifest, errors);
+                else
+                    file.Others.Add(manifest);
             }
         }
         catch (InputException error)
@@ -71,7 +75,10 @@ internal sealed class PolicyFile
 
     private void Add(Manifest manifest, List<InputError> errors)
     {
-        var reading = PolicyDocument.Read(manifest.Written, manifest.Repeat is { } repeat ? new(FieldPath.Root, repeat.Message) : null);
+        var reading = PolicyDocument.Read(
+            manifest.Written,
+            manifest.Repeat is { } repeat ? new(FieldPath.Root, repeat.Message) : null
+        );
         var problems = manifest.Repeat is null ? reading.Problems.Select(manifest.ErrorAt) : [manifest.Repeat];
         if (reading.Document is not { } document)
         {
@@ -81,6 +88,7 @@ internal sealed class PolicyFile
 
         // Nothing points into a good bundle's text, which can be many megabytes.
         _sources[document] = document is Engine.Revocations.SignedBundle ? manifest.Husk() : manifest;
-        if (problems.Any()) _defects[document] = [.. problems];
+        if (problems.Any())
+            _defects[document] = [.. problems];
     }
 }

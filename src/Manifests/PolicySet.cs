@@ -9,13 +9,18 @@ internal sealed class PolicySet
 {
     private readonly List<PolicyFile> _files;
 
-    public PolicySet(IReadOnlyList<KeyValuePair<string, PolicyFile>> files, IEnumerable<AcceptedBundle>? remembered = null, Engine.Trust.FetchedKeys? fetched = null)
+    public PolicySet(
+        IReadOnlyList<KeyValuePair<string, PolicyFile>> files,
+        IEnumerable<AcceptedBundle>? remembered = null,
+        Engine.Trust.FetchedKeys? fetched = null
+    )
     {
         Files = files;
         _files = [.. files.Select(file => file.Value)];
         Documents = [.. _files.SelectMany(file => file.Documents)];
         Snapshot = Snapshot.Build(Documents, remembered, fetched: fetched);
-        foreach (var (key, value) in _files.SelectMany(file => file.Objects)) Objects[key] = value;
+        foreach (var (key, value) in _files.SelectMany(file => file.Objects))
+            Objects[key] = value;
     }
 
     /// <summary>Each file with its path.</summary>
@@ -29,7 +34,8 @@ internal sealed class PolicySet
 
     public IEnumerable<InputError> SetAside => _files.SelectMany(file => file.SetAside);
 
-    public IReadOnlyList<InputError> Rejections => [.. Snapshot.Rejections.Select(rejection => SourceOf(rejection.Document).ErrorAt(rejection.Problem))];
+    public IReadOnlyList<InputError> Rejections =>
+        [.. Snapshot.Rejections.Select(rejection => SourceOf(rejection.Document).ErrorAt(rejection.Problem))];
 
     public IEnumerable<Manifest> Others => _files.SelectMany(file => file.Others);
 
@@ -37,7 +43,11 @@ internal sealed class PolicySet
     /// Read when first asked for, and throws if one is unusable. The webhook never asks, so a native policy that only
     /// the API server can evaluate does not hold it up.
     /// </summary>
-    public NativeFiles Native => field ??= new NativeFiles(Others) is var read && read.Errors.Count == 0 ? read : throw new InputException(read.Errors);
+    public NativeFiles Native =>
+        field ??=
+            new NativeFiles(Others) is var read && read.Errors.Count == 0
+                ? read
+                : throw new InputException(read.Errors);
 
     /// <summary>Whether an offline check has anything to apply.</summary>
     public bool HasPolicyToCheck => Native.Set.HasPolicy || Snapshot.HasPolicy;
@@ -47,16 +57,21 @@ internal sealed class PolicySet
     {
         List<InputError> errors = [];
         var set = Read(paths, standardInput, errors);
-        if (errors.Count > 0) throw new InputException(errors);
+        if (errors.Count > 0)
+            throw new InputException(errors);
         return set.Rejections is { Count: > 0 } rejections ? throw new InputException(rejections) : set;
     }
 
     /// <summary>Keeps what is usable, and adds to the errors why the rest is not. Throws only for a path that is missing.</summary>
-    public static PolicySet Read(IEnumerable<string> paths, Stream? standardInput, List<InputError> errors) => new(
-    [
-        .. from path in InputFiles.Expand(paths, skipHidden: true)
-           select KeyValuePair.Create(path, PolicyFile.Read(() => ManifestReader.ReadFile(path, standardInput), errors)),
-    ]);
+    public static PolicySet Read(IEnumerable<string> paths, Stream? standardInput, List<InputError> errors) =>
+        new([
+            .. from path in InputFiles.Expand(paths, skipHidden: true)
+            select KeyValuePair.Create(
+                path,
+                PolicyFile.Read(() => ManifestReader.ReadFile(path, standardInput), errors)
+            ),
+        ]);
 
-    public Manifest SourceOf(PolicyDocument document) => _files.Select(file => file.SourceOf(document)).First(source => source is not null)!;
+    public Manifest SourceOf(PolicyDocument document) =>
+        _files.Select(file => file.SourceOf(document)).First(source => source is not null)!;
 }

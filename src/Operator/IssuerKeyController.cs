@@ -14,17 +14,38 @@ internal sealed class IssuerKeyController(Home home) : Controller
     /// <summary>Why the last fetch failed.</summary>
     public string? Problem { get; private set; }
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
-        if (state.Snapshot.Policy?.GitHub is not { Listed: null } issuer) return null;
-        if (_last is var (known, due) && known == issuer && now < due) return due;
+        if (state.Snapshot.Policy?.GitHub is not { Listed: null } issuer)
+            return null;
+        if (_last is var (known, due) && known == issuer && now < due)
+            return due;
         try
         {
             var (fetched, held) = (await IssuerDiscovery.FetchAsync(issuer, now, cancel), state.Snapshot.FetchedKeys);
-            if (held?.Issuer != issuer.Url || now > held.At + Restamp || !JsonNode.DeepEquals(held.Keys.ToJson(), fetched.Keys.ToJson()))
+            if (
+                held?.Issuer != issuer.Url
+                || now > held.At + Restamp
+                || !JsonNode.DeepEquals(held.Keys.ToJson(), fetched.Keys.ToJson())
+            )
             {
-                var stored = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, IssuerKeyRecord.Name), cancel);
-                await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, IssuerKeyRecord.Name, stored, IssuerKeyRecord.Of(fetched), cancel);
+                var stored = await home.Client.FindAsync(
+                    ApiResource.ConfigMaps.Path(home.Namespace, IssuerKeyRecord.Name),
+                    cancel
+                );
+                await home.Client.SaveAsync(
+                    ApiResource.ConfigMaps,
+                    home.Namespace,
+                    IssuerKeyRecord.Name,
+                    stored,
+                    IssuerKeyRecord.Of(fetched),
+                    cancel
+                );
             }
 
             Problem = null;

@@ -56,12 +56,18 @@ internal static class OperatorHost
     {
         var (client, space) = options.Home;
         var builder = Server.CreateBuilder(options.Listen, LargestRequest, MixedListener.UseTlsOrPlain);
-        if (options.FederationListen is { } second) builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(second, MixedListener.UseTlsOrPlain));
-        builder.Services
-            .AddSingleton(options)
+        if (options.FederationListen is { } second)
+            builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(second, MixedListener.UseTlsOrPlain));
+        builder
+            .Services.AddSingleton(options)
             .AddSingleton(options.Home)
             .AddSingleton(options.Tuf)
-            .AddSingleton(services => new ClusterPolicy(client, space, TimeProvider.System, services.Log<ClusterPolicy>()))
+            .AddSingleton(services => new ClusterPolicy(
+                client,
+                space,
+                TimeProvider.System,
+                services.Log<ClusterPolicy>()
+            ))
             .AddSingleton(services => new LeaderLease(client, space, TimeProvider.System, services.Log<LeaderLease>()))
             .AddSingleton<OperatorMetrics>()
             .AddSingleton<AccessReviews>()
@@ -71,7 +77,12 @@ internal static class OperatorHost
             .AddGate()
             .AddLedger(options)
             .AddFederation(options)
-            .AddLoop<IServiceProvider>((services, stop) => services.GetRequiredService<LeaderLease>().RunAsync(services.GetRequiredService<ReconcileLoop>().RunAsync, stop));
+            .AddLoop<IServiceProvider>(
+                (services, stop) =>
+                    services
+                        .GetRequiredService<LeaderLease>()
+                        .RunAsync(services.GetRequiredService<ReconcileLoop>().RunAsync, stop)
+            );
 
         // The controllers must be listening before the watches start.
         var app = builder.Build();
@@ -82,53 +93,75 @@ internal static class OperatorHost
         return app;
     }
 
-    private static IServiceCollection AddGate(this IServiceCollection services) => services
-        .AddSingleton<StatusWriter>()
-        .AddSingleton<WebhookConfiguration>()
-        .AddController<RegistrationController>()
-        .AddController<CertificateController>()
-        .AddController<BundlePoller>()
-        .AddController<ArchiveController>()
-        .AddController<IssuerKeyController>()
-        .AddController<UseCounts>()
-        .AddController<ScanController>()
-        .AddController<TrustPolicyStatus>()
-        .AddController<GrantStatus>()
-        .AddController<BundleStatus>()
-        .AddController<DenyRuleStatus>()
-        .AddController<TrustedRootController>()
-        .AddController<ImagePolicyStatus>()
-        .AddLoop<UseCounts>((uses, stop) => uses.RunAsync(stop))
-        .AddLoop<WebhookConfiguration>((configuration, stop) => configuration.Watch.RunAsync(stop))
-        .AddLoop<CertificateController>((certificates, stop) => certificates.WebhookSecret.RunAsync(stop));
+    private static IServiceCollection AddGate(this IServiceCollection services) =>
+        services
+            .AddSingleton<StatusWriter>()
+            .AddSingleton<WebhookConfiguration>()
+            .AddController<RegistrationController>()
+            .AddController<CertificateController>()
+            .AddController<BundlePoller>()
+            .AddController<ArchiveController>()
+            .AddController<IssuerKeyController>()
+            .AddController<UseCounts>()
+            .AddController<ScanController>()
+            .AddController<TrustPolicyStatus>()
+            .AddController<GrantStatus>()
+            .AddController<BundleStatus>()
+            .AddController<DenyRuleStatus>()
+            .AddController<TrustedRootController>()
+            .AddController<ImagePolicyStatus>()
+            .AddLoop<UseCounts>((uses, stop) => uses.RunAsync(stop))
+            .AddLoop<WebhookConfiguration>((configuration, stop) => configuration.Watch.RunAsync(stop))
+            .AddLoop<CertificateController>((certificates, stop) => certificates.WebhookSecret.RunAsync(stop));
 
-    private static IServiceCollection AddLedger(this IServiceCollection services, OperatorOptions options) => services
-        .AddSingleton(_ => options.Postgres is { } settings ? LedgerStore.Postgres(settings) : LedgerStore.Sqlite(Path.Combine(options.Data, "ledger.db")))
-        .AddSingleton(provider => new EnforcerLedger(Path.Combine(options.Data, "spool"), new("operator"), provider.GetRequiredService<IMeterFactory>(), provider.Log<EnforcerLedger>()))
-        .AddSingleton<OperatorLedger>()
-        .AddController<LedgerUpkeep>()
-        .AddController<DocumentRecorder>()
-        .AddLoop<OperatorLedger>((ledger, stop) => ledger.RunAsync(stop));
+    private static IServiceCollection AddLedger(this IServiceCollection services, OperatorOptions options) =>
+        services
+            .AddSingleton(_ =>
+                options.Postgres is { } settings
+                    ? LedgerStore.Postgres(settings)
+                    : LedgerStore.Sqlite(Path.Combine(options.Data, "ledger.db"))
+            )
+            .AddSingleton(provider => new EnforcerLedger(
+                Path.Combine(options.Data, "spool"),
+                new("operator"),
+                provider.GetRequiredService<IMeterFactory>(),
+                provider.Log<EnforcerLedger>()
+            ))
+            .AddSingleton<OperatorLedger>()
+            .AddController<LedgerUpkeep>()
+            .AddController<DocumentRecorder>()
+            .AddLoop<OperatorLedger>((ledger, stop) => ledger.RunAsync(stop));
 
-    private static IServiceCollection AddFederation(this IServiceCollection services, OperatorOptions options) => services
-        .AddSingleton<Node>()
-        .AddCertificate(provider => new(provider.GetRequiredService<Node>().Certificate, provider.GetRequiredService<Node>().Secret.RunAsync))
-        .AddSingleton(provider => new Audit(provider.GetRequiredService<OperatorLedger>().Record, TimeProvider.System))
-        .AddSingleton(new Outbox(new(options.Data)))
-        .AddSingleton<TelemetryStore>()
-        .AddSingleton<Inbox>()
-        .AddSingleton<Exchange>()
-        .AddSingleton<PeerRoutes>()
-        .AddSingleton<ConsentRoutes>()
-        .AddController<NodeController>()
-        .AddController<PeerController>()
-        .AddController<OutboxController>()
-        .AddController<TelemetryController>()
-        .AddController<ConsentRevocations>()
-        .AddController<PeerStatus>()
-        .AddController<ConsentStatus>();
+    private static IServiceCollection AddFederation(this IServiceCollection services, OperatorOptions options) =>
+        services
+            .AddSingleton<Node>()
+            .AddCertificate(provider =>
+                new(
+                    provider.GetRequiredService<Node>().Certificate,
+                    provider.GetRequiredService<Node>().Secret.RunAsync
+                )
+            )
+            .AddSingleton(provider => new Audit(
+                provider.GetRequiredService<OperatorLedger>().Record,
+                TimeProvider.System
+            ))
+            .AddSingleton(new Outbox(new(options.Data)))
+            .AddSingleton<TelemetryStore>()
+            .AddSingleton<Inbox>()
+            .AddSingleton<Exchange>()
+            .AddSingleton<PeerRoutes>()
+            .AddSingleton<ConsentRoutes>()
+            .AddController<NodeController>()
+            .AddController<PeerController>()
+            .AddController<OutboxController>()
+            .AddController<TelemetryController>()
+            .AddController<ConsentRevocations>()
+            .AddController<PeerStatus>()
+            .AddController<ConsentStatus>();
 
-    private static IServiceCollection AddController<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] T>(this IServiceCollection services)
+    private static IServiceCollection AddController<
+        [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] T
+    >(this IServiceCollection services)
         where T : Controller =>
         services.AddSingleton<T>().AddSingleton<Controller>(provider => provider.GetRequiredService<T>());
 }

@@ -14,39 +14,74 @@ internal sealed class OperatorMetrics
     public OperatorMetrics(IMeterFactory meters, ClusterPolicy policy, LeaderLease lease, TimeProvider time)
     {
         var meter = meters.Create(Server.MeterName);
-        List<Trial> Trials() => policy.Current is { } snapshot ? [.. snapshot.Grants.All.Select(grant => Standing.Of(snapshot, grant, time.GetUtcNow()))] : [];
+        List<Trial> Trials() =>
+            policy.Current is { } snapshot
+                ? [.. snapshot.Grants.All.Select(grant => Standing.Of(snapshot, grant, time.GetUtcNow()))]
+                : [];
 
-        _failures = meter.CreateCounter<long>("policygate.reconcile.failures", description: "Failed reconciliations, by controller.");
-        meter.CreateObservableGauge("policygate.leader", () => lease.IsLeader ? 1 : 0, description: "1 on the replica that leads.");
+        _failures = meter.CreateCounter<long>(
+            "policygate.reconcile.failures",
+            description: "Failed reconciliations, by controller."
+        );
+        meter.CreateObservableGauge(
+            "policygate.leader",
+            () => lease.IsLeader ? 1 : 0,
+            description: "1 on the replica that leads."
+        );
         meter.CreateObservableGauge(
             "policygate.grants",
-            () => Trials().CountBy(trial => trial.Failure?.Code ?? "authorises").Select(count => Labelled(count.Value, "state", count.Key)),
-            description: "Grants, by whether they authorise or why not.");
+            () =>
+                Trials()
+                    .CountBy(trial => trial.Failure?.Code ?? "authorises")
+                    .Select(count => Labelled(count.Value, "state", count.Key)),
+            description: "Grants, by whether they authorise or why not."
+        );
         meter.CreateObservableGauge(
             "policygate.grant.remaining",
-            () => Trials().Where(trial => trial.Passed).GroupBy(
-                trial => trial.Chain!.Leaf.Verb!.Name,
-                (action, same) => Labelled(same.Min(trial => trial.Chain!.Expires!.Value) - time.GetUtcNow().ToUnixTimeSeconds(), "action", action)),
+            () =>
+                Trials()
+                    .Where(trial => trial.Passed)
+                    .GroupBy(
+                        trial => trial.Chain!.Leaf.Verb!.Name,
+                        (action, same) =>
+                            Labelled(
+                                same.Min(trial => trial.Chain!.Expires!.Value) - time.GetUtcNow().ToUnixTimeSeconds(),
+                                "action",
+                                action
+                            )
+                    ),
             "s",
-            "The time left on the first grant to expire, by action.");
+            "The time left on the first grant to expire, by action."
+        );
         meter.CreateObservableGauge(
-            "policygate.bundle.remaining", () => Freshness(policy.Current, time.GetUtcNow()), "s", "The time until a listed issuer's bundle goes stale.");
+            "policygate.bundle.remaining",
+            () => Freshness(policy.Current, time.GetUtcNow()),
+            "s",
+            "The time until a listed issuer's bundle goes stale."
+        );
         meter.CreateObservableGauge(
             "policygate.scan.violations",
             () => lease.IsLeader ? _scan?.ByRule.Select(count => Labelled(count.Value, "rule", count.Key)) ?? [] : [],
-            description: "Violations in live workloads at the last scan, by rule.");
+            description: "Violations in live workloads at the last scan, by rule."
+        );
         meter.CreateObservableGauge(
             "policygate.scan.age",
-            () => lease.IsLeader && _scan is { } scan ? new[] { new Measurement<double>((time.GetUtcNow() - scan.At).TotalSeconds) } : [],
+            () =>
+                lease.IsLeader && _scan is { } scan
+                    ? new[] { new Measurement<double>((time.GetUtcNow() - scan.At).TotalSeconds) }
+                    : [],
             "s",
-            "The time since the last whole scan.");
+            "The time since the last whole scan."
+        );
     }
 
-    public void Failed(Controller controller) => _failures.Add(1, new KeyValuePair<string, object?>("controller", controller.GetType().Name));
+    public void Failed(Controller controller) =>
+        _failures.Add(1, new KeyValuePair<string, object?>("controller", controller.GetType().Name));
 
     public void Scanned(IReadOnlyDictionary<string, long> byRule, DateTimeOffset at) => _scan = new(byRule, at);
 
-    private static Measurement<long> Labelled(long value, string label, string text) => new(value, new KeyValuePair<string, object?>(label, text));
+    private static Measurement<long> Labelled(long value, string label, string text) =>
+        new(value, new KeyValuePair<string, object?>(label, text));
 
     /// <summary>A required issuer with no bundle has no time left. One whose bundle never expires is not reported.</summary>
     private static IEnumerable<Measurement<long>> Freshness(Snapshot? snapshot, DateTimeOffset now) =>

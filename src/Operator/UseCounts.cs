@@ -13,7 +13,13 @@ internal sealed class UseCounts : Controller
     public UseCounts(Home home, ILogger<UseCounts> log)
     {
         _home = home;
-        _counts = new(home.Client, Installation.StatePath(home.Namespace, ConfigMapUseStore.State), (item, _) => Read(item), () => Changed?.Invoke(), log);
+        _counts = new(
+            home.Client,
+            Installation.StatePath(home.Namespace, ConfigMapUseStore.State),
+            (item, _) => Read(item),
+            () => Changed?.Invoke(),
+            log
+        );
     }
 
     public event Action? Changed;
@@ -24,9 +30,17 @@ internal sealed class UseCounts : Controller
 
     public long Of(Digest grantRef) => _counts.Items?.GetValueOrDefault(UseRecord.NameOf(grantRef))?.Uses ?? 0;
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
-        foreach (var (name, _) in _counts.Items?.Where(count => count.Value.Expires < (now - Grace).ToUnixTimeSeconds()) ?? [])
+        foreach (
+            var (name, _) in _counts.Items?.Where(count => count.Value.Expires < (now - Grace).ToUnixTimeSeconds())
+                ?? []
+        )
         {
             await _home.Client.DeleteAsync(ApiResource.ConfigMaps.Path(_home.Namespace, name), cancel);
         }

@@ -3,9 +3,16 @@ using PolicyGate.Images;
 namespace PolicyGate.Webhook;
 
 /// <summary>Runs the engine, does the I/O that it turns out to need, and runs it again with the answers.</summary>
-internal sealed class Admission(IPolicySource source, UseCounter? counter, ImageVerifier images, TimeProvider time, Receipts? receipts)
+internal sealed class Admission(
+    IPolicySource source,
+    UseCounter? counter,
+    ImageVerifier images,
+    TimeProvider time,
+    Receipts? receipts
+)
 {
-    private const string NoStore = "this webhook has nowhere to count uses; run it with --state DIR or against a cluster";
+    private const string NoStore =
+        "this webhook has nowhere to count uses; run it with --state DIR or against a cluster";
 
     private readonly ArrivingGrants _arriving = new(source, time);
 
@@ -22,11 +29,15 @@ internal sealed class Admission(IPolicySource source, UseCounter? counter, Image
     {
         var facts = new GatheredFacts(source, images.Gather()) { CannotCount = counter is null ? NoStore : null };
         var decision = Decide(snapshot, request, facts);
-        if (facts.IsComplete && decision.Spends.Count == 0) return decision;
+        if (facts.IsComplete && decision.Spends.Count == 0)
+            return decision;
 
         // Each round learns an object or a count that the last one lacked, so the rounds end.
         using var deadline = new CancellationTokenSource(patience, time);
-        while (await facts.FetchMissingAsync(deadline.Token) || !await SpendAsync(decision, request.DryRun, facts, deadline.Token))
+        while (
+            await facts.FetchMissingAsync(deadline.Token)
+            || !await SpendAsync(decision, request.DryRun, facts, deadline.Token)
+        )
         {
             decision = Decide(snapshot, request, facts);
         }
@@ -38,10 +49,15 @@ internal sealed class Admission(IPolicySource source, UseCounter? counter, Image
     {
         if (request.Kind.Group == PolicyDocument.Group)
         {
-            return _arriving.Admit(request, arriving => DocumentReview.Decide(snapshot ?? Snapshot.Empty, request, time.GetUtcNow(), facts, arriving));
+            return _arriving.Admit(
+                request,
+                arriving =>
+                    DocumentReview.Decide(snapshot ?? Snapshot.Empty, request, time.GetUtcNow(), facts, arriving)
+            );
         }
 
-        if (snapshot is null) return Gate.WithoutPolicy(request);
+        if (snapshot is null)
+            return Gate.WithoutPolicy(request);
         var decision = Gate.Decide(snapshot, request, time.GetUtcNow(), facts);
         return source.IsStale ? Unconfirmed.Decide(snapshot, decision) : decision;
     }
@@ -49,10 +65,12 @@ internal sealed class Admission(IPolicySource source, UseCounter? counter, Image
     /// <summary>False if the uses could not be spent. The facts then say why.</summary>
     private async Task<bool> SpendAsync(Decision decision, bool dryRun, GatheredFacts facts, CancellationToken cancel)
     {
-        if (decision.Spends is not { Count: > 0 } allowances) return true;
+        if (decision.Spends is not { Count: > 0 } allowances)
+            return true;
         try
         {
-            if (await counter!.SpendAsync(allowances, dryRun, cancel) is not var (grantRef, count)) return true;
+            if (await counter!.SpendAsync(allowances, dryRun, cancel) is not var (grantRef, count))
+                return true;
             facts.Learn(grantRef, count);
         }
         catch (Exception error) when (error is UseStoreException or OperationCanceledException)

@@ -14,7 +14,8 @@ internal sealed class ArrivingGrants
         _time = time;
         source.Changed += snapshot =>
         {
-            lock (_grants) _grants.RemoveAll(arrival => snapshot.Grants.Find(arrival.Grant.Ref) is not null);
+            lock (_grants)
+                _grants.RemoveAll(arrival => snapshot.Grants.Find(arrival.Grant.Ref) is not null);
         };
     }
 
@@ -24,7 +25,8 @@ internal sealed class ArrivingGrants
         {
             _grants.RemoveAll(arrival => _time.GetElapsedTime(arrival.Since) > Patience);
             var decision = decide(_grants.Select(arrival => arrival.Grant));
-            if (decision is { Allowed: true, Document: Grant grant } && !request.DryRun) _grants.Add((grant, _time.GetTimestamp()));
+            if (decision is { Allowed: true, Document: Grant grant } && !request.DryRun)
+                _grants.Add((grant, _time.GetTimestamp()));
             return decision;
         }
     }

@@ -24,8 +24,10 @@ internal sealed class GatheredFacts(IPolicySource source, GatheredImages images)
 
     public Sighting Find(ObjectKey key)
     {
-        if (_fetched is not null && _fetched.TryGetValue(key, out var fetched)) return fetched;
-        if (source.Peek(key) is { } known) return known;
+        if (_fetched is not null && _fetched.TryGetValue(key, out var fetched))
+            return fetched;
+        if (source.Peek(key) is { } known)
+            return known;
         (Missing ??= []).Add(key);
         return new(default, "it has not been fetched");
     }
@@ -35,9 +37,11 @@ internal sealed class GatheredFacts(IPolicySource source, GatheredImages images)
     /// <summary>False if nothing was missing. Objects come first, so that a silent registry cannot use up an owner's time.</summary>
     public async Task<bool> FetchMissingAsync(CancellationToken cancel)
     {
-        if (Missing is not { } keys) return await images.FetchMissingAsync(cancel);
+        if (Missing is not { } keys)
+            return await images.FetchMissingAsync(cancel);
         Missing = null;
-        foreach (var key in keys) (_fetched ??= [])[key] = await source.FetchAsync(key, cancel);
+        foreach (var key in keys)
+            (_fetched ??= [])[key] = await source.FetchAsync(key, cancel);
         return true;
     }
 }

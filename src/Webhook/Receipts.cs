@@ -11,7 +11,12 @@ namespace PolicyGate.Webhook;
 /// <param name="Capacity">The most bytes that it holds.</param>
 /// <param name="AdmitUnrecorded">Warn instead of denying when a receipt cannot be written.</param>
 /// <param name="Operator">Where to ship it, and the cluster that vouches for both ends. Null keeps it here.</param>
-internal sealed record LedgerOptions(string Folder, long Capacity, bool AdmitUnrecorded, (Uri Url, Home Home)? Operator);
+internal sealed record LedgerOptions(
+    string Folder,
+    long Capacity,
+    bool AdmitUnrecorded,
+    (Uri Url, Home Home)? Operator
+);
 
 /// <summary>Gives each decision its receipt before it is answered. Shipping goes on beside admission, which never waits for it.</summary>
 internal sealed class Receipts : IDisposable
@@ -23,10 +28,17 @@ internal sealed class Receipts : IDisposable
     private readonly ILogger _log;
     private (string Authority, HttpClient Http)? _operator;
 
-    public Receipts(LedgerOptions options, EnforcerLedger ledger, IPolicySource policy, TimeProvider time, ILogger<Receipts> log)
+    public Receipts(
+        LedgerOptions options,
+        EnforcerLedger ledger,
+        IPolicySource policy,
+        TimeProvider time,
+        ILogger<Receipts> log
+    )
     {
         (_options, _ledger, _policy, _time, _log) = (options, ledger, policy, time, log);
-        if (options.Operator is null) ledger.Open(null, policy.Current ?? Snapshot.Empty);
+        if (options.Operator is null)
+            ledger.Open(null, policy.Current ?? Snapshot.Empty);
 
         // The digest of a large policy takes a while, and no request should wait for it.
         policy.Changed += snapshot => _ = snapshot.Digest;
@@ -35,23 +47,30 @@ internal sealed class Receipts : IDisposable
     public bool IsOpen => _ledger.Spool is not null;
 
     /// <summary>The decision to answer with.</summary>
-    public Decision Record(Snapshot snapshot, Request request, Decision decision) => _ledger.Spool is { } spool
-        ? new Recorder(spool, _options.AdmitUnrecorded).Record(snapshot, snapshot.Digest, request, decision, _time.GetUtcNow()).Decision
-        : Unrecorded.Decide(snapshot, request, decision, _options.AdmitUnrecorded);
+    public Decision Record(Snapshot snapshot, Request request, Decision decision) =>
+        _ledger.Spool is { } spool
+            ? new Recorder(spool, _options.AdmitUnrecorded)
+                .Record(snapshot, snapshot.Digest, request, decision, _time.GetUtcNow())
+                .Decision
+            : Unrecorded.Decide(snapshot, request, decision, _options.AdmitUnrecorded);
 
-    public Task RunAsync(CancellationToken stop) => _options.Operator is var (url, home)
-        ? _ledger.ShipAsync(
-            new(home.Client, ApiResource.Secrets, home.Namespace, Installation.LedgerSecret, _log),
-            () => _policy.Current,
-            spool => new(spool, (batch, cancel) => SendAsync(url, home, batch, cancel)),
-            stop)
-        : Task.CompletedTask;
+    public Task RunAsync(CancellationToken stop) =>
+        _options.Operator is var (url, home)
+            ? _ledger.ShipAsync(
+                new(home.Client, ApiResource.Secrets, home.Namespace, Installation.LedgerSecret, _log),
+                () => _policy.Current,
+                spool => new(spool, (batch, cancel) => SendAsync(url, home, batch, cancel)),
+                stop
+            )
+            : Task.CompletedTask;
 
     public void Dispose() => _operator?.Http.Dispose();
 
     private async Task<Ingested> SendAsync(Uri url, Home home, Batch batch, CancellationToken cancel)
     {
-        var authority = (_policy as ClusterPolicy)?.OperatorAuthority ?? throw new LedgerException("the operator has not published its CA yet");
+        var authority =
+            (_policy as ClusterPolicy)?.OperatorAuthority
+            ?? throw new LedgerException("the operator has not published its CA yet");
         if (_operator?.Authority != authority)
         {
             _operator?.Http.Dispose();

@@ -19,7 +19,12 @@ namespace PolicyGate.Webhook;
 /// <param name="Certificate">What to serve with.</param>
 /// <param name="Policy">Makes the policy source, once there is a log for it.</param>
 /// <param name="Uses">Where uses are counted. Without it, maxUses is unenforceable.</param>
-internal sealed record WebhookOptions(ListenAddress Listen, Func<ILoggerFactory, ServingCertificate> Certificate, Func<ILoggerFactory, IPolicySource> Policy, IUseStore? Uses)
+internal sealed record WebhookOptions(
+    ListenAddress Listen,
+    Func<ILoggerFactory, ServingCertificate> Certificate,
+    Func<ILoggerFactory, IPolicySource> Policy,
+    IUseStore? Uses
+)
 {
     /// <summary>If set, only a client with a certificate from one of these may send reviews.</summary>
     public X509ChainPolicy? ClientAuthorities { get; init; }
@@ -36,46 +41,76 @@ internal static class WebhookHost
 {
     public static WebApplication Build(WebhookOptions options)
     {
-        var builder = Server.CreateBuilder(options.Listen, ValidateEndpoint.LargestReview, listen =>
-            listen.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = _ => new(Handshake(listen.ApplicationServices.GetRequiredService<ServingCertificate>(), options)) }));
+        var builder = Server.CreateBuilder(
+            options.Listen,
+            ValidateEndpoint.LargestReview,
+            listen =>
+                listen.UseHttps(
+                    new TlsHandshakeCallbackOptions
+                    {
+                        OnConnection = _ =>
+                            new(
+                                Handshake(listen.ApplicationServices.GetRequiredService<ServingCertificate>(), options)
+                            ),
+                    }
+                )
+        );
         var draining = new Draining(options.Drain, TimeProvider.System);
-        builder.Services
-            .Configure<HostOptions>(host => host.ShutdownTimeout = options.Drain + TimeSpan.FromSeconds(15))
+        builder
+            .Services.Configure<HostOptions>(host => host.ShutdownTimeout = options.Drain + TimeSpan.FromSeconds(15))
             .AddSingleton<IHostedService>(draining)
             .AddCertificate(services => options.Certificate(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => options.Policy(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => new Admission(
-                services.GetRequiredService<IPolicySource>(), options.Uses is null ? null : new(options.Uses), options.Images, TimeProvider.System, services.GetService<Receipts>()))
+                services.GetRequiredService<IPolicySource>(),
+                options.Uses is null ? null : new(options.Uses),
+                options.Images,
+                TimeProvider.System,
+                services.GetService<Receipts>()
+            ))
             .AddSingleton<WebhookMetrics>()
             .AddSingleton<ValidateEndpoint>()
             .AddLoop<IPolicySource>((source, stop) => source.RunAsync(stop));
         if (options.Ledger is { } ledger)
         {
-            builder.Services
-                .AddSingleton(ledger)
+            builder
+                .Services.AddSingleton(ledger)
                 .AddSingleton(services => new EnforcerLedger(
-                    ledger.Folder, new("webhook") { Capacity = ledger.Capacity }, services.GetRequiredService<IMeterFactory>(), services.Log<EnforcerLedger>()))
+                    ledger.Folder,
+                    new("webhook") { Capacity = ledger.Capacity },
+                    services.GetRequiredService<IMeterFactory>(),
+                    services.Log<EnforcerLedger>()
+                ))
                 .AddSingleton<Receipts>()
                 .AddLoop<Receipts>((receipts, stop) => receipts.RunAsync(stop));
         }
 
         var app = builder.Build();
-        var (source, endpoint) = (app.Services.GetRequiredService<IPolicySource>(), new Intake(app.Services.GetRequiredService<ValidateEndpoint>().HandleAsync));
-        app.Use(next => context =>
-        {
-            // Closing each connection moves the API server on to another replica.
-            if (draining.HasStarted) context.Response.Headers.Connection = "close";
-            if (context.Request.Path != "/validate") return next(context);
-            return options.ClientAuthorities is null || context.Connection.ClientCertificate is not null
-                ? endpoint.HandleAsync(context)
-                : context.ReplyAsync(StatusCodes.Status401Unauthorized, "a client certificate is required");
-        });
+        var (source, endpoint) = (
+            app.Services.GetRequiredService<IPolicySource>(),
+            new Intake(app.Services.GetRequiredService<ValidateEndpoint>().HandleAsync)
+        );
+        app.Use(next =>
+            context =>
+            {
+                // Closing each connection moves the API server on to another replica.
+                if (draining.HasStarted)
+                    context.Response.Headers.Connection = "close";
+                if (context.Request.Path != "/validate")
+                    return next(context);
+                return options.ClientAuthorities is null || context.Connection.ClientCertificate is not null
+                    ? endpoint.HandleAsync(context)
+                    : context.ReplyAsync(StatusCodes.Status401Unauthorized, "a client certificate is required");
+            }
+        );
         var receipts = app.Services.GetService<Receipts>();
-        app.UseProbes(() => draining.HasStarted ? "shutting down"
+        app.UseProbes(() =>
+            draining.HasStarted ? "shutting down"
             : source.Current is null ? "no whole policy snapshot yet; see the log"
             : source.IsStale ? "out of touch with the API server; see the log"
             : receipts is { IsOpen: false } ? "waiting for the operator to make the ledger's key"
-            : null);
+            : null
+        );
         return app;
     }
 
@@ -84,16 +119,19 @@ internal static class WebhookHost
     {
         var tls = new SslServerAuthenticationOptions
         {
-            ServerCertificateContext = certificate.Current ?? throw new AuthenticationException("There is no serving certificate yet."),
+            ServerCertificateContext =
+                certificate.Current ?? throw new AuthenticationException("There is no serving certificate yet."),
 
             // With HTTP/1.1, a draining replica can close each connection after its answer.
             ApplicationProtocols = [SslApplicationProtocol.Http11],
         };
-        if (options.ClientAuthorities is not { } authorities) return tls;
+        if (options.ClientAuthorities is not { } authorities)
+            return tls;
 
         tls.ClientCertificateRequired = true;
         tls.CertificateChainPolicy = authorities.Clone();
-        tls.RemoteCertificateValidationCallback = (_, brought, _, errors) => brought is null || errors == SslPolicyErrors.None;
+        tls.RemoteCertificateValidationCallback = (_, brought, _, errors) =>
+            brought is null || errors == SslPolicyErrors.None;
         return tls;
     }
 }

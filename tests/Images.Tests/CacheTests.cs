@@ -70,8 +70,10 @@ public class CacheTests(SharedShop shared)
             await deadline.CancelAsync();
             return await answer.Task;
         };
-        (await gate.DecideBy(Requests.Write(Pod(shared.Signed), null, new("alice", [])), deadline.Token))
-            .Is("image_unverifiable", "did not answer in time");
+        (await gate.DecideBy(Requests.Write(Pod(shared.Signed), null, new("alice", [])), deadline.Token)).Is(
+            "image_unverifiable",
+            "did not answer in time"
+        );
 
         answer.SetResult(null);
         (await gate.Deploy(shared.Signed)).Is("allowed");
@@ -85,7 +87,10 @@ public class CacheTests(SharedShop shared)
         foreach (var key in new[] { "a", "b", "a", "c" })
         {
             await cache.GetAsync(
-                key, default, _ => Task.FromResult(new Held<string>(key, default, DateTimeOffset.MaxValue, 1)));
+                key,
+                default,
+                _ => Task.FromResult(new Held<string>(key, default, DateTimeOffset.MaxValue, 1))
+            );
         }
 
         Assert.Equal(("a", null, "c"), (cache.Peek("a")?.Value, cache.Peek("b")?.Value, cache.Peek("c")?.Value));

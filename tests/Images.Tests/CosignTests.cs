@@ -17,8 +17,10 @@ public class CosignTests(SharedShop shared)
 
         (await gate.Deploy(signed)).Is("allowed");
         (await gate.Deploy(await Shop.Open.PushImage())).Is("image_unsigned", "has no signature");
-        (await gate.Deploy(await Shop.Signed(legacy, Shop.Theirs)))
-            .Is("image_unsigned", "none of the policy's keys made it");
+        (await gate.Deploy(await Shop.Signed(legacy, Shop.Theirs))).Is(
+            "image_unsigned",
+            "none of the policy's keys made it"
+        );
         (await gate.Deploy(copy)).Is("image_unsigned", "it is about another image");
     }
 
@@ -38,7 +40,13 @@ public class CosignTests(SharedShop shared)
         await Shop.Ours.Attest(image, Provenance, Yaml("{builder: {id: ci}, until: '2027-01-01T00:30:00Z'}"), legacy);
         await Shop.Open.CopySignatures(image, copy, legacy ? ".att" : "");
         Enforcer Demanding(string condition, string type = Provenance) =>
-            new(Shop.Policy().With("spec.attestations", new JsonArray(new JsonObject { ["predicateType"] = type, ["condition"] = condition })));
+            new(
+                Shop.Policy()
+                    .With(
+                        "spec.attestations",
+                        new JsonArray(new JsonObject { ["predicateType"] = type, ["condition"] = condition })
+                    )
+            );
 
         using var gate = Demanding("predicate.builder.id == 'ci' && now < timestamp(predicate.until)");
         (await gate.Deploy(image)).Is("allowed");
@@ -47,16 +55,19 @@ public class CosignTests(SharedShop shared)
         (await gate.Deploy(image)).Is("image_unsigned", "is false");
 
         (await Demanding("predicate.missing == 1").Deploy(image)).Is("image_unsigned", "failed: no such key");
-        (await Demanding("true", "https://other.example").Deploy(image))
-            .Is("image_unsigned", "has no attestation of type https://other.example");
+        (await Demanding("true", "https://other.example").Deploy(image)).Is(
+            "image_unsigned",
+            "has no attestation of type https://other.example"
+        );
         (await new Enforcer(Shop.Policy()).Deploy(image)).Is("image_unsigned", "has no signature");
     }
 
     [Fact]
     public async Task A_second_signer_in_good_standing_outweighs_a_revoked_one()
     {
-        using var gate =
-            new Enforcer(Shop.Policy().With("spec.authorities.1", new JsonObject { ["key"] = Shop.Theirs.PublicKey }));
+        using var gate = new Enforcer(
+            Shop.Policy().With("spec.authorities.1", new JsonObject { ["key"] = Shop.Theirs.PublicKey })
+        );
         var image = await Shop.Signed();
         gate.World.Bundle(1, [gate.World.Entry("key", Shop.Ours.Fingerprint())]);
         (await gate.Deploy(image)).Is("revoked", Shop.Ours.Fingerprint());

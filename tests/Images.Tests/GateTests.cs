@@ -17,8 +17,9 @@ public sealed class GateTests : IDisposable
         _sidecar = $"{_shop.Open.Host}/shop/sidecar@{Digest.Of([])}";
         _gate = new(_shop.Policy().With("spec.authorities.1", new JsonObject { ["key"] = _shop.Theirs.PublicKey }));
         _gate.AnswerAll(HttpStatusCode.ServiceUnavailable);
-        _gate.World.Known[new(Kind.ReplicaSet, "shop", "web")] =
-            Workload("ReplicaSet", _image).With("metadata.uid", "u1").Admitted();
+        _gate.World.Known[new(Kind.ReplicaSet, "shop", "web")] = Workload("ReplicaSet", _image)
+            .With("metadata.uid", "u1")
+            .Admitted();
     }
 
     public static TheoryData<string> Kinds => [.. WorkloadKinds];
@@ -30,31 +31,47 @@ public sealed class GateTests : IDisposable
     [Theory, MemberData(nameof(Kinds))]
     public async Task Every_image_of_every_workload_kind_is_found_at_its_field(string kind)
     {
-        var spec = Yaml($$"""
+        var spec = Yaml(
+            $$"""
             {initContainers: [{name: i, image: '{{_image}}'}], containers: [{name: free, image: other}, {name: c, image: '{{_image}}'}],
              volumes: [{name: v, image: {reference: '{{_image}}'} }]}
-            """);
+            """
+        );
         var content = Wrap(kind, "web", spec);
         var findings = (await Write(content)).Findings;
         Assert.Equal(3, findings.Select(finding => finding.Field).Distinct().Count());
-        Assert.All(findings, finding => Assert.Equal((_image, "signed"), (finding.Field!.In(content.ToElement()).Text(), finding.Rule)));
+        Assert.All(
+            findings,
+            finding => Assert.Equal((_image, "signed"), (finding.Field!.In(content.ToElement()).Text(), finding.Rule))
+        );
     }
 
     [Fact]
     public async Task A_custom_kind_with_a_pod_template_is_checked() =>
-        (await Write(Deployment(image: _image).With("apiVersion", "acme.example/v1").With("kind", "Rollout")))
-            .Is("image_unverifiable");
+        (await Write(Deployment(image: _image).With("apiVersion", "acme.example/v1").With("kind", "Rollout"))).Is(
+            "image_unverifiable"
+        );
 
     [Fact]
     public async Task An_ephemeral_container_is_checked_in_both_forms_and_its_pod_is_not()
     {
         var added = $"[{{name: debug, image: '{_sidecar}'}}]";
         var whole = await Write(
-            Pod(_image).WithYaml("spec.ephemeralContainers", added), Pod(_image), subResource: "ephemeralcontainers");
+            Pod(_image).WithYaml("spec.ephemeralContainers", added),
+            Pod(_image),
+            subResource: "ephemeralcontainers"
+        );
         Assert.Equal("spec.ephemeralContainers[0].image", Assert.Single(whole.Findings).Field!.ToString());
 
         _gate.World.Known[new(Kind.Pod, "shop", "web")] = Pod(_image).Admitted();
-        var part = await _gate.Decide(Requests.Sub(Kind.Pod, "ephemeralcontainers", Operation.Update, $"{{metadata: {{name: web}}, ephemeralContainers: {added}}}"));
+        var part = await _gate.Decide(
+            Requests.Sub(
+                Kind.Pod,
+                "ephemeralcontainers",
+                Operation.Update,
+                $"{{metadata: {{name: web}}, ephemeralContainers: {added}}}"
+            )
+        );
         Assert.Equal("ephemeralContainers[0].image", Assert.Single(part.Findings).Field!.ToString());
     }
 
@@ -75,8 +92,10 @@ public sealed class GateTests : IDisposable
         _gate.World.Known[new(Kind.Deployment, "shop", "web")] = Deployment(1, _image).Admitted();
         (await Write(Deployment(2, _image), Deployment(1, _image))).Is("image_unverifiable");
         (await _gate.Decide(Requests.Scale(1, 2))).Is("image_unverifiable");
-        (await _gate.Decide(Requests.Scale(1, 2, Requests.ControllerPrefix + "horizontal-pod-autoscaler")))
-            .Is("allowed", "the stored object");
+        (await _gate.Decide(Requests.Scale(1, 2, Requests.ControllerPrefix + "horizontal-pod-autoscaler"))).Is(
+            "allowed",
+            "the stored object"
+        );
     }
 
     [Fact]
@@ -84,9 +103,16 @@ public sealed class GateTests : IDisposable
     {
         (await Write(Child, user: ReplicaSets)).Is("allowed", "its owner replicaset.apps/web");
         (await Write(Child)).Is("image_unverifiable");
-        (await Write(Child.With("metadata.ownerReferences.0.uid", "u2"), user: ReplicaSets))
-            .Is("image_unverifiable", "could not be consulted");
-        (await Write(Child.WithYaml("spec.containers.1", $"{{name: injected, image: '{_sidecar}'}}"), user: ReplicaSets)).Is("image_unverifiable", _sidecar);
+        (await Write(Child.With("metadata.ownerReferences.0.uid", "u2"), user: ReplicaSets)).Is(
+            "image_unverifiable",
+            "could not be consulted"
+        );
+        (
+            await Write(
+                Child.WithYaml("spec.containers.1", $"{{name: injected, image: '{_sidecar}'}}"),
+                user: ReplicaSets
+            )
+        ).Is("image_unverifiable", _sidecar);
     }
 
     [Fact]
@@ -109,8 +135,13 @@ public sealed class GateTests : IDisposable
     [Fact]
     public async Task Every_covering_policy_applies_at_its_own_enforcement_outside_exempt_namespaces()
     {
-        _gate.World.Set("exempt", "{namespaces: [free]}").Add(_shop.Policy(name: "trial").With("spec.enforcement", "Warn"));
-        Assert.Equal([("signed", Severity.Error), ("trial", Severity.Warning)], (await _gate.Deploy(_image)).Findings.Select(each => (each.Rule!, each.Severity)));
+        _gate
+            .World.Set("exempt", "{namespaces: [free]}")
+            .Add(_shop.Policy(name: "trial").With("spec.enforcement", "Warn"));
+        Assert.Equal(
+            [("signed", Severity.Error), ("trial", Severity.Warning)],
+            (await _gate.Deploy(_image)).Findings.Select(each => (each.Rule!, each.Severity))
+        );
         Assert.Empty((await _gate.Deploy(_image, "free")).Findings);
     }
 
@@ -122,9 +153,15 @@ public sealed class GateTests : IDisposable
     }
 
     private void Revoke(params Cosign[] signers) =>
-        _gate.World.Bundle(signers.Length, [.. signers.Select(signer => _gate.World.Entry("key", signer.Fingerprint()))]);
+        _gate.World.Bundle(
+            signers.Length,
+            [.. signers.Select(signer => _gate.World.Entry("key", signer.Fingerprint()))]
+        );
 
     private Task<Decision> Write(
-        JsonObject content, JsonObject? old = null, string user = "alice", string subResource = "") =>
-        _gate.Decide(Requests.Write(content, old, new(user, []), subResource: subResource));
+        JsonObject content,
+        JsonObject? old = null,
+        string user = "alice",
+        string subResource = ""
+    ) => _gate.Decide(Requests.Write(content, old, new(user, []), subResource: subResource));
 }

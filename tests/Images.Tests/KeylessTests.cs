@@ -18,8 +18,10 @@ public class KeylessTests(SharedShop shared)
         using var gate = new Enforcer(Policy);
         var image = await Signed(_sigstore, legacy);
         (await gate.Deploy(image)).Is("allowed");
-        (await gate.Deploy(await Signed(_sigstore, legacy, "https://ci.example/other")))
-            .Is("image_unsigned", "it is by https://ci.example/other");
+        (await gate.Deploy(await Signed(_sigstore, legacy, "https://ci.example/other"))).Is(
+            "image_unsigned",
+            "it is by https://ci.example/other"
+        );
         (await gate.Deploy(await Signed(new(), legacy))).Is("image_unsigned");
 
         gate.World.Bundle(1, [gate.World.Entry("subject", LocalSigstore.Builder)]);
@@ -32,7 +34,11 @@ public class KeylessTests(SharedShop shared)
     [InlineData(@"https://ci\.example/shop|other", "image_unsigned")]
     public async Task A_subject_pattern_must_match_the_whole_subject(string pattern, string verdict)
     {
-        using var gate = new Enforcer(Policy.With("spec.authorities.0.keyless.subject", null).With("spec.authorities.0.keyless.subjectPattern", pattern));
+        using var gate = new Enforcer(
+            Policy
+                .With("spec.authorities.0.keyless.subject", null)
+                .With("spec.authorities.0.keyless.subjectPattern", pattern)
+        );
         (await gate.Deploy(await Signed(_sigstore, legacy: false))).Is(verdict);
     }
 
@@ -42,8 +48,14 @@ public class KeylessTests(SharedShop shared)
         var other = await Registry.PushImage();
         await Fails(image => _sigstore.Bundle(image, issuer: "https://other.example"), "of https://other.example");
         await Fails(_ => _sigstore.Bundle(other), "it is about another image");
-        await Fails(image => _sigstore.Bundle(image).With("verificationMaterial.tlogEntries.0.inclusionProof.checkpoint", null), "transparency log");
-        await Fails(image => _sigstore.Bundle(image).With("verificationMaterial.certificate.rawBytes", "AAAA"), "a bundle does not count");
+        await Fails(
+            image => _sigstore.Bundle(image).With("verificationMaterial.tlogEntries.0.inclusionProof.checkpoint", null),
+            "transparency log"
+        );
+        await Fails(
+            image => _sigstore.Bundle(image).With("verificationMaterial.certificate.rawBytes", "AAAA"),
+            "a bundle does not count"
+        );
 
         async Task Fails(Func<string, JsonObject> bundle, string reason)
         {
@@ -69,16 +81,20 @@ public class KeylessTests(SharedShop shared)
         var image = await Registry.PushImage();
         var (content, annotations) = _sigstore.LegacyAttestation(image, "urn:built");
         await Registry.AttachLegacy(image, ".att", content, annotations);
-        (await new Enforcer(Policy.WithYaml("spec.attestations", "[{predicateType: 'urn:built'}]")).Deploy(image))
-            .Is("allowed");
+        (await new Enforcer(Policy.WithYaml("spec.attestations", "[{predicateType: 'urn:built'}]")).Deploy(image)).Is(
+            "allowed"
+        );
     }
 
     [Fact]
     public async Task A_root_file_that_cannot_be_read_stops_only_keyless_signatures_and_only_until_it_can()
     {
         var file = Path.Combine(shared.Shop.Folder, "late-root.json");
-        using var gate = new Enforcer(Policy.With("spec.trustedRoot", new JsonObject { ["file"] = file })
-            .With("spec.authorities.1", new JsonObject { ["key"] = shared.Shop.Ours.PublicKey }));
+        using var gate = new Enforcer(
+            Policy
+                .With("spec.trustedRoot", new JsonObject { ["file"] = file })
+                .With("spec.authorities.1", new JsonObject { ["key"] = shared.Shop.Ours.PublicKey })
+        );
         var image = await Signed(_sigstore, legacy: false);
         (await gate.Deploy(image)).Is("image_unverifiable", "late-root.json could not be read");
         (await gate.Deploy(shared.Signed)).Is("allowed");
@@ -92,7 +108,12 @@ public class KeylessTests(SharedShop shared)
     public async Task A_root_from_tuf_is_fetched_on_first_use_followed_and_never_rolled_back_or_forged()
     {
         using var tuf = new LocalTuf();
-        using var gate = new Enforcer(Policy.With("spec.trustedRoot", null).With("spec.trustedRoot.tuf.mirror", tuf.Mirror).With("spec.trustedRoot.tuf.root", tuf.Root));
+        using var gate = new Enforcer(
+            Policy
+                .With("spec.trustedRoot", null)
+                .With("spec.trustedRoot.tuf.mirror", tuf.Mirror)
+                .With("spec.trustedRoot.tuf.root", tuf.Root)
+        );
         var image = await Signed(_sigstore, legacy: false);
         Assert.Empty(gate.Calls);
 
@@ -116,7 +137,11 @@ public class KeylessTests(SharedShop shared)
     {
         var image = await Registry.PushImage();
         var (content, annotations) = by.LegacySignature(image, subject);
-        await (legacy ? Registry.AttachLegacy(image, ".sig", content, annotations) : Registry.AttachBundle(image, by.Bundle(image, subject)));
+        await (
+            legacy
+                ? Registry.AttachLegacy(image, ".sig", content, annotations)
+                : Registry.AttachBundle(image, by.Bundle(image, subject))
+        );
         return image;
     }
 }

@@ -4,8 +4,11 @@ namespace PolicyGate.Images.Tests;
 
 public class PolicyTests
 {
-    private static readonly JsonObject Valid =
-        PolicyDocument.Write("ImagePolicy", "signed", Yaml("{images: [acme.example/shop/*, nginx], authorities: [{keyless: {issuer: i, subject: s}}]}"));
+    private static readonly JsonObject Valid = PolicyDocument.Write(
+        "ImagePolicy",
+        "signed",
+        Yaml("{images: [acme.example/shop/*, nginx], authorities: [{keyless: {issuer: i, subject: s}}]}")
+    );
 
     [Theory]
     [InlineData("authorities", "[]", "must not be empty")]
@@ -15,7 +18,11 @@ public class PolicyTests
     [InlineData("authorities", "[{keyless: {subject: s}}]", "issuer: is required")]
     [InlineData("authorities", "[{keyless: {issuer: i, subjectPattern: 'a)|(b'}}]", "invalid regular expression")]
     [InlineData("images", "['acme.example/web:1']", "leave out the tag")]
-    [InlineData("attestations", "[{predicateType: t, condition: 'predicat.a'}]", "spec.attestations[0].condition: does not compile")]
+    [InlineData(
+        "attestations",
+        "[{predicateType: t, condition: 'predicat.a'}]",
+        "spec.attestations[0].condition: does not compile"
+    )]
     [InlineData("trustedRoot", "{}", "give one of")]
     [InlineData("trustedRoot", "{inline: '{}'}", "mediaType")]
     [InlineData("insecureRegistries", "['http://acme.example']", "expected HOST")]
@@ -30,7 +37,9 @@ public class PolicyTests
     public void A_private_key_is_refused_without_being_repeated()
     {
         var pem = ECDsa.Create().ExportPkcs8PrivateKeyPem();
-        var reading = PolicyDocument.Read(Valid.With("spec.authorities.0", new JsonObject { ["key"] = pem }).ToElement());
+        var reading = PolicyDocument.Read(
+            Valid.With("spec.authorities.0", new JsonObject { ["key"] = pem }).ToElement()
+        );
         Assert.DoesNotContain(pem.Split('\n')[1], Assert.Single(reading.Problems).Message);
     }
 
@@ -56,15 +65,24 @@ public class PolicyTests
         var (rsa, curve, edwards) = (RSA.Create(2048), ECDsa.Create(ECCurve.NamedCurves.nistP384), World.Key("images"));
         (byte[] Info, byte[] Signature)[] signers =
         [
-            (rsa.ExportSubjectPublicKeyInfo(), rsa.SignData(message, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1)),
-            (curve.ExportSubjectPublicKeyInfo(), curve.SignData(message, HashAlgorithmName.SHA384, DSASignatureFormat.Rfc3279DerSequence)),
+            (
+                rsa.ExportSubjectPublicKeyInfo(),
+                rsa.SignData(message, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1)
+            ),
+            (
+                curve.ExportSubjectPublicKeyInfo(),
+                curve.SignData(message, HashAlgorithmName.SHA384, DSASignatureFormat.Rfc3279DerSequence)
+            ),
             (VerifyingKey.Of(edwards.Did)!.Info, edwards.Sign(message)),
         ];
-        Assert.All(signers, own =>
-        {
-            var key = ImageKey.Parse(PemEncoding.WriteString("PUBLIC KEY", own.Info))!;
-            Assert.Equal([own], signers.Where(signer => key.Verifies(message, signer.Signature)));
-        });
+        Assert.All(
+            signers,
+            own =>
+            {
+                var key = ImageKey.Parse(PemEncoding.WriteString("PUBLIC KEY", own.Info))!;
+                Assert.Equal([own], signers.Where(signer => key.Verifies(message, signer.Signature)));
+            }
+        );
         Assert.Null(ImageKey.Parse(RSA.Create(1024).ExportSubjectPublicKeyInfoPem()));
     }
 }

@@ -12,16 +12,20 @@ public class RegistryTests(SharedShop shared)
     [InlineData(null, "image_unverifiable", "wants credentials")]
     public async Task A_password_protected_registry_needs_the_password(string? password, string verdict, string saying)
     {
-        using var gate =
-            new Enforcer(Shop.Policy(Shop.Locked), dockerConfig: password is null ? null : Shop.Locked.Login(password));
+        using var gate = new Enforcer(
+            Shop.Policy(Shop.Locked),
+            dockerConfig: password is null ? null : Shop.Locked.Login(password)
+        );
         (await gate.Deploy(Private)).Is(verdict, saying);
     }
 
     [Fact]
     public async Task One_namespaces_pull_secret_neither_serves_nor_is_hindered_by_another()
     {
-        using var gate =
-            new Enforcer(Shop.Policy(Shop.Locked), pod => pod.Namespace == "shop" ? Shop.Locked.Login() : null);
+        using var gate = new Enforcer(
+            Shop.Policy(Shop.Locked),
+            pod => pod.Namespace == "shop" ? Shop.Locked.Login() : null
+        );
         Assert.Equal("image_unverifiable", await gate.Verdict(Private, "before"));
         Assert.Equal("allowed", await gate.Verdict(Private));
         Assert.Equal("image_unverifiable", await gate.Verdict(Private, "after"));
@@ -43,9 +47,11 @@ public class RegistryTests(SharedShop shared)
         {
             var token = request.Headers.Authorization?.Parameter;
             return Task.FromResult(
-                request.RequestUri!.AbsolutePath == "/token" ? Enforcer.Answer(HttpStatusCode.OK, $$"""{"token":"t{{++issued}}"}""")
+                request.RequestUri!.AbsolutePath == "/token"
+                    ? Enforcer.Answer(HttpStatusCode.OK, $$"""{"token":"t{{++issued}}"}""")
                 : token == $"t{issued}" && (++uses == 1 || issued > 1 && renewalHelps) ? null
-                : Challenge());
+                : Challenge()
+            );
         };
         (await gate.Deploy(shared.Signed)).Is(verdict);
         Assert.Equal(2, issued);
@@ -55,9 +61,12 @@ public class RegistryTests(SharedShop shared)
     public async Task A_token_service_that_refuses_the_login_is_a_refusal()
     {
         using var gate = new Enforcer(Shop.Policy(), dockerConfig: Shop.Open.Login());
-        gate.Intercept = request => Task.FromResult<HttpResponseMessage?>(request.RequestUri!.AbsolutePath == "/token"
-            ? Enforcer.Answer(HttpStatusCode.Forbidden, """{"errors":[{"code":"DENIED","message":"no"}]}""")
-            : Challenge());
+        gate.Intercept = request =>
+            Task.FromResult<HttpResponseMessage?>(
+                request.RequestUri!.AbsolutePath == "/token"
+                    ? Enforcer.Answer(HttpStatusCode.Forbidden, """{"errors":[{"code":"DENIED","message":"no"}]}""")
+                    : Challenge()
+            );
         (await gate.Deploy(shared.Signed)).Is("image_unverifiable", "refused the credentials (HTTP 403)");
     }
 
@@ -69,16 +78,21 @@ public class RegistryTests(SharedShop shared)
         gate.Intercept = async request =>
         {
             var url = request.RequestUri!;
-            if (!url.AbsolutePath.Contains("/referrers/")) return null;
+            if (!url.AbsolutePath.Contains("/referrers/"))
+                return null;
             if (url.Query == "")
             {
-                var first = Enforcer.Answer(HttpStatusCode.OK, $$"""{"manifests":[{"artifactType":"text/spdx","digest":"{{Digest.Of([])}}"}]}""");
+                var first = Enforcer.Answer(
+                    HttpStatusCode.OK,
+                    $$"""{"manifests":[{"artifactType":"text/spdx","digest":"{{Digest.Of([])}}"}]}"""
+                );
                 first.Headers.Add("Link", $"<{url.AbsolutePath}?page=2>; rel=\"next\"");
                 return first;
             }
 
             var stored = await gate.Forward(
-                new(HttpMethod.Get, new Uri(url, fallback)) { Headers = { { "Accept", LocalRegistry.IndexType } } });
+                new(HttpMethod.Get, new Uri(url, fallback)) { Headers = { { "Accept", LocalRegistry.IndexType } } }
+            );
             var index = Yaml(await stored.Content.ReadAsStringAsync())
                 .With("manifests.0.artifactType", "application/vnd.dev.sigstore.bundle.v0.3+json");
             return Enforcer.Answer(HttpStatusCode.OK, index.ToText());
@@ -109,8 +123,10 @@ public class RegistryTests(SharedShop shared)
     public async Task What_a_registry_sends_is_bounded_and_checked(string fault, string cause)
     {
         using var gate = new Enforcer(Shop.Policy());
-        var many = Enumerable.Range(0, 200)
-            .Select(index => new JsonObject { ["digest"] = Digest.Of([(byte)index]).ToString() }).ToJsonArray();
+        var many = Enumerable
+            .Range(0, 200)
+            .Select(index => new JsonObject { ["digest"] = Digest.Of([(byte)index]).ToString() })
+            .ToJsonArray();
         gate.Intercept = request =>
         {
             if (!request.RequestUri!.AbsolutePath.Contains(fault is "huge" or "swapped" ? "/blobs/" : "/referrers/"))
@@ -118,16 +134,22 @@ public class RegistryTests(SharedShop shared)
                 return Task.FromResult<HttpResponseMessage?>(null);
             }
 
-            var answer = Enforcer.Answer(HttpStatusCode.OK, fault switch
-            {
-                "huge" => new(' ', Limits.ResponseBytes + 1),
-                "garbled" => "<html>",
-                "many" => new JsonObject { ["manifests"] = many }.ToText(),
-                _ => "{}",
-            });
+            var answer = Enforcer.Answer(
+                HttpStatusCode.OK,
+                fault switch
+                {
+                    "huge" => new(' ', Limits.ResponseBytes + 1),
+                    "garbled" => "<html>",
+                    "many" => new JsonObject { ["manifests"] = many }.ToText(),
+                    _ => "{}",
+                }
+            );
             if (fault is "endless" or "elsewhere")
             {
-                answer.Headers.Add("Link", $"<{(fault == "endless" ? "?more" : $"http://{Shop.Locked.Host}/")}>; rel=next");
+                answer.Headers.Add(
+                    "Link",
+                    $"<{(fault == "endless" ? "?more" : $"http://{Shop.Locked.Host}/")}>; rel=next"
+                );
             }
 
             return Task.FromResult<HttpResponseMessage?>(answer);
@@ -139,14 +161,19 @@ public class RegistryTests(SharedShop shared)
     [Fact]
     public async Task The_hosts_connect_callback_can_refuse_an_address()
     {
-        using var gate = new Enforcer(Shop.Policy(), transport: RegistryHttp.Transport((_, _) => throw new IOException("that address is never called")));
+        using var gate = new Enforcer(
+            Shop.Policy(),
+            transport: RegistryHttp.Transport((_, _) => throw new IOException("that address is never called"))
+        );
         (await gate.Deploy(shared.Signed)).Is("image_unverifiable", "that address is never called");
     }
 
     [Fact]
     public async Task Plain_http_is_used_only_where_the_policy_says() =>
-        (await new Enforcer(Shop.Policy().With("spec.insecureRegistries", null)).Deploy(shared.Signed))
-            .Is("image_unverifiable", "could not be reached");
+        (await new Enforcer(Shop.Policy().With("spec.insecureRegistries", null)).Deploy(shared.Signed)).Is(
+            "image_unverifiable",
+            "could not be reached"
+        );
 
     [Theory]
     [InlineData("https://index.docker.io/v1/", "nginx", true)]
@@ -161,8 +188,15 @@ public class RegistryTests(SharedShop shared)
         Assert.Equal(offered, config.LoginsFor(ImageReference.Parse(image)!).Any());
     }
 
-    private HttpResponseMessage Challenge() => new(HttpStatusCode.Unauthorized)
-    {
-        Headers = { { "WWW-Authenticate", $"Bearer realm=\"http://{Shop.Open.Host}/token\",service=\"test\",scope=\"repository:shop/web:pull\"" } },
-    };
+    private HttpResponseMessage Challenge() =>
+        new(HttpStatusCode.Unauthorized)
+        {
+            Headers =
+            {
+                {
+                    "WWW-Authenticate",
+                    $"Bearer realm=\"http://{Shop.Open.Host}/token\",service=\"test\",scope=\"repository:shop/web:pull\""
+                },
+            },
+        };
 }

@@ -44,10 +44,12 @@ internal static class Calls
         var node = compiler.Folder.Fold(new CallNode(name, overloads, inputs), inputs);
 
         // Kubernetes refuses these literals when the policy is written, too.
-        return name is "duration" or "timestamp" && call.Arguments is [Literal literal]
+        return
+            name is "duration" or "timestamp"
+            && call.Arguments is [Literal literal]
             && node is ConstantNode { Value.IsError: true } failed
-                ? compiler.Reject(new SourceException(literal.Offset, failed.Value.ErrorMessage))
-                : node;
+            ? compiler.Reject(new SourceException(literal.Offset, failed.Value.ErrorMessage))
+            : node;
     }
 
     /// <summary>Tells a function in a namespace, such as <c>sets.contains</c>, from a method of a value.</summary>
@@ -57,9 +59,12 @@ internal static class Calls
             return (call.Name, call.Target);
 
         var qualified = $"{target.Name}.{call.Name}";
-        var isNamespaced = Functions.Find(qualified, isMember: false).Count > 0
-            || (scope.IsUndeclared(target)
-                && GlobalNames().Any(name => name.StartsWith($"{target.Name}.", StringComparison.Ordinal)));
+        var isNamespaced =
+            Functions.Find(qualified, isMember: false).Count > 0
+            || (
+                scope.IsUndeclared(target)
+                && GlobalNames().Any(name => name.StartsWith($"{target.Name}.", StringComparison.Ordinal))
+            );
         return isNamespaced ? (qualified, null) : (call.Name, target);
     }
 
@@ -67,19 +72,22 @@ internal static class Calls
         isMember ? name is "or" or "orValue" : name is "&&" or "||" or "?:" or "!" or "==" or "!=";
 
     /// <summary>The calls that have a node of their own, because they are lazy or very common.</summary>
-    private static Node? Specialized(string name, Node[] inputs) => (name, inputs) switch
-    {
-        ("&&" or "||", _) => new JunctionNode(inputs, decisive: name == "||"),
-        ("?:", [var condition, var whenTrue, var whenFalse]) => new ConditionalNode(condition, whenTrue, whenFalse),
-        ("!", [var operand]) => new NotNode(operand),
-        ("==" or "!=", [var left, var right]) => new EqualityNode(left, right, whenEqual: name == "=="),
-        ("in", [var item, ConstantNode list]) when Strings(list.Value) is { } members =>
-            new StringSetNode(item, members),
-        ("or", [var left, var right]) => new AlternativeNode(left, right, unwraps: false),
-        ("orValue", [var left, var right]) =>
-            (left as PathNode)?.OrValue(right) ?? (Node)new AlternativeNode(left, right, unwraps: true),
-        _ => null,
-    };
+    private static Node? Specialized(string name, Node[] inputs) =>
+        (name, inputs) switch
+        {
+            ("&&" or "||", _) => new JunctionNode(inputs, decisive: name == "||"),
+            ("?:", [var condition, var whenTrue, var whenFalse]) => new ConditionalNode(condition, whenTrue, whenFalse),
+            ("!", [var operand]) => new NotNode(operand),
+            ("==" or "!=", [var left, var right]) => new EqualityNode(left, right, whenEqual: name == "=="),
+            ("in", [var item, ConstantNode list]) when Strings(list.Value) is { } members => new StringSetNode(
+                item,
+                members
+            ),
+            ("or", [var left, var right]) => new AlternativeNode(left, right, unwraps: false),
+            ("orValue", [var left, var right]) => (left as PathNode)?.OrValue(right)
+                ?? (Node)new AlternativeNode(left, right, unwraps: true),
+            _ => null,
+        };
 
     private static IEnumerable<string>? Strings(CelValue constant) =>
         constant.TryGetList(out var list) && list.ToArray() is var items && items.All(i => i.Kind == CelKind.String)
@@ -89,8 +97,10 @@ internal static class Calls
     /// <summary>Replaces a constant pattern among the inputs by its compiled form, or says what is wrong.</summary>
     private static string? PrecompilePattern(Compiler compiler, Overload[] overloads, Node[] inputs)
     {
-        if (!overloads.Any(overload => overload.Parameters is [_, CelKind.Pattern, ..])
-            || inputs[1] is not ConstantNode { Value.Kind: CelKind.String } source)
+        if (
+            !overloads.Any(overload => overload.Parameters is [_, CelKind.Pattern, ..])
+            || inputs[1] is not ConstantNode { Value.Kind: CelKind.String } source
+        )
         {
             return null;
         }
@@ -116,7 +126,9 @@ internal static class Calls
     }
 
     private static IEnumerable<string> GlobalNames() =>
-        Functions.Names(isMember: false).Where(name => char.IsAsciiLetter(name[0]) && name != "in")
+        Functions
+            .Names(isMember: false)
+            .Where(name => char.IsAsciiLetter(name[0]) && name != "in")
             .Concat(Macros.GlobalNames);
 
     private static IEnumerable<string> MemberNames() =>

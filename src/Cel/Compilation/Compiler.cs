@@ -17,15 +17,16 @@ internal sealed class Compiler(CelEnvironment environment)
         return new CelProgram(source, root, expression.Height, compiler.Scope.LocalCount, [.. compiler.Scope.Slots]);
     }
 
-    public Node Compile(Expression expression) => expression switch
-    {
-        Literal literal => new ConstantNode(literal.Value),
-        Identifier identifier => Scope.Find(identifier) ?? Reject(Scope.ExplainUnknown(identifier)),
-        Selection selection => CompileSelection(selection),
-        Indexing indexing => CompileIndexing(indexing),
-        Aggregate aggregate => CompileAggregate(aggregate),
-        _ => Macros.TryCompile(this, (Call)expression) ?? Calls.Compile(this, (Call)expression),
-    };
+    public Node Compile(Expression expression) =>
+        expression switch
+        {
+            Literal literal => new ConstantNode(literal.Value),
+            Identifier identifier => Scope.Find(identifier) ?? Reject(Scope.ExplainUnknown(identifier)),
+            Selection selection => CompileSelection(selection),
+            Indexing indexing => CompileIndexing(indexing),
+            Aggregate aggregate => CompileAggregate(aggregate),
+            _ => Macros.TryCompile(this, (Call)expression) ?? Calls.Compile(this, (Call)expression),
+        };
 
     /// <summary>Fails compilation or, in an unchecked environment, the evaluation that gets this far.</summary>
     public Node Reject(SourceException problem) =>

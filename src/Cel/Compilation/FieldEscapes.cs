@@ -7,7 +7,12 @@ namespace PolicyGate.Cel.Compilation;
 internal static class FieldEscapes
 {
     private static readonly (string Escape, string Text)[] Escapes =
-        [("__underscores__", "__"), ("__dot__", "."), ("__dash__", "-"), ("__slash__", "/")];
+    [
+        ("__underscores__", "__"),
+        ("__dot__", "."),
+        ("__dash__", "-"),
+        ("__slash__", "/"),
+    ];
 
     public static string Unescape(string field)
     {
@@ -15,7 +20,7 @@ internal static class FieldEscapes
             return word;
 
         var name = new StringBuilder();
-        for (var rest = field.AsSpan(); !rest.IsEmpty;)
+        for (var rest = field.AsSpan(); !rest.IsEmpty; )
         {
             var length = 1;
             var text = rest[..1];

@@ -43,10 +43,13 @@ internal static class Macros
         return call.Name == "sortBy" ? CompileSortBy(compiler, call, target) : CompileOver(compiler, call, target);
     }
 
-    private static Node CompileHas(Compiler compiler, Call call) => call.Arguments is [Selection selection]
-        ? compiler.CompilePresenceTest(selection)
-        : throw new SourceException(
-            call.Offset, "'has' takes one field selection, as in has(object.spec); for a key, write 'key' in map");
+    private static Node CompileHas(Compiler compiler, Call call) =>
+        call.Arguments is [Selection selection]
+            ? compiler.CompilePresenceTest(selection)
+            : throw new SourceException(
+                call.Offset,
+                "'has' takes one field selection, as in has(object.spec); for a key, write 'key' in map"
+            );
 
     private static BindNode CompileBind(Compiler compiler, Call call)
     {
@@ -66,8 +69,11 @@ internal static class Macros
         var local = compiler.Scope.Push("");
         var keys = CompileOver(compiler, call, new LocalNode(local));
         compiler.Scope.Pop(local);
-        return new BindNode(local, target,
-            new CallNode(call.Name, [ListOrder.SortByKeys], [new LocalNode(local), keys]));
+        return new BindNode(
+            local,
+            target,
+            new CallNode(call.Name, [ListOrder.SortByKeys], [new LocalNode(local), keys])
+        );
     }
 
     private static Node CompileOver(Compiler compiler, Call call, Node target)
@@ -102,5 +108,7 @@ internal static class Macros
         call.Arguments[position] is Identifier { IsRooted: false } identifier
             ? identifier.Name
             : throw new SourceException(
-                call.Arguments[position].Offset, $"argument {position + 1} of '{call.Name}' must be a variable name");
+                call.Arguments[position].Offset,
+                $"argument {position + 1} of '{call.Name}' must be a variable name"
+            );
 }

@@ -66,8 +66,10 @@ internal sealed class Scope(CelEnvironment environment)
         return new(selection.Offset, $"unknown variable '{prefix}.{selection.Field}'{Spelling.Hint(suggestion)}");
     }
 
-    private IEnumerable<string> MembersOf(string prefix) => environment.Variables.Where(variable =>
-        variable.Length > prefix.Length && variable[prefix.Length] == '.' && variable.AsSpan().StartsWith(prefix));
+    private IEnumerable<string> MembersOf(string prefix) =>
+        environment.Variables.Where(variable =>
+            variable.Length > prefix.Length && variable[prefix.Length] == '.' && variable.AsSpan().StartsWith(prefix)
+        );
 
     private bool IsLocal(Identifier identifier) => !identifier.IsRooted && _locals.Contains(identifier.Name);
 

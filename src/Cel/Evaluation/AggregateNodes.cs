@@ -52,8 +52,10 @@ internal sealed class MapNode(Node[] keys, Element[] values) : Node
             var key = keys[i].Evaluate(activation);
             if (key.IsError)
                 return key;
-            if (values[i].TryEvaluate(activation, out var value)
-                && entries.Put(key, value, activation.Cost) is { } error)
+            if (
+                values[i].TryEvaluate(activation, out var value)
+                && entries.Put(key, value, activation.Cost) is { } error
+            )
             {
                 return error;
             }

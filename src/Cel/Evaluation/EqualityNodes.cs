@@ -18,8 +18,9 @@ internal sealed class EqualityNode(Node left, Node right, bool whenEqual) : Node
 /// <summary><c>in</c> with a constant list of strings.</summary>
 internal sealed class StringSetNode(Node item, IEnumerable<string> members) : Node
 {
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _members =
-        members.ToHashSet(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _members = members
+        .ToHashSet(StringComparer.Ordinal)
+        .GetAlternateLookup<ReadOnlySpan<char>>();
 
     public override CelValue Evaluate(CelActivation activation)
     {

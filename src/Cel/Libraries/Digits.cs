@@ -26,7 +26,10 @@ internal static class Digits
 
     /// <summary>Removes a decimal number such as <c>1</c>, <c>1.</c> or <c>.5</c> from the start.</summary>
     public static bool TryTakeDecimal(
-        scoped ref ReadOnlySpan<char> text, out ReadOnlySpan<char> whole, out ReadOnlySpan<char> fraction)
+        scoped ref ReadOnlySpan<char> text,
+        out ReadOnlySpan<char> whole,
+        out ReadOnlySpan<char> fraction
+    )
     {
         whole = Take(ref text);
         fraction = [];

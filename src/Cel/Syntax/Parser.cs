@@ -26,15 +26,18 @@ internal sealed class Parser
         return parser._token.Kind == TokenKind.End ? expression : throw parser.Expected("an operator");
     }
 
-    private static int Precedence(Token token) => token.Kind != TokenKind.Symbol ? 0 : token.Text switch
-    {
-        "||" => 1,
-        "&&" => 2,
-        "==" or "!=" or "<" or "<=" or ">" or ">=" or "in" => 3,
-        "+" or "-" => 4,
-        "*" or "/" or "%" => 5,
-        _ => 0,
-    };
+    private static int Precedence(Token token) =>
+        token.Kind != TokenKind.Symbol
+            ? 0
+            : token.Text switch
+            {
+                "||" => 1,
+                "&&" => 2,
+                "==" or "!=" or "<" or "<=" or ">" or ">=" or "in" => 3,
+                "+" or "-" => 4,
+                "*" or "/" or "%" => 5,
+                _ => 0,
+            };
 
     private Expression ParseExpression()
     {

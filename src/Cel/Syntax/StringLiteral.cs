@@ -18,7 +18,7 @@ internal static class StringLiteral
         var triple = new string(source[at], 3);
         var quote = source.AsSpan(at).StartsWith(triple) ? triple : triple[..1];
         var utf8 = new List<byte>();
-        for (at += quote.Length; !source.AsSpan(at).StartsWith(quote);)
+        for (at += quote.Length; !source.AsSpan(at).StartsWith(quote); )
         {
             if (at == source.Length || (quote.Length == 1 && source[at] is '\n' or '\r'))
                 throw new SourceException(position, "the string is not closed");
@@ -62,7 +62,9 @@ internal static class StringLiteral
             'u' when !isBytes => (2, 4, 16),
             'U' when !isBytes => (2, 8, 16),
             _ => throw new SourceException(
-                start, "invalid escape; for a backslash write \\\\ or use a raw string, r'...'"),
+                start,
+                "invalid escape; for a backslash write \\\\ or use a raw string, r'...'"
+            ),
         };
         at += prefix + length;
         var digits = at <= source.Length ? source[(start + prefix)..at] : "?";

@@ -28,7 +28,8 @@ internal static class Errors
     }
 
     /// <summary>Keeps a message short, and cheap to make, whatever the data holds.</summary>
-    public static string Excerpt(in CelValue value) => value.Kind is CelKind.List or CelKind.Map or CelKind.Optional
-        ? $"a value of type {value.TypeName}"
-        : CodePoints.Shorten(ScalarText.Of(value), ExcerptLength);
+    public static string Excerpt(in CelValue value) =>
+        value.Kind is CelKind.List or CelKind.Map or CelKind.Optional
+            ? $"a value of type {value.TypeName}"
+            : CodePoints.Shorten(ScalarText.Of(value), ExcerptLength);
 }

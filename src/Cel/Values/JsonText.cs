@@ -15,8 +15,9 @@ internal static class JsonText
     /// <summary>The size of a stack buffer that holds most names, images and labels.</summary>
     public const int BufferLength = 160;
 
-    private static readonly SearchValues<byte> Plain =
-        SearchValues.Create([.. Enumerable.Range(0, 128).Where(c => c != '\\').Select(c => (byte)c)]);
+    private static readonly SearchValues<byte> Plain = SearchValues.Create([
+        .. Enumerable.Range(0, 128).Where(c => c != '\\').Select(c => (byte)c),
+    ]);
 
     public static int Length(JsonElement element) => JsonMarshal.GetRawUtf8Value(element).Length;
 

@@ -32,15 +32,17 @@ internal sealed class MapEntries() : OrderedDictionary<CelValue, CelValue>(KeyCo
     {
         public static KeyComparer Instance { get; } = new();
 
-        public bool Equals(CelValue x, CelValue y) => (x.Kind, y.Kind) switch
-        {
-            (CelKind.String, CelKind.String) => Equality.OfStrings(x, y),
-            (CelKind.Int, CelKind.Uint) or (CelKind.Uint, CelKind.Int) => x.Int == y.Int && x.Int >= 0,
-            _ => x.Kind == y.Kind && x.Int == y.Int,
-        };
+        public bool Equals(CelValue x, CelValue y) =>
+            (x.Kind, y.Kind) switch
+            {
+                (CelKind.String, CelKind.String) => Equality.OfStrings(x, y),
+                (CelKind.Int, CelKind.Uint) or (CelKind.Uint, CelKind.Int) => x.Int == y.Int && x.Int >= 0,
+                _ => x.Kind == y.Kind && x.Int == y.Int,
+            };
 
-        public int GetHashCode(CelValue key) => key.Kind == CelKind.String
-            ? string.GetHashCode(key.Chars(stackalloc char[JsonText.BufferLength]))
-            : HashCode.Combine((int)key.Int, (int)(key.Int >> 32));
+        public int GetHashCode(CelValue key) =>
+            key.Kind == CelKind.String
+                ? string.GetHashCode(key.Chars(stackalloc char[JsonText.BufferLength]))
+                : HashCode.Combine((int)key.Int, (int)(key.Int >> 32));
     }
 }

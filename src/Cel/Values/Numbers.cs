@@ -8,12 +8,13 @@ internal static class Numbers
 
     public static bool IsNumber(CelKind kind) => kind is CelKind.Int or CelKind.Uint or CelKind.Double;
 
-    public static double ToDouble(in CelValue number) => number.Kind switch
-    {
-        CelKind.Int => number.Int,
-        CelKind.Uint => number.Uint,
-        _ => number.Double,
-    };
+    public static double ToDouble(in CelValue number) =>
+        number.Kind switch
+        {
+            CelKind.Int => number.Int,
+            CelKind.Uint => number.Uint,
+            _ => number.Double,
+        };
 
     public static Int128 ToInteger(in CelValue integer) =>
         integer.Kind == CelKind.Uint ? (Int128)integer.Uint : integer.Int;
@@ -29,15 +30,16 @@ internal static class Numbers
     }
 
     /// <summary>A whole number as an int, or a uint if it is too large for that. Other values are unchanged.</summary>
-    public static CelValue Narrow(in CelValue value) => value.Kind switch
-    {
-        CelKind.Uint when value.Int >= 0 => value.Int,
-        CelKind.Double when double.IsInteger(value.Double) => value.Double switch
+    public static CelValue Narrow(in CelValue value) =>
+        value.Kind switch
         {
-            >= -TwoTo63 and < TwoTo63 => (long)value.Double,
-            >= TwoTo63 and < TwoTo64 => CelValue.FromUint((ulong)value.Double),
+            CelKind.Uint when value.Int >= 0 => value.Int,
+            CelKind.Double when double.IsInteger(value.Double) => value.Double switch
+            {
+                >= -TwoTo63 and < TwoTo63 => (long)value.Double,
+                >= TwoTo63 and < TwoTo64 => CelValue.FromUint((ulong)value.Double),
+                _ => value,
+            },
             _ => value,
-        },
-        _ => value,
-    };
+        };
 }

@@ -27,6 +27,9 @@ internal static class Ordering
             ? CelValue.Error("NaN cannot be ordered")
             : Errors.NoOverload(function, left, right);
 
-    private static int CompareStrings(in CelValue left, in CelValue right) => CodePoints.Compare(
-        left.Chars(stackalloc char[JsonText.BufferLength]), right.Chars(stackalloc char[JsonText.BufferLength]));
+    private static int CompareStrings(in CelValue left, in CelValue right) =>
+        CodePoints.Compare(
+            left.Chars(stackalloc char[JsonText.BufferLength]),
+            right.Chars(stackalloc char[JsonText.BufferLength])
+        );
 }

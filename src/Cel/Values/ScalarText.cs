@@ -6,22 +6,26 @@ namespace PolicyGate.Cel.Values;
 /// <summary>The text of each value that holds no others.</summary>
 internal static class ScalarText
 {
-    public static string Of(in CelValue value) => value.Kind switch
-    {
-        CelKind.Null => "null",
-        CelKind.Bool => value.IsTrue ? "true" : "false",
-        CelKind.Int => value.Int.ToString(CultureInfo.InvariantCulture),
-        CelKind.Uint => value.Uint.ToString(CultureInfo.InvariantCulture),
-        CelKind.Double => General(value.Double),
-        CelKind.String => value.Text,
-        CelKind.Bytes => Encoding.UTF8.GetString(value.Bytes),
-        CelKind.Timestamp => DateTimeOffset.FromUnixTimeSeconds(value.Int)
-            .ToString("yyyy'-'MM'-'dd'T'HH':'mm':'ss", CultureInfo.InvariantCulture) + Fraction(value.Nanos) + "Z",
-        CelKind.Duration => (value.Int < 0 ? "-" : "")
-            + $"{Math.Abs(value.Int / 1_000_000_000)}{Fraction(Math.Abs(value.Int % 1_000_000_000))}s",
-        CelKind.Type => TypeNames.Of((CelKind)value.Int),
-        _ => value.As<object>().ToString()!,
-    };
+    public static string Of(in CelValue value) =>
+        value.Kind switch
+        {
+            CelKind.Null => "null",
+            CelKind.Bool => value.IsTrue ? "true" : "false",
+            CelKind.Int => value.Int.ToString(CultureInfo.InvariantCulture),
+            CelKind.Uint => value.Uint.ToString(CultureInfo.InvariantCulture),
+            CelKind.Double => General(value.Double),
+            CelKind.String => value.Text,
+            CelKind.Bytes => Encoding.UTF8.GetString(value.Bytes),
+            CelKind.Timestamp => DateTimeOffset
+                .FromUnixTimeSeconds(value.Int)
+                .ToString("yyyy'-'MM'-'dd'T'HH':'mm':'ss", CultureInfo.InvariantCulture)
+                + Fraction(value.Nanos)
+                + "Z",
+            CelKind.Duration => (value.Int < 0 ? "-" : "")
+                + $"{Math.Abs(value.Int / 1_000_000_000)}{Fraction(Math.Abs(value.Int % 1_000_000_000))}s",
+            CelKind.Type => TypeNames.Of((CelKind)value.Int),
+            _ => value.As<object>().ToString()!,
+        };
 
     /// <summary>The shortest digits that read back as this finite number, without an exponent.</summary>
     public static string Positional(double number)
@@ -36,7 +40,9 @@ internal static class ScalarText
     private static string General(double number)
     {
         if (!double.IsFinite(number))
-            return double.IsNaN(number) ? "NaN" : number > 0 ? "+Inf" : "-Inf";
+            return double.IsNaN(number) ? "NaN"
+                : number > 0 ? "+Inf"
+                : "-Inf";
 
         var (sign, digits, point) = Decompose(number);
         if (point is > -4 and <= 6)

@@ -4,35 +4,54 @@ using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Cli.Commands;
 
-internal sealed class ActionCommand() : Subcommand(
-    "action",
-    "Run as a step of a GitHub workflow. Reads INPUT_MANIFESTS, INPUT_POLICY, INPUT_AS and the other inputs of action.yml from the environment.",
-    "action")
+internal sealed class ActionCommand()
+    : Subcommand(
+        "action",
+        "Run as a step of a GitHub workflow. Reads INPUT_MANIFESTS, INPUT_POLICY, INPUT_AS and the other inputs of action.yml from the environment.",
+        "action"
+    )
 {
-    protected override async Task<int> RunAsync(ParseResult given) => await new ActionStep(CheckAsync, PresentAsync, JsonReport.Of, Terminal.Document).RunAsync() switch
-    {
-        StepResult.Passed => ExitCode.Fine,
-        StepResult.Failed => ExitCode.Denied,
-        _ => ExitCode.Undecided,
-    };
+    protected override async Task<int> RunAsync(ParseResult given) =>
+        await new ActionStep(CheckAsync, PresentAsync, JsonReport.Of, Terminal.Document).RunAsync() switch
+        {
+            StepResult.Passed => ExitCode.Fine,
+            StepResult.Failed => ExitCode.Denied,
+            _ => ExitCode.Undecided,
+        };
 
-    private static Task<CheckOutcome> CheckAsync(IReadOnlyList<string> arguments) => CallAsync(new CheckCommand(), arguments, async (check, given) =>
-    {
-        var outcome = await check.JudgeAsync(given);
-        TextReport.Write(outcome.Report);
-        return outcome;
-    });
+    private static Task<CheckOutcome> CheckAsync(IReadOnlyList<string> arguments) =>
+        CallAsync(
+            new CheckCommand(),
+            arguments,
+            async (check, given) =>
+            {
+                var outcome = await check.JudgeAsync(given);
+                TextReport.Write(outcome.Report);
+                return outcome;
+            }
+        );
 
     private static Task<int> PresentAsync(IReadOnlyList<string> arguments) =>
-        CallAsync(new PresentCommand(), arguments, (_, given) => given.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }));
+        CallAsync(
+            new PresentCommand(),
+            arguments,
+            (_, given) =>
+                given.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null })
+        );
 
-    private static async Task<TResult> CallAsync<TCommand, TResult>(TCommand command, IReadOnlyList<string> arguments, Func<TCommand, ParseResult, Task<TResult>> run)
+    private static async Task<TResult> CallAsync<TCommand, TResult>(
+        TCommand command,
+        IReadOnlyList<string> arguments,
+        Func<TCommand, ParseResult, Task<TResult>> run
+    )
         where TCommand : Command
     {
         var given = command.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         try
         {
-            return given.Errors is [var first, ..] ? throw new UsageException(first.Message) : await run(command, given);
+            return given.Errors is [var first, ..]
+                ? throw new UsageException(first.Message)
+                : await run(command, given);
         }
         catch (Exception error) when (error is UsageException or IOException or UnauthorizedAccessException)
         {

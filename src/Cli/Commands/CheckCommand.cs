@@ -9,17 +9,37 @@ namespace PolicyGate.Cli.Commands;
 
 internal sealed class CheckCommand : Subcommand
 {
-    private readonly Argument<string[]> _paths = Flags.Paths("Manifest files, folders, Helm charts, Kustomize folders, or - for standard input.");
+    private readonly Argument<string[]> _paths = Flags.Paths(
+        "Manifest files, folders, Helm charts, Kustomize folders, or - for standard input."
+    );
     private readonly Option<string[]> _policy = Flags.Policy();
-    private readonly Option<string?> _user = Flags.Text("--as", "USER", "Who would apply them: a user name, sa:NAMESPACE/NAME or github:OWNER/REPO.");
+    private readonly Option<string?> _user = Flags.Text(
+        "--as",
+        "USER",
+        "Who would apply them: a user name, sa:NAMESPACE/NAME or github:OWNER/REPO."
+    );
     private readonly Option<string[]> _groups = Flags.Many("--as-group", "GROUP", "A group of that user.");
-    private readonly Option<string[]> _extra = Flags.Many("--as-extra", "KEY=VALUE", "An entry of that user's userInfo.extra.");
+    private readonly Option<string[]> _extra = Flags.Many(
+        "--as-extra",
+        "KEY=VALUE",
+        "An entry of that user's userInfo.extra."
+    );
     private readonly Option<string> _namespace = Flags.Namespace();
-    private readonly Option<string[]> _old = Flags.Many("--old", "PATH", "The objects' earlier state. An object found there is an update.");
+    private readonly Option<string[]> _old = Flags.Many(
+        "--old",
+        "PATH",
+        "The objects' earlier state. An object found there is an update."
+    );
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
-    private readonly Option<bool> _rulesOnly = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
+    private readonly Option<bool> _rulesOnly = Flags.Switch(
+        "--rules-only",
+        "Apply the rules, and do not ask for a grant."
+    );
     private readonly Option<string?> _ledger = Flags.Text("--ledger", "DIR", "Append a receipt of each verdict here.");
-    private readonly Option<bool> _fetchKeys = Flags.Switch("--fetch-github-keys", "Fetch the keys that keyless approvals are checked with, if the policy lists none.");
+    private readonly Option<bool> _fetchKeys = Flags.Switch(
+        "--fetch-github-keys",
+        "Fetch the keys that keyless approvals are checked with, if the policy lists none."
+    );
     private readonly RegistryFlags _registries = new();
     private readonly HelmFlags _helm = new();
     private readonly Option<string> _output = Flags.Output(CheckFormats.Names);
@@ -29,43 +49,78 @@ internal sealed class CheckCommand : Subcommand
             "check",
             "Give the cluster's verdict on manifests, offline. Exits 0 if nothing is denied, 1 if something is, 2 if it cannot decide.",
             "check deploy/ --policy policy/ -n shop --as alice",
-            "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json") =>
-        Takes([_paths, _policy, _user, _groups, _extra, _namespace, _old, _now, _rulesOnly, _ledger, _fetchKeys, .. _registries.Local, .. _helm.All, _output]);
+            "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json"
+        ) =>
+        Takes([
+            _paths,
+            _policy,
+            _user,
+            _groups,
+            _extra,
+            _namespace,
+            _old,
+            _now,
+            _rulesOnly,
+            _ledger,
+            _fetchKeys,
+            .. _registries.Local,
+            .. _helm.All,
+            _output,
+        ]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var outcome = await JudgeAsync(given);
         CheckFormats.Write(given.GetRequiredValue(_output), outcome.Report);
-        return outcome.Report.Denied > 0 ? ExitCode.Denied : outcome.Unrecorded ? ExitCode.Undecided : ExitCode.Fine;
+        return outcome.Report.Denied > 0 ? ExitCode.Denied
+            : outcome.Unrecorded ? ExitCode.Undecided
+            : ExitCode.Fine;
     }
 
     /// <summary>Everything but the report. The Action gets its verdicts here too.</summary>
     public async Task<CheckOutcome> JudgeAsync(ParseResult given)
     {
         var paths = given.GetRequiredValue(_paths);
-        if (paths.Concat(given.All(_policy)).Concat(given.All(_old)).Count(path => path == InputFiles.StandardInput) > 1)
+        if (
+            paths.Concat(given.All(_policy)).Concat(given.All(_old)).Count(path => path == InputFiles.StandardInput) > 1
+        )
         {
             throw new UsageException("standard input can be read only once");
         }
 
         var policy = given.LoadPolicy(_policy);
-        if (!policy.HasPolicyToCheck) throw new UsageException($"no policy: there is no TrustPolicy, rule or native policy in {Prose.List(given.All(_policy))}");
-        foreach (var idle in policy.Native.Idle) Terminal.Warning(idle.ToString());
+        if (!policy.HasPolicyToCheck)
+            throw new UsageException(
+                $"no policy: there is no TrustPolicy, rule or native policy in {Prose.List(given.All(_policy))}"
+            );
+        foreach (var idle in policy.Native.Idle)
+            Terminal.Warning(idle.ToString());
         if (given.GetValue(_fetchKeys) && policy.Snapshot.Policy?.GitHub is { Listed: null } issuer)
         {
-            policy = new(policy.Files, fetched: await Cluster.IssuerDiscovery.FetchAsync(issuer, DateTimeOffset.UtcNow, CancellationToken.None));
+            policy = new(
+                policy.Files,
+                fetched: await Cluster.IssuerDiscovery.FetchAsync(issuer, DateTimeOffset.UtcNow, CancellationToken.None)
+            );
         }
 
-        using var spool = given.GetValue(_ledger) is { } folder ? new Spool(folder, new("check") { Warn = Terminal.Warning }) : null;
+        using var spool = given.GetValue(_ledger) is { } folder
+            ? new Spool(folder, new("check") { Warn = Terminal.Warning })
+            : null;
         var now = given.GetValue(_now) ?? DateTimeOffset.UtcNow;
         using var verifier = _registries.Verifier(given);
         var images = verifier.Gather();
-        ManifestCheck Check(Spool? receipts) => new(policy, RequesterOf(given), given.GetRequiredValue(_namespace), now)
-        {
-            RulesOnly = given.GetValue(_rulesOnly),
-            Images = images,
-            Recorder = receipts is null ? null : (request, decision) => new Recorder(receipts).Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now).Decision,
-        };
+        ManifestCheck Check(Spool? receipts) =>
+            new(policy, RequesterOf(given), given.GetRequiredValue(_namespace), now)
+            {
+                RulesOnly = given.GetValue(_rulesOnly),
+                Images = images,
+                Recorder = receipts is null
+                    ? null
+                    : (request, decision) =>
+                        new Recorder(receipts)
+                            .Record(policy.Snapshot, policy.Snapshot.Digest, request, decision, now)
+                            .Decision,
+            };
 
         var (helm, oldHelm) = _helm.Read(given, given.GetRequiredValue(_namespace));
         var old = Sources.Read(given.All(_old), oldHelm, Terminal.Input).ToList();
@@ -79,7 +134,8 @@ internal sealed class CheckCommand : Subcommand
         }
 
         var report = Check(spool).Run(manifests, old);
-        if (report.Results.Count + report.Skipped == 0) throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
+        if (report.Results.Count + report.Skipped == 0)
+            throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 
         return new(report, policy.Snapshot, now, Unrecorded: spool?.Fault is not null);
     }

@@ -36,11 +36,17 @@ internal sealed class CompletionCommand : Subcommand
             """,
     };
 
-    private readonly Argument<string> _shell = new Argument<string>("SHELL") { Description = "The shell." }.AcceptOnlyFromAmong([.. Scripts.Keys]);
+    private readonly Argument<string> _shell = new Argument<string>("SHELL")
+    {
+        Description = "The shell.",
+    }.AcceptOnlyFromAmong([.. Scripts.Keys]);
 
     public CompletionCommand()
-        : base("completion", "Print a script that completes commands and options.", "completion bash > ~/.local/share/bash-completion/completions/policygate") =>
-        Takes(_shell);
+        : base(
+            "completion",
+            "Print a script that completes commands and options.",
+            "completion bash > ~/.local/share/bash-completion/completions/policygate"
+        ) => Takes(_shell);
 
     protected override int Run(ParseResult given)
     {

@@ -6,22 +6,44 @@ namespace PolicyGate.Cli.Commands;
 internal sealed class ExportCommand : Subcommand
 {
     private readonly ClusterFlags _cluster = new();
-    private readonly Option<string?> _out = Flags.Text("--out", "DIR", "Write one file for each kind here. The default is standard output.");
+    private readonly Option<string?> _out = Flags.Text(
+        "--out",
+        "DIR",
+        "Write one file for each kind here. The default is standard output."
+    );
 
     public ExportCommand()
-        : base("export", "Save a cluster's policy, native policies and namespaces as files for check.", "export --out policy/", "export --context prod-eu > policy.yaml") =>
-        Takes([.. _cluster.All, _out]);
+        : base(
+            "export",
+            "Save a cluster's policy, native policies and namespaces as files for check.",
+            "export --out policy/",
+            "export --context prod-eu > policy.yaml"
+        ) => Takes([.. _cluster.All, _out]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var home = _cluster.Connect(given);
         Dictionary<string, List<JsonObject>> files = [];
-        foreach (var (resource, kind) in DocumentType.All.Select(type => (ApiResource.Of(type), type.Kind)).Append((ApiResource.Namespaces, "Namespace")))
+        foreach (
+            var (resource, kind) in DocumentType
+                .All.Select(type => (ApiResource.Of(type), type.Kind))
+                .Append((ApiResource.Namespaces, "Namespace"))
+        )
         {
             try
             {
                 var items = await Exported.ListAsync(home.Client, resource.Path());
-                files[resource.Plural] = [.. items.Select(item => Exported.Portable(item, resource.ApiVersion, kind, field => field == "spec" && kind != "Namespace"))];
+                files[resource.Plural] =
+                [
+                    .. items.Select(item =>
+                        Exported.Portable(
+                            item,
+                            resource.ApiVersion,
+                            kind,
+                            field => field == "spec" && kind != "Namespace"
+                        )
+                    ),
+                ];
             }
             catch (ApiException error) when (error.Status == System.Net.HttpStatusCode.NotFound)
             {
@@ -33,8 +55,14 @@ internal sealed class ExportCommand : Subcommand
         await new NativeExport(home.Client).AddToAsync(files);
 
         // Empty files are written too, so that nothing deleted from the cluster lingers from an earlier export.
-        if (given.GetValue(_out) is not { } folder) Terminal.Document(YamlWriter.Write(files.Values.SelectMany(objects => objects)));
-        else foreach (var (plural, objects) in files) AtomicFile.Write(Path.Combine(folder, plural + ".yaml"), "# Written by policygate export.\n" + YamlWriter.Write(objects));
+        if (given.GetValue(_out) is not { } folder)
+            Terminal.Document(YamlWriter.Write(files.Values.SelectMany(objects => objects)));
+        else
+            foreach (var (plural, objects) in files)
+                AtomicFile.Write(
+                    Path.Combine(folder, plural + ".yaml"),
+                    "# Written by policygate export.\n" + YamlWriter.Write(objects)
+                );
         Terminal.Note($"Exported {string.Join(", ", files.Select(file => $"{file.Key}: {file.Value.Count}"))}.");
         return ExitCode.Fine;
     }

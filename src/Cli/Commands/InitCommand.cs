@@ -4,51 +4,95 @@ namespace PolicyGate.Cli.Commands;
 
 internal sealed class InitCommand : Subcommand
 {
-    private readonly Argument<string> _folder = new("DIR") { Description = "Where to put keys/ and policy/.", DefaultValueFactory = _ => "." };
-    private readonly Option<string?> _cluster = Flags.Text("--cluster", "NAME", "The cluster's name in grants. The default is main.");
-    private readonly Option<string[]> _protect = Flags.Many("--protect", "NAMESPACE", "A namespace in which deploys need a grant. The default is default.");
-    private readonly Option<bool> _encrypt = Flags.Switch("--encrypt", $"Encrypt the key with ${KeyStore.PassphraseVariable}, or a passphrase asked for.");
+    private readonly Argument<string> _folder = new("DIR")
+    {
+        Description = "Where to put keys/ and policy/.",
+        DefaultValueFactory = _ => ".",
+    };
+    private readonly Option<string?> _cluster = Flags.Text(
+        "--cluster",
+        "NAME",
+        "The cluster's name in grants. The default is main."
+    );
+    private readonly Option<string[]> _protect = Flags.Many(
+        "--protect",
+        "NAMESPACE",
+        "A namespace in which deploys need a grant. The default is default."
+    );
+    private readonly Option<bool> _encrypt = Flags.Switch(
+        "--encrypt",
+        $"Encrypt the key with ${KeyStore.PassphraseVariable}, or a passphrase asked for."
+    );
 
     public InitCommand()
-        : base("init", "Make a key and a starter TrustPolicy that trusts it.", "init --cluster prod-eu --protect shop") =>
-        Takes(_folder, _cluster, _protect, _encrypt);
+        : base(
+            "init",
+            "Make a key and a starter TrustPolicy that trusts it.",
+            "init --cluster prod-eu --protect shop"
+        ) => Takes(_folder, _cluster, _protect, _encrypt);
 
     protected override int Run(ParseResult given)
     {
         var folder = given.GetRequiredValue(_folder) is "." ? "" : given.GetRequiredValue(_folder);
-        var (keyPath, policyPath) = (Path.Combine(folder, "keys", "platform.key"), Path.Combine(folder, "policy", "trust-policy.yaml"));
+        var (keyPath, policyPath) = (
+            Path.Combine(folder, "keys", "platform.key"),
+            Path.Combine(folder, "policy", "trust-policy.yaml")
+        );
         var cluster = given.GetValue(_cluster) ?? "main";
         var namespaces = given.All(_protect) is { Length: > 0 } listed ? listed : ["default"];
 
         // Try the policy with a stand-in key, so that a mistake leaves nothing behind.
-        if (PolicyDocument.Read(Starter(cluster, namespaces, Did.OfKey(new byte[32])).ToElement()).Problems is [var problem, ..]) throw new UsageException(problem.ToString());
-        if (File.Exists(policyPath)) throw new InputException(policyPath, 0, "already exists, and is left as it is");
+        if (
+            PolicyDocument.Read(Starter(cluster, namespaces, Did.OfKey(new byte[32])).ToElement()).Problems
+            is [var problem, ..]
+        )
+            throw new UsageException(problem.ToString());
+        if (File.Exists(policyPath))
+            throw new InputException(policyPath, 0, "already exists, and is left as it is");
 
-        var key = KeyStore.Create(keyPath, given.GetValue(_encrypt) ? KeyStore.NewPassphrase(KeyStore.PassphraseVariable) : null);
+        var key = KeyStore.Create(
+            keyPath,
+            given.GetValue(_encrypt) ? KeyStore.NewPassphrase(KeyStore.PassphraseVariable) : null
+        );
         var ignore = Path.Combine(folder, "keys", ".gitignore");
-        if (!File.Exists(ignore)) AtomicFile.Write(ignore, "*\n");
+        if (!File.Exists(ignore))
+            AtomicFile.Write(ignore, "*\n");
         AtomicFile.Write(policyPath, YamlWriter.Write(Starter(cluster, namespaces, key.Did)), overwrite: false);
 
         var resource = Denial.ShellWord($"{ResourcePattern.Scheme}{cluster}/{namespaces[0]}");
         Terminal.Line($"Wrote {keyPath}: {key.Did}. Keep it and its sigchain private, and back them up.");
         Terminal.Line($"Wrote {policyPath}: deploys to {Prose.List(namespaces)} now need a grant from that key.");
-        Terminal.Line($"Next: policygate grant issue --key {Denial.ShellWord(keyPath)} --to user:NAME --resource {resource} --for 7d --out {Denial.ShellWord(Path.GetDirectoryName(policyPath)!)}");
+        Terminal.Line(
+            $"Next: policygate grant issue --key {Denial.ShellWord(keyPath)} --to user:NAME --resource {resource} --for 7d --out {Denial.ShellWord(Path.GetDirectoryName(policyPath)!)}"
+        );
         return ExitCode.Fine;
     }
 
-    private static JsonObject Starter(string cluster, string[] namespaces, Did key) => PolicyDocument.Write(TrustPolicy.Type.Kind, TrustPolicy.OnlyName, new()
-    {
-        ["cluster"] = cluster,
-        ["enforcement"] = nameof(Enforcement.Deny),
-        ["protect"] = new JsonArray(new JsonObject { ["namespaces"] = namespaces.ToJsonArray() }),
-        ["anchors"] = new JsonArray(new JsonObject
-        {
-            ["name"] = "platform",
-            ["keys"] = new JsonArray(key.ToString()),
-            ["actions"] = Verb.All.Where(verb => !Verb.Deploy.Parts.Contains(verb)).Select(verb => verb.Name).ToJsonArray(),
-            ["resources"] = new JsonArray(ResourcePattern.Scheme + cluster),
-        }),
-        ["revocation"] = new JsonArray(new JsonObject { ["issuer"] = key.ToString(), ["keys"] = new JsonArray(key.ToString()) }),
-        ["exempt"] = new JsonObject { ["namespaces"] = new JsonArray("kube-system") },
-    });
+    private static JsonObject Starter(string cluster, string[] namespaces, Did key) =>
+        PolicyDocument.Write(
+            TrustPolicy.Type.Kind,
+            TrustPolicy.OnlyName,
+            new()
+            {
+                ["cluster"] = cluster,
+                ["enforcement"] = nameof(Enforcement.Deny),
+                ["protect"] = new JsonArray(new JsonObject { ["namespaces"] = namespaces.ToJsonArray() }),
+                ["anchors"] = new JsonArray(
+                    new JsonObject
+                    {
+                        ["name"] = "platform",
+                        ["keys"] = new JsonArray(key.ToString()),
+                        ["actions"] = Verb
+                            .All.Where(verb => !Verb.Deploy.Parts.Contains(verb))
+                            .Select(verb => verb.Name)
+                            .ToJsonArray(),
+                        ["resources"] = new JsonArray(ResourcePattern.Scheme + cluster),
+                    }
+                ),
+                ["revocation"] = new JsonArray(
+                    new JsonObject { ["issuer"] = key.ToString(), ["keys"] = new JsonArray(key.ToString()) }
+                ),
+                ["exempt"] = new JsonObject { ["namespaces"] = new JsonArray("kube-system") },
+            }
+        );
 }

@@ -11,13 +11,35 @@ internal sealed class PresentCommand : Subcommand
 
     private readonly Argument<string[]> _paths = Flags.Paths("Manifest files, folders, or - for standard input.");
     private readonly Option<string?> _key = Flags.Key();
-    private readonly Option<bool> _github = Flags.Switch("--github", "In place of a key: approve as this GitHub workflow, with OIDC tokens that last minutes.");
-    private readonly Option<string?> _grant = Flags.Text("--grant", "GRANT", $"The grant that your key or repository holds: {GrantLookup.Forms}.", required: true);
+    private readonly Option<bool> _github = Flags.Switch(
+        "--github",
+        "In place of a key: approve as this GitHub workflow, with OIDC tokens that last minutes."
+    );
+    private readonly Option<string?> _grant = Flags.Text(
+        "--grant",
+        "GRANT",
+        $"The grant that your key or repository holds: {GrantLookup.Forms}.",
+        required: true
+    );
     private readonly Option<string> _namespace = Flags.Namespace();
-    private readonly Option<string?> _cluster = Flags.Text("--cluster", "NAME", "The cluster that it is for. The default is the policy's or the grant's.");
-    private readonly Option<long?> _for = Flags.Seconds("--for", "How long it may be applied. The default is 1d, or the grant's ttl if less.");
-    private readonly Option<string[]> _context = Flags.Many("--ctx", "KEY=VALUE", "A fact for the grant's bind.context.");
-    private readonly Option<bool> _inPlace = Flags.Switch("--in-place", "Edit the files. The default is standard output.");
+    private readonly Option<string?> _cluster = Flags.Text(
+        "--cluster",
+        "NAME",
+        "The cluster that it is for. The default is the policy's or the grant's."
+    );
+    private readonly Option<long?> _for = Flags.Seconds(
+        "--for",
+        "How long it may be applied. The default is 1d, or the grant's ttl if less."
+    );
+    private readonly Option<string[]> _context = Flags.Many(
+        "--ctx",
+        "KEY=VALUE",
+        "A fact for the grant's bind.context."
+    );
+    private readonly Option<bool> _inPlace = Flags.Switch(
+        "--in-place",
+        "Edit the files. The default is standard output."
+    );
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
 
     public PresentCommand()
@@ -25,8 +47,8 @@ internal sealed class PresentCommand : Subcommand
             "present",
             "Approve manifests with a grant that you hold, so that anyone, such as a GitOps controller, may apply them unchanged.",
             "present deploy/ --key keys/release.key --grant policy/release.yaml -n shop --for 2h --in-place",
-            "present deploy/ --github --grant policy/ci.yaml -n shop | kubectl apply -n shop -f -") =>
-        Takes(_paths, _key, _github, _grant, _namespace, _cluster, _for, _context, _inPlace, _policy);
+            "present deploy/ --github --grant policy/ci.yaml -n shop | kubectl apply -n shop -f -"
+        ) => Takes(_paths, _key, _github, _grant, _namespace, _cluster, _for, _context, _inPlace, _policy);
 
     protected override int Run(ParseResult given)
     {
@@ -34,16 +56,33 @@ internal sealed class PresentCommand : Subcommand
         var grant = GrantLookup.Find(given.GetRequiredValue(_grant)!, policy);
         using var tokens = given.GetValue(_github) ? TokensFor(given, grant) : null;
         var key = tokens is null ? KeyStore.LoadIssuer(given.GetValue(_key)).Key : null;
-        if (key is not null) grant.HeldBy(key);
-        var cluster = given.GetValue(_cluster) ?? policy.Snapshot.Policy?.Cluster
-            ?? (grant.Resource!.Segments[0] is { IsPrefix: false } named ? named.Text : throw new UsageException("the grant covers several clusters; choose one with --cluster"));
-        var (now, life, context) = (DateTimeOffset.UtcNow.ToUnixTimeSeconds(), LifeOf(given, grant, policy), given.Map(_context));
-        if (context?.FirstOrDefault(fact => Context.IsReserved(fact.Key)).Key is { } reserved) throw new UsageException($"--ctx: the enforcer knows {reserved} itself");
+        if (key is not null)
+            grant.HeldBy(key);
+        var cluster =
+            given.GetValue(_cluster)
+            ?? policy.Snapshot.Policy?.Cluster
+            ?? (
+                grant.Resource!.Segments[0] is { IsPrefix: false } named
+                    ? named.Text
+                    : throw new UsageException("the grant covers several clusters; choose one with --cluster")
+            );
+        var (now, life, context) = (
+            DateTimeOffset.UtcNow.ToUnixTimeSeconds(),
+            LifeOf(given, grant, policy),
+            given.Map(_context)
+        );
+        if (context?.FirstOrDefault(fact => Context.IsReserved(fact.Key)).Key is { } reserved)
+            throw new UsageException($"--ctx: the enforcer knows {reserved} itself");
 
-        var files = InputFiles.Expand(given.GetRequiredValue(_paths), skipHidden: false).Select(path => (Path: path, Bytes: InputFiles.Read(path, Terminal.Input))).ToList();
-        if (given.GetValue(_inPlace) && files.Any(file => file.Path == InputFiles.StandardInput)) throw new UsageException("standard input cannot be edited in place");
+        var files = InputFiles
+            .Expand(given.GetRequiredValue(_paths), skipHidden: false)
+            .Select(path => (Path: path, Bytes: InputFiles.Read(path, Terminal.Input)))
+            .ToList();
+        if (given.GetValue(_inPlace) && files.Any(file => file.Path == InputFiles.StandardInput))
+            throw new UsageException("standard input cannot be edited in place");
         var placement = new Placement(given.GetRequiredValue(_namespace));
-        foreach (var manifest in files.SelectMany(file => ManifestReader.Read(file.Path, file.Bytes))) placement.Learn(manifest);
+        foreach (var manifest in files.SelectMany(file => ManifestReader.Read(file.Path, file.Bytes)))
+            placement.Learn(manifest);
 
         List<string> approvedIn = [];
         string? Approve(Manifest manifest)
@@ -53,44 +92,92 @@ internal sealed class PresentCommand : Subcommand
             var target = Asks.ScaleTarget(workload, place.Namespace);
             var asked = target is { } scaled ? own with { Kind = scaled.Kind.ToString(), Name = scaled.Name } : own;
             var kind = target?.Kind ?? manifest.Kind;
-            if (!(policy.Snapshot.Policy?.ProtectedKinds.Contains(kind) ?? (kind.IsWorkload || grant.Resource!.Segments[2].Text == kind.ToString()))) return null;
+            if (
+                !(
+                    policy.Snapshot.Policy?.ProtectedKinds.Contains(kind)
+                    ?? (kind.IsWorkload || grant.Resource!.Segments[2].Text == kind.ToString())
+                )
+            )
+                return null;
             if (!grant.Resource!.Covers(asked) || ResourcePattern.Parse(own.ToString()) is null)
             {
-                Terminal.Warning($"{manifest.File}:{manifest.Line}: {asked} is outside the grant's {grant.Resource}, and is not approved");
+                Terminal.Warning(
+                    $"{manifest.File}:{manifest.Line}: {asked} is outside the grant's {grant.Resource}, and is not approved"
+                );
                 return null;
             }
 
             approvedIn.Add(manifest.File);
             return tokens?.For(GitHubPresentation.Audience(grant.Ref, own, workload.ContentDigest))
-                ?? KeyPresentation.Sign(key!, new(Guid.CreateVersion7().ToString(), Did.Cluster(cluster), now, now + life, grant.Ref, own, workload.ContentDigest, context));
+                ?? KeyPresentation.Sign(
+                    key!,
+                    new(
+                        Guid.CreateVersion7().ToString(),
+                        Did.Cluster(cluster),
+                        now,
+                        now + life,
+                        grant.Ref,
+                        own,
+                        workload.ContentDigest,
+                        context
+                    )
+                );
         }
 
         // Nothing is written until every file has been read and signed.
-        var edits = files.Select(file => (file.Path, file.Bytes, Edited: AnnotationEditor.Annotate(file.Path, file.Bytes, Presentation.Annotation, Approve))).ToList();
-        if (approvedIn.Count == 0) throw new UsageException($"nothing to approve: no protected object is within {grant.Resource}; is -n right?");
-        if (given.GetValue(_inPlace) && edits.Find(edit => !edit.Edited.KeptLayout && HasComment(edit.Path, edit.Bytes)).Path is { } commented)
+        var edits = files
+            .Select(file =>
+                (
+                    file.Path,
+                    file.Bytes,
+                    Edited: AnnotationEditor.Annotate(file.Path, file.Bytes, Presentation.Annotation, Approve)
+                )
+            )
+            .ToList();
+        if (approvedIn.Count == 0)
+            throw new UsageException(
+                $"nothing to approve: no protected object is within {grant.Resource}; is -n right?"
+            );
+        if (
+            given.GetValue(_inPlace)
+            && edits.Find(edit => !edit.Edited.KeptLayout && HasComment(edit.Path, edit.Bytes)).Path is { } commented
+        )
         {
-            throw new InputException(commented, 0, "cannot be edited without losing its comments; write its metadata as a plain YAML block, or leave out --in-place");
+            throw new InputException(
+                commented,
+                0,
+                "cannot be edited without losing its comments; write its metadata as a plain YAML block, or leave out --in-place"
+            );
         }
 
         foreach (var (path, bytes, edited) in edits)
         {
-            if (!given.GetValue(_inPlace)) Print(path, edited.Text, alone: edits.Count == 1);
-            else if (approvedIn.Contains(path)) Save(path, bytes, edited);
+            if (!given.GetValue(_inPlace))
+                Print(path, edited.Text, alone: edits.Count == 1);
+            else if (approvedIn.Contains(path))
+                Save(path, bytes, edited);
         }
 
-        Terminal.Note($"Approved {Prose.Count(approvedIn.Count, "object")} for {cluster} under {grant}, until {(tokens is null ? Timestamp.Format(now + life) : "the tokens expire, within minutes")}.");
+        Terminal.Note(
+            $"Approved {Prose.Count(approvedIn.Count, "object")} for {cluster} under {grant}, until {(tokens is null ? Timestamp.Format(now + life) : "the tokens expire, within minutes")}."
+        );
         return ExitCode.Fine;
     }
 
     private static void Print(string path, string text, bool alone)
     {
-        var joinable = !alone && text.TrimStart().StartsWith('{') ? YamlWriter.Write(ManifestReader.Read(path, text).Select(manifest => manifest.Root.ToJson(keepNulls: true))) : text;
+        var joinable =
+            !alone && text.TrimStart().StartsWith('{')
+                ? YamlWriter.Write(
+                    ManifestReader.Read(path, text).Select(manifest => manifest.Root.ToJson(keepNulls: true))
+                )
+                : text;
         Terminal.Document((alone ? "" : "---\n") + joinable + (joinable.EndsWith('\n') ? "" : "\n"));
     }
 
     private static bool HasComment(string path, ReadOnlyMemory<byte> bytes) =>
-        TextEncoding.ToUtf8(path, bytes).Span is var text && (text.StartsWith("#"u8) || text.IndexOf(" #"u8) >= 0 || text.IndexOf("\n#"u8) >= 0);
+        TextEncoding.ToUtf8(path, bytes).Span is var text
+        && (text.StartsWith("#"u8) || text.IndexOf(" #"u8) >= 0 || text.IndexOf("\n#"u8) >= 0);
 
     private static void Save(string path, ReadOnlyMemory<byte> original, EditedFile edited)
     {
@@ -100,19 +187,29 @@ internal sealed class PresentCommand : Subcommand
 
     private WorkflowTokens TokensFor(ParseResult given, Grant grant)
     {
-        if (given.GetValue(_for) is not null || given.All(_context).Length > 0) throw new UsageException("with --github, GitHub sets the life and the facts; leave out --for and --ctx");
-        var repository = Did.ParseTyped(GitHubPresentation.FactPrefix + Environment.GetEnvironmentVariable("GITHUB_REPOSITORY"));
+        if (given.GetValue(_for) is not null || given.All(_context).Length > 0)
+            throw new UsageException("with --github, GitHub sets the life and the facts; leave out --for and --ctx");
+        var repository = Did.ParseTyped(
+            GitHubPresentation.FactPrefix + Environment.GetEnvironmentVariable("GITHUB_REPOSITORY")
+        );
         return grant.Usable().Subject == repository
             ? new()
-            : throw new UsageException($"grant {grant.Name} is held by {grant.Claim.Subject.Typed}, and this is {repository?.Typed ?? "no GitHub workflow"}");
+            : throw new UsageException(
+                $"grant {grant.Name} is held by {grant.Claim.Subject.Typed}, and this is {repository?.Typed ?? "no GitHub workflow"}"
+            );
     }
 
     private long LifeOf(ParseResult given, Grant grant, PolicySet policy)
     {
         var known = Standing.Of(policy.Snapshot, grant, DateTimeOffset.UtcNow).Chain ?? new([grant], null);
         var ttl = known.Bind.Find<PresentationTtl>()?.Seconds ?? long.MaxValue;
-        if (known.Expires <= DateTimeOffset.UtcNow.ToUnixTimeSeconds()) throw new UsageException($"grant {grant.Name} expired at {Timestamp.Format(known.Expires.Value)}");
+        if (known.Expires <= DateTimeOffset.UtcNow.ToUnixTimeSeconds())
+            throw new UsageException($"grant {grant.Name} expired at {Timestamp.Format(known.Expires.Value)}");
         var life = given.GetValue(_for) ?? Math.Min(DefaultLife, ttl);
-        return life > 0 && life <= ttl ? life : throw new UsageException(life <= 0 ? "--for must be longer than zero" : $"--for is longer than the grant's ttl of {ttl}s");
+        return life > 0 && life <= ttl
+            ? life
+            : throw new UsageException(
+                life <= 0 ? "--for must be longer than zero" : $"--for is longer than the grant's ttl of {ttl}s"
+            );
     }
 }

@@ -4,42 +4,82 @@ namespace PolicyGate.Cli.Commands;
 
 internal sealed class WhoCanCommand : Subcommand
 {
-    private readonly Argument<string> _action = new Argument<string>("ACTION") { HelpName = "ACTION", Description = $"One of {string.Join(", ", Verb.Names)}." }.AcceptOnlyFromAmong([.. Verb.Names]);
-    private readonly Argument<string> _resource = new("RESOURCE") { Description = "A resource, or a pattern: a grant for any part of it counts." };
+    private readonly Argument<string> _action = new Argument<string>("ACTION")
+    {
+        HelpName = "ACTION",
+        Description = $"One of {string.Join(", ", Verb.Names)}.",
+    }.AcceptOnlyFromAmong([.. Verb.Names]);
+    private readonly Argument<string> _resource = new("RESOURCE")
+    {
+        Description = "A resource, or a pattern: a grant for any part of it counts.",
+    };
     private readonly Option<string[]> _policy = Flags.Policy();
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public WhoCanCommand()
-        : base("who-can", "List who holds a grant that authorises an action now, and within which bounds.", "who-can deploy:create k8s://prod-eu/shop --policy policy/") =>
-        Takes(_action, _resource, _policy, _now, _output);
+        : base(
+            "who-can",
+            "List who holds a grant that authorises an action now, and within which bounds.",
+            "who-can deploy:create k8s://prod-eu/shop --policy policy/"
+        ) => Takes(_action, _resource, _policy, _now, _output);
 
     protected override int Run(ParseResult given)
     {
         var (snapshot, now) = (given.LoadPolicy(_policy).Snapshot, given.GetValue(_now) ?? DateTimeOffset.UtcNow);
-        var policy = snapshot.Policy ?? throw new UsageException($"there is no TrustPolicy in {Prose.List(given.All(_policy))}");
-        var (verb, resource) = (Verb.Find(given.GetRequiredValue(_action))!, ResourceText.Parse(given.GetRequiredValue(_resource)));
-        if (!resource.Segments[0].Matches(policy.Cluster)) throw new UsageException($"this policy is for the cluster {policy.Cluster}, and {resource} is not in it");
+        var policy =
+            snapshot.Policy ?? throw new UsageException($"there is no TrustPolicy in {Prose.List(given.All(_policy))}");
+        var (verb, resource) = (
+            Verb.Find(given.GetRequiredValue(_action))!,
+            ResourceText.Parse(given.GetRequiredValue(_resource))
+        );
+        if (!resource.Segments[0].Matches(policy.Cluster))
+            throw new UsageException($"this policy is for the cluster {policy.Cluster}, and {resource} is not in it");
 
         var chains = (
             from grant in snapshot.Grants.All
             where grant.Defect is null && grant.Resource!.Overlaps(resource)
-            let passed = verb.Parts.Where(grant.Verb!.Covers).Select(part => Standing.Of(snapshot, grant, now, part, resource)).FirstOrDefault(trial => trial.Passed)
+            let passed = verb
+                .Parts.Where(grant.Verb!.Covers)
+                .Select(part => Standing.Of(snapshot, grant, now, part, resource))
+                .FirstOrDefault(trial => trial.Passed)
             where passed is not null
-            select passed.Chain).OrderBy(chain => $"{chain.Leaf.Subject} {chain.Leaf.Name}", StringComparer.Ordinal).ToList();
+            select passed.Chain
+        )
+            .OrderBy(chain => $"{chain.Leaf.Subject} {chain.Leaf.Name}", StringComparer.Ordinal)
+            .ToList();
         var exempt = policy.ExemptUsers.Order(StringComparer.Ordinal);
 
         if (given.GetValue(_output) == "json")
         {
-            Terminal.Json(new JsonObject { ["grants"] = chains.Select(ToJson).ToJsonArray(), ["exemptUsers"] = exempt.ToJsonArray() });
+            Terminal.Json(
+                new JsonObject
+                {
+                    ["grants"] = chains.Select(ToJson).ToJsonArray(),
+                    ["exemptUsers"] = exempt.ToJsonArray(),
+                }
+            );
             return ExitCode.Fine;
         }
 
-        if (chains.Count == 0) Terminal.Line($"Nobody holds a grant for {verb} on {resource}.");
-        else Terminal.Table([["SUBJECT", "ACTION", "RESOURCE", "EXPIRES", "CHAIN", "BOUNDS"], .. chains.Select(chain => Row(chain, now))]);
-        if (exempt.Any()) Terminal.Line($"Exempt users need none: {string.Join(", ", exempt)}.");
-        if (resource.Segments[1] is { IsPrefix: false, Text: var space }
-            && (policy.ExemptNamespaces.Contains(space) || policy.Protections.All(protection => protection.Namespaces.Holds(space, KnownObjects.None) == Engine.Trust.Membership.Out)))
+        if (chains.Count == 0)
+            Terminal.Line($"Nobody holds a grant for {verb} on {resource}.");
+        else
+            Terminal.Table([
+                ["SUBJECT", "ACTION", "RESOURCE", "EXPIRES", "CHAIN", "BOUNDS"],
+                .. chains.Select(chain => Row(chain, now)),
+            ]);
+        if (exempt.Any())
+            Terminal.Line($"Exempt users need none: {string.Join(", ", exempt)}.");
+        if (
+            resource.Segments[1] is { IsPrefix: false, Text: var space }
+            && (
+                policy.ExemptNamespaces.Contains(space)
+                || policy.Protections.All(protection =>
+                    protection.Namespaces.Holds(space, KnownObjects.None) == Engine.Trust.Membership.Out
+                )
+            )
+        )
         {
             Terminal.Line($"Namespace {space} is not protected, so nobody needs one there.");
         }
@@ -48,16 +88,24 @@ internal sealed class WhoCanCommand : Subcommand
     }
 
     private static string[] Row(Chain chain, DateTimeOffset now) =>
-        [chain.Leaf.Claim.Subject.Typed, chain.Leaf.Claim.Action, chain.Leaf.Claim.Resource, GrantSummary.Ends(chain.Bind, now), chain.Path, GrantSummary.Bounds(chain.Bind)];
+        [
+            chain.Leaf.Claim.Subject.Typed,
+            chain.Leaf.Claim.Action,
+            chain.Leaf.Claim.Resource,
+            GrantSummary.Ends(chain.Bind, now),
+            chain.Path,
+            GrantSummary.Bounds(chain.Bind),
+        ];
 
-    private static JsonObject ToJson(Chain chain) => new()
-    {
-        ["subject"] = chain.Leaf.Claim.Subject.ToString(),
-        ["name"] = chain.Leaf.Name,
-        ["grantRef"] = chain.Leaf.Ref.ToString(),
-        ["action"] = chain.Leaf.Claim.Action,
-        ["resource"] = chain.Leaf.Claim.Resource,
-        ["chain"] = chain.Links.Select(link => link.Ref.ToString()).ToJsonArray(),
-        ["bindSnapshot"] = chain.Bind.ToJson(),
-    };
+    private static JsonObject ToJson(Chain chain) =>
+        new()
+        {
+            ["subject"] = chain.Leaf.Claim.Subject.ToString(),
+            ["name"] = chain.Leaf.Name,
+            ["grantRef"] = chain.Leaf.Ref.ToString(),
+            ["action"] = chain.Leaf.Claim.Action,
+            ["resource"] = chain.Leaf.Claim.Resource,
+            ["chain"] = chain.Links.Select(link => link.Ref.ToString()).ToJsonArray(),
+            ["bindSnapshot"] = chain.Bind.ToJson(),
+        };
 }

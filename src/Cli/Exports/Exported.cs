@@ -8,7 +8,8 @@ internal static class Exported
     public static async Task<List<JsonElement>> ListAsync(ApiClient client, string path)
     {
         List<JsonElement> items = [];
-        await foreach (var page in client.PagesAsync(path, CancellationToken.None)) items.AddRange(page.At("items").Items());
+        await foreach (var page in client.PagesAsync(path, CancellationToken.None))
+            items.AddRange(page.At("items").Items());
         return items;
     }
 
@@ -30,7 +31,8 @@ internal static class Exported
                 ["annotations"] = annotations is { Count: > 0 } ? annotations : null,
             }.WithoutNulls(),
         };
-        foreach (var field in item.Members().Where(field => keeps(field.Name))) portable.TryAdd(field.Name, field.Value.ToNode());
+        foreach (var field in item.Members().Where(field => keeps(field.Name)))
+            portable.TryAdd(field.Name, field.Value.ToNode());
         return portable;
     }
 }

@@ -15,13 +15,18 @@ internal sealed class NativeExport(ApiClient client)
     {
         var policies = files["validatingadmissionpolicies"] = await ListAsync(NativePolicy.KindName);
         var bindings = files["validatingadmissionpolicybindings"] = await ListAsync(NativeBinding.KindName);
-        var paramKinds = policies.Select(policy => policy.ToElement())
+        var paramKinds = policies
+            .Select(policy => policy.ToElement())
             .ToDictionary(policy => policy.At("metadata").Text("name")!, policy => policy.At("spec").At("paramKind"));
 
         List<JsonObject> parameters = [];
         foreach (var document in policies.Concat(bindings).Select(Read))
         {
-            if (document is NativeBinding { ParamRef: { } reference } binding && paramKinds.GetValueOrDefault(binding.PolicyName) is var type && type.Exists())
+            if (
+                document is NativeBinding { ParamRef: { } reference } binding
+                && paramKinds.GetValueOrDefault(binding.PolicyName) is var type
+                && type.Exists()
+            )
             {
                 parameters.AddRange(await ParametersAsync(binding.Name, reference, type));
             }
@@ -34,14 +39,19 @@ internal sealed class NativeExport(ApiClient client)
     {
         var source = exported.ToElement();
         var document = NativeDocument.Read(source, out var problems);
-        if (document is null) Terminal.Warning($"check will refuse the {source.Text("kind")} {source.At("metadata").Text("name")}: {Prose.List(problems)}");
+        if (document is null)
+            Terminal.Warning(
+                $"check will refuse the {source.Text("kind")} {source.At("metadata").Text("name")}: {Prose.List(problems)}"
+            );
         return document;
     }
 
     /// <summary>Asking discovery first spares a user of an older server the permission to list what it does not have.</summary>
     private async Task<List<JsonObject>> ListAsync(string kind) =>
         await _discovery.LocateAsync(Kind.Of(NativeDocument.Group, kind), CancellationToken.None) is { } resource
-            ? (await Exported.ListAsync(client, resource.Path())).ConvertAll(item => Exported.Portable(item, resource.ApiVersion, kind, field => field == "spec"))
+            ? (await Exported.ListAsync(client, resource.Path())).ConvertAll(item =>
+                Exported.Portable(item, resource.ApiVersion, kind, field => field == "spec")
+            )
             : [];
 
     private async Task<IEnumerable<JsonObject>> ParametersAsync(string binding, ParamRef reference, JsonElement type)
@@ -51,15 +61,22 @@ internal sealed class NativeExport(ApiClient client)
         if (located is null)
         {
             var why = kind == Secret ? "Secrets are never exported" : $"the server does not serve {kind}";
-            Terminal.Warning($"the parameters of binding {binding} are left out: {why}. Until you add them to the policy files, check finds none.");
+            Terminal.Warning(
+                $"the parameters of binding {binding} are left out: {why}. Until you add them to the policy files, check finds none."
+            );
             return [];
         }
 
         var query = reference.Name is { } name ? "?fieldSelector=" + Uri.EscapeDataString("metadata.name=" + name) : "";
         try
         {
-            var items = await Exported.ListAsync(client, (located with { ApiVersion = apiVersion }).Path(reference.Namespace ?? ResourceId.None) + query);
-            return items.Where(reference.Selects).Select(item => Exported.Portable(item, apiVersion, type.Text("kind")!, _ => true));
+            var items = await Exported.ListAsync(
+                client,
+                (located with { ApiVersion = apiVersion }).Path(reference.Namespace ?? ResourceId.None) + query
+            );
+            return items
+                .Where(reference.Selects)
+                .Select(item => Exported.Portable(item, apiVersion, type.Text("kind")!, _ => true));
         }
         catch (ApiException error) when (error.Status == System.Net.HttpStatusCode.NotFound)
         {

@@ -14,7 +14,8 @@ internal static class StoredState
     {
         var parts = await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, BundleArchive.State));
         var archive = BundleArchive.Assemble(parts.Select(BundleArchive.PartOf), []);
-        if (archive.Find(stored => stored.Damage is not null) is { } damaged) throw new UsageException($"the ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}");
+        if (archive.Find(stored => stored.Damage is not null) is { } damaged)
+            throw new UsageException($"the ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}");
 
         var bundles = files[SignedBundle.Type.Plural];
         if (bundles.RemoveAll(bundle => bundle["spec"]!["url"] is not null) > 0 && archive.Count == 0)
@@ -23,28 +24,52 @@ internal static class StoredState
         }
 
         var inline = bundles.Select(bundle => bundle["spec"]!["signature"].Text()).ToHashSet();
-        bundles.AddRange(archive.Select(stored => stored.Bundle?.Bundle).OfType<SignedBundle>().Where(bundle => !inline.Contains(bundle.Signature)).Select(bundle => bundle.ToJson()));
+        bundles.AddRange(
+            archive
+                .Select(stored => stored.Bundle?.Bundle)
+                .OfType<SignedBundle>()
+                .Where(bundle => !inline.Contains(bundle.Signature))
+                .Select(bundle => bundle.ToJson())
+        );
 
-        var fetched = IssuerKeyRecord.Read((await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, IssuerKeyRecord.State))).FirstOrDefault());
-        if (files[TrustPolicy.Type.Plural] is [var trust] && PolicyDocument.Read(trust.ToElement()).Document is TrustPolicy { GitHub: { Listed: null } issuer }
-            && issuer.KeysAt(fetched, DateTimeOffset.UtcNow) is { } keys)
+        var fetched = IssuerKeyRecord.Read(
+            (
+                await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, IssuerKeyRecord.State))
+            ).FirstOrDefault()
+        );
+        if (
+            files[TrustPolicy.Type.Plural] is [var trust]
+            && PolicyDocument.Read(trust.ToElement()).Document is TrustPolicy { GitHub: { Listed: null } issuer }
+            && issuer.KeysAt(fetched, DateTimeOffset.UtcNow) is { } keys
+        )
         {
-            Terminal.Warning("the exported TrustPolicy lists the OIDC keys of today; remove github.keys before you apply it to a cluster");
+            Terminal.Warning(
+                "the exported TrustPolicy lists the OIDC keys of today; remove github.keys before you apply it to a cluster"
+            );
             trust["spec"]!["github"]!["keys"] = keys.ToJson();
         }
 
-        var memory = NodeRecords.Read(await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, NodeRecords.States)));
+        var memory = NodeRecords.Read(
+            await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, NodeRecords.States))
+        );
         foreach (var document in files[Consent.Type.Plural])
         {
-            if (PolicyDocument.Read(document.ToElement()).Document is not Consent consent) continue;
-            if (consent.GrantedAt <= memory.RevokedThrough.GetValueOrDefault(consent.Tenant)) document["spec"]!["revoked"] = true;
-            if (files[TrustPolicy.Type.Plural] is [var policy] && consent.Signers.FirstOrDefault(key => memory.NodeKeys.Contains(key.Did!.Value)) is { } node) Trust(policy, node.Id);
+            if (PolicyDocument.Read(document.ToElement()).Document is not Consent consent)
+                continue;
+            if (consent.GrantedAt <= memory.RevokedThrough.GetValueOrDefault(consent.Tenant))
+                document["spec"]!["revoked"] = true;
+            if (
+                files[TrustPolicy.Type.Plural] is [var policy]
+                && consent.Signers.FirstOrDefault(key => memory.NodeKeys.Contains(key.Did!.Value)) is { } node
+            )
+                Trust(policy, node.Id);
         }
     }
 
     private static void Trust(JsonObject policy, string key)
     {
         var keys = ((policy["spec"]!["consent"] ??= new JsonObject())["keys"] ??= new JsonArray()).AsArray();
-        if (!keys.Any(listed => listed.Text() == key)) keys.Add((JsonNode)key);
+        if (!keys.Any(listed => listed.Text() == key))
+            keys.Add((JsonNode)key);
     }
 }

@@ -4,32 +4,42 @@ namespace PolicyGate.Cli.Reports;
 
 internal static class JsonReport
 {
-    public static JsonObject Of(CheckReport report) => new()
-    {
-        ["results"] = report.Results.Select(Result).ToJsonArray(),
-        ["summary"] = new JsonObject { ["allowed"] = report.Allowed, ["denied"] = report.Denied, ["skipped"] = report.Skipped },
-    };
+    public static JsonObject Of(CheckReport report) =>
+        new()
+        {
+            ["results"] = report.Results.Select(Result).ToJsonArray(),
+            ["summary"] = new JsonObject
+            {
+                ["allowed"] = report.Allowed,
+                ["denied"] = report.Denied,
+                ["skipped"] = report.Skipped,
+            },
+        };
 
-    public static JsonObject Result(CheckResult result) => new()
-    {
-        ["file"] = result.File,
-        ["line"] = result.Line,
-        ["resource"] = result.Resource.ToString(),
-        ["allowed"] = result.Allowed,
-        ["grantRef"] = result.Chain?.Leaf.Ref.ToString(),
-        ["bindSnapshot"] = result.Chain?.Bind.ToJson(),
-        ["findings"] = result.Findings.Select(Finding).ToJsonArray(),
-    };
+    public static JsonObject Result(CheckResult result) =>
+        new()
+        {
+            ["file"] = result.File,
+            ["line"] = result.Line,
+            ["resource"] = result.Resource.ToString(),
+            ["allowed"] = result.Allowed,
+            ["grantRef"] = result.Chain?.Leaf.Ref.ToString(),
+            ["bindSnapshot"] = result.Chain?.Bind.ToJson(),
+            ["findings"] = result.Findings.Select(Finding).ToJsonArray(),
+        };
 
-    private static JsonObject Finding(PlacedFinding placed) => new()
-    {
-        ["code"] = placed.Finding.Code,
-        ["severity"] = placed.Finding.Severity.ToString().ToLowerInvariant(),
-        ["rule"] = placed.Finding.Rule,
-        ["about"] = placed.Finding.About,
-        ["message"] = placed.Finding.Message,
-        ["line"] = placed.Line,
-        ["field"] = placed.Finding.Field?.ToString(),
-        ["details"] = placed.Finding.Details.Select(detail => new JsonObject { ["label"] = detail.Label, ["text"] = detail.Text }).ToJsonArray(),
-    };
+    private static JsonObject Finding(PlacedFinding placed) =>
+        new()
+        {
+            ["code"] = placed.Finding.Code,
+            ["severity"] = placed.Finding.Severity.ToString().ToLowerInvariant(),
+            ["rule"] = placed.Finding.Rule,
+            ["about"] = placed.Finding.About,
+            ["message"] = placed.Finding.Message,
+            ["line"] = placed.Line,
+            ["field"] = placed.Finding.Field?.ToString(),
+            ["details"] = placed
+                .Finding.Details.Select(detail => new JsonObject { ["label"] = detail.Label, ["text"] = detail.Text })
+                .ToJsonArray(),
+        };
 }

@@ -12,12 +12,22 @@ internal static class RevocationImpact
     /// <param name="when">When its new entries take effect.</param>
     /// <param name="ledger">Where admissions are recorded, if that is known.</param>
     /// <param name="cluster">Tells which objects are still there, if it may be asked.</param>
-    public static async Task WriteAsync(PolicySet policy, SignedBundle bundle, DateTimeOffset when, LedgerSource? ledger, Discovery? cluster)
+    public static async Task WriteAsync(
+        PolicySet policy,
+        SignedBundle bundle,
+        DateTimeOffset when,
+        LedgerSource? ledger,
+        Discovery? cluster
+    )
     {
         var (before, after) = (policy.Snapshot, Snapshot.Build([.. policy.Documents, bundle]));
-        var falling = before.Grants.All.Where(grant => Standing.Of(before, grant, when).Passed && Falls(before, after, grant, when)).OrderBy(grant => grant.Name, StringComparer.Ordinal).ToList();
+        var falling = before
+            .Grants.All.Where(grant => Standing.Of(before, grant, when).Passed && Falls(before, after, grant, when))
+            .OrderBy(grant => grant.Name, StringComparer.Ordinal)
+            .ToList();
         Terminal.Line($"{Prose.Count(falling.Count, "grant")} would fall.", Ink.Bold);
-        foreach (var grant in falling) Terminal.Line($"  {grant}  {grant.Holder}  {grant.Verb} {grant.Resource}");
+        foreach (var grant in falling)
+            Terminal.Line($"  {grant}  {grant.Holder}  {grant.Verb} {grant.Resource}");
         if (ledger is null)
         {
             Terminal.Note("Pass --ledger to see what was admitted under them.");
@@ -27,23 +37,41 @@ internal static class RevocationImpact
         List<Entry> objects = [];
         foreach (var (admission, _) in await Impact.OfAsync(ledger, after, when, CancellationToken.None))
         {
-            if (Impact.LapseOf(admission, before, when) is null && (cluster is null || await IsLiveAsync(cluster, admission))) objects.Add(admission);
+            if (
+                Impact.LapseOf(admission, before, when) is null
+                && (cluster is null || await IsLiveAsync(cluster, admission))
+            )
+                objects.Add(admission);
         }
 
-        Terminal.Line($"{Prose.Count(objects.Count, cluster is null ? "object" : "live object")} last admitted under what it revokes.", Ink.Bold);
-        foreach (var entry in objects) Terminal.Line($"  {entry.ResourceId!.InWords}  by {entry.Requester} at {Timestamp.Format(entry.Time)}  {Prose.List(entry.Images)}");
-        if (cluster is null && objects.Count > 0) Terminal.Note("Pass --live to leave out those that the cluster no longer has.");
+        Terminal.Line(
+            $"{Prose.Count(objects.Count, cluster is null ? "object" : "live object")} last admitted under what it revokes.",
+            Ink.Bold
+        );
+        foreach (var entry in objects)
+            Terminal.Line(
+                $"  {entry.ResourceId!.InWords}  by {entry.Requester} at {Timestamp.Format(entry.Time)}  {Prose.List(entry.Images)}"
+            );
+        if (cluster is null && objects.Count > 0)
+            Terminal.Note("Pass --live to leave out those that the cluster no longer has.");
     }
 
     /// <summary>Losing any one of its actions counts.</summary>
-    private static bool Falls(Snapshot before, Snapshot after, Grant grant, DateTimeOffset when) => grant.Verb!.Parts.Any(verb =>
-        Standing.Of(before, grant, when, verb, grant.Resource!).Passed && !Standing.Of(after, grant, when, verb, grant.Resource!).Passed);
+    private static bool Falls(Snapshot before, Snapshot after, Grant grant, DateTimeOffset when) =>
+        grant.Verb!.Parts.Any(verb =>
+            Standing.Of(before, grant, when, verb, grant.Resource!).Passed
+            && !Standing.Of(after, grant, when, verb, grant.Resource!).Passed
+        );
 
     private static async Task<bool> IsLiveAsync(Discovery cluster, Entry admission)
     {
         var resource = admission.ResourceId!;
-        if (BuiltInKinds.Parse(resource.Kind) is not { } kind) return true;
-        var (live, failure) = await cluster.FetchAsync(new(kind, resource.Namespace, resource.Name), CancellationToken.None);
+        if (BuiltInKinds.Parse(resource.Kind) is not { } kind)
+            return true;
+        var (live, failure) = await cluster.FetchAsync(
+            new(kind, resource.Namespace, resource.Name),
+            CancellationToken.None
+        );
         return failure is null ? Impact.IsOf(admission, live) : throw new UsageException(failure);
     }
 }

@@ -13,33 +13,51 @@ internal static class TestReport
                 ($"{source.File}:{source.Line}  ", Ink.None),
                 outcome.Passed ? ("passed", Ink.Green) : ("failed", Ink.Red),
                 ($"  {source.Name}", Ink.Bold),
-                ($"  ({Prose.Count(outcome.Results.Count, "object")})", Ink.Dim));
+                ($"  ({Prose.Count(outcome.Results.Count, "object")})", Ink.Dim)
+            );
             foreach (var (line, message, result) in outcome.Failures)
             {
-                Terminal.Line($"  line {line}: {(result is null ? "" : $"{result.Resource.InWords} ({result.File}:{result.Line}): ")}{message}");
-                foreach (var (finding, at) in result?.Findings ?? []) Terminal.Line($"    {finding.Headline} (line {at})", Ink.Dim);
+                Terminal.Line(
+                    $"  line {line}: {(result is null ? "" : $"{result.Resource.InWords} ({result.File}:{result.Line}): ")}{message}"
+                );
+                foreach (var (finding, at) in result?.Findings ?? [])
+                    Terminal.Line($"    {finding.Headline} (line {at})", Ink.Dim);
             }
         }
 
-        Terminal.Line($"{outcomes.Count(outcome => outcome.Passed)} passed, {outcomes.Count(outcome => !outcome.Passed)} failed", Ink.Bold);
+        Terminal.Line(
+            $"{outcomes.Count(outcome => outcome.Passed)} passed, {outcomes.Count(outcome => !outcome.Passed)} failed",
+            Ink.Bold
+        );
     }
 
-    public static void WriteJson(List<TestOutcome> outcomes) => Terminal.Json(new JsonObject
-    {
-        ["tests"] = outcomes.Select(outcome => new JsonObject
-        {
-            ["name"] = outcome.Test.Source.Name,
-            ["file"] = outcome.Test.Source.File,
-            ["line"] = outcome.Test.Source.Line,
-            ["passed"] = outcome.Passed,
-            ["objects"] = outcome.Results.Count,
-            ["failures"] = outcome.Failures.Select(failure => new JsonObject
+    public static void WriteJson(List<TestOutcome> outcomes) =>
+        Terminal.Json(
+            new JsonObject
             {
-                ["line"] = failure.Line,
-                ["message"] = failure.Message,
-                ["result"] = failure.Result is { } result ? JsonReport.Result(result) : null,
-            }).ToJsonArray(),
-        }).ToJsonArray(),
-        ["summary"] = new JsonObject { ["passed"] = outcomes.Count(outcome => outcome.Passed), ["failed"] = outcomes.Count(outcome => !outcome.Passed) },
-    });
+                ["tests"] = outcomes
+                    .Select(outcome => new JsonObject
+                    {
+                        ["name"] = outcome.Test.Source.Name,
+                        ["file"] = outcome.Test.Source.File,
+                        ["line"] = outcome.Test.Source.Line,
+                        ["passed"] = outcome.Passed,
+                        ["objects"] = outcome.Results.Count,
+                        ["failures"] = outcome
+                            .Failures.Select(failure => new JsonObject
+                            {
+                                ["line"] = failure.Line,
+                                ["message"] = failure.Message,
+                                ["result"] = failure.Result is { } result ? JsonReport.Result(result) : null,
+                            })
+                            .ToJsonArray(),
+                    })
+                    .ToJsonArray(),
+                ["summary"] = new JsonObject
+                {
+                    ["passed"] = outcomes.Count(outcome => outcome.Passed),
+                    ["failed"] = outcomes.Count(outcome => !outcome.Passed),
+                },
+            }
+        );
 }

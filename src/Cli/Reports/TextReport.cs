@@ -21,12 +21,23 @@ internal static class TextReport
                 ($"{result.File}:{line}  ", Ink.None),
                 result.Allowed ? ("allowed", Ink.Green) : ("denied", Ink.Red),
                 ($"  {result.Resource.InWords}", Ink.Bold),
-                (why, Ink.Dim));
+                (why, Ink.Dim)
+            );
             foreach (var (finding, at) in findings)
             {
-                var (label, ink) = finding.Severity switch { Severity.Error => ("", Ink.None), Severity.Warning => ("warning ", Ink.Yellow), _ => ("note ", Ink.Dim) };
-                Terminal.Line(("  " + label, ink), (finding.Headline, Ink.None), (at == line ? "" : $" (line {at})", Ink.Dim));
-                foreach (var detail in finding.Details) Terminal.Line($"    {detail}", detail.Label == Detail.Next ? Ink.None : Ink.Dim);
+                var (label, ink) = finding.Severity switch
+                {
+                    Severity.Error => ("", Ink.None),
+                    Severity.Warning => ("warning ", Ink.Yellow),
+                    _ => ("note ", Ink.Dim),
+                };
+                Terminal.Line(
+                    ("  " + label, ink),
+                    (finding.Headline, Ink.None),
+                    (at == line ? "" : $" (line {at})", Ink.Dim)
+                );
+                foreach (var detail in finding.Details)
+                    Terminal.Line($"    {detail}", detail.Label == Detail.Next ? Ink.None : Ink.Dim);
             }
         }
 

@@ -37,15 +37,22 @@ internal static class JsonSchemas
         switch (shape.Type)
         {
             case ShapeType.Record:
-                schema["properties"] = new JsonObject(shape.Members.Select(member => KeyValuePair.Create(member.Name, (JsonNode?)Of(member.Shape, structural, member.Description))));
+                schema["properties"] = new JsonObject(
+                    shape.Members.Select(member =>
+                        KeyValuePair.Create(member.Name, (JsonNode?)Of(member.Shape, structural, member.Description))
+                    )
+                );
 
                 // The API server would silently drop a misspelt field. Keeping it lets the webhook refuse it.
-                if (structural) schema[Preserve] = true;
-                else schema["additionalProperties"] = shape.Open;
+                if (structural)
+                    schema[Preserve] = true;
+                else
+                    schema["additionalProperties"] = shape.Open;
                 break;
             case ShapeType.Map:
                 schema["additionalProperties"] = Of(shape.Items!, structural);
-                if (!structural && shape.Keys is { } keys) schema["propertyNames"] = Of(keys, structural);
+                if (!structural && shape.Keys is { } keys)
+                    schema["propertyNames"] = Of(keys, structural);
                 break;
             case ShapeType.List:
                 schema["items"] = Of(shape.Items!, structural);
@@ -61,14 +68,15 @@ internal static class JsonSchemas
         return schema.WithoutNulls();
     }
 
-    private static string? TypeOf(Shape shape) => shape.Type switch
-    {
-        ShapeType.Text => "string",
-        ShapeType.Whole => "integer",
-        ShapeType.Number => "number",
-        ShapeType.Flag => "boolean",
-        ShapeType.List => "array",
-        ShapeType.Map or ShapeType.Record => "object",
-        _ => null,
-    };
+    private static string? TypeOf(Shape shape) =>
+        shape.Type switch
+        {
+            ShapeType.Text => "string",
+            ShapeType.Whole => "integer",
+            ShapeType.Number => "number",
+            ShapeType.Flag => "boolean",
+            ShapeType.List => "array",
+            ShapeType.Map or ShapeType.Record => "object",
+            _ => null,
+        };
 }

@@ -8,12 +8,20 @@ internal sealed class ClusterFlags
 {
     private readonly Option<string?> _kubeconfig = Flags.Kubeconfig();
     private readonly Option<string?> _context = Flags.Text("--context", "NAME", "The kubeconfig's context.");
-    private readonly Option<string?> _home = Flags.Text("--installed-in", "NAMESPACE", "The namespace that PolicyGate is installed in. The default is policygate.");
+    private readonly Option<string?> _home = Flags.Text(
+        "--installed-in",
+        "NAMESPACE",
+        "The namespace that PolicyGate is installed in. The default is policygate."
+    );
 
     /// <summary>For a command that does not read the installation's own state.</summary>
     public IEnumerable<Symbol> Connection => [_kubeconfig, _context];
 
     public IEnumerable<Symbol> All => [.. Connection, _home];
 
-    public Home Connect(ParseResult given) => new(ApiClient.Connect(given.GetValue(_kubeconfig), given.GetValue(_context)).Client, given.GetValue(_home) ?? "policygate");
+    public Home Connect(ParseResult given) =>
+        new(
+            ApiClient.Connect(given.GetValue(_kubeconfig), given.GetValue(_context)).Client,
+            given.GetValue(_home) ?? "policygate"
+        );
 }

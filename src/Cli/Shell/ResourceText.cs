@@ -5,10 +5,15 @@ internal static class ResourceText
     /// <summary>A typed resource, with a built-in kind spelt out, since k8s://eu/shop/deployment would match nothing.</summary>
     public static ResourcePattern Parse(string text)
     {
-        var pattern = ResourcePattern.Parse(text) ?? throw new UsageException($"{Prose.Quote(text)} is not a resource; expected {ResourcePattern.Form}");
-        if (pattern.Segments[2] is not { IsPrefix: false, Text: var written }) return pattern;
+        var pattern =
+            ResourcePattern.Parse(text)
+            ?? throw new UsageException($"{Prose.Quote(text)} is not a resource; expected {ResourcePattern.Form}");
+        if (pattern.Segments[2] is not { IsPrefix: false, Text: var written })
+            return pattern;
         var parts = text[ResourcePattern.Scheme.Length..].Split('/');
-        parts[2] = BuiltInKinds.Parse(written)?.ToString() ?? throw new UsageException($"{Prose.Quote(written)} is {BuiltInKinds.Problem(written)}");
+        parts[2] =
+            BuiltInKinds.Parse(written)?.ToString()
+            ?? throw new UsageException($"{Prose.Quote(written)} is {BuiltInKinds.Problem(written)}");
         return ResourcePattern.Parse(ResourcePattern.Scheme + string.Join('/', parts))!;
     }
 }

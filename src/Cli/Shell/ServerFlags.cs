@@ -8,7 +8,11 @@ namespace PolicyGate.Cli.Shell;
 internal sealed class ServerFlags
 {
     private readonly Option<string?> _kubeconfig = Flags.Kubeconfig();
-    private readonly Option<string?> _namespace = Flags.Text("--namespace", "NAME", "Where PolicyGate keeps its state in the cluster. The default is the pod's own.");
+    private readonly Option<string?> _namespace = Flags.Text(
+        "--namespace",
+        "NAME",
+        "Where PolicyGate keeps its state in the cluster. The default is the pod's own."
+    );
 
     public IEnumerable<Symbol> All => [_kubeconfig, _namespace];
 
@@ -20,13 +24,22 @@ internal sealed class ServerFlags
     }
 
     public static Option<ListenAddress?> Address(string name, string description) =>
-        Flags.Parsed(name, "HOST:PORT", description, "an IP address and a port, such as 0.0.0.0:8443", ListenAddress.Parse);
+        Flags.Parsed(
+            name,
+            "HOST:PORT",
+            description,
+            "an IP address and a port, such as 0.0.0.0:8443",
+            ListenAddress.Parse
+        );
 
     public bool NamesCluster(ParseResult given) => given.GetValue(_kubeconfig) is not null;
 
     public Home Connect(ParseResult given)
     {
         var (client, own) = ApiClient.Connect(given.GetValue(_kubeconfig));
-        return new(client, given.GetValue(_namespace) ?? own ?? throw new UsageException("outside a pod, give --namespace NAME"));
+        return new(
+            client,
+            given.GetValue(_namespace) ?? own ?? throw new UsageException("outside a pod, give --namespace NAME")
+        );
     }
 }

@@ -36,8 +36,10 @@ internal abstract class Subcommand : Command
     {
         foreach (var symbol in symbols)
         {
-            if (symbol is Option option) Options.Add(option);
-            else Arguments.Add((Argument)symbol);
+            if (symbol is Option option)
+                Options.Add(option);
+            else
+                Arguments.Add((Argument)symbol);
         }
     }
 }
@@ -47,7 +49,8 @@ internal sealed class CommandGroup : Command
     public CommandGroup(string name, string description, params Subcommand[] commands)
         : base(name, description)
     {
-        foreach (var command in commands) Subcommands.Add(command);
+        foreach (var command in commands)
+            Subcommands.Add(command);
     }
 }
 
@@ -65,7 +68,8 @@ internal sealed class HelpWithExamples(HelpAction standard) : SynchronousCommand
             _ => ["demo", "check deploy/ --policy policy/ -n shop --as alice"],
         };
         Terminal.Line("Examples:");
-        foreach (var example in examples) Terminal.Line($"  policygate {example}");
+        foreach (var example in examples)
+            Terminal.Line($"  policygate {example}");
         return code;
     }
 }

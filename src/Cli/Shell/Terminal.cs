@@ -3,13 +3,22 @@ using PolicyGate.GitHubAction.Reports;
 
 namespace PolicyGate.Cli.Shell;
 
-internal enum Ink { None = 0, Bold = 1, Dim = 2, Red = 31, Green = 32, Yellow = 33 }
+internal enum Ink
+{
+    None = 0,
+    Bold = 1,
+    Dim = 2,
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+}
 
 /// <summary>Results go to standard output and everything else to standard error. Lines are escaped on the way.</summary>
 internal static class Terminal
 {
     private static readonly bool WantsColour =
-        string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")) && Environment.GetEnvironmentVariable("TERM") != "dumb";
+        string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
+        && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     private static readonly StreamWriter Output = new(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16);
 
@@ -28,7 +37,8 @@ internal static class Terminal
     public static void Line(params ReadOnlySpan<(string Text, Ink Ink)> parts)
     {
         var line = new StringBuilder();
-        foreach (var (text, ink) in parts) line.Append(Paint(text, ink, Console.IsOutputRedirected));
+        foreach (var (text, ink) in parts)
+            line.Append(Paint(text, ink, Console.IsOutputRedirected));
         Output.Write(WorkflowCommands.Defuse(line.ToString()));
         Output.Write('\n');
     }
@@ -37,13 +47,16 @@ internal static class Terminal
     public static void Table(IReadOnlyList<string[]> rows)
     {
         var widths = Enumerable.Range(0, rows[0].Length).Select(column => rows.Max(row => row[column].Length)).ToList();
-        foreach (var row in rows) Line(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+        foreach (var row in rows)
+            Line(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
     }
 
     public static void Note(string text)
     {
-        if (NotesAreOutput) Line(text);
-        else Aside("", Ink.None, text);
+        if (NotesAreOutput)
+            Line(text);
+        else
+            Aside("", Ink.None, text);
     }
 
     public static void Warning(string text) => Aside("warning: ", Ink.Yellow, text);
@@ -55,13 +68,16 @@ internal static class Terminal
     /// <summary>Asks without echo. Null if there is nobody to ask.</summary>
     public static string? AskSecret(string prompt)
     {
-        if (Console.IsInputRedirected) return null;
+        if (Console.IsInputRedirected)
+            return null;
         Console.Error.Write(Prose.Printable(prompt));
         var secret = new StringBuilder();
-        for (ConsoleKeyInfo key; (key = Console.ReadKey(intercept: true)).Key != ConsoleKey.Enter;)
+        for (ConsoleKeyInfo key; (key = Console.ReadKey(intercept: true)).Key != ConsoleKey.Enter; )
         {
-            if (key.Key == ConsoleKey.Backspace) secret.Length = Math.Max(0, secret.Length - 1);
-            else if (!char.IsControl(key.KeyChar)) secret.Append(key.KeyChar);
+            if (key.Key == ConsoleKey.Backspace)
+                secret.Length = Math.Max(0, secret.Length - 1);
+            else if (!char.IsControl(key.KeyChar))
+                secret.Append(key.KeyChar);
         }
 
         Console.Error.WriteLine();
@@ -71,9 +87,13 @@ internal static class Terminal
     private static void Aside(string label, Ink ink, string text)
     {
         Flush();
-        Console.Error.WriteLine(WorkflowCommands.Defuse(Paint(label, ink, Console.IsErrorRedirected) + Prose.Printable(text)));
+        Console.Error.WriteLine(
+            WorkflowCommands.Defuse(Paint(label, ink, Console.IsErrorRedirected) + Prose.Printable(text))
+        );
     }
 
     private static string Paint(string text, Ink ink, bool redirected) =>
-        ink != Ink.None && WantsColour && !redirected ? $"\e[{(int)ink}m{Prose.Printable(text)}\e[0m" : Prose.Printable(text);
+        ink != Ink.None && WantsColour && !redirected
+            ? $"\e[{(int)ink}m{Prose.Printable(text)}\e[0m"
+            : Prose.Printable(text);
 }

@@ -15,13 +15,24 @@ internal sealed class BundleFile
     {
         var (stored, labels) = File.Exists(path) ? ReadOnly(path) : default;
         Labels = labels.ToNode() as JsonObject ?? [];
-        var listed = policy.Snapshot.Revocations.Authorities.Where(authority => authority.Keys.Any(held => held.Fingerprint == key.Public.Fingerprint)).ToList();
-        Issuer = issuer ?? stored?.Content.Issuer ?? (listed.Count > 1 ? null : listed.FirstOrDefault()?.Issuer ?? key.Public.Did?.ToString())
+        var listed = policy
+            .Snapshot.Revocations.Authorities.Where(authority =>
+                authority.Keys.Any(held => held.Fingerprint == key.Public.Fingerprint)
+            )
+            .ToList();
+        Issuer =
+            issuer
+            ?? stored?.Content.Issuer
+            ?? (listed.Count > 1 ? null : listed.FirstOrDefault()?.Issuer ?? key.Public.Did?.ToString())
             ?? throw new UsageException("name the bundle's issuer with --issuer");
-        if (stored is not null && stored.Content.Issuer != Issuer) throw new InputException(path, 0, $"holds a bundle of {stored.Content.Issuer}, not of {Issuer}");
+        if (stored is not null && stored.Content.Issuer != Issuer)
+            throw new InputException(path, 0, $"holds a bundle of {stored.Content.Issuer}, not of {Issuer}");
 
         var trusted = AcceptedBundle.KeysOf(Issuer, policy.Snapshot.Policy);
-        if ((policy.Snapshot.Policy is not null || !trusted.IsEmpty && stored is null) && !trusted.Any(held => held.Fingerprint == key.Public.Fingerprint))
+        if (
+            (policy.Snapshot.Policy is not null || !trusted.IsEmpty && stored is null)
+            && !trusted.Any(held => held.Fingerprint == key.Public.Fingerprint)
+        )
         {
             throw new UsageException($"this key may not sign for {Issuer}; list it under the TrustPolicy's revocation");
         }
@@ -29,30 +40,66 @@ internal sealed class BundleFile
         // Signing on from an edited bundle would make the edit genuine.
         if (stored is not null && !trusted.Append(key.Public).Any(stored.IsBy))
         {
-            throw new InputException(path, 0, "its signature is not this key's: it was edited, or another key signed it and --policy must show that key");
+            throw new InputException(
+                path,
+                0,
+                "its signature is not this key's: it was edited, or another key signed it and --policy must show that key"
+            );
         }
 
         var held = policy.Snapshot.Revocations.Of(Issuer).ToList();
-        if (stored is not null) held.Add(new(stored, trusted.Append(key.Public).First(stored.IsBy)));
+        if (stored is not null)
+            held.Add(new(stored, trusted.Append(key.Public).First(stored.IsBy)));
         if (held.Count == 0 && policy.Snapshot.Policy is null && !mayStart)
         {
-            throw new InputException(path, 0, "no such file. Clusters ignore a bundle that starts again at 1, so name the last one, pass --policy, or pass --new-bundle if there has been none");
+            throw new InputException(
+                path,
+                0,
+                "no such file. Clusters ignore a bundle that starts again at 1, so name the last one, pass --policy, or pass --new-bundle if there has been none"
+            );
         }
 
         // Carrying on from a thief's bundle would lift everything that the thief left out of it.
         var now = DateTimeOffset.UtcNow;
-        var revokers = policy.Snapshot.Revocations.Authorities.Select(authority => authority.Issuer).Append(Issuer)
-            .SelectMany(listed => policy.Snapshot.Revocations.InForce(listed, now).Bundles).Select(bundle => bundle.Content).Append(stored?.Content).OfType<BundleContent>().ToList();
-        bool IsRevoked(VerifyingKey signer, long sequence) => revokers.Exists(other => (other.Issuer != Issuer || other.Sequence < sequence) && other.Revokes(signer, now));
+        var revokers = policy
+            .Snapshot.Revocations.Authorities.Select(authority => authority.Issuer)
+            .Append(Issuer)
+            .SelectMany(listed => policy.Snapshot.Revocations.InForce(listed, now).Bundles)
+            .Select(bundle => bundle.Content)
+            .Append(stored?.Content)
+            .OfType<BundleContent>()
+            .ToList();
+        bool IsRevoked(VerifyingKey signer, long sequence) =>
+            revokers.Exists(other =>
+                (other.Issuer != Issuer || other.Sequence < sequence) && other.Revokes(signer, now)
+            );
 
         Sequence = checked((held.Max(bundle => (long?)bundle.Content.Sequence) ?? 0) + 1);
-        if (IsRevoked(key.Public, Sequence)) throw new UsageException("this key is revoked; sign with another of the issuer's keys");
+        if (IsRevoked(key.Public, Sequence))
+            throw new UsageException("this key is revoked; sign with another of the issuer's keys");
         var sound = held.FindAll(bundle => !IsRevoked(bundle.Signer, bundle.Content.Sequence));
         var basis = sound.Max(bundle => (long?)bundle.Content.Sequence) ?? 0;
-        var newest = held.Where(bundle => bundle.Content.Sequence >= basis).OrderBy(bundle => bundle.Content.Sequence).Select(bundle => JsonElement.Parse(bundle.Bundle.Text)).ToList();
-        Entries = [.. newest.SelectMany(bundle => bundle.At("revocations").Items()).DistinctBy(entry => entry.GetRawText()).Select(entry => entry.ToNode()!.AsObject())];
-        Freshness = (long?)(Timestamp.Parse(newest.FirstOrDefault().Text("expiresAt")) - Timestamp.Parse(newest.FirstOrDefault().Text("issuedAt")))?.TotalSeconds;
-        (_path, _key, _name) = (path, key, stored?.Name ?? "revocations-" + Digest.Of(Encoding.UTF8.GetBytes(Issuer)).Hex[..8]);
+        var newest = held.Where(bundle => bundle.Content.Sequence >= basis)
+            .OrderBy(bundle => bundle.Content.Sequence)
+            .Select(bundle => JsonElement.Parse(bundle.Bundle.Text))
+            .ToList();
+        Entries =
+        [
+            .. newest
+                .SelectMany(bundle => bundle.At("revocations").Items())
+                .DistinctBy(entry => entry.GetRawText())
+                .Select(entry => entry.ToNode()!.AsObject()),
+        ];
+        Freshness = (long?)
+            (
+                Timestamp.Parse(newest.FirstOrDefault().Text("expiresAt"))
+                - Timestamp.Parse(newest.FirstOrDefault().Text("issuedAt"))
+            )?.TotalSeconds;
+        (_path, _key, _name) = (
+            path,
+            key,
+            stored?.Name ?? "revocations-" + Digest.Of(Encoding.UTF8.GetBytes(Issuer)).Hex[..8]
+        );
     }
 
     public string Issuer { get; }
@@ -77,10 +124,14 @@ internal sealed class BundleFile
             ["expiresAt"] = Freshness is { } seconds ? Timestamp.Format(now.AddSeconds(seconds)) : null,
             ["sequence"] = Sequence,
             ["signingKeyId"] = _key.Public.Id,
-            ["revocations"] = Entries.OrderBy(entry => entry["category"].Text(), StringComparer.Ordinal).ThenBy(entry => entry["id"].Text(), StringComparer.Ordinal).ToJsonArray(),
+            ["revocations"] = Entries
+                .OrderBy(entry => entry["category"].Text(), StringComparer.Ordinal)
+                .ThenBy(entry => entry["id"].Text(), StringComparer.Ordinal)
+                .ToJsonArray(),
         };
         var reading = PolicyDocument.Read(SignedBundle.Sign(_name, bundle.WithoutNulls(), _key).ToElement());
-        if (reading.Problems is [var problem, ..]) throw new UsageException(problem.Message);
+        if (reading.Problems is [var problem, ..])
+            throw new UsageException(problem.Message);
         return (SignedBundle)reading.Document!;
     }
 
@@ -88,12 +139,14 @@ internal sealed class BundleFile
     public void Write(SignedBundle bundle)
     {
         var document = bundle.ToJson();
-        if (Labels.Count > 0) document["metadata"]!["labels"] = Labels.DeepClone();
+        if (Labels.Count > 0)
+            document["metadata"]!["labels"] = Labels.DeepClone();
         AtomicFile.Write(_path, YamlWriter.Write(document));
     }
 
     private static (SignedBundle? Bundle, JsonElement Labels) ReadOnly(string path) =>
-        ManifestReader.ReadFile(path).ToList() is [_] one && PolicyFile.Read(one).Documents.FirstOrDefault() is SignedBundle bundle
+        ManifestReader.ReadFile(path).ToList() is [_] one
+        && PolicyFile.Read(one).Documents.FirstOrDefault() is SignedBundle bundle
             ? (bundle, one[0].Written.At("metadata").At("labels"))
             : throw new InputException(path, 0, "must hold one RevocationBundle and nothing else");
 }

@@ -14,23 +14,41 @@ internal static class GrantLookup
     {
         if (File.Exists(word) || word == InputFiles.StandardInput)
         {
-            var grants = PolicyFile.Read(ManifestReader.ReadFile(word, Terminal.Input)).Documents.OfType<Grant>().ToList();
-            return grants is [var only] ? only : throw new InputException(word, 0, $"holds {Prose.Count(grants.Count, "grant")}; pass it as --policy and name one");
+            var grants = PolicyFile
+                .Read(ManifestReader.ReadFile(word, Terminal.Input))
+                .Documents.OfType<Grant>()
+                .ToList();
+            return grants is [var only]
+                ? only
+                : throw new InputException(
+                    word,
+                    0,
+                    $"holds {Prose.Count(grants.Count, "grant")}; pass it as --policy and name one"
+                );
         }
 
         var hex = word.TrimEnd('…').Replace(Digest.Prefix, "");
-        var found = policy.Documents.OfType<Grant>()
-            .Where(grant => grant.Name == word || grant.IsWellFormed && grant.Claim.Id == word || hex.Length >= ShortestRef && grant.Ref.Hex.StartsWith(hex, StringComparison.Ordinal))
+        var found = policy
+            .Documents.OfType<Grant>()
+            .Where(grant =>
+                grant.Name == word
+                || grant.IsWellFormed && grant.Claim.Id == word
+                || hex.Length >= ShortestRef && grant.Ref.Hex.StartsWith(hex, StringComparison.Ordinal)
+            )
             .DistinctBy(grant => grant.Ref)
             .ToList();
-        if (found.Count > 1) throw new UsageException($"{Prose.Quote(word)} could mean {Prose.List(found)}; give the grant_ref");
+        if (found.Count > 1)
+            throw new UsageException($"{Prose.Quote(word)} could mean {Prose.List(found)}; give the grant_ref");
         return found is [var one] ? policy.Snapshot.Grants.Find(one.Ref) : null;
     }
 
     public static Grant Usable(this Grant grant) =>
-        grant.Defect is { } defect ? throw new UsageException($"grant {grant.Name} is unusable: {defect.Problem}") : grant;
+        grant.Defect is { } defect
+            ? throw new UsageException($"grant {grant.Name} is unusable: {defect.Problem}")
+            : grant;
 
-    public static Grant HeldBy(this Grant grant, SigningKey key) => grant.Usable().Subject == key.Did
-        ? grant
-        : throw new UsageException($"grant {grant.Name} is held by {grant.Subject}, and this key is {key.Did}");
+    public static Grant HeldBy(this Grant grant, SigningKey key) =>
+        grant.Usable().Subject == key.Did
+            ? grant
+            : throw new UsageException($"grant {grant.Name} is held by {grant.Subject}, and this key is {key.Did}");
 }

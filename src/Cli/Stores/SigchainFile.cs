@@ -19,15 +19,27 @@ internal static class SigchainFile
     /// <param name="mayStart">Whether a missing file means that this issuer has signed nothing.</param>
     /// <param name="published">Claims held elsewhere. Those that continue the chain are taken into it first.</param>
     /// <param name="sign">Makes the new grant.</param>
-    public static JsonObject Append(string path, Did issuer, bool mayStart, PolicySet published, Func<ClaimLink?, JsonObject> sign)
+    public static JsonObject Append(
+        string path,
+        Did issuer,
+        bool mayStart,
+        PolicySet published,
+        Func<ClaimLink?, JsonObject> sign
+    )
     {
         using var turn = AtomicFile.Lock(path);
         var exists = File.Exists(path);
-        var text = new StringBuilder(exists ? Encoding.UTF8.GetString(TextEncoding.ToUtf8(path, InputFiles.Read(path)).Span) : Header(issuer));
+        var text = new StringBuilder(
+            exists ? Encoding.UTF8.GetString(TextEncoding.ToUtf8(path, InputFiles.Read(path)).Span) : Header(issuer)
+        );
         var (last, held) = Verify(path, text.ToString(), issuer);
-        if (text.Length > 0 && text[^1] != '\n') text.Append('\n');
+        if (text.Length > 0 && text[^1] != '\n')
+            text.Append('\n');
 
-        var elsewhere = published.Documents.OfType<Grant>().Where(grant => grant.IssuerKey?.Did == issuer && !held.Contains(grant.Ref)).ToList();
+        var elsewhere = published
+            .Documents.OfType<Grant>()
+            .Where(grant => grant.IssuerKey?.Did == issuer && !held.Contains(grant.Ref))
+            .ToList();
         while (elsewhere.Find(grant => grant.Claim.Previous == last) is { } next)
         {
             text.Append("---\n").Append(YamlWriter.Write(published.SourceOf(next).ToJson()));
@@ -37,14 +49,29 @@ internal static class SigchainFile
 
         // A claim that starts from a place we know is an old fork. One from a place we lack means that we are behind.
         var now = DateTimeOffset.UtcNow;
-        if (elsewhere.Find(grant => grant.Claim.Previous is { } link && !held.Contains(link.Digest) && published.Snapshot.Revocations.At(now).Against(grant) is null) is { } ahead)
+        if (
+            elsewhere.Find(grant =>
+                grant.Claim.Previous is { } link
+                && !held.Contains(link.Digest)
+                && published.Snapshot.Revocations.At(now).Against(grant) is null
+            ) is
+            { } ahead
+        )
         {
-            throw new InputException(path, 0, $"is behind: this key also signed grant {ahead}, whose predecessors it lacks. Use the key's current sigchain");
+            throw new InputException(
+                path,
+                0,
+                $"is behind: this key also signed grant {ahead}, whose predecessors it lacks. Use the key's current sigchain"
+            );
         }
 
         if (!exists && last is null && !mayStart)
         {
-            throw new InputException(path, 0, "this key's sigchain is missing. Name it with --chain, rebuild it with --policy, or pass --new-chain if the key has never issued a grant");
+            throw new InputException(
+                path,
+                0,
+                "this key's sigchain is missing. Name it with --chain, rebuild it with --policy, or pass --new-chain if the key has never issued a grant"
+            );
         }
 
         var document = sign(last);
@@ -52,7 +79,8 @@ internal static class SigchainFile
         return document;
     }
 
-    private static string Header(Did issuer) => $"# The sigchain of {issuer}. Keep it with the key, and do not edit it.\n";
+    private static string Header(Did issuer) =>
+        $"# The sigchain of {issuer}. Keep it with the key, and do not edit it.\n";
 
     private static (ClaimLink? Last, HashSet<Digest> Held) Verify(string path, string text, Did issuer)
     {
@@ -62,10 +90,19 @@ internal static class SigchainFile
         {
             if (PolicyDocument.Read(manifest.Written).Document is not Grant grant || grant.IssuerKey?.Did != issuer)
             {
-                throw new InputException(path, manifest.Line, "this is not a grant that this key signed; the sigchain is damaged or another key's");
+                throw new InputException(
+                    path,
+                    manifest.Line,
+                    "this is not a grant that this key signed; the sigchain is damaged or another key's"
+                );
             }
 
-            if (grant.Claim.Previous != last) throw new InputException(path, manifest.Line, $"grant {grant.Name} does not follow the one before it; the sigchain is damaged");
+            if (grant.Claim.Previous != last)
+                throw new InputException(
+                    path,
+                    manifest.Line,
+                    $"grant {grant.Name} does not follow the one before it; the sigchain is damaged"
+                );
             last = new(grant.Claim.Id, grant.Ref);
             held.Add(grant.Ref);
         }

@@ -5,15 +5,24 @@ internal sealed class WorkflowTokens : IDisposable
 {
     private const string UrlVariable = "ACTIONS_ID_TOKEN_REQUEST_URL";
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false }) { Timeout = TimeSpan.FromSeconds(30), MaxResponseContentBufferSize = 64 << 10 };
+    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false })
+    {
+        Timeout = TimeSpan.FromSeconds(30),
+        MaxResponseContentBufferSize = 64 << 10,
+    };
     private readonly Uri _url;
 
     public WorkflowTokens()
     {
-        if (!Uri.TryCreate(Environment.GetEnvironmentVariable(UrlVariable), UriKind.Absolute, out _url!) || _url.Scheme != Uri.UriSchemeHttps
-            || Environment.GetEnvironmentVariable("ACTIONS_ID_TOKEN_REQUEST_TOKEN") is not { Length: > 0 } credential)
+        if (
+            !Uri.TryCreate(Environment.GetEnvironmentVariable(UrlVariable), UriKind.Absolute, out _url!)
+            || _url.Scheme != Uri.UriSchemeHttps
+            || Environment.GetEnvironmentVariable("ACTIONS_ID_TOKEN_REQUEST_TOKEN") is not { Length: > 0 } credential
+        )
         {
-            throw new UsageException($"${UrlVariable} is not an https URL with a token beside it; run this in a GitHub job with the permission id-token: write");
+            throw new UsageException(
+                $"${UrlVariable} is not an https URL with a token beside it; run this in a GitHub job with the permission id-token: write"
+            );
         }
 
         _http.DefaultRequestHeaders.Authorization = new("Bearer", credential);
@@ -24,13 +33,21 @@ internal sealed class WorkflowTokens : IDisposable
     {
         try
         {
-            var body = _http.GetByteArrayAsync($"{_url.AbsoluteUri}{(_url.Query == "" ? '?' : '&')}audience={Uri.EscapeDataString(audience)}").GetAwaiter().GetResult();
+            var body = _http
+                .GetByteArrayAsync(
+                    $"{_url.AbsoluteUri}{(_url.Query == "" ? '?' : '&')}audience={Uri.EscapeDataString(audience)}"
+                )
+                .GetAwaiter()
+                .GetResult();
 
             // It goes into a manifest unquoted, so nothing but a JWT will do.
-            return StrictJson.TryParse(body, out var answer, out _) && answer.Text("value") is { } token && token.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_')
+            return
+                StrictJson.TryParse(body, out var answer, out _)
+                && answer.Text("value") is { } token
+                && token.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_')
                 && Jws.ReadCompact(token) is not null
-                    ? token
-                    : throw new UsageException($"{_url.Host} did not answer with a token");
+                ? token
+                : throw new UsageException($"{_url.Host} did not answer with a token");
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException)
         {

@@ -14,8 +14,14 @@ internal sealed class AccessReviews(Home home)
     /// <summary>The caller as Kubernetes knows them. Null unless they sent a good bearer token, over TLS.</summary>
     public async Task<JsonElement?> UserOfAsync(HttpContext context)
     {
-        if (!context.Request.IsHttps || context.BearerToken() is not { Length: <= LongestToken } token) return null;
-        var status = await ReviewAsync("authentication", "TokenReview", new() { ["token"] = token }, context.RequestAborted);
+        if (!context.Request.IsHttps || context.BearerToken() is not { Length: <= LongestToken } token)
+            return null;
+        var status = await ReviewAsync(
+            "authentication",
+            "TokenReview",
+            new() { ["token"] = token },
+            context.RequestAborted
+        );
         return status.At("authenticated").IsTrue() ? status.At("user") : null;
     }
 
@@ -27,7 +33,13 @@ internal sealed class AccessReviews(Home home)
             ["uid"] = user.Text("uid"),
             ["groups"] = user.At("groups").ToNode(),
             ["extra"] = user.At("extra").ToNode(),
-            ["resourceAttributes"] = new JsonObject { ["group"] = PolicyDocument.Group, ["resource"] = access.Resource, ["verb"] = access.Verb, ["namespace"] = access.Namespace },
+            ["resourceAttributes"] = new JsonObject
+            {
+                ["group"] = PolicyDocument.Group,
+                ["resource"] = access.Resource,
+                ["verb"] = access.Verb,
+                ["namespace"] = access.Namespace,
+            },
         };
         return (await ReviewAsync("authorization", "SubjectAccessReview", spec, cancel)).At("allowed").IsTrue();
     }
@@ -35,6 +47,8 @@ internal sealed class AccessReviews(Home home)
     private async Task<JsonElement> ReviewAsync(string group, string kind, JsonObject spec, CancellationToken cancel)
     {
         var resource = new ApiResource($"{group}.k8s.io/v1", kind.ToLowerInvariant() + "s");
-        return (await home.Client.SendAsync(HttpMethod.Post, resource.Path(), new JsonObject { ["spec"] = spec }, cancel)).At("status");
+        return (
+            await home.Client.SendAsync(HttpMethod.Post, resource.Path(), new JsonObject { ["spec"] = spec }, cancel)
+        ).At("status");
     }
 }

@@ -21,9 +21,17 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
     {
         try
         {
-            var listed = Environment.GetEnvironmentVariable("KUBECONFIG")?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries) ?? [];
-            if (kubeconfig is null && listed.Length > 1 && context is null) return (new(new(KubernetesClientConfiguration.BuildDefaultConfig())), null);
-            if (kubeconfig is null && listed.Length > 1) throw new InvalidOperationException("KUBECONFIG lists several files; name the context's file with --kubeconfig");
+            var listed =
+                Environment
+                    .GetEnvironmentVariable("KUBECONFIG")
+                    ?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+                ?? [];
+            if (kubeconfig is null && listed.Length > 1 && context is null)
+                return (new(new(KubernetesClientConfiguration.BuildDefaultConfig())), null);
+            if (kubeconfig is null && listed.Length > 1)
+                throw new InvalidOperationException(
+                    "KUBECONFIG lists several files; name the context's file with --kubeconfig"
+                );
 
             var file = kubeconfig ?? listed.FirstOrDefault();
             if (file is null && KubernetesClientConfiguration.IsInCluster())
@@ -37,7 +45,11 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // A kubeconfig can fail in the YAML parser, the file system, a credential plugin or a certificate.
-            throw new ApiException(null, $"cannot use the kubeconfig{(kubeconfig is null ? "" : " " + kubeconfig)}: {error.GetBaseException().Message}", error);
+            throw new ApiException(
+                null,
+                $"cannot use the kubeconfig{(kubeconfig is null ? "" : " " + kubeconfig)}: {error.GetBaseException().Message}",
+                error
+            );
         }
     }
 
@@ -63,17 +75,29 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
             async () =>
             {
                 using var response = await OpenAsync(method, path, body, deadline.Token);
-                return JsonElement.Parse(await response.Content.ReadAsByteArrayAsync(deadline.Token), Json.ReadingAnyDepth);
+                return JsonElement.Parse(
+                    await response.Content.ReadAsByteArrayAsync(deadline.Token),
+                    Json.ReadingAnyDepth
+                );
             },
-            cancel);
+            cancel
+        );
     }
 
     /// <summary>Creates an object, or replaces exactly the stored one. If another writer came between, it fails with a conflict.</summary>
-    public Task<JsonElement> SaveAsync(ApiResource resource, string space, string name, JsonElement stored, JsonObject body, CancellationToken cancel)
+    public Task<JsonElement> SaveAsync(
+        ApiResource resource,
+        string space,
+        string name,
+        JsonElement stored,
+        JsonObject body,
+        CancellationToken cancel
+    )
     {
         var metadata = body["metadata"] ??= new JsonObject();
         metadata["name"] = name;
-        if (!stored.Exists()) return SendAsync(HttpMethod.Post, resource.Path(space), body, cancel);
+        if (!stored.Exists())
+            return SendAsync(HttpMethod.Post, resource.Path(space), body, cancel);
         metadata["resourceVersion"] = stored.At("metadata").Text("resourceVersion");
         return SendAsync(HttpMethod.Put, resource.Path(space, name), body, cancel);
     }
@@ -91,24 +115,38 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
     }
 
     /// <summary>A consistent list, a page at a time. The path may have a query of its own.</summary>
-    public async IAsyncEnumerable<JsonElement> PagesAsync(string path, [EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<JsonElement> PagesAsync(
+        string path,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         var next = "";
         do
         {
-            var page = await SendAsync(HttpMethod.Get, Query(path, $"limit={PageSize}&continue={Uri.EscapeDataString(next)}"), null, cancel);
+            var page = await SendAsync(
+                HttpMethod.Get,
+                Query(path, $"limit={PageSize}&continue={Uri.EscapeDataString(next)}"),
+                null,
+                cancel
+            );
             next = page.At("metadata").Text("continue") ?? "";
             yield return page;
-        }
-        while (next != "");
+        } while (next != "");
     }
 
     /// <summary>Hands over each event until the server ends the watch. A connection that goes silent is given up.</summary>
-    public async Task WatchAsync(string path, string version, TimeSpan duration, Action<string, JsonElement> onEvent, CancellationToken cancel)
+    public async Task WatchAsync(
+        string path,
+        string version,
+        TimeSpan duration,
+        Action<string, JsonElement> onEvent,
+        CancellationToken cancel
+    )
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         deadline.CancelAfter(duration + TimeSpan.FromSeconds(5));
-        var query = $"watch=true&allowWatchBookmarks=true&timeoutSeconds={(int)duration.TotalSeconds}&resourceVersion={Uri.EscapeDataString(version)}";
+        var query =
+            $"watch=true&allowWatchBookmarks=true&timeoutSeconds={(int)duration.TotalSeconds}&resourceVersion={Uri.EscapeDataString(version)}";
         await Guard(
             async () =>
             {
@@ -118,20 +156,23 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
                 {
                     var change = JsonElement.Parse(line, Json.ReadingAnyDepth);
                     var item = change.At("object");
-                    if (change.Text("type") == "ERROR") throw new ApiException((HttpStatusCode?)item.At("code").Whole(), item.Text("message") ?? line);
+                    if (change.Text("type") == "ERROR")
+                        throw new ApiException((HttpStatusCode?)item.At("code").Whole(), item.Text("message") ?? line);
                     onEvent(change.Text("type") ?? "", item);
                 }
 
                 return true;
             },
-            cancel);
+            cancel
+        );
     }
 
     /// <summary>The token that this client sends, for calling the operator as the same identity. Null if it uses a certificate.</summary>
     public async Task<AuthenticationHeaderValue?> CredentialAsync(CancellationToken cancel)
     {
         using var probe = new HttpRequestMessage();
-        if (client.Credentials is { } credentials) await credentials.ProcessHttpRequestAsync(probe, cancel);
+        if (client.Credentials is { } credentials)
+            await credentials.ProcessHttpRequestAsync(probe, cancel);
         return probe.Headers.Authorization;
     }
 
@@ -145,31 +186,52 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
         {
             return await call();
         }
-        catch (Exception error) when (!cancel.IsCancellationRequested
-            && error is HttpRequestException or IOException or JsonException or OperationCanceledException or k8s.Exceptions.KubeConfigException)
+        catch (Exception error)
+            when (!cancel.IsCancellationRequested
+                && error
+                    is HttpRequestException
+                        or IOException
+                        or JsonException
+                        or OperationCanceledException
+                        or k8s.Exceptions.KubeConfigException
+            )
         {
             var cause = error is OperationCanceledException ? "no answer in time" : error.GetBaseException().Message;
             throw new ApiException(null, $"cannot reach the API server at {Server}: {cause}", error);
         }
     }
 
-    private async Task<HttpResponseMessage> OpenAsync(HttpMethod method, string path, JsonNode? body, CancellationToken cancel)
+    private async Task<HttpResponseMessage> OpenAsync(
+        HttpMethod method,
+        string path,
+        JsonNode? body,
+        CancellationToken cancel
+    )
     {
         using var request = new HttpRequestMessage(method, new Uri(client.BaseUri, path));
         request.Headers.Accept.Add(new("application/json"));
         if (body is not null)
         {
             request.Content = new ReadOnlyMemoryContent(body.ToUtf8());
-            request.Content.Headers.ContentType = new MediaTypeHeaderValue(method == HttpMethod.Patch ? "application/merge-patch+json" : "application/json");
+            request.Content.Headers.ContentType = new MediaTypeHeaderValue(
+                method == HttpMethod.Patch ? "application/merge-patch+json" : "application/json"
+            );
         }
 
-        if (client.Credentials is { } credentials) await credentials.ProcessHttpRequestAsync(request, cancel);
+        if (client.Credentials is { } credentials)
+            await credentials.ProcessHttpRequestAsync(request, cancel);
         var response = await client.HttpClient.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
-        if (response.IsSuccessStatusCode) return response;
+        if (response.IsSuccessStatusCode)
+            return response;
         using (response)
         {
-            var reason = StrictJson.TryParse(await response.Content.ReadAsByteArrayAsync(cancel), out var status, out _) ? status.Text("message") : null;
-            throw new ApiException(response.StatusCode, $"{method} /{path.Split('?')[0]}: {reason ?? response.ReasonPhrase}");
+            var reason = StrictJson.TryParse(await response.Content.ReadAsByteArrayAsync(cancel), out var status, out _)
+                ? status.Text("message")
+                : null;
+            throw new ApiException(
+                response.StatusCode,
+                $"{method} /{path.Split('?')[0]}: {reason ?? response.ReasonPhrase}"
+            );
         }
     }
 }

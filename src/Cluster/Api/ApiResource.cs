@@ -16,5 +16,7 @@ internal sealed record ApiResource(string ApiVersion, string Plural)
         $"{Root(ApiVersion)}{(space == ResourceId.None ? "" : $"/namespaces/{Escape(space)}")}/{Plural}{(name is null ? "" : "/" + Escape(name))}";
 
     private static string Escape(string segment) =>
-        segment is "" or "." or ".." ? throw new ApiException(HttpStatusCode.NotFound, $"{Prose.Quote(segment)} is not a name") : Uri.EscapeDataString(segment);
+        segment is "" or "." or ".."
+            ? throw new ApiException(HttpStatusCode.NotFound, $"{Prose.Quote(segment)} is not a name")
+            : Uri.EscapeDataString(segment);
 }

@@ -11,11 +11,18 @@ internal sealed class Discovery(ApiClient client)
     {
         try
         {
-            if (key.Name is "" or "." or ".." || await LocateAsync(key.Kind, cancel) is not { } resource) return default;
+            if (key.Name is "" or "." or ".." || await LocateAsync(key.Kind, cancel) is not { } resource)
+                return default;
             var found = await client.FindAsync(resource.Path(key.Namespace, key.Name), cancel);
 
             // The version may be what has gone, so look afresh before saying that the object has.
-            if (found.Exists() || !_known.TryRemove(key.Kind, out _) || await LocateAsync(key.Kind, cancel) is not { } moved || moved == resource) return new(found);
+            if (
+                found.Exists()
+                || !_known.TryRemove(key.Kind, out _)
+                || await LocateAsync(key.Kind, cancel) is not { } moved
+                || moved == resource
+            )
+                return new(found);
             return new(await client.FindAsync(moved.Path(key.Namespace, key.Name), cancel));
         }
         catch (Exception error) when (error is ApiException or OperationCanceledException)
@@ -27,18 +34,27 @@ internal sealed class Discovery(ApiClient client)
     /// <summary>Null if the server does not serve the kind.</summary>
     public async Task<ApiResource?> LocateAsync(Kind kind, CancellationToken cancel)
     {
-        if (_known.TryGetValue(kind, out var known)) return known;
-        if (kind.Group != "" && Uri.CheckHostName(kind.Group) != UriHostNameType.Dns) return null;
-        var versions = kind.Group == ""
-            ? ["v1"]
-            : (await client.FindAsync("apis/" + kind.Group, cancel)).At("versions").Items().Select(version => version.Text("groupVersion")!);
+        if (_known.TryGetValue(kind, out var known))
+            return known;
+        if (kind.Group != "" && Uri.CheckHostName(kind.Group) != UriHostNameType.Dns)
+            return null;
+        var versions =
+            kind.Group == ""
+                ? ["v1"]
+                : (await client.FindAsync("apis/" + kind.Group, cancel))
+                    .At("versions")
+                    .Items()
+                    .Select(version => version.Text("groupVersion")!);
         foreach (var version in versions)
         {
-            var plural = (await client.FindAsync(ApiResource.Root(version), cancel)).At("resources").Items()
+            var plural = (await client.FindAsync(ApiResource.Root(version), cancel))
+                .At("resources")
+                .Items()
                 .Where(resource => Kind.Of(kind.Group, resource.Text("kind") ?? "") == kind)
                 .Select(resource => resource.Text("name"))
                 .FirstOrDefault(name => name?.Contains('/') == false);
-            if (plural is not null) return _known[kind] = new(version, plural);
+            if (plural is not null)
+                return _known[kind] = new(version, plural);
         }
 
         return null;

@@ -5,9 +5,15 @@ namespace PolicyGate.Cluster.Api;
 internal static class LiveWorkloads
 {
     /// <summary>Every object of a kind, a page at a time. None if the server does not serve the kind.</summary>
-    public static async IAsyncEnumerable<Workload> OfAsync(ApiClient client, Discovery discovery, Kind kind, [EnumeratorCancellation] CancellationToken cancel)
+    public static async IAsyncEnumerable<Workload> OfAsync(
+        ApiClient client,
+        Discovery discovery,
+        Kind kind,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
-        if (await discovery.LocateAsync(kind, cancel) is not { } resource) yield break;
+        if (await discovery.LocateAsync(kind, cancel) is not { } resource)
+            yield break;
         await foreach (var page in client.PagesAsync(resource.Path(), cancel))
         {
             foreach (var item in page.At("items").Items())
@@ -15,7 +21,10 @@ internal static class LiveWorkloads
                 // The items of a built-in list do not say what they are.
                 var typed = item.ToNode()!;
                 (typed["metadata"] as JsonObject)?.Remove("managedFields");
-                (typed["apiVersion"], typed["kind"]) = (resource.ApiVersion, item.Text("kind") ?? page.Text("kind")?[..^"List".Length]);
+                (typed["apiVersion"], typed["kind"]) = (
+                    resource.ApiVersion,
+                    item.Text("kind") ?? page.Text("kind")?[..^"List".Length]
+                );
                 yield return new(kind, typed.ToElement());
             }
         }

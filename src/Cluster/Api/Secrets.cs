@@ -9,11 +9,15 @@ internal static class Secrets
     public static string? TextOf(JsonElement secret, string key) => Decode(secret.At("data").At(key));
 
     public static string? Decode(JsonElement base64) =>
-        base64.ValueKind == JsonValueKind.String && base64.TryGetBytesFromBase64(out var bytes) ? Encoding.UTF8.GetString(bytes) : null;
+        base64.ValueKind == JsonValueKind.String && base64.TryGetBytesFromBase64(out var bytes)
+            ? Encoding.UTF8.GetString(bytes)
+            : null;
 
     /// <summary>An Ed25519 key in PKCS#8 PEM. Null if the field holds anything else.</summary>
     public static SigningKey? KeyOf(JsonElement secret, string key) =>
-        TextOf(secret, key) is { } pem && PemEncoding.TryFind(pem, out var fields) && SigningKey.FromPkcs8(Convert.FromBase64String(pem[fields.Base64Data])) is { Public.Did: not null } signer
+        TextOf(secret, key) is { } pem
+        && PemEncoding.TryFind(pem, out var fields)
+        && SigningKey.FromPkcs8(Convert.FromBase64String(pem[fields.Base64Data])) is { Public.Did: not null } signer
             ? signer
             : null;
 

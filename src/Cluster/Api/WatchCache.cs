@@ -9,7 +9,13 @@ namespace PolicyGate.Cluster.Api;
 /// <param name="convert">Makes the value to keep from an object and the value kept so far. Returning that value is no change.</param>
 /// <param name="changed">Called after each change, and after each full list.</param>
 /// <param name="log">Told of failures, which are all retried.</param>
-internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<JsonElement, T?, T> convert, Action changed, ILogger log)
+internal sealed partial class WatchCache<T>(
+    ApiClient client,
+    string path,
+    Func<JsonElement, T?, T> convert,
+    Action changed,
+    ILogger log
+)
     where T : class
 {
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50);
@@ -35,7 +41,8 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
         {
             try
             {
-                if (_version is null) await ListAsync(stop);
+                if (_version is null)
+                    await ListAsync(stop);
                 await client.WatchAsync(path, _version!, WatchLength, Apply, stop);
                 Volatile.Write(ref _confirmed, Stopwatch.GetTimestamp());
                 (pause, reported) = (FirstPause, null);
@@ -45,7 +52,8 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
                 // After 410 Gone a list is the only way on. After any other failure it is the safe one: a restored
                 // etcd can serve a watch from our version while holding different objects.
                 _version = null;
-                if (error.Status != HttpStatusCode.Gone && reported != error.Message) Failed(log, path, reported = error.Message);
+                if (error.Status != HttpStatusCode.Gone && reported != error.Message)
+                    Failed(log, path, reported = error.Message);
                 pause = pause * 2 < LongestPause ? pause * 2 : LongestPause;
             }
 
@@ -67,10 +75,14 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
         await foreach (var page in client.PagesAsync(path, stop))
         {
             version = page.At("metadata").Text("resourceVersion");
-            foreach (var item in page.At("items").Items()) fresh[NameOf(item)] = convert(item, _items?.GetValueOrDefault(NameOf(item)));
+            foreach (var item in page.At("items").Items())
+                fresh[NameOf(item)] = convert(item, _items?.GetValueOrDefault(NameOf(item)));
         }
 
-        (_items, _version) = (fresh.ToImmutable(), version ?? throw new ApiException(null, "the list has no resourceVersion"));
+        (_items, _version) = (
+            fresh.ToImmutable(),
+            version ?? throw new ApiException(null, "the list has no resourceVersion")
+        );
         Volatile.Write(ref _confirmed, began);
         changed();
     }
@@ -85,7 +97,8 @@ internal sealed partial class WatchCache<T>(ApiClient client, string path, Func<
             _ => before,
         };
         _version = item.At("metadata").Text("resourceVersion") ?? _version;
-        if (_items != before) changed();
+        if (_items != before)
+            changed();
     }
 
     [LoggerMessage(LogLevel.Warning, "Cannot watch {Path}, and will keep trying: {Reason}")]

@@ -22,29 +22,41 @@ internal static class BundleArchive
 
     public static List<JsonObject> ConfigMapsOf(AcceptedBundle accepted)
     {
-        var record = new JsonObject { ["document"] = accepted.Bundle.ToJson(), ["signer"] = Convert.ToBase64String(accepted.Signer.Info) };
+        var record = new JsonObject
+        {
+            ["document"] = accepted.Bundle.ToJson(),
+            ["signer"] = Convert.ToBase64String(accepted.Signer.Info),
+        };
         using var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true)) gzip.Write(record.ToUtf8().Span);
+        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
+            gzip.Write(record.ToUtf8().Span);
 
         var parts = packed.ToArray().Chunk(PartSize).ToList();
         var id = Digest.Of(packed.ToArray()).Hex[..32];
         return
         [
-            .. parts.Select((part, index) => new JsonObject
-            {
-                ["metadata"] = new JsonObject { ["name"] = $"policygate-bundle-{id}-{index}", ["labels"] = new JsonObject { [Installation.StateLabel] = State } },
-                ["immutable"] = true,
-                ["data"] = new JsonObject
-                {
-                    ["version"] = $"{Version}",
-                    ["id"] = id,
-                    ["part"] = $"{index}",
-                    ["parts"] = $"{parts.Count}",
-                    ["issuer"] = accepted.Content.Issuer,
-                    ["sequence"] = $"{accepted.Content.Sequence}",
-                },
-                ["binaryData"] = new JsonObject { ["bundle.gz"] = Convert.ToBase64String(part) },
-            }),
+            .. parts.Select(
+                (part, index) =>
+                    new JsonObject
+                    {
+                        ["metadata"] = new JsonObject
+                        {
+                            ["name"] = $"policygate-bundle-{id}-{index}",
+                            ["labels"] = new JsonObject { [Installation.StateLabel] = State },
+                        },
+                        ["immutable"] = true,
+                        ["data"] = new JsonObject
+                        {
+                            ["version"] = $"{Version}",
+                            ["id"] = id,
+                            ["part"] = $"{index}",
+                            ["parts"] = $"{parts.Count}",
+                            ["issuer"] = accepted.Content.Issuer,
+                            ["sequence"] = $"{accepted.Content.Sequence}",
+                        },
+                        ["binaryData"] = new JsonObject { ["bundle.gz"] = Convert.ToBase64String(part) },
+                    }
+            ),
         ];
     }
 
@@ -67,34 +79,58 @@ internal static class BundleArchive
     public static ArchivePart PartOf(JsonElement map)
     {
         var data = map.At("data");
-        int Number(string name) => int.TryParse(data.Text(name), CultureInfo.InvariantCulture, out var number) ? number : -1;
-        var bytes = map.At("binaryData").At("bundle.gz") is { ValueKind: JsonValueKind.String } text && text.TryGetBytesFromBase64(out var decoded) ? decoded : [];
-        return new(map.At("metadata").Text("name") ?? "", Number("version"), data.Text("id") ?? "", Number("part"), Number("parts"), bytes);
+        int Number(string name) =>
+            int.TryParse(data.Text(name), CultureInfo.InvariantCulture, out var number) ? number : -1;
+        var bytes =
+            map.At("binaryData").At("bundle.gz") is { ValueKind: JsonValueKind.String } text
+            && text.TryGetBytesFromBase64(out var decoded)
+                ? decoded
+                : [];
+        return new(
+            map.At("metadata").Text("name") ?? "",
+            Number("version"),
+            data.Text("id") ?? "",
+            Number("part"),
+            Number("parts"),
+            bytes
+        );
     }
 
     /// <summary>Groups parts into bundles. One that was read before is not read again.</summary>
     public static List<ArchivedBundle> Assemble(IEnumerable<ArchivePart> parts, IReadOnlyList<ArchivedBundle> before) =>
-    [
-        .. parts.OrderBy(part => part.Index).GroupBy(part => part.Id, (id, same) =>
-            before.FirstOrDefault(known => known.Parts.SequenceEqual(same)) ?? Read([.. same])),
-    ];
+        [
+            .. parts
+                .OrderBy(part => part.Index)
+                .GroupBy(
+                    part => part.Id,
+                    (id, same) => before.FirstOrDefault(known => known.Parts.SequenceEqual(same)) ?? Read([.. same])
+                ),
+        ];
 
     private static ArchivedBundle Read(List<ArchivePart> parts)
     {
-        if (parts.Find(part => part.Version != Version) is { } other) return new(parts, null, $"it has format version {other.Version}, and this release reads {Version}");
-        if (parts.Count < parts[0].Count) return new(parts, null, null);
+        if (parts.Find(part => part.Version != Version) is { } other)
+            return new(parts, null, $"it has format version {other.Version}, and this release reads {Version}");
+        if (parts.Count < parts[0].Count)
+            return new(parts, null, null);
         try
         {
-            using var gzip = new GZipStream(new MemoryStream([.. parts.SelectMany(part => part.Bytes)]), CompressionMode.Decompress);
+            using var gzip = new GZipStream(
+                new MemoryStream([.. parts.SelectMany(part => part.Bytes)]),
+                CompressionMode.Decompress
+            );
             using var text = new MemoryStream();
             var buffer = new byte[1 << 16];
-            for (int read; text.Length <= 3L * LargestBundle && (read = gzip.Read(buffer)) > 0;) text.Write(buffer, 0, read);
+            for (int read; text.Length <= 3L * LargestBundle && (read = gzip.Read(buffer)) > 0; )
+                text.Write(buffer, 0, read);
 
             var record = JsonElement.Parse(text.GetBuffer().AsSpan(0, (int)text.Length));
-            return PolicyDocument.Read(record.At("document")).Document is SignedBundle bundle
-                && VerifyingKey.OfInfo(Convert.FromBase64String(record.Text("signer") ?? "")) is { } signer && bundle.IsBy(signer)
-                    ? new(parts, new(bundle, signer), null)
-                    : new(parts, null, "it is not a signed bundle");
+            return
+                PolicyDocument.Read(record.At("document")).Document is SignedBundle bundle
+                && VerifyingKey.OfInfo(Convert.FromBase64String(record.Text("signer") ?? "")) is { } signer
+                && bundle.IsBy(signer)
+                ? new(parts, new(bundle, signer), null)
+                : new(parts, null, "it is not a signed bundle");
         }
         catch (Exception error) when (error is InvalidDataException or JsonException or FormatException)
         {

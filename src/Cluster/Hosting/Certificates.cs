@@ -12,7 +12,11 @@ internal static class Certificates
     public static X509Certificate2 NewAuthority(DateTimeOffset now, TimeSpan lifetime)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN=policygate-ca-{RandomNumberGenerator.GetHexString(12, lowercase: true)}", key, HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            $"CN=policygate-ca-{RandomNumberGenerator.GetHexString(12, lowercase: true)}",
+            key,
+            HashAlgorithmName.SHA256
+        );
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(0));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
@@ -26,7 +30,12 @@ internal static class Certificates
         {
             X509Certificate2Collection certificates = [];
             certificates.ImportFromPem(pem);
-            return [.. certificates.Where(certificate => certificate.NotAfter > now).Select(certificate => certificate.ExportCertificatePem() + "\n")];
+            return
+            [
+                .. certificates
+                    .Where(certificate => certificate.NotAfter > now)
+                    .Select(certificate => certificate.ExportCertificatePem() + "\n"),
+            ];
         }
         catch (CryptographicException)
         {
@@ -34,24 +43,45 @@ internal static class Certificates
         }
     }
 
-    public static ServingPair Issue(X509Certificate2 authority, IEnumerable<string> hosts, DateTimeOffset now, TimeSpan lifetime)
+    public static ServingPair Issue(
+        X509Certificate2 authority,
+        IEnumerable<string> hosts,
+        DateTimeOffset now,
+        TimeSpan lifetime
+    )
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var names = new SubjectAlternativeNameBuilder();
         foreach (var host in hosts)
         {
-            if (IPAddress.TryParse(host, out var address)) names.AddIpAddress(address);
-            else names.AddDnsName(host);
+            if (IPAddress.TryParse(host, out var address))
+                names.AddIpAddress(address);
+            else
+                names.AddDnsName(host);
         }
 
         var request = new CertificateRequest("CN=policygate", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(names.Build());
-        request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
-        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1")], critical: false));
-        request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, includeKeyIdentifier: true, includeIssuerAndSerial: false));
+        request.CertificateExtensions.Add(
+            new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true)
+        );
+        request.CertificateExtensions.Add(
+            new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1")], critical: false)
+        );
+        request.CertificateExtensions.Add(
+            X509AuthorityKeyIdentifierExtension.CreateFromCertificate(
+                authority,
+                includeKeyIdentifier: true,
+                includeIssuerAndSerial: false
+            )
+        );
         var end = now + lifetime < authority.NotAfter ? now + lifetime : authority.NotAfter;
         using var certificate = request.Create(authority, authority.NotBefore, end, RandomNumberGenerator.GetBytes(16));
-        return new(authority.ExportCertificatePem() + "\n", certificate.ExportCertificatePem() + "\n", key.ExportPkcs8PrivateKeyPem() + "\n");
+        return new(
+            authority.ExportCertificatePem() + "\n",
+            certificate.ExportCertificatePem() + "\n",
+            key.ExportPkcs8PrivateKeyPem() + "\n"
+        );
     }
 }
 
@@ -59,9 +89,19 @@ internal static class Certificates
 internal sealed record ServingPair(string Authority, string Certificate, string Key)
 {
     public static ServingPair Of(JsonElement secret) =>
-        new(Secrets.TextOf(secret, "ca.crt") ?? "", Secrets.TextOf(secret, "tls.crt") ?? "", Secrets.TextOf(secret, "tls.key") ?? "");
+        new(
+            Secrets.TextOf(secret, "ca.crt") ?? "",
+            Secrets.TextOf(secret, "tls.crt") ?? "",
+            Secrets.TextOf(secret, "tls.key") ?? ""
+        );
 
-    public JsonObject ToData() => new() { ["ca.crt"] = Secrets.Encode(Authority), ["tls.crt"] = Secrets.Encode(Certificate), ["tls.key"] = Secrets.Encode(Key) };
+    public JsonObject ToData() =>
+        new()
+        {
+            ["ca.crt"] = Secrets.Encode(Authority),
+            ["tls.crt"] = Secrets.Encode(Certificate),
+            ["tls.key"] = Secrets.Encode(Key),
+        };
 
     /// <summary>When it expires. Null unless it is whole, is its CA's, and is for this host.</summary>
     public DateTimeOffset? ExpiryFor(string host)

@@ -7,7 +7,11 @@ namespace PolicyGate.Cluster.Hosting;
 internal static class Exchanges
 {
     public static string? BearerToken(this HttpContext context) =>
-        context.Request.Headers.Authorization is [{ } header] && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) && header.Length > 7 ? header[7..] : null;
+        context.Request.Headers.Authorization is [{ } header]
+        && header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase)
+        && header.Length > 7
+            ? header[7..]
+            : null;
 
     public static Task ReplyAsync(this HttpContext context, int status, string text)
     {
@@ -24,7 +28,8 @@ internal static class Exchanges
     /// <summary>False, with the refusal sent, unless the request has this method.</summary>
     public static async Task<bool> DemandAsync(this HttpContext context, string method)
     {
-        if (context.Request.Method == method) return true;
+        if (context.Request.Method == method)
+            return true;
         context.Response.Headers.Allow = method;
         await context.ReplyAsync(StatusCodes.Status405MethodNotAllowed, $"use {method}");
         return false;
@@ -35,10 +40,15 @@ internal static class Exchanges
     {
         try
         {
-            if (context.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size) size.MaxRequestBodySize = limit;
+            if (context.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size)
+                size.MaxRequestBodySize = limit;
             using var body = new MemoryStream();
             await context.Request.Body.CopyToAsync(body, context.RequestAborted);
-            if (StrictJson.TryParse(body.GetBuffer().AsSpan(0, (int)body.Length), out var json, out _) && json.ValueKind == JsonValueKind.Object) return json;
+            if (
+                StrictJson.TryParse(body.GetBuffer().AsSpan(0, (int)body.Length), out var json, out _)
+                && json.ValueKind == JsonValueKind.Object
+            )
+                return json;
             await context.ReplyAsync(StatusCodes.Status400BadRequest, "expected a JSON object");
         }
         catch (BadHttpRequestException error)

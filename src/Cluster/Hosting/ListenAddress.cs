@@ -8,7 +8,11 @@ internal sealed record ListenAddress(IPAddress? Address, int Port)
     public static ListenAddress? Parse(string text)
     {
         var colon = text.LastIndexOf(':');
-        if (colon < 0 || !ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port)) return null;
+        if (
+            colon < 0
+            || !ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port)
+        )
+            return null;
         return text[..colon] switch
         {
             "" => new(null, port),

@@ -21,31 +21,39 @@ internal static class MixedListener
     {
         ConnectionDelegate? plain = null;
         listen.Protocols = HttpProtocols.Http1;
-        listen.Use(secure => async connection =>
-        {
-            using var patience = new CancellationTokenSource(FirstByte);
-            bool isTls;
-            try
+        listen.Use(secure =>
+            async connection =>
             {
-                var buffer = (await connection.Transport.Input.ReadAsync(patience.Token)).Buffer;
-                isTls = buffer.FirstSpan is [TlsHandshake, ..];
-                connection.Transport.Input.AdvanceTo(buffer.Start);
-            }
-            catch (Exception error) when (error is OperationCanceledException or IOException)
-            {
-                return;
-            }
+                using var patience = new CancellationTokenSource(FirstByte);
+                bool isTls;
+                try
+                {
+                    var buffer = (await connection.Transport.Input.ReadAsync(patience.Token)).Buffer;
+                    isTls = buffer.FirstSpan is [TlsHandshake, ..];
+                    connection.Transport.Input.AdvanceTo(buffer.Start);
+                }
+                catch (Exception error) when (error is OperationCanceledException or IOException)
+                {
+                    return;
+                }
 
-            await (isTls ? secure : plain!)(connection);
-        });
-        listen.UseHttps(new TlsHandshakeCallbackOptions
-        {
-            OnConnection = _ => new(new SslServerAuthenticationOptions
+                await (isTls ? secure : plain!)(connection);
+            }
+        );
+        listen.UseHttps(
+            new TlsHandshakeCallbackOptions
             {
-                ServerCertificateContext = listen.ApplicationServices.GetRequiredService<ServingCertificate>().Current
-                    ?? throw new AuthenticationException("There is no serving certificate yet."),
-            }),
-        });
+                OnConnection = _ =>
+                    new(
+                        new SslServerAuthenticationOptions
+                        {
+                            ServerCertificateContext =
+                                listen.ApplicationServices.GetRequiredService<ServingCertificate>().Current
+                                ?? throw new AuthenticationException("There is no serving certificate yet."),
+                        }
+                    ),
+            }
+        );
         listen.Use(http => plain = http);
     }
 }

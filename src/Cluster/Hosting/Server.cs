@@ -15,27 +15,34 @@ internal static class Server
     public const string MeterName = "PolicyGate";
 
     /// <summary>It reads no configuration file or variable, so only the command line decides how it listens.</summary>
-    public static WebApplicationBuilder CreateBuilder(ListenAddress listen, long largestRequest, Action<ListenOptions> secure)
+    public static WebApplicationBuilder CreateBuilder(
+        ListenAddress listen,
+        long largestRequest,
+        Action<ListenOptions> secure
+    )
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = largestRequest;
-            kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
-            kestrel.Limits.MinRequestBodyDataRate = new(64 << 10, gracePeriod: TimeSpan.FromSeconds(5));
-            kestrel.Limits.MaxConcurrentConnections = 2000;
-            kestrel.Listen(listen, secure);
-        });
-        builder.Logging
-            .AddFilter("Microsoft", LogLevel.Warning)
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxRequestBodySize = largestRequest;
+                kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
+                kestrel.Limits.MinRequestBodyDataRate = new(64 << 10, gracePeriod: TimeSpan.FromSeconds(5));
+                kestrel.Limits.MaxConcurrentConnections = 2000;
+                kestrel.Listen(listen, secure);
+            });
+        builder
+            .Logging.AddFilter("Microsoft", LogLevel.Warning)
             .AddFilter("Microsoft.Hosting.Lifetime", LogLevel.Information)
             .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
             .AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O"));
 
         // A log that nobody drains must not hold up admission.
         builder.Services.Configure<Microsoft.Extensions.Logging.Console.ConsoleLoggerOptions>(console =>
-            console.QueueFullMode = Microsoft.Extensions.Logging.Console.ConsoleLoggerQueueFullMode.DropWrite);
+            console.QueueFullMode = Microsoft.Extensions.Logging.Console.ConsoleLoggerQueueFullMode.DropWrite
+        );
         builder.Services.AddSingleton(TimeProvider.System);
         builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(MeterName).AddPrometheusExporter());
         return builder;
@@ -43,31 +50,52 @@ internal static class Server
 
     public static void Listen(this KestrelServerOptions kestrel, ListenAddress listen, Action<ListenOptions> secure)
     {
-        if (listen.Address is { } address) kestrel.Listen(address, listen.Port, secure);
-        else kestrel.ListenAnyIP(listen.Port, secure);
+        if (listen.Address is { } address)
+            kestrel.Listen(address, listen.Port, secure);
+        else
+            kestrel.ListenAnyIP(listen.Port, secure);
     }
 
     public static ILogger<T> Log<T>(this IServiceProvider services) => services.GetRequiredService<ILogger<T>>();
 
     /// <summary>Registers the serving certificate, keeps it current and reports the time that it has left.</summary>
-    public static IServiceCollection AddCertificate(this IServiceCollection services, Func<IServiceProvider, ServingCertificate> make) => services
-        .AddSingleton(provider =>
-        {
-            var (certificate, time) = (make(provider), provider.GetRequiredService<TimeProvider>());
-            provider.GetRequiredService<IMeterFactory>().Create(MeterName).CreateObservableGauge<double>(
-                "policygate.certificate.remaining",
-                () => certificate.Current is { } served ? new Measurement<double>[] { new((served.TargetCertificate.NotAfter - time.GetUtcNow()).TotalSeconds) } : [],
-                "s",
-                "The time left on the serving certificate.");
-            return certificate;
-        })
-        .AddSingleton<IHostedService>(provider =>
-            new Loop(stop => provider.GetRequiredService<ServingCertificate>().FollowAsync(provider.GetRequiredService<ILogger<ServingCertificate>>(), stop)));
+    public static IServiceCollection AddCertificate(
+        this IServiceCollection services,
+        Func<IServiceProvider, ServingCertificate> make
+    ) =>
+        services
+            .AddSingleton(provider =>
+            {
+                var (certificate, time) = (make(provider), provider.GetRequiredService<TimeProvider>());
+                provider
+                    .GetRequiredService<IMeterFactory>()
+                    .Create(MeterName)
+                    .CreateObservableGauge<double>(
+                        "policygate.certificate.remaining",
+                        () =>
+                            certificate.Current is { } served
+                                ? new Measurement<double>[]
+                                {
+                                    new((served.TargetCertificate.NotAfter - time.GetUtcNow()).TotalSeconds),
+                                }
+                                : [],
+                        "s",
+                        "The time left on the serving certificate."
+                    );
+                return certificate;
+            })
+            .AddSingleton<IHostedService>(provider => new Loop(stop =>
+                provider
+                    .GetRequiredService<ServingCertificate>()
+                    .FollowAsync(provider.GetRequiredService<ILogger<ServingCertificate>>(), stop)
+            ));
 
     /// <summary>Runs a loop for the life of the server. If the loop fails the server stops, and exits with an error.</summary>
     public static IServiceCollection AddLoop<T>(this IServiceCollection services, Func<T, CancellationToken, Task> run)
         where T : notnull =>
-        services.AddSingleton<IHostedService>(provider => new Loop(stop => run(provider.GetRequiredService<T>(), stop)));
+        services.AddSingleton<IHostedService>(provider => new Loop(stop =>
+            run(provider.GetRequiredService<T>(), stop)
+        ));
 
     /// <summary>Serves /metrics, /healthz and /readyz, and 404 for whatever earlier steps left.</summary>
     /// <param name="app">The server.</param>
@@ -75,12 +103,17 @@ internal static class Server
     public static void UseProbes(this WebApplication app, Func<string?> whyUnready)
     {
         app.UseOpenTelemetryPrometheusScrapingEndpoint();
-        app.Run(context => context.Request.Path.Value switch
-        {
-            "/readyz" when whyUnready() is { } reason => context.ReplyAsync(StatusCodes.Status503ServiceUnavailable, reason),
-            "/readyz" or "/healthz" => context.ReplyAsync(StatusCodes.Status200OK, "ok"),
-            _ => context.ReplyAsync(StatusCodes.Status404NotFound, "not found"),
-        });
+        app.Run(context =>
+            context.Request.Path.Value switch
+            {
+                "/readyz" when whyUnready() is { } reason => context.ReplyAsync(
+                    StatusCodes.Status503ServiceUnavailable,
+                    reason
+                ),
+                "/readyz" or "/healthz" => context.ReplyAsync(StatusCodes.Status200OK, "ok"),
+                _ => context.ReplyAsync(StatusCodes.Status404NotFound, "not found"),
+            }
+        );
     }
 
     /// <summary>Serves until told to stop. False if one of the loops failed.</summary>

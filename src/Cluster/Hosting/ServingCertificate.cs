@@ -7,7 +7,10 @@ namespace PolicyGate.Cluster.Hosting;
 /// <summary>A TLS certificate that follows its source. A half-written or mismatched pair leaves the last good one in use.</summary>
 /// <param name="read">The certificate chain and the key, in PEM. Null while there are none yet.</param>
 /// <param name="watch">Keeps the source itself current, if it needs that.</param>
-internal sealed partial class ServingCertificate(Func<(string Chain, string Key)?> read, Func<CancellationToken, Task>? watch = null)
+internal sealed partial class ServingCertificate(
+    Func<(string Chain, string Key)?> read,
+    Func<CancellationToken, Task>? watch = null
+)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
 
@@ -16,29 +19,39 @@ internal sealed partial class ServingCertificate(Func<(string Chain, string Key)
 
     public SslStreamCertificateContext? Current => _current;
 
-    public static ServingCertificate FromFiles(string chain, string key) => new(() => (File.ReadAllText(chain), File.ReadAllText(key)));
+    public static ServingCertificate FromFiles(string chain, string key) =>
+        new(() => (File.ReadAllText(chain), File.ReadAllText(key)));
 
     /// <summary>Watching the Secret takes up a rotation at once, and works outside a pod too.</summary>
-    public static ServingCertificate FromSecret(WatchedObject secret) => new(
-        () => (Secrets.TextOf(secret.Value, "tls.crt"), Secrets.TextOf(secret.Value, "tls.key")) is ({ } chain, { } key) ? (chain, key) : null,
-        secret.RunAsync);
+    public static ServingCertificate FromSecret(WatchedObject secret) =>
+        new(
+            () =>
+                (Secrets.TextOf(secret.Value, "tls.crt"), Secrets.TextOf(secret.Value, "tls.key"))
+                    is ({ } chain, { } key)
+                    ? (chain, key)
+                    : null,
+            secret.RunAsync
+        );
 
     /// <summary>Takes up the source if it has changed. Returns why it could not, or null.</summary>
     public string? Refresh()
     {
         try
         {
-            if (read() is not { } source || source == _source) return null;
+            if (read() is not { } source || source == _source)
+                return null;
             var chain = new X509Certificate2Collection();
             chain.ImportFromPem(source.Chain);
             var leaf = X509Certificate2.CreateFromPem(source.Chain, source.Key);
 
             // Windows cannot serve TLS with a key that exists only in memory.
-            if (OperatingSystem.IsWindows()) leaf = X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null);
+            if (OperatingSystem.IsWindows())
+                leaf = X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null);
             (_current, _source) = (SslStreamCertificateContext.Create(leaf, chain, offline: true), source);
             return null;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             return error.Message;
         }
@@ -50,10 +63,11 @@ internal sealed partial class ServingCertificate(Func<(string Chain, string Key)
     private async Task PollAsync(ILogger log, CancellationToken stop)
     {
         using var timer = new PeriodicTimer(Interval);
-        for (string? reported = null; await timer.WaitForNextTickAsync(stop);)
+        for (string? reported = null; await timer.WaitForNextTickAsync(stop); )
         {
             var problem = Refresh();
-            if (problem is not null && problem != reported) Unusable(log, problem);
+            if (problem is not null && problem != reported)
+                Unusable(log, problem);
             reported = problem;
         }
     }

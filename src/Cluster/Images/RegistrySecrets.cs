@@ -14,17 +14,25 @@ internal sealed class RegistrySecrets(Home home)
         await ReadAsync(home.Namespace, name, cancel) is { } config
             ? [config]
             : throw new ApiException(
-                HttpStatusCode.NotFound, $"there is no dockerconfigjson Secret {name} in {home.Namespace}");
+                HttpStatusCode.NotFound,
+                $"there is no dockerconfigjson Secret {name} in {home.Namespace}"
+            );
 
     /// <summary>
     /// A pod's own pull secrets, then its service account's. Like a kubelet, it passes over missing ones.
     /// </summary>
     public async Task<List<string>> OfPodAsync(PullAccess access, CancellationToken cancel)
     {
-        var account = await home.Client.FindAsync(ServiceAccounts.Path(access.Namespace, access.ServiceAccount), cancel);
+        var account = await home.Client.FindAsync(
+            ServiceAccounts.Path(access.Namespace, access.ServiceAccount),
+            cancel
+        );
         var inherited = account.At("imagePullSecrets").Items().Select(secret => secret.Text("name")).OfType<string>();
         var names = access.Secrets.Union(inherited).Where(name => name is not ("" or "." or "..")).Take(MostSecrets);
-        return [.. (await Task.WhenAll(names.Select(name => ReadAsync(access.Namespace, name, cancel)))).OfType<string>()];
+        return
+        [
+            .. (await Task.WhenAll(names.Select(name => ReadAsync(access.Namespace, name, cancel)))).OfType<string>(),
+        ];
     }
 
     private async Task<string?> ReadAsync(string space, string name, CancellationToken cancel)

@@ -19,7 +19,8 @@ internal sealed class StoredRoots(Home home, TimeProvider time)
     public async Task<string> ReadAsync(TufRoot source, CancellationToken cancel)
     {
         var data = (await FindAsync(source, cancel)).At("data");
-        var problem = !data.Exists() ? "the operator has not fetched it yet; see the ImagePolicy's status"
+        var problem =
+            !data.Exists() ? "the operator has not fetched it yet; see the ImagePolicy's status"
             : data.Text("version") != Version ? $"ConfigMap {NameOf(source)} is not of format version {Version}"
             : Timestamp.Parse(data.Text("refreshedAt")) + LongestUse > time.GetUtcNow() ? null
             : $"the operator has not refreshed it for {LongestUse.Days} days; see the ImagePolicy's status";
@@ -40,14 +41,30 @@ internal sealed class StoredRoots(Home home, TimeProvider time)
             },
         };
         await home.Client.SaveAsync(
-            ApiResource.ConfigMaps, home.Namespace, NameOf(source), await FindAsync(source, cancel), map, cancel);
+            ApiResource.ConfigMaps,
+            home.Namespace,
+            NameOf(source),
+            await FindAsync(source, cancel),
+            map,
+            cancel
+        );
     }
 
     public async Task KeepOnlyAsync(IEnumerable<TufRoot> sources, CancellationToken cancel)
     {
-        var stored =
-            await home.Client.SendAsync(HttpMethod.Get, Installation.StatePath(home.Namespace, State), null, cancel);
-        foreach (var name in stored.At("items").Items().Select(map => map.At("metadata").Text("name")).Except(sources.Select(NameOf)))
+        var stored = await home.Client.SendAsync(
+            HttpMethod.Get,
+            Installation.StatePath(home.Namespace, State),
+            null,
+            cancel
+        );
+        foreach (
+            var name in stored
+                .At("items")
+                .Items()
+                .Select(map => map.At("metadata").Text("name"))
+                .Except(sources.Select(NameOf))
+        )
         {
             await home.Client.DeleteAsync(ApiResource.ConfigMaps.Path(home.Namespace, name), cancel);
         }

@@ -27,22 +27,30 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
         while (true)
         {
             using var term = CancellationTokenSource.CreateLinkedTokenSource(stop);
-            if (await RenewAsync(term)) await LeadAsync(lead, term, stop);
+            if (await RenewAsync(term))
+                await LeadAsync(lead, term, stop);
             await Task.Delay(Retry, time, stop);
         }
     }
 
-    private async Task LeadAsync(Func<CancellationToken, Task> lead, CancellationTokenSource term, CancellationToken stop)
+    private async Task LeadAsync(
+        Func<CancellationToken, Task> lead,
+        CancellationTokenSource term,
+        CancellationToken stop
+    )
     {
         _isLeader = true;
         Changed(log, _identity, "leads");
         var work = Task.Run(() => lead(term.Token), CancellationToken.None);
-        while (await Task.WhenAny(work, Task.Delay(Retry, time, CancellationToken.None)) != work) await RenewAsync(term);
+        while (await Task.WhenAny(work, Task.Delay(Retry, time, CancellationToken.None)) != work)
+            await RenewAsync(term);
 
         _isLeader = false;
         Changed(log, _identity, "no longer leads");
-        if (work.IsFaulted) await work;
-        if (!stop.IsCancellationRequested) return;
+        if (work.IsFaulted)
+            await work;
+        if (!stop.IsCancellationRequested)
+            return;
         using var brief = new CancellationTokenSource(Retry, time);
         await TryWriteAsync(holder: "", brief.Token);
     }
@@ -53,7 +61,8 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
         var started = time.GetTimestamp();
         using var attempt = CancellationTokenSource.CreateLinkedTokenSource(term.Token);
         attempt.CancelAfter(RenewDeadline / 2);
-        if (!await TryWriteAsync(_identity, attempt.Token)) return false;
+        if (!await TryWriteAsync(_identity, attempt.Token))
+            return false;
         term.CancelAfter(TimeSpan.FromTicks(Math.Max(0, (RenewDeadline - time.GetElapsedTime(started)).Ticks)));
         return true;
     }
@@ -64,28 +73,45 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
         {
             var stored = await client.FindAsync(Leases.Path(space, Installation.Lease), cancel);
             var (spec, version) = (stored.At("spec"), stored.At("metadata").Text("resourceVersion"));
-            if (version != _seen.Version) _seen = (version, time.GetTimestamp());
+            if (version != _seen.Version)
+                _seen = (version, time.GetTimestamp());
             var ours = spec.Text("holderIdentity") == _identity;
-            if (!ours && (holder == "" || spec.Text("holderIdentity") is { Length: > 0 } && time.GetElapsedTime(_seen.Since) < Duration)) return false;
+            if (
+                !ours
+                && (
+                    holder == ""
+                    || spec.Text("holderIdentity") is { Length: > 0 } && time.GetElapsedTime(_seen.Since) < Duration
+                )
+            )
+                return false;
 
-            var now = time.GetUtcNow().UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'", CultureInfo.InvariantCulture);
-            await client.SaveAsync(Leases, space, Installation.Lease, stored, new()
-            {
-                ["spec"] = new JsonObject
+            var now = time.GetUtcNow()
+                .UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'", CultureInfo.InvariantCulture);
+            await client.SaveAsync(
+                Leases,
+                space,
+                Installation.Lease,
+                stored,
+                new()
                 {
-                    ["holderIdentity"] = holder,
-                    ["leaseDurationSeconds"] = (int)Duration.TotalSeconds,
-                    ["acquireTime"] = ours ? spec.Text("acquireTime") : now,
-                    ["renewTime"] = now,
-                    ["leaseTransitions"] = (spec.At("leaseTransitions").Whole() ?? 0) + (ours ? 0 : 1),
+                    ["spec"] = new JsonObject
+                    {
+                        ["holderIdentity"] = holder,
+                        ["leaseDurationSeconds"] = (int)Duration.TotalSeconds,
+                        ["acquireTime"] = ours ? spec.Text("acquireTime") : now,
+                        ["renewTime"] = now,
+                        ["leaseTransitions"] = (spec.At("leaseTransitions").Whole() ?? 0) + (ours ? 0 : 1),
+                    },
                 },
-            }, cancel);
+                cancel
+            );
             _reported = null;
             return true;
         }
         catch (Exception error) when (error is ApiException or OperationCanceledException)
         {
-            if (error is ApiException { Status: not HttpStatusCode.Conflict } && _reported != error.Message) Failed(log, _reported = error.Message);
+            if (error is ApiException { Status: not HttpStatusCode.Conflict } && _reported != error.Message)
+                Failed(log, _reported = error.Message);
             return false;
         }
     }

@@ -8,7 +8,9 @@ namespace PolicyGate.Cluster.Policy;
 /// <summary>The policy that a cluster holds, watched, and rebuilt into a snapshot after each change.</summary>
 internal sealed partial class ClusterPolicy : IPolicySource
 {
-    private readonly Channel<bool> _stale = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _stale = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private readonly Dictionary<DocumentType, WatchCache<HeldDocument>> _documents;
     private readonly WatchCache<StrongBox<JsonElement>> _namespaces;
     private readonly WatchCache<ArchivePart> _archive;
@@ -24,16 +26,37 @@ internal sealed partial class ClusterPolicy : IPolicySource
     /// <param name="time">The clock.</param>
     /// <param name="log">Told of unusable documents.</param>
     /// <param name="staleAfter">How long a watch may go unconfirmed.</param>
-    public ClusterPolicy(ApiClient client, string space, TimeProvider time, ILogger<ClusterPolicy> log, TimeSpan? staleAfter = null)
+    public ClusterPolicy(
+        ApiClient client,
+        string space,
+        TimeProvider time,
+        ILogger<ClusterPolicy> log,
+        TimeSpan? staleAfter = null
+    )
     {
         (_discovery, _time, _log, _staleAfter) = (new(client), time, log, staleAfter ?? TimeSpan.FromMinutes(1));
         WatchCache<T> Watch<T>(string path, Func<JsonElement, T?, T> convert, Action changed)
             where T : class => new(client, path, convert, changed, log) { WatchLength = _staleAfter / 3 };
 
-        _documents = DocumentType.All.ToDictionary(type => type, type => Watch<HeldDocument>(ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate));
-        _namespaces = Watch<StrongBox<JsonElement>>(ApiResource.Namespaces.Path(), (item, _) => new(item.Clone()), () => { if (_state is null) Invalidate(); });
+        _documents = DocumentType.All.ToDictionary(
+            type => type,
+            type => Watch<HeldDocument>(ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate)
+        );
+        _namespaces = Watch<StrongBox<JsonElement>>(
+            ApiResource.Namespaces.Path(),
+            (item, _) => new(item.Clone()),
+            () =>
+            {
+                if (_state is null)
+                    Invalidate();
+            }
+        );
         _archive = Watch<ArchivePart>(Installation.StatePath(space, BundleArchive.State), HoldPart, Invalidate);
-        _records = Watch<StrongBox<JsonElement>>(Installation.StatePath(space, [.. NodeRecords.States, IssuerKeyRecord.State]), (item, _) => new(item.Clone()), Invalidate);
+        _records = Watch<StrongBox<JsonElement>>(
+            Installation.StatePath(space, [.. NodeRecords.States, IssuerKeyRecord.State]),
+            (item, _) => new(item.Clone()),
+            Invalidate
+        );
     }
 
     public event Action<Snapshot>? Changed;
@@ -45,25 +68,43 @@ internal sealed partial class ClusterPolicy : IPolicySource
     public ClusterState? State => _state;
 
     /// <summary>The CA of the operator's own listener, in PEM, once the operator has published it.</summary>
-    public string? OperatorAuthority => _records.Items?.GetValueOrDefault(Installation.Node)?.Value.At("data").Text("ca.crt");
+    public string? OperatorAuthority =>
+        _records.Items?.GetValueOrDefault(Installation.Node)?.Value.At("data").Text("ca.crt");
 
     public Snapshot? Current => _state is { Flaw: null } state ? state.Snapshot : null;
 
-    public bool IsStale => _namespaces.Age > _staleAfter || _archive.Age > _staleAfter || _records.Age > _staleAfter || _documents.Values.Any(cache => cache.Age > _staleAfter);
+    public bool IsStale =>
+        _namespaces.Age > _staleAfter
+        || _archive.Age > _staleAfter
+        || _records.Age > _staleAfter
+        || _documents.Values.Any(cache => cache.Age > _staleAfter);
 
     public async Task RunAsync(CancellationToken stop)
     {
         // The first to end has failed or been stopped. Waiting for all would hide a dead watch behind the live ones.
-        await await Task.WhenAny([.. _documents.Values.Select(cache => cache.RunAsync(stop)), _namespaces.RunAsync(stop), _archive.RunAsync(stop), _records.RunAsync(stop), RebuildAsync(stop)]);
+        await await Task.WhenAny([
+            .. _documents.Values.Select(cache => cache.RunAsync(stop)),
+            _namespaces.RunAsync(stop),
+            _archive.RunAsync(stop),
+            _records.RunAsync(stop),
+            RebuildAsync(stop),
+        ]);
     }
 
     public Sighting? Peek(ObjectKey key) =>
-        key.Kind == Kind.Namespace && _namespaces.Items?.GetValueOrDefault(key.Name) is { } space ? new(space.Value) : null;
+        key.Kind == Kind.Namespace && _namespaces.Items?.GetValueOrDefault(key.Name) is { } space
+            ? new(space.Value)
+            : null;
 
     public Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel) => _discovery.FetchAsync(key, cancel);
 
     private static ArchivePart HoldPart(JsonElement item, ArchivePart? held) =>
-        BundleArchive.PartOf(item) is var part && held is not null && part with { Bytes = held.Bytes } == held && part.Bytes.SequenceEqual(held.Bytes) ? held : part;
+        BundleArchive.PartOf(item) is var part
+        && held is not null
+        && part with { Bytes = held.Bytes } == held
+        && part.Bytes.SequenceEqual(held.Bytes)
+            ? held
+            : part;
 
     private void Invalidate() => _stale.Writer.TryWrite(true);
 
@@ -73,7 +114,8 @@ internal sealed partial class ClusterPolicy : IPolicySource
         {
             held = new(type, item, held);
             var outcome = held.IsLastGood ? "its last good version stays in force" : "it is set aside";
-            if (held.Problems.Count > 0) Unusable(_log, type.Kind, held.Name, outcome, string.Join("; ", held.Problems));
+            if (held.Problems.Count > 0)
+                Unusable(_log, type.Kind, held.Name, outcome, string.Join("; ", held.Problems));
         }
 
         Seen?.Invoke(held, item);
@@ -84,14 +126,25 @@ internal sealed partial class ClusterPolicy : IPolicySource
     {
         await foreach (var _ in _stale.Reader.ReadAllAsync(stop))
         {
-            if (_namespaces.Items is null || _archive.Items is null || _records.Items is null || _documents.Values.Any(cache => cache.Items is null)) continue;
+            if (
+                _namespaces.Items is null
+                || _archive.Items is null
+                || _records.Items is null
+                || _documents.Values.Any(cache => cache.Items is null)
+            )
+                continue;
             var (before, state) = (_state, Rebuild(_state));
-            foreach (var rejection in state.Snapshot.Rejections.Where(rejection => before?.Snapshot.Rejections.Contains(rejection) != true))
+            foreach (
+                var rejection in state.Snapshot.Rejections.Where(rejection =>
+                    before?.Snapshot.Rejections.Contains(rejection) != true
+                )
+            )
             {
                 Unusable(_log, "Document", rejection.Document.Name, "it is set aside", rejection.Problem.ToString());
             }
 
-            if (state.Flaw is { } flaw && flaw != before?.Flaw) Flawed(_log, flaw);
+            if (state.Flaw is { } flaw && flaw != before?.Flaw)
+                Flawed(_log, flaw);
             _state = state;
             Changed?.Invoke(state.Snapshot);
         }
@@ -100,23 +153,40 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private ClusterState Rebuild(ClusterState? before)
     {
         var held = _documents.ToDictionary(entry => entry.Key, entry => entry.Value.Items!);
-        var documents = held.Values.SelectMany(items => items.Values).Select(each => each.Document).OfType<PolicyDocument>().Where(each => each is not PolledBundle).ToList();
+        var documents = held
+            .Values.SelectMany(items => items.Values)
+            .Select(each => each.Document)
+            .OfType<PolicyDocument>()
+            .Where(each => each is not PolledBundle)
+            .ToList();
         var archive = BundleArchive.Assemble(_archive.Items!.Values, before?.Archive ?? []);
 
         // A snapshot without its TrustPolicy or a stored bundle would allow too much, so what cannot be read is not taken for absent.
-        var flaw = archive.Find(stored => stored.Damage is not null) is { } damaged && before is not { Flaw: null }
-            ? $"the stored revocations in ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}"
-            : null;
+        var flaw =
+            archive.Find(stored => stored.Damage is not null) is { } damaged && before is not { Flaw: null }
+                ? $"the stored revocations in ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}"
+                : null;
         if (held[TrustPolicy.Type].GetValueOrDefault(TrustPolicy.OnlyName) is { Document: null })
         {
-            if (before?.Snapshot.Policy is { } lastGood) documents.Add(lastGood);
-            else flaw = "the TrustPolicy is unusable, and there is no earlier one to keep";
+            if (before?.Snapshot.Policy is { } lastGood)
+                documents.Add(lastGood);
+            else
+                flaw = "the TrustPolicy is unusable, and there is no earlier one to keep";
         }
 
-        var remembered = archive.Select(stored => stored.Bundle).OfType<AcceptedBundle>().Concat(before?.Snapshot.Revocations.Current(_time.GetUtcNow()) ?? []);
+        var remembered = archive
+            .Select(stored => stored.Bundle)
+            .OfType<AcceptedBundle>()
+            .Concat(before?.Snapshot.Revocations.Current(_time.GetUtcNow()) ?? []);
         var stored = NodeRecords.Read(_records.Items!.Values.Select(record => record.Value));
         var fetched = IssuerKeyRecord.Read(_records.Items.GetValueOrDefault(IssuerKeyRecord.Name)?.Value ?? default);
-        return new(Snapshot.Build(documents, remembered, stored.Recalling(before?.Snapshot), fetched), held, archive, stored, flaw);
+        return new(
+            Snapshot.Build(documents, remembered, stored.Recalling(before?.Snapshot), fetched),
+            held,
+            archive,
+            stored,
+            flaw
+        );
     }
 
     [LoggerMessage(LogLevel.Error, "{Kind} {Name} is unusable, and {Outcome}: {Problems}")]

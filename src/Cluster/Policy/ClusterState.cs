@@ -13,9 +13,11 @@ internal sealed record ClusterState(
     IReadOnlyDictionary<DocumentType, IReadOnlyDictionary<string, HeldDocument>> Documents,
     IReadOnlyList<ArchivedBundle> Archive,
     ConsentMemory StoredConsent,
-    string? Flaw)
+    string? Flaw
+)
 {
     public IEnumerable<HeldDocument> All => Documents.Values.SelectMany(held => held.Values);
 
-    public bool HasArchived(BundleContent bundle) => Archive.Any(stored => stored.Bundle?.Content.Digest == bundle.Digest);
+    public bool HasArchived(BundleContent bundle) =>
+        Archive.Any(stored => stored.Bundle?.Content.Digest == bundle.Digest);
 }

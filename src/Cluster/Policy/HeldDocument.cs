@@ -9,7 +9,12 @@ internal sealed class HeldDocument
     public HeldDocument(DocumentType type, JsonElement item, HeldDocument? before)
     {
         var (metadata, reading) = (item.At("metadata"), PolicyDocument.Read(item));
-        (Type, Name, Uid, Generation) = (type, metadata.Text("name") ?? "", metadata.Text("uid") ?? "", metadata.At("generation").Whole() ?? 0);
+        (Type, Name, Uid, Generation) = (
+            type,
+            metadata.Text("name") ?? "",
+            metadata.Text("uid") ?? "",
+            metadata.At("generation").Whole() ?? 0
+        );
         Namespace = metadata.Text("namespace") ?? ResourceId.None;
         Problems = reading.Problems;
 
@@ -18,7 +23,8 @@ internal sealed class HeldDocument
         IsLastGood = reading.Document is null && Document is not null;
 
         // Other replicas may be enforcing an earlier version of this rule, and one that has just started must not admit more.
-        if (Document is null && type == DenyRule.Type && Generation > 1) (Document, IsLastGood) = (DenyRule.StandIn(item), true);
+        if (Document is null && type == DenyRule.Type && Generation > 1)
+            (Document, IsLastGood) = (DenyRule.StandIn(item), true);
     }
 
     public DocumentType Type { get; }
@@ -45,5 +51,6 @@ internal sealed class HeldDocument
     public string? Status { get; set; }
 
     /// <summary>A change of status or metadata alone leaves it the same.</summary>
-    public bool Is(JsonElement item) => item.At("metadata").Text("uid") == Uid && (item.At("metadata").At("generation").Whole() ?? 0) == Generation;
+    public bool Is(JsonElement item) =>
+        item.At("metadata").Text("uid") == Uid && (item.At("metadata").At("generation").Whole() ?? 0) == Generation;
 }

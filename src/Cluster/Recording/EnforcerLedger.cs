@@ -18,9 +18,21 @@ internal sealed partial class EnforcerLedger : IDisposable
     {
         (_folder, _options) = (folder, options with { Warn = message => Warn(log, message) });
         var meter = meters.Create(Server.MeterName);
-        meter.CreateObservableGauge("policygate.ledger.writable", () => Spool is { Fault: null } ? 1 : 0, description: "1 while the spool takes events.");
-        meter.CreateObservableGauge("policygate.ledger.unshipped", () => Spool?.Unshipped ?? 0, description: "Events that the store has not confirmed.");
-        meter.CreateObservableGauge("policygate.ledger.fullness", () => (double)(Spool?.Size ?? 0) / options.Capacity, description: "The part of the spool in use.");
+        meter.CreateObservableGauge(
+            "policygate.ledger.writable",
+            () => Spool is { Fault: null } ? 1 : 0,
+            description: "1 while the spool takes events."
+        );
+        meter.CreateObservableGauge(
+            "policygate.ledger.unshipped",
+            () => Spool?.Unshipped ?? 0,
+            description: "Events that the store has not confirmed."
+        );
+        meter.CreateObservableGauge(
+            "policygate.ledger.fullness",
+            () => (double)(Spool?.Size ?? 0) / options.Capacity,
+            description: "The part of the spool in use."
+        );
     }
 
     /// <summary>Null until it is opened.</summary>
@@ -32,12 +44,24 @@ internal sealed partial class EnforcerLedger : IDisposable
     public void Open(SigningKey? key, Snapshot snapshot)
     {
         var spool = new Spool(_folder, _options with { Key = key });
-        spool.Append(EnforcerEvent.Started(snapshot.Policy?.Cluster, Environment.MachineName, snapshot.Digest, _options.Time.GetUtcNow()));
+        spool.Append(
+            EnforcerEvent.Started(
+                snapshot.Policy?.Cluster,
+                Environment.MachineName,
+                snapshot.Digest,
+                _options.Time.GetUtcNow()
+            )
+        );
         _opened.SetResult(spool);
     }
 
     /// <summary>Opens it with the installation's key once the operator has made that, and ships it until told to stop.</summary>
-    public async Task ShipAsync(WatchedObject keySecret, Func<Snapshot?> policy, Func<Spool, Shipper> shipper, CancellationToken stop)
+    public async Task ShipAsync(
+        WatchedObject keySecret,
+        Func<Snapshot?> policy,
+        Func<Spool, Shipper> shipper,
+        CancellationToken stop
+    )
     {
         using var found = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var watch = keySecret.RunAsync(found.Token);

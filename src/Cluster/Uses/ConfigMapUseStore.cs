@@ -16,9 +16,12 @@ internal sealed class ConfigMapUseStore(ApiClient client, string space) : IUseSt
             try
             {
                 var stored = await client.FindAsync(ApiResource.ConfigMaps.Path(space, name), cancel);
-                var before = stored.Exists() ? UseRecord.Read(stored.At("data").Text(Key), $"ConfigMap {space}/{name}").Uses : 0;
+                var before = stored.Exists()
+                    ? UseRecord.Read(stored.At("data").Text(Key), $"ConfigMap {space}/{name}").Uses
+                    : 0;
                 var after = change(before);
-                if (after == before) return before;
+                if (after == before)
+                    return before;
 
                 var map = Installation.StateMap(State, new() { [Key] = UseRecord.Write(grant, after) });
                 await client.SaveAsync(ApiResource.ConfigMaps, space, name, stored, map, cancel);

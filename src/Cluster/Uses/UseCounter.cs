@@ -24,7 +24,11 @@ internal sealed class UseCounter(IUseStore store)
     private readonly SemaphoreSlim[] _turns = [.. Enumerable.Range(0, Lanes).Select(_ => new SemaphoreSlim(1))];
 
     /// <summary>Null if the uses are spent. Otherwise a grant that is used up, with its count.</summary>
-    public async Task<(Digest GrantRef, long Count)?> SpendAsync(IReadOnlyList<Allowance> allowances, bool dryRun, CancellationToken cancel)
+    public async Task<(Digest GrantRef, long Count)?> SpendAsync(
+        IReadOnlyList<Allowance> allowances,
+        bool dryRun,
+        CancellationToken cancel
+    )
     {
         List<Grant> spent = [];
 
@@ -34,11 +38,13 @@ internal sealed class UseCounter(IUseStore store)
             var before = await ChangeAsync(grant, count => count < limit && !dryRun ? count + 1 : count, cancel);
             if (before >= limit)
             {
-                foreach (var earlier in spent) await ChangeAsync(earlier, count => Math.Max(0, count - 1), cancel);
+                foreach (var earlier in spent)
+                    await ChangeAsync(earlier, count => Math.Max(0, count - 1), cancel);
                 return (grant.Ref, before);
             }
 
-            if (!dryRun) spent.Add(grant);
+            if (!dryRun)
+                spent.Add(grant);
         }
 
         return null;

@@ -15,8 +15,10 @@ internal sealed record Chain(ImmutableArray<Grant> Links, Anchor? Anchor)
     {
         get
         {
-            if (Anchor is not null) yield return (Anchor.Ceiling, -1);
-            for (var i = 0; i < Links.Length; i++) yield return (Links[i].Bind, i);
+            if (Anchor is not null)
+                yield return (Anchor.Ceiling, -1);
+            for (var i = 0; i < Links.Length; i++)
+                yield return (Links[i].Bind, i);
         }
     }
 
@@ -33,11 +35,15 @@ internal sealed record Chain(ImmutableArray<Grant> Links, Anchor? Anchor)
     public string IssuerOf(int link) =>
         link > 0 ? Links[link - 1].Holder : Anchor?.Name ?? (Links[0].IsWellFormed ? Links[0].Claim.Issuer.Short : "?");
 
-    public string SourceOf(int link) => link < 0 ? $"the ceiling of anchor {Anchor!.Name}" : $"{IssuerOf(link)}'s grant {Links[link].Name}";
+    public string SourceOf(int link) =>
+        link < 0 ? $"the ceiling of anchor {Anchor!.Name}" : $"{IssuerOf(link)}'s grant {Links[link].Name}";
 
     public string Describe(long now)
     {
-        var expiry = Expires is not { } end ? "" : end > now ? $", expires in {Prose.Span(end - now)}" : $", expired {Prose.Span(now - end)} ago";
+        var expiry =
+            Expires is not { } end ? ""
+            : end > now ? $", expires in {Prose.Span(end - now)}"
+            : $", expired {Prose.Span(now - end)} ago";
         return $"{Leaf}, {(Links.Length > 1 ? "delegated" : "issued")} {Path}{expiry}";
     }
 }

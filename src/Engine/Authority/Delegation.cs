@@ -9,23 +9,35 @@ internal static class Delegation
     public static Trial Trace(GrantIndex grants, Grant leaf, long maxDepth)
     {
         List<Grant> upwards = [leaf];
-        Trial Fail(string code, string message, string next = Reissue) => Trial.Fail(ToChain(upwards), Stage.Links, code, message, next);
+        Trial Fail(string code, string message, string next = Reissue) =>
+            Trial.Fail(ToChain(upwards), Stage.Links, code, message, next);
 
-        if (leaf.Defect is { } own) return Fail(own.Code, $"Grant {leaf.Name} is unusable: {own.Problem}.");
+        if (leaf.Defect is { } own)
+            return Fail(own.Code, $"Grant {leaf.Name} is unusable: {own.Problem}.");
         for (var child = leaf; child.Claim.Parent is { } parentRef; child = upwards[^1])
         {
             if (upwards.Count > maxDepth)
             {
-                return Fail(Codes.DepthExceeded, $"Grant {leaf.Name} is more than {Prose.Count(maxDepth, "hop")} below its root.", "ask for a grant from higher up the chain");
+                return Fail(
+                    Codes.DepthExceeded,
+                    $"Grant {leaf.Name} is more than {Prose.Count(maxDepth, "hop")} below its root.",
+                    "ask for a grant from higher up the chain"
+                );
             }
 
             if (grants.Find(parentRef) is not { } parent)
             {
-                return Fail(Codes.BrokenChain, $"Grant {child.Name} is delegated from {parentRef}, which is not present.", "add the parent grant to the policy");
+                return Fail(
+                    Codes.BrokenChain,
+                    $"Grant {child.Name} is delegated from {parentRef}, which is not present.",
+                    "add the parent grant to the policy"
+                );
             }
 
-            if (parent.Defect is { } defect) return Fail(defect.Code, $"The parent grant {parent.Name} is unusable: {defect.Problem}.");
-            if (Widening(parent, child) is { } widening) return Fail(widening.Code, widening.Message);
+            if (parent.Defect is { } defect)
+                return Fail(defect.Code, $"The parent grant {parent.Name} is unusable: {defect.Problem}.");
+            if (Widening(parent, child) is { } widening)
+                return Fail(widening.Code, widening.Message);
             upwards.Add(parent);
         }
 
@@ -37,13 +49,23 @@ internal static class Delegation
     {
         if (child.Claim.Issuer != parent.Claim.Subject)
         {
-            return new(Codes.BrokenChain, $"Grant {child.Name} is issued by {child.Claim.Issuer}, and its parent {parent.Name} is held by {parent.Claim.Subject}.");
+            return new(
+                Codes.BrokenChain,
+                $"Grant {child.Name} is issued by {child.Claim.Issuer}, and its parent {parent.Name} is held by {parent.Claim.Subject}."
+            );
         }
 
-        if (!parent.Verb!.Covers(child.Verb!)) return new(Codes.NotAttenuated, $"Grant {child.Name} allows {child.Verb}, and its parent {parent.Name} only {parent.Verb}.");
+        if (!parent.Verb!.Covers(child.Verb!))
+            return new(
+                Codes.NotAttenuated,
+                $"Grant {child.Name} allows {child.Verb}, and its parent {parent.Name} only {parent.Verb}."
+            );
         return parent.Resource!.Covers(child.Resource!)
             ? null
-            : new(Codes.NotAttenuated, $"Grant {child.Name} covers {child.Resource}, and its parent {parent.Name} only {parent.Resource}.");
+            : new(
+                Codes.NotAttenuated,
+                $"Grant {child.Name} covers {child.Resource}, and its parent {parent.Name} only {parent.Resource}."
+            );
     }
 
     private static Chain ToChain(List<Grant> upwards) => new([.. Enumerable.Reverse(upwards)], null);

@@ -8,20 +8,31 @@ internal static class Lapse
     /// <param name="verb">The action that it allowed.</param>
     /// <param name="requester">Who used it.</param>
     /// <param name="now">The time.</param>
-    public static Finding? Of(Snapshot snapshot, IEnumerable<Digest> links, Verb? verb, Requester requester, DateTimeOffset now)
+    public static Finding? Of(
+        Snapshot snapshot,
+        IEnumerable<Digest> links,
+        Verb? verb,
+        Requester requester,
+        DateTimeOffset now
+    )
     {
         var revocations = snapshot.Revocations.At(now);
         foreach (var link in links)
         {
             if (snapshot.Grants.Find(link) is not { Defect: null } grant)
             {
-                if (revocations.Against(link, verb) is { } gone) return gone.ToFinding();
+                if (revocations.Against(link, verb) is { } gone)
+                    return gone.ToFinding();
             }
             else if (revocations.Against(grant, verb, requester) is { } revoked)
             {
                 return revoked.ToFinding();
             }
-            else if (grant.Claim.Parent is null && verb is not null && Standing.Of(snapshot, grant, now, verb, grant.Resource!).Failure is { Code: Codes.Revoked } cosigner)
+            else if (
+                grant.Claim.Parent is null
+                && verb is not null
+                && Standing.Of(snapshot, grant, now, verb, grant.Resource!).Failure is { Code: Codes.Revoked } cosigner
+            )
             {
                 return cosigner;
             }

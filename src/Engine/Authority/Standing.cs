@@ -7,49 +7,87 @@ internal sealed class Standing(Snapshot snapshot, TrustPolicy policy, DateTimeOf
 
     /// <summary>The best that a grant can do now, for any action and resource that it names.</summary>
     public static Trial Of(Snapshot snapshot, Grant grant, DateTimeOffset now) =>
-        (grant.Verb ?? Verb.Create).Parts.Select(verb => Of(snapshot, grant, now, verb, grant.Resource ?? ResourcePattern.Everything)).Aggregate(Trial.Better);
+        (grant.Verb ?? Verb.Create)
+            .Parts.Select(verb => Of(snapshot, grant, now, verb, grant.Resource ?? ResourcePattern.Everything))
+            .Aggregate(Trial.Better);
 
     /// <summary>The best that it can do for one action, somewhere within a pattern.</summary>
-    public static Trial Of(Snapshot snapshot, Grant grant, DateTimeOffset now, Verb verb, ResourcePattern somewhere) => snapshot.Policy is { } policy
-        ? new Standing(snapshot, policy, now).Try(grant, verb, anchored => anchored.Overlaps(somewhere) && anchored.Overlaps(grant.Resource!), null, Trial.Pass)
-        : Trial.Fail(null, Stage.Anchor, Codes.UntrustedIssuer, "There is no TrustPolicy.", "apply one");
+    public static Trial Of(Snapshot snapshot, Grant grant, DateTimeOffset now, Verb verb, ResourcePattern somewhere) =>
+        snapshot.Policy is { } policy
+            ? new Standing(snapshot, policy, now).Try(
+                grant,
+                verb,
+                anchored => anchored.Overlaps(somewhere) && anchored.Overlaps(grant.Resource!),
+                null,
+                Trial.Pass
+            )
+            : Trial.Fail(null, Stage.Anchor, Codes.UntrustedIssuer, "There is no TrustPolicy.", "apply one");
 
     /// <param name="leaf">The grant in use.</param>
     /// <param name="verb">The action asked for, which the leaf covers.</param>
     /// <param name="reaches">Whether one of an anchor's resources covers what is asked.</param>
     /// <param name="requester">Who asks, if anyone.</param>
     /// <param name="finish">The remaining checks, for a chain in good standing.</param>
-    public Trial Try(Grant leaf, Verb verb, Func<ResourcePattern, bool> reaches, Requester? requester, Func<Chain, Trial> finish)
+    public Trial Try(
+        Grant leaf,
+        Verb verb,
+        Func<ResourcePattern, bool> reaches,
+        Requester? requester,
+        Func<Chain, Trial> finish
+    )
     {
         var traced = Delegation.Trace(snapshot.Grants, leaf, policy.MaxDelegationDepth);
-        if (!traced.Passed) return traced;
+        if (!traced.Passed)
+            return traced;
 
         var root = traced.Chain.Links[0];
         Trial? best = null;
         foreach (var anchor in policy.Anchors)
         {
-            if (!anchor.Keys.Contains(root.Claim.Issuer) || !anchor.Verbs.Any(held => held.Covers(verb)) || !anchor.Resources.Any(reaches)) continue;
+            if (
+                !anchor.Keys.Contains(root.Claim.Issuer)
+                || !anchor.Verbs.Any(held => held.Covers(verb))
+                || !anchor.Resources.Any(reaches)
+            )
+                continue;
             var chain = traced.Chain with { Anchor = anchor };
-            best = Trial.Better(best, Signatures(chain, anchor) ?? Revocation(chain, verb, requester) ?? Sigchain(chain, verb)
-                ?? Freshness(chain) ?? Time(chain) ?? RequiredBinds(chain, verb) ?? finish(chain));
+            best = Trial.Better(
+                best,
+                Signatures(chain, anchor)
+                    ?? Revocation(chain, verb, requester)
+                    ?? Sigchain(chain, verb)
+                    ?? Freshness(chain)
+                    ?? Time(chain)
+                    ?? RequiredBinds(chain, verb)
+                    ?? finish(chain)
+            );
         }
 
-        return best ?? Trial.Fail(
-            traced.Chain,
-            Stage.Anchor,
-            Codes.UntrustedIssuer,
-            $"The root grant {root.Name} is issued by {root.Claim.Issuer}, which is not a key of any anchor that covers {verb} here.",
-            "ask for a grant that descends from one of the TrustPolicy's anchors");
+        return best
+            ?? Trial.Fail(
+                traced.Chain,
+                Stage.Anchor,
+                Codes.UntrustedIssuer,
+                $"The root grant {root.Name} is issued by {root.Claim.Issuer}, which is not a key of any anchor that covers {verb} here.",
+                "ask for a grant that descends from one of the TrustPolicy's anchors"
+            );
     }
 
     /// <summary>A breach as a finding that says who set the bind and what to do.</summary>
     public static Finding Explain(Chain chain, int link, Dimension dimension, Breach breach)
     {
-        var ask = link < 0 ? "ask an admin to change the anchor" : $"ask {chain.IssuerOf(link)} for a {(breach.Code == Codes.BindViolated ? "wider" : "new")} grant";
+        var ask =
+            link < 0
+                ? "ask an admin to change the anchor"
+                : $"ask {chain.IssuerOf(link)} for a {(breach.Code == Codes.BindViolated ? "wider" : "new")} grant";
         return new(breach.Code, breach.Message)
         {
             Field = breach.Field,
-            Details = [new(Detail.SetBy, $"{chain.SourceOf(link)}: {dimension}"), new(Detail.Next, breach.Next is null ? ask : $"{breach.Next}, or {ask}")],
+            Details =
+            [
+                new(Detail.SetBy, $"{chain.SourceOf(link)}: {dimension}"),
+                new(Detail.Next, breach.Next is null ? ask : $"{breach.Next}, or {ask}"),
+            ],
         };
     }
 
@@ -60,26 +98,34 @@ internal sealed class Standing(Snapshot snapshot, TrustPolicy policy, DateTimeOf
         Revoked? revoked = null;
         foreach (var key in root.Signers)
         {
-            if (!anchor.Keys.Contains(key.Did!.Value)) continue;
+            if (!anchor.Keys.Contains(key.Did!.Value))
+                continue;
             signed++;
-            if (Revocations.Against(key) is { } lost) revoked = lost;
-            else counting++;
+            if (Revocations.Against(key) is { } lost)
+                revoked = lost;
+            else
+                counting++;
         }
 
-        if (counting >= anchor.Threshold) return null;
-        return signed >= anchor.Threshold ? Trial.Fail(chain, Stage.Revocation, revoked!.ToFinding()) : Trial.Fail(
-            chain,
-            Stage.Anchor,
-            Codes.UntrustedIssuer,
-            $"Anchor {anchor.Name} needs {anchor.Threshold} signatures, and the root grant {root.Name} has {signed}.",
-            "have another of the anchor's keys run policygate grant cosign");
+        if (counting >= anchor.Threshold)
+            return null;
+        return signed >= anchor.Threshold
+            ? Trial.Fail(chain, Stage.Revocation, revoked!.ToFinding())
+            : Trial.Fail(
+                chain,
+                Stage.Anchor,
+                Codes.UntrustedIssuer,
+                $"Anchor {anchor.Name} needs {anchor.Threshold} signatures, and the root grant {root.Name} has {signed}.",
+                "have another of the anchor's keys run policygate grant cosign"
+            );
     }
 
     private Trial? Revocation(Chain chain, Verb verb, Requester? requester)
     {
         foreach (var link in chain.Links)
         {
-            if (Revocations.Against(link, verb, requester) is { } revoked) return Trial.Fail(chain, Stage.Revocation, revoked.ToFinding());
+            if (Revocations.Against(link, verb, requester) is { } revoked)
+                return Trial.Fail(chain, Stage.Revocation, revoked.ToFinding());
         }
 
         return null;
@@ -95,11 +141,19 @@ internal sealed class Standing(Snapshot snapshot, TrustPolicy policy, DateTimeOf
                 return Trial.Fail(chain, Stage.Sigchain, Sigchains.Fork(link, rival));
             }
 
-            if (sigchains.BadLink(link) is { } bad) return Trial.Fail(chain, Stage.Sigchain, Codes.BrokenChain, bad, "ask its issuer for a correct grant");
+            if (sigchains.BadLink(link) is { } bad)
+                return Trial.Fail(chain, Stage.Sigchain, Codes.BrokenChain, bad, "ask its issuer for a correct grant");
             if (policy.DemandsCompleteSigchains && !sigchains.IsComplete(link))
             {
-                var message = $"The policy demands complete sigchains, and a claim that precedes grant {link.Name} is missing.";
-                return Trial.Fail(chain, Stage.Sigchain, Codes.BrokenChain, message, "add every earlier grant of its issuer to the policy");
+                var message =
+                    $"The policy demands complete sigchains, and a claim that precedes grant {link.Name} is missing.";
+                return Trial.Fail(
+                    chain,
+                    Stage.Sigchain,
+                    Codes.BrokenChain,
+                    message,
+                    "add every earlier grant of its issuer to the policy"
+                );
             }
         }
 
@@ -108,10 +162,20 @@ internal sealed class Standing(Snapshot snapshot, TrustPolicy policy, DateTimeOf
 
     private Trial? Freshness(Chain chain)
     {
-        if (Revocations.Stale is not var (authority, inForce)) return null;
-        var state = inForce.FreshUntil == DateTimeOffset.MinValue ? "there is none" : $"the last expired at {Timestamp.Format(inForce.FreshUntil)}";
+        if (Revocations.Stale is not var (authority, inForce))
+            return null;
+        var state =
+            inForce.FreshUntil == DateTimeOffset.MinValue
+                ? "there is none"
+                : $"the last expired at {Timestamp.Format(inForce.FreshUntil)}";
         var message = $"The policy requires a fresh revocation bundle from {authority.Issuer}, and {state}.";
-        return Trial.Fail(chain, Stage.Freshness, Codes.RevocationStale, message, "apply the authority's newest bundle");
+        return Trial.Fail(
+            chain,
+            Stage.Freshness,
+            Codes.RevocationStale,
+            message,
+            "apply the authority's newest bundle"
+        );
     }
 
     private Trial? Time(Chain chain)
@@ -120,15 +184,24 @@ internal sealed class Standing(Snapshot snapshot, TrustPolicy policy, DateTimeOf
         Finding? early = null;
         foreach (var (bind, link) in chain.Binds)
         {
-            if (bind.Find<Expiry>() is { } end && !end.HoldsAt(seconds)) return Trial.Fail(chain, Stage.Time, Explain(chain, link, end, end.Failure));
-            if (bind.Find<NotBefore>() is { } start && !start.HoldsAt(seconds, policy.ClockSkew)) early ??= Explain(chain, link, start, start.Failure);
+            if (bind.Find<Expiry>() is { } end && !end.HoldsAt(seconds))
+                return Trial.Fail(chain, Stage.Time, Explain(chain, link, end, end.Failure));
+            if (bind.Find<NotBefore>() is { } start && !start.HoldsAt(seconds, policy.ClockSkew))
+                early ??= Explain(chain, link, start, start.Failure);
         }
 
         return early is null ? null : Trial.Fail(chain, Stage.Time, early);
     }
 
     private Trial? RequiredBinds(Chain chain, Verb verb) =>
-        policy.RequiredBinds(verb).FirstOrDefault(name => !chain.Binds.Any(source => source.Bind.Has(name))) is { } missing
-            ? Trial.Fail(chain, Stage.RequiredBinds, Codes.MissingBind, $"{verb} needs the bind {missing}, and no link of this chain sets it.", $"ask for a grant that binds {missing}")
+        policy.RequiredBinds(verb).FirstOrDefault(name => !chain.Binds.Any(source => source.Bind.Has(name)))
+            is { } missing
+            ? Trial.Fail(
+                chain,
+                Stage.RequiredBinds,
+                Codes.MissingBind,
+                $"{verb} needs the bind {missing}, and no link of this chain sets it.",
+                $"ask for a grant that binds {missing}"
+            )
             : null;
 }

@@ -1,7 +1,20 @@
 namespace PolicyGate.Engine.Authority;
 
 /// <summary>The checks on a chain, in order. Of several that fail, the one that got furthest came closest.</summary>
-internal enum Stage { Links, Anchor, Presentation, Revocation, Sigchain, Freshness, Time, RequiredBinds, Binds, Uses, Passed }
+internal enum Stage
+{
+    Links,
+    Anchor,
+    Presentation,
+    Revocation,
+    Sigchain,
+    Freshness,
+    Time,
+    RequiredBinds,
+    Binds,
+    Uses,
+    Passed,
+}
 
 /// <summary>How far a chain got, and why no further.</summary>
 internal sealed record Trial(Chain? Chain, Stage Stage, ImmutableArray<Finding> Findings)
@@ -21,12 +34,15 @@ internal sealed record Trial(Chain? Chain, Stage Stage, ImmutableArray<Finding> 
     /// <summary>The better of two, chosen so that the order of documents never matters.</summary>
     public static Trial Better(Trial? one, Trial other)
     {
-        if (one is null) return other;
+        if (one is null)
+            return other;
         var order = one.Rank.CompareTo(other.Rank);
-        if (order == 0) order = string.CompareOrdinal(other.Chain?.Leaf.Ref.ToString(), one.Chain?.Leaf.Ref.ToString());
+        if (order == 0)
+            order = string.CompareOrdinal(other.Chain?.Leaf.Ref.ToString(), one.Chain?.Leaf.Ref.ToString());
         return order >= 0 ? one : other;
     }
 
     /// <summary>Prefers the further stage, then fewer faults, then spending no uses, then the later expiry.</summary>
-    private (Stage, int, bool, long) Rank => (Stage, -Findings.Length, Chain?.Allowances.Any() != true, Chain?.Expires ?? 0);
+    private (Stage, int, bool, long) Rank =>
+        (Stage, -Findings.Length, Chain?.Allowances.Any() != true, Chain?.Expires ?? 0);
 }

@@ -10,11 +10,25 @@ internal sealed class Bind
 
     private static readonly ImmutableArray<DimensionType> Types =
     [
-        NotBefore.Type, Expiry.Type, Audience.Type, Purpose.Type, Context.Type, PresentationTtl.Type, MaxUses.Type, Geofence.Type,
-        Network.Type, Channel.Type, PolicyRef.Type, Images.Type, MaxReplicas.Type, WaivedRules.Type,
+        NotBefore.Type,
+        Expiry.Type,
+        Audience.Type,
+        Purpose.Type,
+        Context.Type,
+        PresentationTtl.Type,
+        MaxUses.Type,
+        Geofence.Type,
+        Network.Type,
+        Channel.Type,
+        PolicyRef.Type,
+        Images.Type,
+        MaxReplicas.Type,
+        WaivedRules.Type,
     ];
 
-    public static readonly Shape Shape = Shape.Record(Types.Select(type => type.Shape.Optional(type.Name, type.Description)));
+    public static readonly Shape Shape = Shape.Record(
+        Types.Select(type => type.Shape.Optional(type.Name, type.Description))
+    );
 
     private Bind(IEnumerable<Dimension> dimensions) =>
         Dimensions = [.. dimensions.OrderBy(dimension => dimension.Name, StringComparer.Ordinal)];
@@ -26,16 +40,20 @@ internal sealed class Bind
     public static Bind Of(params IEnumerable<Dimension?> dimensions) => new(dimensions.OfType<Dimension>());
 
     /// <summary>Reads a value whose known dimensions fit <see cref="Shape"/>.</summary>
-    public static Bind Read(JsonElement bind) => new(
-        from member in bind.Members()
-        select Types.FirstOrDefault(type => type.Name == member.Name)?.Read(member.Value) ?? new UnknownDimension(member.Name));
+    public static Bind Read(JsonElement bind) =>
+        new(
+            from member in bind.Members()
+            select Types.FirstOrDefault(type => type.Name == member.Name)?.Read(member.Value)
+                ?? new UnknownDimension(member.Name)
+        );
 
     public T? Find<T>()
         where T : Dimension
     {
         foreach (var dimension in Dimensions)
         {
-            if (dimension is T found) return found;
+            if (dimension is T found)
+                return found;
         }
 
         return null;
@@ -43,8 +61,15 @@ internal sealed class Bind
 
     public bool Has(string name) => Dimensions.Any(dimension => dimension.Name == name);
 
-    public Bind Intersect(Bind other) => other.Dimensions.IsEmpty ? this : new(
-        Dimensions.Concat(other.Dimensions).GroupBy(dimension => dimension.Name, (_, same) => same.Aggregate((a, b) => a.Intersect(b))));
+    public Bind Intersect(Bind other) =>
+        other.Dimensions.IsEmpty
+            ? this
+            : new(
+                Dimensions
+                    .Concat(other.Dimensions)
+                    .GroupBy(dimension => dimension.Name, (_, same) => same.Aggregate((a, b) => a.Intersect(b)))
+            );
 
-    public JsonObject ToJson() => new(Dimensions.Select(dimension => KeyValuePair.Create(dimension.Name, (JsonNode?)dimension.ToJson())));
+    public JsonObject ToJson() =>
+        new(Dimensions.Select(dimension => KeyValuePair.Create(dimension.Name, (JsonNode?)dimension.ToJson())));
 }

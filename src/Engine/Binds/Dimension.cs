@@ -13,28 +13,43 @@ internal abstract class Dimension(string name)
 
     public abstract JsonNode ToJson();
 
-    public override string ToString() => ToJson() is JsonArray list
-        ? $"{name} {Prose.List(list.Select(item => item.Text()))}"
-        : $"{name} {Prose.Cut(ToJson().Text() ?? ToJson().ToText(), 300)}";
+    public override string ToString() =>
+        ToJson() is JsonArray list
+            ? $"{name} {Prose.List(list.Select(item => item.Text()))}"
+            : $"{name} {Prose.Cut(ToJson().Text() ?? ToJson().ToText(), 300)}";
 
     protected static Breach[] Violated(string message, string? next = null, FieldPath? field = null) =>
         [new(Codes.BindViolated, message, next, field)];
 
-    protected Breach[] Unenforceable(string why) => [new(Codes.UnenforceableBind, $"The bind {name} cannot be checked: {why}.")];
+    protected Breach[] Unenforceable(string why) =>
+        [new(Codes.UnenforceableBind, $"The bind {name} cannot be checked: {why}.")];
 
-    protected static ImmutableArray<string> Sorted(IEnumerable<string> values) => [.. values.Distinct().Order(StringComparer.Ordinal)];
+    protected static ImmutableArray<string> Sorted(IEnumerable<string> values) =>
+        [.. values.Distinct().Order(StringComparer.Ordinal)];
 
-    protected static JsonNode OneOrMany(ImmutableArray<string> values) => values is [var one] ? one : values.ToJsonArray();
+    protected static JsonNode OneOrMany(ImmutableArray<string> values) =>
+        values is [var one] ? one : values.ToJsonArray();
 
     /// <summary>Intersects two unions of sets, where any two sets are disjoint or nested.</summary>
-    protected static ImmutableArray<T> Meet<T>(ImmutableArray<T> ours, ImmutableArray<T> theirs, Func<T, T, bool> covers) => Widest(
-        ours.Where(a => theirs.Any(b => covers(b, a))).Concat(theirs.Where(b => ours.Any(a => covers(a, b)))), covers);
+    protected static ImmutableArray<T> Meet<T>(
+        ImmutableArray<T> ours,
+        ImmutableArray<T> theirs,
+        Func<T, T, bool> covers
+    ) =>
+        Widest(
+            ours.Where(a => theirs.Any(b => covers(b, a))).Concat(theirs.Where(b => ours.Any(a => covers(a, b)))),
+            covers
+        );
 
     /// <summary>The sets that no other covers, in one order, so that equal unions look equal.</summary>
     protected static ImmutableArray<T> Widest<T>(IEnumerable<T> sets, Func<T, T, bool> covers)
     {
         var all = sets.Distinct().ToList();
-        return [.. all.Where(a => all.Count(b => covers(b, a)) == 1).OrderBy(set => set!.ToString(), StringComparer.Ordinal)];
+        return
+        [
+            .. all.Where(a => all.Count(b => covers(b, a)) == 1)
+                .OrderBy(set => set!.ToString(), StringComparer.Ordinal),
+        ];
     }
 }
 

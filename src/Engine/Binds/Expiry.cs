@@ -2,7 +2,12 @@ namespace PolicyGate.Engine.Binds;
 
 internal sealed class Expiry(long seconds) : Dimension("exp")
 {
-    public static readonly DimensionType Type = new("exp", Shape.Seconds, "Valid before this Unix time.", value => new Expiry(value.Whole()!.Value));
+    public static readonly DimensionType Type = new(
+        "exp",
+        Shape.Seconds,
+        "Valid before this Unix time.",
+        value => new Expiry(value.Whole()!.Value)
+    );
 
     public long Seconds => seconds;
 

@@ -4,22 +4,31 @@ internal sealed class Images(IEnumerable<ImagePattern> patterns) : Dimension("im
 {
     public static readonly DimensionType Type = new(
         "images",
-        Shape.ListOf(ImagePattern.Shape) with { Maximum = Bind.LongestList },
+        Shape.ListOf(ImagePattern.Shape) with
+        {
+            Maximum = Bind.LongestList,
+        },
         "Every image must match one of these: REPO, REPO:TAG, REPO@DIGEST or PREFIX/*.",
-        value => new Images(value.Texts().Select(text => ImagePattern.Parse(text)!)));
+        value => new Images(value.Texts().Select(text => ImagePattern.Parse(text)!))
+    );
 
     private readonly ImmutableArray<ImagePattern> _patterns = Widest(patterns, Covers);
 
-    public override Dimension Intersect(Dimension other) => new Images(Meet(_patterns, ((Images)other)._patterns, Covers));
+    public override Dimension Intersect(Dimension other) =>
+        new Images(Meet(_patterns, ((Images)other)._patterns, Covers));
 
     public override IEnumerable<Breach> Test(Occasion occasion)
     {
         var ask = occasion.Ask;
-        if (ask is { Waiving: not null, Images: null }) return Violated($"The waiver is for containers of {Prose.List(_patterns)}, and this finding is not about a container.");
+        if (ask is { Waiving: not null, Images: null })
+            return Violated(
+                $"The waiver is for containers of {Prose.List(_patterns)}, and this finding is not about a container."
+            );
         if (ask.Images is not { } images)
         {
             var subject = occasion.Subject(out var failure);
-            if (failure is not null) return Unenforceable(failure);
+            if (failure is not null)
+                return Unenforceable(failure);
             if (subject is { HasPods: false } && occasion.Policy.Controllers.IsOwner(subject.Kind))
             {
                 return Unenforceable($"{subject.Kind} makes pods, and has no spec.template that shows their images");
@@ -29,24 +38,32 @@ internal sealed class Images(IEnumerable<ImagePattern> patterns) : Dimension("im
             images = subject?.Images ?? [];
         }
 
-        if (images.All(Allows)) return [];
-        return images.Where(image => !Allows(image)).SelectMany(image => Violated(
-            $"{occasion.Holder} may run only the images {Prose.List(_patterns)} here, and this uses {Describe(image)}.",
-            "use one of those images",
-            ask.Carried is null && ask.Images is null ? null : image.Path));
+        if (images.All(Allows))
+            return [];
+        return images
+            .Where(image => !Allows(image))
+            .SelectMany(image =>
+                Violated(
+                    $"{occasion.Holder} may run only the images {Prose.List(_patterns)} here, and this uses {Describe(image)}.",
+                    "use one of those images",
+                    ask.Carried is null && ask.Images is null ? null : image.Path
+                )
+            );
     }
 
     public override JsonNode ToJson() => _patterns.Select(pattern => pattern.ToString()).ToJsonArray();
 
     private static bool Covers(ImagePattern wide, ImagePattern narrow) => wide.Covers(narrow);
 
-    private bool Allows(ImageUse image) => image.Reference is { } reference && _patterns.Any(pattern => pattern.Matches(reference));
+    private bool Allows(ImageUse image) =>
+        image.Reference is { } reference && _patterns.Any(pattern => pattern.Matches(reference));
 
-    private string Describe(ImageUse image) => image.Reference switch
-    {
-        null => $"{Prose.Quote(image.Text)}, which is not an image name",
-        { Tag: not null } tagged when _patterns.Any(pattern => pattern.Matches(tagged with { Digest = null })) =>
-            $"{image.Text}, where the digest decides what runs and the tag does not",
-        _ => image.Text,
-    };
+    private string Describe(ImageUse image) =>
+        image.Reference switch
+        {
+            null => $"{Prose.Quote(image.Text)}, which is not an image name",
+            { Tag: not null } tagged when _patterns.Any(pattern => pattern.Matches(tagged with { Digest = null })) =>
+                $"{image.Text}, where the digest decides what runs and the tag does not",
+            _ => image.Text,
+        };
 }

@@ -2,17 +2,24 @@ namespace PolicyGate.Engine.Binds;
 
 internal sealed class NotBefore(long seconds) : Dimension("nbf")
 {
-    public static readonly DimensionType Type = new("nbf", Shape.Seconds, "Valid from this Unix time.", value => new NotBefore(value.Whole()!.Value));
+    public static readonly DimensionType Type = new(
+        "nbf",
+        Shape.Seconds,
+        "Valid from this Unix time.",
+        value => new NotBefore(value.Whole()!.Value)
+    );
 
     public long Seconds => seconds;
 
     public bool HoldsAt(long now, long skew) => seconds <= now + skew;
 
-    public Breach Failure => new(Codes.NotYetValid, $"The grant is not valid until {Timestamp.Format(seconds)}.", "wait until then");
+    public Breach Failure =>
+        new(Codes.NotYetValid, $"The grant is not valid until {Timestamp.Format(seconds)}.", "wait until then");
 
     public override Dimension Intersect(Dimension other) => ((NotBefore)other).Seconds > seconds ? other : this;
 
-    public override IEnumerable<Breach> Test(Occasion occasion) => HoldsAt(occasion.Seconds, occasion.Policy.ClockSkew) ? [] : [Failure];
+    public override IEnumerable<Breach> Test(Occasion occasion) =>
+        HoldsAt(occasion.Seconds, occasion.Policy.ClockSkew) ? [] : [Failure];
 
     public override JsonNode ToJson() => seconds;
 

@@ -3,16 +3,24 @@ namespace PolicyGate.Engine.Binds;
 internal sealed class PresentationTtl(long seconds) : Dimension("ttl")
 {
     public static readonly DimensionType Type = new(
-        "ttl", Shape.Seconds, "The longest life of a presentation, in seconds.", value => new PresentationTtl(value.Whole()!.Value));
+        "ttl",
+        Shape.Seconds,
+        "The longest life of a presentation, in seconds.",
+        value => new PresentationTtl(value.Whole()!.Value)
+    );
 
     public long Seconds => seconds;
 
     public override Dimension Intersect(Dimension other) => ((PresentationTtl)other).Seconds < seconds ? other : this;
 
     /// <summary>Kubernetes authenticates each request, which meets any ttl.</summary>
-    public override IEnumerable<Breach> Test(Occasion occasion) => occasion.Presentation is { Lifetime: var life } && life > seconds
-        ? Violated($"The grant's ttl lets a presentation live {seconds} seconds, and this one lives {life}.", $"present it with --for {seconds}s")
-        : [];
+    public override IEnumerable<Breach> Test(Occasion occasion) =>
+        occasion.Presentation is { Lifetime: var life } && life > seconds
+            ? Violated(
+                $"The grant's ttl lets a presentation live {seconds} seconds, and this one lives {life}.",
+                $"present it with --for {seconds}s"
+            )
+            : [];
 
     public override JsonNode ToJson() => seconds;
 }

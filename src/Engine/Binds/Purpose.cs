@@ -4,11 +4,16 @@ namespace PolicyGate.Engine.Binds;
 internal sealed class Purpose(IEnumerable<string> purposes) : Dimension("purpose")
 {
     public static readonly DimensionType Type = new(
-        "purpose", Shape.Word, "Why it was issued. A digest must be the content digest or an image's.", value => new Purpose(value.Texts()));
+        "purpose",
+        Shape.Word,
+        "Why it was issued. A digest must be the content digest or an image's.",
+        value => new Purpose(value.Texts())
+    );
 
     public ImmutableArray<string> Values { get; } = Sorted(purposes);
 
-    public static bool LooksLikeDigest(string purpose) => purpose.StartsWith(Digest.Prefix, StringComparison.OrdinalIgnoreCase);
+    public static bool LooksLikeDigest(string purpose) =>
+        purpose.StartsWith(Digest.Prefix, StringComparison.OrdinalIgnoreCase);
 
     public override Dimension Intersect(Dimension other) => new Purpose(Values.Concat(((Purpose)other).Values));
 
@@ -20,11 +25,15 @@ internal sealed class Purpose(IEnumerable<string> purposes) : Dimension("purpose
     private Breach[] Test(string value, Occasion occasion)
     {
         // A mistyped digest must not pass as harmless text.
-        if (Digest.Parse(value) is not { } digest) return Unenforceable($"{Prose.Quote(value)} is not a whole digest");
-        if (occasion.Subject(out var failure) is not { } subject) return Unenforceable(failure ?? "the request does not show its content");
-        if (subject.Images.Any(image => image.Reference?.Digest == value) || subject.ContentDigest == digest) return [];
+        if (Digest.Parse(value) is not { } digest)
+            return Unenforceable($"{Prose.Quote(value)} is not a whole digest");
+        if (occasion.Subject(out var failure) is not { } subject)
+            return Unenforceable(failure ?? "the request does not show its content");
+        if (subject.Images.Any(image => image.Reference?.Digest == value) || subject.ContentDigest == digest)
+            return [];
         return Violated(
             $"The grant's purpose is {digest}. The content digest is {subject.ContentDigest}, and no image has that digest.",
-            "deploy exactly what the grant was issued for");
+            "deploy exactly what the grant was issued for"
+        );
     }
 }

@@ -13,34 +13,61 @@ internal sealed class Consent : PolicyDocument
         "Consent",
         "Signed consent to share the telemetry of the tenant that its namespace belongs to.",
         Shape.Record(
-            Shape.Record(
-                Shape.Choice(PayloadType).Required("payloadType", "The payload's type."),
-                (Shape.Word with { Maximum = 8192 }).Required("payload", "The consent, as JSON in base64."),
-                (Shape.ListOf(Shape.Record(
-                    Shape.Word.Required("keyid", "The signer's did:key."),
-                    Shape.Word.Required("sig", "The signature, in base64.")), minimum: 1) with
-                { Maximum = 8 })
-                .Required("signatures", "One must be by a key of the TrustPolicy's consent, or by the node."))
-            .Required("envelope", "A DSSE envelope."),
-            Shape.Flag.Optional("revoked", "True withdraws it for good. Only an envelope with a later grantedAt grants again.")),
-        Read)
+            Shape
+                .Record(
+                    Shape.Choice(PayloadType).Required("payloadType", "The payload's type."),
+                    (Shape.Word with { Maximum = 8192 }).Required("payload", "The consent, as JSON in base64."),
+                    (
+                        Shape.ListOf(
+                            Shape.Record(
+                                Shape.Word.Required("keyid", "The signer's did:key."),
+                                Shape.Word.Required("sig", "The signature, in base64.")
+                            ),
+                            minimum: 1
+                        ) with
+                        {
+                            Maximum = 8,
+                        }
+                    ).Required("signatures", "One must be by a key of the TrustPolicy's consent, or by the node.")
+                )
+                .Required("envelope", "A DSSE envelope."),
+            Shape.Flag.Optional(
+                "revoked",
+                "True withdraws it for good. Only an envelope with a later grantedAt grants again."
+            )
+        ),
+        Read
+    )
     {
         IsNamespaced = true,
     };
 
-    private static readonly Shape Utc = Shape.Checked(text => Timestamp.Parse(text) is { Offset.Ticks: 0 } ? null : "expected a UTC time such as 2027-01-31T09:00:00Z");
+    private static readonly Shape Utc = Shape.Checked(text =>
+        Timestamp.Parse(text) is { Offset.Ticks: 0 } ? null : "expected a UTC time such as 2027-01-31T09:00:00Z"
+    );
 
     private static readonly Shape Payload = Shape.Record(
         Shape.Word.Required("tenantId", "Whose consent it is."),
-        Shape.Checked(text => text.Length is > 0 and <= 256 && text == text.Trim() && Prose.Printable(text) == text && !text.Contains(' ')
-            ? null
-            : "expected an identity, such as an email address or a service account").Required("grantedBy", "Who gave it."),
+        Shape
+            .Checked(text =>
+                text.Length is > 0 and <= 256
+                && text == text.Trim()
+                && Prose.Printable(text) == text
+                && !text.Contains(' ')
+                    ? null
+                    : "expected an identity, such as an email address or a service account"
+            )
+            .Required("grantedBy", "Who gave it."),
         Utc.Required("grantedAt", "When."),
         Shape.Time.Optional("expiresAt", "When it ends, if it does."),
-        Shape.Choice(PayloadType).Required("type", "The payload's type.")) with
+        Shape.Choice(PayloadType).Required("type", "The payload's type.")
+    ) with
     {
         Open = true,
-        Check = payload => Timestamp.Parse(payload.Text("expiresAt")) <= Timestamp.Parse(payload.Text("grantedAt")) ? "expiresAt must be after grantedAt" : null,
+        Check = payload =>
+            Timestamp.Parse(payload.Text("expiresAt")) <= Timestamp.Parse(payload.Text("grantedAt"))
+                ? "expiresAt must be after grantedAt"
+                : null,
     };
 
     private Consent(JsonElement source, JsonElement payload, byte[] bytes)
@@ -56,9 +83,12 @@ internal sealed class Consent : PolicyDocument
         Signers =
         [
             .. from entry in envelope.At("signatures").Items()
-               let key = Did.ParseKeyId(entry.Text("keyid")) is { } did ? VerifyingKey.Of(did) : null
-               where key is not null && Decode(entry.Text("sig")!) is { } signature && key.Verifies(SigningInput(bytes), signature)
-               select key,
+            let key = Did.ParseKeyId(entry.Text("keyid")) is { } did ? VerifyingKey.Of(did) : null
+            where
+                key is not null
+                && Decode(entry.Text("sig")!) is { } signature
+                && key.Verifies(SigningInput(bytes), signature)
+            select key,
         ];
     }
 
@@ -82,34 +112,61 @@ internal sealed class Consent : PolicyDocument
 
     public static JsonObject Sign(string space, ConsentTerms terms, SigningKey key)
     {
-        var payload = CanonicalJson.Of(new JsonObject
+        var payload = CanonicalJson.Of(
+            new JsonObject
+            {
+                ["tenantId"] = terms.Tenant,
+                ["grantedBy"] = terms.GrantedBy,
+                ["grantedAt"] = Timestamp.FormatExactly(terms.GrantedAt),
+                ["expiresAt"] = terms.ExpiresAt is { } end ? Timestamp.FormatExactly(end) : null,
+                ["type"] = PayloadType,
+            }
+        );
+        var signature = new JsonObject
         {
-            ["tenantId"] = terms.Tenant,
-            ["grantedBy"] = terms.GrantedBy,
-            ["grantedAt"] = Timestamp.FormatExactly(terms.GrantedAt),
-            ["expiresAt"] = terms.ExpiresAt is { } end ? Timestamp.FormatExactly(end) : null,
-            ["type"] = PayloadType,
-        });
-        var signature = new JsonObject { ["keyid"] = key.Did.ToString(), ["sig"] = Convert.ToBase64String(key.Sign(SigningInput(payload))) };
-        var envelope = new JsonObject { ["payloadType"] = PayloadType, ["payload"] = Convert.ToBase64String(payload), ["signatures"] = new JsonArray(signature) };
+            ["keyid"] = key.Did.ToString(),
+            ["sig"] = Convert.ToBase64String(key.Sign(SigningInput(payload))),
+        };
+        var envelope = new JsonObject
+        {
+            ["payloadType"] = PayloadType,
+            ["payload"] = Convert.ToBase64String(payload),
+            ["signatures"] = new JsonArray(signature),
+        };
         var document = Write(Type.Kind, UsualName, new() { ["envelope"] = envelope, ["revoked"] = false });
-        (document["metadata"]!["namespace"], document["metadata"]!["labels"]) = (space, new JsonObject { [Scoping.Label] = terms.Scope });
+        (document["metadata"]!["namespace"], document["metadata"]!["labels"]) = (
+            space,
+            new JsonObject { [Scoping.Label] = terms.Scope }
+        );
         return document;
     }
 
     /// <summary>DSSE's pre-authentication encoding.</summary>
-    private static byte[] SigningInput(byte[] payload) => [.. Encoding.UTF8.GetBytes($"DSSEv1 {PayloadType.Length} {PayloadType} {payload.Length} "), .. payload];
+    private static byte[] SigningInput(byte[] payload) =>
+        [.. Encoding.UTF8.GetBytes($"DSSEv1 {PayloadType.Length} {PayloadType} {payload.Length} "), .. payload];
 
     /// <summary>DSSE allows either alphabet.</summary>
-    private static byte[]? Decode(string text) => Base64.IsValid(text) ? Convert.FromBase64String(text) : Jws.Decode(text.TrimEnd('='));
+    private static byte[]? Decode(string text) =>
+        Base64.IsValid(text) ? Convert.FromBase64String(text) : Jws.Decode(text.TrimEnd('='));
 
     private static Reading Read(JsonElement source, List<Problem> problems)
     {
-        if (problems.Count > 0) return new(null, problems);
-        var (path, bytes) = (Spec["envelope"]["payload"], Decode(source.At("spec").At("envelope").Text("payload")!) ?? []);
-        if (source.At("metadata").Text("namespace") is null) return Reading.Failed(FieldPath.Of("metadata", "namespace"), "is required: a Consent speaks for the tenant of its namespace");
-        if (!StrictJson.TryParse(bytes, out var payload, out _)) return Reading.Failed(path, "is not JSON in base64");
-        problems.AddRange(Payload.Validate(payload, FieldPath.Root).Select(problem => new Problem(path, problem.ToString())));
+        if (problems.Count > 0)
+            return new(null, problems);
+        var (path, bytes) = (
+            Spec["envelope"]["payload"],
+            Decode(source.At("spec").At("envelope").Text("payload")!) ?? []
+        );
+        if (source.At("metadata").Text("namespace") is null)
+            return Reading.Failed(
+                FieldPath.Of("metadata", "namespace"),
+                "is required: a Consent speaks for the tenant of its namespace"
+            );
+        if (!StrictJson.TryParse(bytes, out var payload, out _))
+            return Reading.Failed(path, "is not JSON in base64");
+        problems.AddRange(
+            Payload.Validate(payload, FieldPath.Root).Select(problem => new Problem(path, problem.ToString()))
+        );
         return Reading.Of(problems, () => new Consent(source, payload, bytes));
     }
 }
@@ -119,7 +176,13 @@ internal sealed class Consent : PolicyDocument
 /// <param name="GrantedAt">When.</param>
 /// <param name="ExpiresAt">When it ends, if it does.</param>
 /// <param name="Scope">How far the telemetry may go.</param>
-internal sealed record ConsentTerms(string Tenant, string GrantedBy, DateTimeOffset GrantedAt, DateTimeOffset? ExpiresAt, string Scope)
+internal sealed record ConsentTerms(
+    string Tenant,
+    string GrantedBy,
+    DateTimeOffset GrantedAt,
+    DateTimeOffset? ExpiresAt,
+    string Scope
+)
 {
     public const string UsualScope = "company";
 }

@@ -20,13 +20,15 @@ internal static class ObjectContent
         }
 
         // An autoscaler's ceiling is part of what was approved.
-        if (workload.Kind != Kind.Autoscaler && workload.Replicas is not null) Remove(content, workload.ReplicasPath);
+        if (workload.Kind != Kind.Autoscaler && workload.Replicas is not null)
+            Remove(content, workload.ReplicasPath);
         return content;
     }
 
     public static void Remove(JsonObject content, FieldPath? path)
     {
-        if (path is { Parent: { } parent, Name: { } name }) (Find(content, parent) as JsonObject)?.Remove(name);
+        if (path is { Parent: { } parent, Name: { } name })
+            (Find(content, parent) as JsonObject)?.Remove(name);
     }
 
     public static JsonNode? Find(JsonObject content, FieldPath path) =>
@@ -38,13 +40,15 @@ internal static class ObjectContent
         {
             foreach (var (name, value) in map.ToList())
             {
-                if (value is null) map.Remove(name);
+                if (value is null)
+                    map.Remove(name);
                 RemoveNulls(value);
             }
         }
         else if (node is JsonArray list)
         {
-            foreach (var item in list) RemoveNulls(item);
+            foreach (var item in list)
+                RemoveNulls(item);
         }
     }
 }

@@ -15,10 +15,12 @@ internal readonly partial record struct Quantity(BigInteger Millis, char Notatio
 
     public static Quantity? Parse(string text)
     {
-        if (Form().Match(text.Trim()) is not { Success: true } match) return null;
+        if (Form().Match(text.Trim()) is not { Success: true } match)
+            return null;
         var (fraction, suffix) = (match.Groups["fraction"].Value, match.Groups["suffix"].Value);
         var digits = match.Groups["whole"].Value + fraction;
-        if (digits == "") return null;
+        if (digits == "")
+            return null;
 
         var value = BigInteger.Parse(digits, CultureInfo.InvariantCulture);
         var (power, notation) = (3 - fraction.Length, 'd');
@@ -43,16 +45,24 @@ internal readonly partial record struct Quantity(BigInteger Millis, char Notatio
     /// <summary>The API server's spelling: no fraction, and the largest suffix that loses nothing.</summary>
     public override string ToString()
     {
-        if (Millis.IsZero) return "0";
+        if (Millis.IsZero)
+            return "0";
         var binary = Notation == 'b' && (Millis % 1000).IsZero && BigInteger.Abs(Millis) >= 1024_000;
         var (value, step, place) = binary ? (Millis / 1000, 1024, 0) : (Millis, 1000, 2);
         var suffixes = binary ? BinarySuffixes : DecimalSuffixes;
-        for (; (value % step).IsZero && place < suffixes.Length - 1; place++) value /= step;
+        for (; (value % step).IsZero && place < suffixes.Length - 1; place++)
+            value /= step;
 
-        var suffix = suffixes[place] == ' ' ? "" : binary ? $"{suffixes[place]}i" : Notation == 'e' ? $"e{3 * (place - 3)}" : $"{suffixes[place]}";
+        var suffix =
+            suffixes[place] == ' ' ? ""
+            : binary ? $"{suffixes[place]}i"
+            : Notation == 'e' ? $"e{3 * (place - 3)}"
+            : $"{suffixes[place]}";
         return value.ToString(CultureInfo.InvariantCulture) + suffix;
     }
 
-    [GeneratedRegex(@"^[+-]?(?<whole>[0-9]{0,40})(?:\.(?<fraction>[0-9]{0,40}))?(?<suffix>[KMGTPE]i|[eE][+-]?[0-9]{1,2}|[numkMGTPE])?\z")]
+    [GeneratedRegex(
+        @"^[+-]?(?<whole>[0-9]{0,40})(?:\.(?<fraction>[0-9]{0,40}))?(?<suffix>[KMGTPE]i|[eE][+-]?[0-9]{1,2}|[numkMGTPE])?\z"
+    )]
     private static partial Regex Form();
 }

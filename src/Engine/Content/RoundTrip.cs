@@ -8,18 +8,52 @@ internal static class RoundTrip
 {
     /// <summary>Maps whose keys are the user's, and whose empty values count.</summary>
     private static readonly HashSet<string> StringMaps =
-        ["labels", "annotations", "nodeSelector", "matchLabels", "volumeAttributes", "options", "data", "binaryData", "stringData"];
+    [
+        "labels",
+        "annotations",
+        "nodeSelector",
+        "matchLabels",
+        "volumeAttributes",
+        "options",
+        "data",
+        "binaryData",
+        "stringData",
+    ];
 
     private static readonly HashSet<string> QuantityMaps = ["limits", "requests", "overhead"];
 
-    private static readonly HashSet<string> Quantities = ["sizeLimit", "divisor", "averageValue", "targetAverageValue", "targetValue"];
+    private static readonly HashSet<string> Quantities =
+    [
+        "sizeLimit",
+        "divisor",
+        "averageValue",
+        "targetAverageValue",
+        "targetValue",
+    ];
 
     /// <summary>Fields for which false or 0 is the same as absent. Elsewhere, as in runAsUser, it is not.</summary>
     private static readonly HashSet<string> ZeroIsAbsent =
     [
-        "hostNetwork", "hostPID", "hostIPC", "hostPort", "readOnly", "stdin", "stdinOnce", "tty", "paused", "minReadySeconds",
-        "initialDelaySeconds", "timeoutSeconds", "periodSeconds", "successThreshold", "failureThreshold", "partition",
-        "chapAuthDiscovery", "chapAuthSession", "sslEnabled", "immutable",
+        "hostNetwork",
+        "hostPID",
+        "hostIPC",
+        "hostPort",
+        "readOnly",
+        "stdin",
+        "stdinOnce",
+        "tty",
+        "paused",
+        "minReadySeconds",
+        "initialDelaySeconds",
+        "timeoutSeconds",
+        "periodSeconds",
+        "successThreshold",
+        "failureThreshold",
+        "partition",
+        "chapAuthDiscovery",
+        "chapAuthSession",
+        "sslEnabled",
+        "immutable",
     ];
 
     private static readonly HashSet<string> EmptyTextCounts = ["storageClassName", "volumeAttributesClassName"];
@@ -29,8 +63,13 @@ internal static class RoundTrip
         for (var i = node.Count - 1; i >= 0; i--)
         {
             var (name, value) = node.GetAt(i);
-            var isQuantity = QuantityMaps.Contains(parent) || Quantities.Contains(name) || (parent, name) is ("target", "value");
-            if (isQuantity && value is JsonValue && Quantity.Parse(value.Text() ?? value.ToJsonString()) is { } quantity)
+            var isQuantity =
+                QuantityMaps.Contains(parent) || Quantities.Contains(name) || (parent, name) is ("target", "value");
+            if (
+                isQuantity
+                && value is JsonValue
+                && Quantity.Parse(value.Text() ?? value.ToJsonString()) is { } quantity
+            )
             {
                 node.SetAt(i, spell(quantity));
             }
@@ -45,13 +84,15 @@ internal static class RoundTrip
     {
         switch (value)
         {
-            case JsonObject map when StringMaps.Contains(name) || name == "selector" && map.All(entry => entry.Value is JsonValue):
+            case JsonObject map
+                when StringMaps.Contains(name) || name == "selector" && map.All(entry => entry.Value is JsonValue):
                 return map.Count == 0 && name != "selector";
             case JsonObject inner:
                 Apply(inner, spell, name);
                 return inner.Count == 0 && QuantityMaps.Contains(name);
             case JsonArray list:
-                foreach (var item in list.OfType<JsonObject>()) Apply(item, spell);
+                foreach (var item in list.OfType<JsonObject>())
+                    Apply(item, spell);
                 return list.Count == 0;
             case JsonValue scalar:
                 return scalar.Text() is { } text

@@ -7,7 +7,8 @@ internal readonly record struct Change(bool Content, bool MoreReplicas, bool Few
 
     public static Change Between(Workload old, Workload @new)
     {
-        if (!old.Content.Exists()) return new(true, false, false);
+        if (!old.Content.Exists())
+            return new(true, false, false);
         var (before, after) = (old.Replicas, @new.Replicas);
         var suspends = (@new.Kind == Kind.Job || @new.Kind == Kind.CronJob) && IsSuspended(@new) && !IsSuspended(old);
 
@@ -25,8 +26,10 @@ internal readonly record struct Change(bool Content, bool MoreReplicas, bool Few
         {
             // The stored object and the new one may be given in different versions of one API.
             content.Remove("apiVersion");
-            if (suspends) ObjectContent.Remove(content, FieldPath.Of("spec", "suspend"));
-            if (@new.Kind == Kind.Autoscaler) ObjectContent.Remove(content, @new.ReplicasPath);
+            if (suspends)
+                ObjectContent.Remove(content, FieldPath.Of("spec", "suspend"));
+            if (@new.Kind == Kind.Autoscaler)
+                ObjectContent.Remove(content, @new.ReplicasPath);
         }
 
         return JsonNode.DeepEquals(before, after);

@@ -37,6 +37,15 @@ internal sealed record Decision(ResourceId Resource, Basis Basis)
     public bool Allowed => !Findings.Any(finding => finding.Severity == Severity.Error);
 
     /// <summary>The uses that the host must count before it admits the request: one of each grant, at its tightest limit.</summary>
-    public IReadOnlyList<Allowance> Spends => !Allowed || !Chains.Concat(Waivers).Any(chain => chain.Allowances.Any()) ? [] :
-        [.. Chains.Concat(Waivers).SelectMany(chain => chain.Allowances).OrderBy(allowance => allowance.Limit).DistinctBy(allowance => allowance.Grant.Ref)];
+    public IReadOnlyList<Allowance> Spends =>
+        !Allowed || !Chains.Concat(Waivers).Any(chain => chain.Allowances.Any())
+            ? []
+            :
+            [
+                .. Chains
+                    .Concat(Waivers)
+                    .SelectMany(chain => chain.Allowances)
+                    .OrderBy(allowance => allowance.Limit)
+                    .DistinctBy(allowance => allowance.Grant.Ref),
+            ];
 }

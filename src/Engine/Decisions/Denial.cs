@@ -10,10 +10,16 @@ internal static class Denial
     {
         var ask = occasion.Ask;
         List<Detail> context = [new(Detail.Asked, $"{ask.Verb} on {ask.Resource} by {occasion.Request.Requester}")];
-        if (closest?.Chain is { } chain) context.Add(new(Detail.Grant, chain.Describe(occasion.Seconds)));
+        if (closest?.Chain is { } chain)
+            context.Add(new(Detail.Grant, chain.Describe(occasion.Seconds)));
         if (!certainlyProtected)
         {
-            context.Add(new(Detail.Note, $"the labels of namespace {ask.Resource.Namespace} are unknown, so it counts as protected"));
+            context.Add(
+                new(
+                    Detail.Note,
+                    $"the labels of namespace {ask.Resource.Namespace} are unknown, so it counts as protected"
+                )
+            );
         }
 
         var findings = closest?.Findings ?? [NoGrant(occasion)];
@@ -22,7 +28,9 @@ internal static class Denial
 
     /// <summary>A word that a POSIX shell passes on unchanged.</summary>
     public static string ShellWord(string text) =>
-        text != "" && text.All(c => char.IsAsciiLetterOrDigit(c) || "@%+=:,./_-".Contains(c)) ? text : $"'{text.Replace("'", @"'\''")}'";
+        text != "" && text.All(c => char.IsAsciiLetterOrDigit(c) || "@%+=:,./_-".Contains(c))
+            ? text
+            : $"'{text.Replace("'", @"'\''")}'";
 
     private static Finding NoGrant(Occasion occasion)
     {
@@ -32,6 +40,9 @@ internal static class Denial
             ? $"ask for one: policygate grant issue --key KEY --to {ShellWord(did.Typed)} --action {verb} --resource {ShellWord(ask.Resource.ToString())} --for 1d"
                 + (verb.RequiredBinds.Contains("purpose") ? " --purpose WHY" : "")
             : "name the requester with --as, or approve the manifest with policygate present";
-        return new(Codes.NoGrant, $"{requester} has no grant to {ask.Verb.Phrase} {ask.Resource.InWords}.") { Details = [new(Detail.Next, next)] };
+        return new(Codes.NoGrant, $"{requester} has no grant to {ask.Verb.Phrase} {ask.Resource.InWords}.")
+        {
+            Details = [new(Detail.Next, next)],
+        };
     }
 }

@@ -1,7 +1,12 @@
 namespace PolicyGate.Engine.Decisions;
 
 /// <summary>Only an error denies. A warning is shown to the requester, and info is only recorded.</summary>
-internal enum Severity { Error, Warning, Info }
+internal enum Severity
+{
+    Error,
+    Warning,
+    Info,
+}
 
 internal sealed record Finding(string Code, string Message)
 {
@@ -17,16 +22,20 @@ internal sealed record Finding(string Code, string Message)
 
     public ImmutableArray<Detail> Details { get; init; } = [];
 
-    public Finding Under(Enforcement enforcement) => enforcement switch
-    {
-        _ when Severity != Severity.Error => this,
-        Enforcement.Warn => this with { Severity = Severity.Warning },
-        Enforcement.Audit => this with { Severity = Severity.Info },
-        _ => this,
-    };
+    public Finding Under(Enforcement enforcement) =>
+        enforcement switch
+        {
+            _ when Severity != Severity.Error => this,
+            Enforcement.Warn => this with { Severity = Severity.Warning },
+            Enforcement.Audit => this with { Severity = Severity.Info },
+            _ => this,
+        };
 
     /// <summary>The code and message, safe to print on one line.</summary>
-    public string Headline => Prose.Printable(Rule is null ? $"{Code}: {Message}" : $"{Code} ({Rule}{(About is null ? "" : ", " + About)}): {Message}");
+    public string Headline =>
+        Prose.Printable(
+            Rule is null ? $"{Code}: {Message}" : $"{Code} ({Rule}{(About is null ? "" : ", " + About)}): {Message}"
+        );
 }
 
 /// <summary>A labelled line below a finding's message.</summary>
@@ -39,5 +48,5 @@ internal sealed record Detail(string Label, string Text)
     public const string Note = "note";
     public const string Next = "next";
 
-    public override string ToString() => Prose.Printable($"{Label,-8} {Text}");
+    public override string ToString() => Prose.Printable($"{Label, -8} {Text}");
 }

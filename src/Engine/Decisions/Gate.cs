@@ -8,32 +8,52 @@ internal static class Gate
     /// <param name="now">When.</param>
     /// <param name="facts">What else the host knows.</param>
     /// <param name="rulesOnly">Leaves out the need for a grant, for a check that does not know who will deploy.</param>
-    public static Decision Decide(Snapshot snapshot, Request request, DateTimeOffset now, IFacts facts, bool rulesOnly = false)
+    public static Decision Decide(
+        Snapshot snapshot,
+        Request request,
+        DateTimeOffset now,
+        IFacts facts,
+        bool rulesOnly = false
+    )
     {
         // Our own resources are never gated: they are how a lock-out is mended.
-        if (request.Kind.Group == PolicyDocument.Group) return DocumentReview.Decide(snapshot, request, now, facts, []);
+        if (request.Kind.Group == PolicyDocument.Group)
+            return DocumentReview.Decide(snapshot, request, now, facts, []);
 
         var policy = snapshot.Policy;
-        if (policy?.Exempts(request) == true) return new(request.ResourceIn(policy.Cluster), Basis.Exempt);
+        if (policy?.Exempts(request) == true)
+            return new(request.ResourceIn(policy.Cluster), Basis.Exempt);
 
-        var decision = policy is null || rulesOnly
-            ? new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned)
-            : GrantGate.Decide(snapshot, policy, request, now, facts);
+        var decision =
+            policy is null || rulesOnly
+                ? new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned)
+                : GrantGate.Decide(snapshot, policy, request, now, facts);
         decision = new RuleGate(snapshot, request, now, facts).Apply(decision);
         decision = new ImageGate(snapshot, request, now, facts).Apply(decision, snapshot.Images, facts.Images);
-        return facts.KeepsCount ? decision : decision with { Findings = decision.Findings.AddRange(decision.Spends.Select(NotCounted)) };
+        return facts.KeepsCount
+            ? decision
+            : decision with
+            {
+                Findings = decision.Findings.AddRange(decision.Spends.Select(NotCounted)),
+            };
     }
 
     /// <summary>An enforcer that has not yet read its policy cannot know what is protected, so it admits nothing.</summary>
-    public static Decision WithoutPolicy(Request request) => new(request.ResourceIn(null), Basis.Reviewed)
-    {
-        Findings = [new(Codes.PolicyUnavailable, "PolicyGate has no usable policy yet. Try again, or see its log.")],
-    };
+    public static Decision WithoutPolicy(Request request) =>
+        new(request.ResourceIn(null), Basis.Reviewed)
+        {
+            Findings =
+            [
+                new(Codes.PolicyUnavailable, "PolicyGate has no usable policy yet. Try again, or see its log."),
+            ],
+        };
 
-    private static Finding NotCounted(Allowance allowance) => new(
-        Codes.UsesNotCounted,
-        $"Grant {allowance.Grant.Name} has maxUses {allowance.Limit}. This check keeps no count, so the cluster may find it used up.")
-    {
-        Severity = Severity.Info,
-    };
+    private static Finding NotCounted(Allowance allowance) =>
+        new(
+            Codes.UsesNotCounted,
+            $"Grant {allowance.Grant.Name} has maxUses {allowance.Limit}. This check keeps no count, so the cluster may find it used up."
+        )
+        {
+            Severity = Severity.Info,
+        };
 }

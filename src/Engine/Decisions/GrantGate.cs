@@ -3,7 +3,13 @@ namespace PolicyGate.Engine.Decisions;
 /// <summary>Whether a request needs grants, and whether it has them.</summary>
 internal static class GrantGate
 {
-    public static Decision Decide(Snapshot snapshot, TrustPolicy policy, Request request, DateTimeOffset now, IFacts facts)
+    public static Decision Decide(
+        Snapshot snapshot,
+        TrustPolicy policy,
+        Request request,
+        DateTimeOffset now,
+        IFacts facts
+    )
     {
         var resource = request.ResourceIn(policy.Cluster);
         var target = Asks.ScaleTarget(request.Workload, request.Namespace)?.Kind;
@@ -11,18 +17,30 @@ internal static class GrantGate
         var certain = false;
         foreach (var protection in policy.Protections)
         {
-            if (!protection.Kinds.Contains(request.Kind) && !(target is { } scaled && protection.Kinds.Contains(scaled))) continue;
+            if (
+                !protection.Kinds.Contains(request.Kind) && !(target is { } scaled && protection.Kinds.Contains(scaled))
+            )
+                continue;
             var membership = protection.Namespaces.Holds(request.Namespace, facts);
-            if (membership != Membership.Out) protections.Add(protection);
+            if (membership != Membership.Out)
+                protections.Add(protection);
             certain |= membership == Membership.In;
         }
 
-        if (protections.Count == 0) return new(resource, Basis.Unconcerned);
-        if (policy.Controllers.NeedsNoGrant(request)) return new(resource, Basis.Controller);
+        if (protections.Count == 0)
+            return new(resource, Basis.Unconcerned);
+        if (policy.Controllers.NeedsNoGrant(request))
+            return new(resource, Basis.Controller);
 
         ImmutableArray<Ask> asks =
-            [.. Asks.Of(request, policy).Where(ask => protections.Any(protection => protection.Kinds.Contains(ask.Kind) && protection.Gates(ask.Verb)))];
-        if (asks.IsEmpty) return new(resource, Basis.Unchanged);
+        [
+            .. Asks.Of(request, policy)
+                .Where(ask =>
+                    protections.Any(protection => protection.Kinds.Contains(ask.Kind) && protection.Gates(ask.Verb))
+                ),
+        ];
+        if (asks.IsEmpty)
+            return new(resource, Basis.Unchanged);
 
         List<Chain> chains = [];
         foreach (var ask in asks)
@@ -31,7 +49,9 @@ internal static class GrantGate
             var trial = Authorisation.Seek(occasion);
             if (trial is not { Passed: true })
             {
-                var findings = Denial.Explain(occasion, trial, certain).Select(finding => finding.Under(policy.Enforcement));
+                var findings = Denial
+                    .Explain(occasion, trial, certain)
+                    .Select(finding => finding.Under(policy.Enforcement));
                 return new(resource, Basis.Gated) { Asks = asks, Findings = [.. findings] };
             }
 

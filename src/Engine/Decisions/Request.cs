@@ -1,6 +1,12 @@
 namespace PolicyGate.Engine.Decisions;
 
-internal enum Operation { Create, Update, Delete, Connect }
+internal enum Operation
+{
+    Create,
+    Update,
+    Delete,
+    Connect,
+}
 
 /// <summary>One request to the API server, as admission sees it or as a file predicts it.</summary>
 internal sealed class Request
@@ -43,9 +49,12 @@ internal sealed class Request
 
     /// <summary>An object's name. One still to be generated ends in <c>*</c>, which only a pattern's <c>*</c> covers.</summary>
     public static string? NameOf(string? name, string? generateName) =>
-        name is { Length: > 0 } ? name : generateName is { Length: > 0 } ? generateName + "*" : null;
+        name is { Length: > 0 } ? name
+        : generateName is { Length: > 0 } ? generateName + "*"
+        : null;
 
-    public static string? NameOf(JsonElement content) => NameOf(content.At("metadata").Text("name"), content.At("metadata").Text("generateName"));
+    public static string? NameOf(JsonElement content) =>
+        NameOf(content.At("metadata").Text("name"), content.At("metadata").Text("generateName"));
 
     public ResourceId ResourceIn(string? cluster) => new(cluster ?? ResourceId.None, Namespace, Kind.ToString(), Name);
 }

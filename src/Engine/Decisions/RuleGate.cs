@@ -10,12 +10,18 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     {
         // A rule about deletions must not keep Kubernetes from clearing up.
         var rules = snapshot.Rules.For(request, facts);
-        if (rules.Count == 0 || request.Deletes && _context.Controllers.NeedsNoGrant(request)) return decision;
+        if (rules.Count == 0 || request.Deletes && _context.Controllers.NeedsNoGrant(request))
+            return decision;
 
         var subject = RuleSubject.Of(request, facts, out var failure);
-        if (subject is null && failure is null || subject is not null && !rules.Exists(rule => rule.Match.Selects(subject))) return decision;
+        if (
+            subject is null && failure is null
+            || subject is not null && !rules.Exists(rule => rule.Match.Selects(subject))
+        )
+            return decision;
         var findings = subject is null ? [Unreadable(rules, failure)] : Evaluate(rules, subject);
-        if (findings is null && decision.Basis != Basis.Unconcerned) return decision;
+        if (findings is null && decision.Basis != Basis.Unconcerned)
+            return decision;
         return decision with
         {
             Basis = decision.Basis == Basis.Unconcerned ? Basis.Reviewed : decision.Basis,
@@ -25,7 +31,10 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     }
 
     private static Finding Unreadable(List<DenyRule> rules, string? failure) =>
-        new Finding(Codes.RuleError, $"The rules could not be evaluated, because the object could not be read: {failure}.").Under(rules.Min(rule => rule.Enforcement!.Value));
+        new Finding(
+            Codes.RuleError,
+            $"The rules could not be evaluated, because the object could not be read: {failure}."
+        ).Under(rules.Min(rule => rule.Enforcement!.Value));
 
     private List<Finding>? Evaluate(List<DenyRule> rules, RuleSubject subject)
     {
@@ -34,9 +43,11 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
         List<Finding>? findings = null;
         foreach (var rule in rules)
         {
-            if (evaluation.Of(rule) is not { } violations) continue;
+            if (evaluation.Of(rule) is not { } violations)
+                continue;
             precedent ??= new(subject, _context);
-            foreach (var violation in violations) (findings ??= []).Add(Judge(violation, subject, precedent));
+            foreach (var violation in violations)
+                (findings ??= []).Add(Judge(violation, subject, precedent));
         }
 
         return findings;
@@ -45,14 +56,21 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     private Finding Judge(Violation violation, RuleSubject subject, Precedent precedent)
     {
         var (rule, finding) = (violation.Rule, violation.Finding);
-        if (rule.Enforcement != Enforcement.Deny) return finding.Under(rule.Enforcement!.Value);
+        if (rule.Enforcement != Enforcement.Deny)
+            return finding.Under(rule.Enforcement!.Value);
         if (precedent.Excuse(violation) is { } earlier)
         {
-            return finding with { Severity = Severity.Warning, Details = [new(Detail.Note, $"not denied, because it comes from {earlier}")] };
+            return finding with
+            {
+                Severity = Severity.Warning,
+                Details = [new(Detail.Note, $"not denied, because it comes from {earlier}")],
+            };
         }
 
-        if (precedent.Failure is { } failure) finding = finding with { Details = [new(Detail.Note, $"its owner could not be consulted: {failure}")] };
-        if (!rule.IsWaivable || snapshot.Policy is not { } policy) return finding;
+        if (precedent.Failure is { } failure)
+            finding = finding with { Details = [new(Detail.Note, $"its owner could not be consulted: {failure}")] };
+        if (!rule.IsWaivable || snapshot.Policy is not { } policy)
+            return finding;
 
         var trial = Waivers.Seek(_context, policy, subject, violation);
         if (trial is { Passed: true })
@@ -62,12 +80,23 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
         }
 
         var details = finding.Details;
-        if (trial?.Failure is { } closest) details = details.Add(new(Detail.Waiver, $"{trial.Chain?.Leaf.Name ?? "it"} does not apply. {closest.Headline}"));
+        if (trial?.Failure is { } closest)
+            details = details.Add(
+                new(Detail.Waiver, $"{trial.Chain?.Leaf.Name ?? "it"} does not apply. {closest.Headline}")
+            );
         if (request.Requester.Own is [var who, ..] && !_context.Controllers.NeedsNoGrant(request))
         {
-            details = details.Add(new(Detail.Next, $"fix it, or ask for a waiver: {Waivers.Command(violation, who, request.ResourceIn(policy.Cluster))}"));
+            details = details.Add(
+                new(
+                    Detail.Next,
+                    $"fix it, or ask for a waiver: {Waivers.Command(violation, who, request.ResourceIn(policy.Cluster))}"
+                )
+            );
         }
 
-        return finding with { Details = details };
+        return finding with
+        {
+            Details = details,
+        };
     }
 }

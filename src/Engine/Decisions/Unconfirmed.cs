@@ -6,12 +6,17 @@ internal static class Unconfirmed
     /// <summary>No grant or waiver is honoured. What needs neither is decided by the policy last seen.</summary>
     public static Decision Decide(Snapshot snapshot, Decision decision)
     {
-        if (!decision.Allowed || decision.Chains.IsEmpty && decision.Waivers.IsEmpty) return decision;
-        var finding = new Finding(Codes.RevocationStale, "This enforcer has lost touch with the cluster's policy, so the grant or waiver may have been revoked.")
+        if (!decision.Allowed || decision.Chains.IsEmpty && decision.Waivers.IsEmpty)
+            return decision;
+        var finding = new Finding(
+            Codes.RevocationStale,
+            "This enforcer has lost touch with the cluster's policy, so the grant or waiver may have been revoked."
+        )
         {
             Details = [new(Detail.Next, "try again, or ask an admin to see PolicyGate's log for the cause")],
         };
-        if (decision.Waivers.IsEmpty && snapshot.Policy is { } policy) finding = finding.Under(policy.Enforcement);
+        if (decision.Waivers.IsEmpty && snapshot.Policy is { } policy)
+            finding = finding.Under(policy.Enforcement);
         return decision with { Findings = decision.Findings.Add(finding) };
     }
 }

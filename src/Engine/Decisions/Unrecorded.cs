@@ -10,18 +10,25 @@ internal static class Unrecorded
     /// <param name="admit">The admin prefers a gap in the ledger to a denial.</param>
     public static Decision Decide(Snapshot snapshot, Request request, Decision decision, bool admit)
     {
-        if (!decision.Allowed || decision.Asks.IsEmpty && decision.Waivers.IsEmpty) return decision;
+        if (!decision.Allowed || decision.Asks.IsEmpty && decision.Waivers.IsEmpty)
+            return decision;
 
-        var tearsDown = request.Operation == Operation.Delete || request.SubResource == "eviction"
+        var tearsDown =
+            request.Operation == Operation.Delete
+            || request.SubResource == "eviction"
             || decision.Waivers.IsEmpty && decision.Asks.All(ask => ask.Verb == Verb.Delete);
-        var finding = new Finding(Codes.LedgerUnavailable, "This needs a grant or waiver, and its receipt could not be written to the ledger.")
+        var finding = new Finding(
+            Codes.LedgerUnavailable,
+            "This needs a grant or waiver, and its receipt could not be written to the ledger."
+        )
         {
             Severity = admit || tearsDown ? Severity.Warning : Severity.Error,
             Details = [new(Detail.Next, "ask an admin to see PolicyGate's log for the cause")],
         };
 
         // A policy that only warns of a missing grant must not deny for a missing receipt.
-        if (decision.Waivers.IsEmpty && snapshot.Policy is { } policy) finding = finding.Under(policy.Enforcement);
+        if (decision.Waivers.IsEmpty && snapshot.Policy is { } policy)
+            finding = finding.Under(policy.Enforcement);
         return decision with { Findings = decision.Findings.Add(finding) };
     }
 }

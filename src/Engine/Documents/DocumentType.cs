@@ -7,24 +7,38 @@ namespace PolicyGate.Engine.Documents;
 /// <param name="Description">What it is for, in a sentence.</param>
 /// <param name="Spec">The shape of its spec.</param>
 /// <param name="Read">Reads a document, given the ways in which it departs from <see cref="Shape"/>.</param>
-internal sealed partial record DocumentType(string Kind, string Description, Shape Spec, Func<JsonElement, List<Problem>, Reading> Read)
+internal sealed partial record DocumentType(
+    string Kind,
+    string Description,
+    Shape Spec,
+    Func<JsonElement, List<Problem>, Reading> Read
+)
 {
-    public static ImmutableArray<DocumentType> All => [TrustPolicy.Type, Grant.Type, SignedBundle.Type, DenyRule.Type, ImagePolicy.Type, Peer.Type, Consent.Type];
+    public static ImmutableArray<DocumentType> All =>
+        [TrustPolicy.Type, Grant.Type, SignedBundle.Type, DenyRule.Type, ImagePolicy.Type, Peer.Type, Consent.Type];
 
-    public static Shape ObjectName => Shape.Checked(name => name.Length <= 253 && DnsName().IsMatch(name)
-        ? null
-        : "a name has up to 253 lower-case letters, digits, dashes and dots, and starts and ends with a letter or digit");
+    public static Shape ObjectName =>
+        Shape.Checked(name =>
+            name.Length <= 253 && DnsName().IsMatch(name)
+                ? null
+                : "a name has up to 253 lower-case letters, digits, dashes and dots, and starts and ends with a letter or digit"
+        );
 
     public bool IsNamespaced { get; init; }
 
     public string Plural => BuiltInKinds.Plural(Kubernetes.Kind.Of(PolicyDocument.Group, Kind));
 
-    public Shape Shape { get; } = Shape.Record(
-        Shape.Choice(PolicyDocument.ApiVersion).Required("apiVersion", "The API group and format version."),
-        Shape.Choice(Kind).Required("kind", "The kind of document."),
-        (Shape.Record(ObjectName.Required("name", "The resource's name.")) with { Open = true }).Required("metadata", "Kubernetes object metadata."),
-        Spec.Required("spec", Description),
-        Shape.Anything.Optional("status", "Ignored when reading."));
+    public Shape Shape { get; } =
+        Shape.Record(
+            Shape.Choice(PolicyDocument.ApiVersion).Required("apiVersion", "The API group and format version."),
+            Shape.Choice(Kind).Required("kind", "The kind of document."),
+            (Shape.Record(ObjectName.Required("name", "The resource's name.")) with { Open = true }).Required(
+                "metadata",
+                "Kubernetes object metadata."
+            ),
+            Spec.Required("spec", Description),
+            Shape.Anything.Optional("status", "Ignored when reading.")
+        );
 
     [GeneratedRegex(@"^[a-z0-9]([-a-z0-9.]*[a-z0-9])?\z")]
     private static partial Regex DnsName();

@@ -27,13 +27,14 @@ internal abstract class PolicyDocument(JsonElement source)
         return known.Read(source, ambiguity is null ? known.Shape.Validate(source, FieldPath.Root) : [ambiguity]);
     }
 
-    public static JsonObject Write(string kind, string name, JsonObject spec, JsonObject? annotations = null) => new()
-    {
-        ["apiVersion"] = ApiVersion,
-        ["kind"] = kind,
-        ["metadata"] = new JsonObject { ["name"] = name, ["annotations"] = annotations }.WithoutNulls(),
-        ["spec"] = spec,
-    };
+    public static JsonObject Write(string kind, string name, JsonObject spec, JsonObject? annotations = null) =>
+        new()
+        {
+            ["apiVersion"] = ApiVersion,
+            ["kind"] = kind,
+            ["metadata"] = new JsonObject { ["name"] = name, ["annotations"] = annotations }.WithoutNulls(),
+            ["spec"] = spec,
+        };
 }
 
 /// <summary>
@@ -43,5 +44,6 @@ internal sealed record Reading(PolicyDocument? Document, IReadOnlyList<Problem> 
 {
     public static Reading Failed(FieldPath path, string message) => new(null, [new(path, message)]);
 
-    public static Reading Of(IReadOnlyList<Problem> problems, Func<PolicyDocument> read) => new(problems.Count == 0 ? read() : null, problems);
+    public static Reading Of(IReadOnlyList<Problem> problems, Func<PolicyDocument> read) =>
+        new(problems.Count == 0 ? read() : null, problems);
 }

@@ -9,11 +9,21 @@ internal sealed class Snapshot
 
     private readonly Lazy<Digest> _digest;
 
-    private Snapshot(TrustPolicy? policy, GrantIndex grants, RevocationIndex revocations, RuleIndex rules, ImagePolicyIndex images, ConsentIndex consents, IEnumerable<Rejection> rejections)
+    private Snapshot(
+        TrustPolicy? policy,
+        GrantIndex grants,
+        RevocationIndex revocations,
+        RuleIndex rules,
+        ImagePolicyIndex images,
+        ConsentIndex consents,
+        IEnumerable<Rejection> rejections
+    )
     {
         (Policy, Grants, Revocations, Rules, Images, Consents) = (policy, grants, revocations, rules, images, consents);
         Rejections = [.. rejections];
-        _digest = new(() => Digest.Of(Encoding.UTF8.GetBytes(string.Join('\n', Parts().Order(StringComparer.Ordinal)))));
+        _digest = new(() =>
+            Digest.Of(Encoding.UTF8.GetBytes(string.Join('\n', Parts().Order(StringComparer.Ordinal))))
+        );
     }
 
     public TrustPolicy? Policy { get; }
@@ -41,13 +51,19 @@ internal sealed class Snapshot
     public bool HasPolicy => Policy is not null || !Rules.All.IsEmpty || !Images.All.IsEmpty;
 
     /// <summary>Every kind that is protected or that a rule matches.</summary>
-    public IEnumerable<Kind> Kinds => (Policy?.ProtectedKinds ?? []).Concat(Rules.All.SelectMany(rule => rule.Match.Kinds)).Concat(Images.Kinds);
+    public IEnumerable<Kind> Kinds =>
+        (Policy?.ProtectedKinds ?? []).Concat(Rules.All.SelectMany(rule => rule.Match.Kinds)).Concat(Images.Kinds);
 
     /// <param name="documents">Every document held now.</param>
     /// <param name="remembered">Bundles accepted earlier, which removing their documents must not undo.</param>
     /// <param name="consent">The same for consent.</param>
     /// <param name="fetched">The OIDC issuer's keys.</param>
-    public static Snapshot Build(IReadOnlyCollection<PolicyDocument> documents, IEnumerable<AcceptedBundle>? remembered = null, ConsentMemory? consent = null, FetchedKeys? fetched = null)
+    public static Snapshot Build(
+        IReadOnlyCollection<PolicyDocument> documents,
+        IEnumerable<AcceptedBundle>? remembered = null,
+        ConsentMemory? consent = null,
+        FetchedKeys? fetched = null
+    )
     {
         List<Rejection> rejections = [];
         var policies = documents.OfType<TrustPolicy>().ToList();
@@ -55,28 +71,55 @@ internal sealed class Snapshot
         rejections.AddRange(
             from other in policies
             where other.SpecDigest != policy!.SpecDigest
-            select new Rejection(other, new(FieldPath.Root, "there is another, different TrustPolicy; keep one")));
+            select new Rejection(other, new(FieldPath.Root, "there is another, different TrustPolicy; keep one"))
+        );
 
         // A host that polls keeps these to itself. Anywhere else, passing over one would ignore its revocations.
-        rejections.AddRange(documents.OfType<PolledBundle>().Select(bundle => new Rejection(
-            bundle, new(FieldPath.Of("spec", "url"), "only the operator polls a URL; use the bundle that it serves, or policygate export"))));
+        rejections.AddRange(
+            documents
+                .OfType<PolledBundle>()
+                .Select(bundle => new Rejection(
+                    bundle,
+                    new(
+                        FieldPath.Of("spec", "url"),
+                        "only the operator polls a URL; use the bundle that it serves, or policygate export"
+                    )
+                ))
+        );
 
         var revocations = new RevocationIndex(policy, documents.OfType<SignedBundle>(), remembered ?? [], rejections);
         var images = new ImagePolicyIndex(documents.OfType<ImagePolicy>(), rejections);
-        var consents = new ConsentIndex(policy, revocations, documents.OfType<Consent>(), consent ?? ConsentMemory.None, rejections);
-        return new(policy, new(documents.OfType<Grant>()), revocations, new(documents.OfType<DenyRule>(), rejections), images, consents, rejections) { FetchedKeys = fetched };
+        var consents = new ConsentIndex(
+            policy,
+            revocations,
+            documents.OfType<Consent>(),
+            consent ?? ConsentMemory.None,
+            rejections
+        );
+        return new(
+            policy,
+            new(documents.OfType<Grant>()),
+            revocations,
+            new(documents.OfType<DenyRule>(), rejections),
+            images,
+            consents,
+            rejections
+        )
+        {
+            FetchedKeys = fetched,
+        };
     }
 
     private IEnumerable<string> Parts() =>
-    [
-        $"policy {Policy?.SpecDigest}",
-        .. Grants.All.Select(grant => grant.SignedDigest.ToString()),
-        .. Rules.All.Select(rule => $"rule {rule.Name} {rule.Digest}"),
-        .. Images.All.Select(images => $"images {images.Name} {images.Digest}"),
-        .. Consents.All.Select(consent => $"consent {consent.Proof}"),
-        .. Consents.RevokedThrough.Select(mark => $"revoked {mark.Key} {mark.Value.UtcTicks}"),
-        .. Revocations.All.Select(bundle => $"bundle {bundle.Content.Digest}"),
-    ];
+        [
+            $"policy {Policy?.SpecDigest}",
+            .. Grants.All.Select(grant => grant.SignedDigest.ToString()),
+            .. Rules.All.Select(rule => $"rule {rule.Name} {rule.Digest}"),
+            .. Images.All.Select(images => $"images {images.Name} {images.Digest}"),
+            .. Consents.All.Select(consent => $"consent {consent.Proof}"),
+            .. Consents.RevokedThrough.Select(mark => $"revoked {mark.Key} {mark.Value.UtcTicks}"),
+            .. Revocations.All.Select(bundle => $"bundle {bundle.Content.Digest}"),
+        ];
 }
 
 internal sealed record Rejection(PolicyDocument Document, Problem Problem);

@@ -84,24 +84,29 @@ internal static class CanonicalJson
     /// <summary>The shortest digits that round-trip, laid out as ECMAScript does.</summary>
     private static string Number(double value)
     {
-        if (!double.IsFinite(value)) throw new ArgumentOutOfRangeException(nameof(value), "The number is too large.");
-        if (value == 0) return "0";
+        if (!double.IsFinite(value))
+            throw new ArgumentOutOfRangeException(nameof(value), "The number is too large.");
+        if (value == 0)
+            return "0";
 
         var parts = Math.Abs(value).ToString("R", CultureInfo.InvariantCulture).Split('E');
         var dot = parts[0].IndexOf('.');
         var all = parts[0].Replace(".", "");
         var digits = all.TrimStart('0');
-        var point = (dot < 0 ? all.Length : dot) - (all.Length - digits.Length)
+        var point =
+            (dot < 0 ? all.Length : dot)
+            - (all.Length - digits.Length)
             + (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0);
         digits = digits.TrimEnd('0');
 
-        return (value < 0 ? "-" : "") + point switch
-        {
-            > 21 or <= -6 =>
-                $"{digits[0]}{(digits.Length > 1 ? "." : "")}{digits[1..]}e{(point > 0 ? "+" : "")}{point - 1}",
-            <= 0 => "0." + new string('0', -point) + digits,
-            _ when point >= digits.Length => digits.PadRight(point, '0'),
-            _ => digits.Insert(point, "."),
-        };
+        return (value < 0 ? "-" : "")
+            + point switch
+            {
+                > 21 or <= -6 =>
+                    $"{digits[0]}{(digits.Length > 1 ? "." : "")}{digits[1..]}e{(point > 0 ? "+" : "")}{point - 1}",
+                <= 0 => "0." + new string('0', -point) + digits,
+                _ when point >= digits.Length => digits.PadRight(point, '0'),
+                _ => digits.Insert(point, "."),
+            };
     }
 }

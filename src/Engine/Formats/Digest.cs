@@ -21,7 +21,8 @@ internal readonly record struct Digest
     public static Digest Of(ReadOnlySpan<byte> bytes) => new(Prefix + Convert.ToHexStringLower(SHA256.HashData(bytes)));
 
     public static Digest? Parse(string? text) =>
-        text is { Length: 71 } && text.StartsWith(Prefix, StringComparison.Ordinal)
+        text is { Length: 71 }
+        && text.StartsWith(Prefix, StringComparison.Ordinal)
         && !text.AsSpan(Prefix.Length).ContainsAnyExcept(HexDigits)
             ? new Digest(text)
             : null;

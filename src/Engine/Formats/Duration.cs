@@ -12,15 +12,21 @@ internal static partial class Duration
     /// <summary>In seconds.</summary>
     public static long? Parse(string text)
     {
-        if (Parts().Match(text) is not { Success: true } match) return null;
-        var seconds = match.Groups[1].Captures.Sum(part => long.Parse(part.ValueSpan[..^1], CultureInfo.InvariantCulture) * part.Value[^1] switch
-        {
-            'w' => 7 * 86400,
-            'd' => 86400,
-            'h' => 3600,
-            'm' => 60,
-            _ => 1,
-        });
+        if (Parts().Match(text) is not { Success: true } match)
+            return null;
+        var seconds = match
+            .Groups[1]
+            .Captures.Sum(part =>
+                long.Parse(part.ValueSpan[..^1], CultureInfo.InvariantCulture)
+                * part.Value[^1] switch
+                {
+                    'w' => 7 * 86400,
+                    'd' => 86400,
+                    'h' => 3600,
+                    'm' => 60,
+                    _ => 1,
+                }
+            );
         return seconds <= Century ? seconds : null;
     }
 

@@ -21,15 +21,18 @@ internal sealed record FieldPath
     public static FieldPath Of(params ReadOnlySpan<string> names)
     {
         var path = Root;
-        foreach (var name in names) path = path[name];
+        foreach (var name in names)
+            path = path[name];
         return path;
     }
 
     public JsonElement In(JsonElement root)
     {
-        if (Parent is null) return root;
+        if (Parent is null)
+            return root;
         var outer = Parent.In(root);
-        if (Name is not null) return outer.At(Name);
+        if (Name is not null)
+            return outer.At(Name);
         return outer.ValueKind == JsonValueKind.Array && Index < outer.GetArrayLength() ? outer[Index] : default;
     }
 
@@ -37,20 +40,26 @@ internal sealed record FieldPath
     public FieldPath? Locate(JsonElement here, JsonElement value)
     {
         var (outer, inner) = (Raw(here).Length, Raw(value).Length);
-        if (!Raw(here).Overlaps(Raw(value)) || inner > outer) return null;
-        if (inner == outer) return this;
-        return here.Members().Select(member => this[member.Name].Locate(member.Value, value))
-            .Concat(here.Items().Select((item, index) => this[index].Locate(item, value)))
-            .FirstOrDefault(path => path is not null) ?? this;
+        if (!Raw(here).Overlaps(Raw(value)) || inner > outer)
+            return null;
+        if (inner == outer)
+            return this;
+        return here.Members()
+                .Select(member => this[member.Name].Locate(member.Value, value))
+                .Concat(here.Items().Select((item, index) => this[index].Locate(item, value)))
+                .FirstOrDefault(path => path is not null)
+            ?? this;
 
-        static ReadOnlySpan<byte> Raw(JsonElement element) => System.Runtime.InteropServices.JsonMarshal.GetRawUtf8Value(element);
+        static ReadOnlySpan<byte> Raw(JsonElement element) =>
+            System.Runtime.InteropServices.JsonMarshal.GetRawUtf8Value(element);
     }
 
-    public override string ToString() => (Parent, Name) switch
-    {
-        (null, _) => "",
-        (_, null) => $"{Parent}[{Index}]",
-        ({ Parent: null }, _) => Name,
-        _ => $"{Parent}.{Name}",
-    };
+    public override string ToString() =>
+        (Parent, Name) switch
+        {
+            (null, _) => "",
+            (_, null) => $"{Parent}[{Index}]",
+            ({ Parent: null }, _) => Name,
+            _ => $"{Parent}.{Name}",
+        };
 }

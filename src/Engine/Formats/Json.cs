@@ -27,36 +27,45 @@ internal static class Json
     public static bool IsTooDeep(JsonElement value)
     {
         var text = System.Runtime.InteropServices.JsonMarshal.GetRawUtf8Value(value);
-        if (text.Count((byte)'{') + text.Count((byte)'[') <= Reading.MaxDepth) return false;
+        if (text.Count((byte)'{') + text.Count((byte)'[') <= Reading.MaxDepth)
+            return false;
         var reader = new Utf8JsonReader(text, new JsonReaderOptions { MaxDepth = ReadingAnyDepth.MaxDepth });
         while (reader.Read())
         {
-            if (reader.CurrentDepth >= Reading.MaxDepth) return true;
+            if (reader.CurrentDepth >= Reading.MaxDepth)
+                return true;
         }
 
         return false;
     }
 
-    public static bool Exists(this JsonElement value) => value.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
+    public static bool Exists(this JsonElement value) =>
+        value.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
 
     /// <summary>The named field, or an element that does not exist. Never throws.</summary>
     public static JsonElement At(this JsonElement value, string name) =>
         value.ValueKind == JsonValueKind.Object && value.TryGetProperty(name, out var field) ? field : default;
 
-    public static string? Text(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString() : null;
+    public static string? Text(this JsonElement value) =>
+        value.ValueKind == JsonValueKind.String ? value.GetString() : null;
 
     public static string? Text(this JsonElement value, string name) => value.At(name).Text();
 
-    public static string? Text(this JsonNode? node) => node is JsonValue value && value.TryGetValue(out string? text) ? text : null;
+    public static string? Text(this JsonNode? node) =>
+        node is JsonValue value && value.TryGetValue(out string? text) ? text : null;
 
     public static bool IsTrue(this JsonElement value) => value.ValueKind == JsonValueKind.True;
 
     /// <summary>A whole number, however it is spelt: 5, 5.0 or 5e0.</summary>
     public static long? Whole(this JsonElement value)
     {
-        if (value.ValueKind != JsonValueKind.Number) return null;
-        if (value.TryGetInt64(out var whole)) return whole;
-        return value.TryGetDouble(out var real) && double.IsInteger(real) && Math.Abs(real) <= MaxSafeInteger ? (long)real : null;
+        if (value.ValueKind != JsonValueKind.Number)
+            return null;
+        if (value.TryGetInt64(out var whole))
+            return whole;
+        return value.TryGetDouble(out var real) && double.IsInteger(real) && Math.Abs(real) <= MaxSafeInteger
+            ? (long)real
+            : null;
     }
 
     public static IEnumerable<JsonElement> Items(this JsonElement value) =>
@@ -69,17 +78,19 @@ internal static class Json
     public static ImmutableArray<string> Texts(this JsonElement value) =>
         value.Text() is { } one ? [one] : [.. value.Items().Select(item => item.Text()).OfType<string>()];
 
-    public static JsonArray ToJsonArray(this IEnumerable<string> texts) => new([.. texts.Select(text => (JsonNode)text)]);
+    public static JsonArray ToJsonArray(this IEnumerable<string> texts) =>
+        new([.. texts.Select(text => (JsonNode)text)]);
 
     public static JsonArray ToJsonArray(this IEnumerable<JsonNode> nodes) => new([.. nodes]);
 
-    public static JsonNode? ToNode(this JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Object => JsonObject.Create(value),
-        JsonValueKind.Array => JsonArray.Create(value),
-        JsonValueKind.Undefined => null,
-        _ => JsonValue.Create(value),
-    };
+    public static JsonNode? ToNode(this JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.Object => JsonObject.Create(value),
+            JsonValueKind.Array => JsonArray.Create(value),
+            JsonValueKind.Undefined => null,
+            _ => JsonValue.Create(value),
+        };
 
     public static JsonElement ToElement(this JsonNode node) => JsonElement.Parse(node.ToUtf8().Span, Reading);
 
@@ -99,5 +110,8 @@ internal static class Json
 
     /// <summary>A copy without its null fields, for building documents whose fields are optional.</summary>
     public static JsonObject WithoutNulls(this JsonObject node) =>
-        new(node.Where(field => field.Value is not null).Select(field => KeyValuePair.Create(field.Key, field.Value?.DeepClone())));
+        new(
+            node.Where(field => field.Value is not null)
+                .Select(field => KeyValuePair.Create(field.Key, field.Value?.DeepClone()))
+        );
 }

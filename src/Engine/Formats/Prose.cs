@@ -17,24 +17,28 @@ internal static class Prose
     public static string List<T>(IEnumerable<T> items)
     {
         var all = items.ToList();
-        if (all.Count == 0) return "nothing";
-        return string.Join(", ", all.Take(LongestList)) + (all.Count > LongestList ? $" and {all.Count - LongestList} more" : "");
+        if (all.Count == 0)
+            return "nothing";
+        return string.Join(", ", all.Take(LongestList))
+            + (all.Count > LongestList ? $" and {all.Count - LongestList} more" : "");
     }
 
     public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
-    public static string Span(long seconds) => seconds switch
-    {
-        >= 2 * 86400 => Count(seconds / 86400, "day"),
-        >= 2 * 3600 => Count(seconds / 3600, "hour"),
-        >= 120 => Count(seconds / 60, "minute"),
-        _ => Count(seconds, "second"),
-    };
+    public static string Span(long seconds) =>
+        seconds switch
+        {
+            >= 2 * 86400 => Count(seconds / 86400, "day"),
+            >= 2 * 3600 => Count(seconds / 3600, "hour"),
+            >= 120 => Count(seconds / 60, "minute"),
+            _ => Count(seconds, "second"),
+        };
 
     /// <summary>Escapes whatever could start a line, move a cursor or reorder text, so users' text stays text.</summary>
     public static string Printable(string text)
     {
-        if (!text.Any(IsUnprintable)) return text;
+        if (!text.Any(IsUnprintable))
+            return text;
         var escaped = new StringBuilder();
         foreach (var c in text)
         {
@@ -44,6 +48,10 @@ internal static class Prose
         return escaped.ToString();
     }
 
-    private static bool IsUnprintable(char c) => char.GetUnicodeCategory(c) is UnicodeCategory.Control
-        or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator;
+    private static bool IsUnprintable(char c) =>
+        char.GetUnicodeCategory(c)
+            is UnicodeCategory.Control
+                or UnicodeCategory.Format
+                or UnicodeCategory.LineSeparator
+                or UnicodeCategory.ParagraphSeparator;
 }

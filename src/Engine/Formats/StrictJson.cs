@@ -5,7 +5,11 @@ internal static class StrictJson
 {
     private static readonly JsonDocumentOptions Options = new() { AllowDuplicateProperties = false, MaxDepth = 32 };
 
-    public static bool TryParse(ReadOnlySpan<byte> utf8, out JsonElement value, [NotNullWhen(false)] out string? problem)
+    public static bool TryParse(
+        ReadOnlySpan<byte> utf8,
+        out JsonElement value,
+        [NotNullWhen(false)] out string? problem
+    )
     {
         try
         {
@@ -36,20 +40,26 @@ internal static class StrictJson
 
     private static string? Find(JsonElement value, int depth)
     {
-        if (depth > Json.MaxDepth) return $"it is nested more than {Json.MaxDepth} levels deep";
+        if (depth > Json.MaxDepth)
+            return $"it is nested more than {Json.MaxDepth} levels deep";
         switch (value.ValueKind)
         {
             case JsonValueKind.Object:
                 var names = new HashSet<string>();
                 foreach (var member in value.EnumerateObject())
                 {
-                    if (!names.Add(member.Name)) return $"the key {Prose.Quote(member.Name)} appears twice";
-                    if (Find(member.Value, depth + 1) is { } problem) return problem;
+                    if (!names.Add(member.Name))
+                        return $"the key {Prose.Quote(member.Name)} appears twice";
+                    if (Find(member.Value, depth + 1) is { } problem)
+                        return problem;
                 }
 
                 return null;
             case JsonValueKind.Array:
-                return value.EnumerateArray().Select(item => Find(item, depth + 1)).FirstOrDefault(problem => problem is not null);
+                return value
+                    .EnumerateArray()
+                    .Select(item => Find(item, depth + 1))
+                    .FirstOrDefault(problem => problem is not null);
             case JsonValueKind.String:
                 _ = value.GetString();
                 return null;

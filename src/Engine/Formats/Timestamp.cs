@@ -10,8 +10,14 @@ internal static partial class Timestamp
     public const long MaxSeconds = 253_402_300_799;
 
     public static DateTimeOffset? Parse(string? text) =>
-        text is not null && Rfc3339().IsMatch(text)
-        && DateTimeOffset.TryParse(text.ToUpperInvariant(), CultureInfo.InvariantCulture, DateTimeStyles.None, out var time)
+        text is not null
+        && Rfc3339().IsMatch(text)
+        && DateTimeOffset.TryParse(
+            text.ToUpperInvariant(),
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var time
+        )
             ? time
             : null;
 
@@ -24,6 +30,8 @@ internal static partial class Timestamp
 
     public static string Format(long seconds) => Format(DateTimeOffset.FromUnixTimeSeconds(seconds));
 
-    [GeneratedRegex(@"^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt][0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?([Zz]|[+-][0-9]{2}:[0-9]{2})\z")]
+    [GeneratedRegex(
+        @"^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt][0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?([Zz]|[+-][0-9]{2}:[0-9]{2})\z"
+    )]
     private static partial Regex Rfc3339();
 }

@@ -14,16 +14,27 @@ internal sealed record Claim
         Shape.Seconds.Required("exp", "Valid before this Unix time."),
         Shape.Word.Optional("prevClaimId", "The jti of the issuer's previous claim."),
         Shape.Sha256.Optional("prevDigest", "The digest of the issuer's previous claim."),
-        Shape.Record(
-            Shape.Choice(PayloadType).Required("typ", "The type of claim."),
-            Shape.Word.Required("action", $"One of {string.Join(", ", Verb.Names)}."),
-            Shape.Checked(text => ResourcePattern.HasScheme(text) && ResourcePattern.Parse(text) is null ? $"expected {ResourcePattern.Form}" : null)
-                .Required("resource", $"{ResourcePattern.Form}."),
-            Shape.Sha256.Optional("parent", "The grant_ref that this is delegated from. A root grant has none."),
-            (Bind.Shape with { Open = true }).Optional("bind", "Constraints, intersected with every other link's."))
-        .Required("payload", "What is granted.")) with
+        Shape
+            .Record(
+                Shape.Choice(PayloadType).Required("typ", "The type of claim."),
+                Shape.Word.Required("action", $"One of {string.Join(", ", Verb.Names)}."),
+                Shape
+                    .Checked(text =>
+                        ResourcePattern.HasScheme(text) && ResourcePattern.Parse(text) is null
+                            ? $"expected {ResourcePattern.Form}"
+                            : null
+                    )
+                    .Required("resource", $"{ResourcePattern.Form}."),
+                Shape.Sha256.Optional("parent", "The grant_ref that this is delegated from. A root grant has none."),
+                (Bind.Shape with { Open = true }).Optional("bind", "Constraints, intersected with every other link's.")
+            )
+            .Required("payload", "What is granted.")
+    ) with
     {
-        Check = claim => claim.At("prevClaimId").Exists() == claim.At("prevDigest").Exists() ? null : "prevClaimId and prevDigest go together",
+        Check = claim =>
+            claim.At("prevClaimId").Exists() == claim.At("prevDigest").Exists()
+                ? null
+                : "prevClaimId and prevDigest go together",
     };
 
     public required string Id { get; init; }
@@ -62,7 +73,9 @@ internal sealed record Claim
             IssuedAt = claim.At("iat").Whole(),
             NotBefore = claim.At("nbf").Whole(),
             Expires = claim.At("exp").Whole()!.Value,
-            Previous = Digest.Parse(claim.Text("prevDigest")) is { } digest ? new(claim.Text("prevClaimId")!, digest) : null,
+            Previous = Digest.Parse(claim.Text("prevDigest")) is { } digest
+                ? new(claim.Text("prevClaimId")!, digest)
+                : null,
             Action = payload.Text("action")!,
             Resource = payload.Text("resource")!,
             Parent = Digest.Parse(payload.Text("parent")),
@@ -70,25 +83,26 @@ internal sealed record Claim
         };
     }
 
-    public JsonObject ToJson() => new JsonObject
-    {
-        ["jti"] = Id,
-        ["iss"] = Issuer.ToString(),
-        ["sub"] = Subject.ToString(),
-        ["iat"] = IssuedAt,
-        ["nbf"] = NotBefore,
-        ["exp"] = Expires,
-        ["prevClaimId"] = Previous?.Id,
-        ["prevDigest"] = Previous?.Digest.ToString(),
-        ["payload"] = new JsonObject
+    public JsonObject ToJson() =>
+        new JsonObject
         {
-            ["typ"] = PayloadType,
-            ["action"] = Action,
-            ["resource"] = Resource,
-            ["parent"] = Parent?.ToString(),
-            ["bind"] = RawBind.ToNode(),
-        }.WithoutNulls(),
-    }.WithoutNulls();
+            ["jti"] = Id,
+            ["iss"] = Issuer.ToString(),
+            ["sub"] = Subject.ToString(),
+            ["iat"] = IssuedAt,
+            ["nbf"] = NotBefore,
+            ["exp"] = Expires,
+            ["prevClaimId"] = Previous?.Id,
+            ["prevDigest"] = Previous?.Digest.ToString(),
+            ["payload"] = new JsonObject
+            {
+                ["typ"] = PayloadType,
+                ["action"] = Action,
+                ["resource"] = Resource,
+                ["parent"] = Parent?.ToString(),
+                ["bind"] = RawBind.ToNode(),
+            }.WithoutNulls(),
+        }.WithoutNulls();
 }
 
 internal sealed record ClaimLink(string Id, Digest Digest);

@@ -16,8 +16,10 @@ internal sealed class GrantIndex
         // An unreadable action or resource might have meant anything, so such a grant comes up in its subject's denials.
         foreach (var grant in _byRef.Values)
         {
-            if (grant.Subject is not { } subject) continue;
-            if (!_bySubject.TryGetValue((subject, grant.Verb), out var tree)) _bySubject[(subject, grant.Verb)] = tree = new();
+            if (grant.Subject is not { } subject)
+                continue;
+            if (!_bySubject.TryGetValue((subject, grant.Verb), out var tree))
+                _bySubject[(subject, grant.Verb)] = tree = new();
             tree.Add(grant.Resource ?? ResourcePattern.Everything, grant);
         }
 
@@ -39,7 +41,8 @@ internal sealed class GrantIndex
             _bySubject.GetValueOrDefault((subject, null))?.Collect(resource, found);
             foreach (var wider in Verb.All)
             {
-                if (wider.Covers(verb)) _bySubject.GetValueOrDefault((subject, wider))?.Collect(resource, found);
+                if (wider.Covers(verb))
+                    _bySubject.GetValueOrDefault((subject, wider))?.Collect(resource, found);
             }
         }
 

@@ -6,8 +6,14 @@ internal static class GrantSigning
     public static JsonObject Sign(string name, JsonObject claim, IEnumerable<SigningKey> keys, string? holder = null)
     {
         var annotations = holder is null ? null : new JsonObject { [Grant.HolderAnnotation] = holder };
-        var document = PolicyDocument.Write(Grant.Type.Kind, name, new() { ["claim"] = claim, ["signatures"] = new JsonArray() }, annotations);
-        foreach (var key in keys) Cosign(document, key);
+        var document = PolicyDocument.Write(
+            Grant.Type.Kind,
+            name,
+            new() { ["claim"] = claim, ["signatures"] = new JsonArray() },
+            annotations
+        );
+        foreach (var key in keys)
+            Cosign(document, key);
         return document;
     }
 
@@ -15,6 +21,8 @@ internal static class GrantSigning
     {
         var spec = document["spec"]!;
         var jws = Jws.Sign(key, Grant.SignatureType, CanonicalJson.Of(spec["claim"]!));
-        spec["signatures"]!.AsArray().Add((JsonNode)new JsonObject { ["protected"] = jws.Protected, ["signature"] = jws.Signature });
+        spec["signatures"]!
+            .AsArray()
+            .Add((JsonNode)new JsonObject { ["protected"] = jws.Protected, ["signature"] = jws.Signature });
     }
 }

@@ -20,19 +20,23 @@ internal sealed class Sigchains
     /// <summary>Two claims of one issuer with the same predecessor, or two first claims.</summary>
     public static bool AreRivals(Grant one, Grant other) => one.Ref != other.Ref && Position(one) == Position(other);
 
-    public static Finding Fork(Grant grant, Grant rival) => new(
-        Codes.SigchainFork,
-        $"Grant {grant.Name} and grant {rival} are a fork: their issuer signed both at one place in its sigchain.")
-    {
-        Details = [new(Detail.Next, "revoke one of them; if the issuer did not sign both, its key is stolen")],
-    };
+    public static Finding Fork(Grant grant, Grant rival) =>
+        new(
+            Codes.SigchainFork,
+            $"Grant {grant.Name} and grant {rival} are a fork: their issuer signed both at one place in its sigchain."
+        )
+        {
+            Details = [new(Detail.Next, "revoke one of them; if the issuer did not sign both, its key is stolen")],
+        };
 
-    public IEnumerable<Grant> RivalsOf(Grant grant) => _successors[Position(grant)].Where(other => other.Ref != grant.Ref);
+    public IEnumerable<Grant> RivalsOf(Grant grant) =>
+        _successors[Position(grant)].Where(other => other.Ref != grant.Ref);
 
     /// <summary>Why the claim's link contradicts a claim that is held, or null.</summary>
     public string? BadLink(Grant grant)
     {
-        if (grant.Claim.Previous is not { } link) return null;
+        if (grant.Claim.Previous is not { } link)
+            return null;
         if (_byRef.GetValueOrDefault(link.Digest) is { IssuerKey: not null } named)
         {
             return named.Claim.Issuer == grant.Claim.Issuer && named.Claim.Id == link.Id
@@ -57,7 +61,8 @@ internal sealed class Sigchains
         while (pending.TryPop(out var grant))
         {
             complete.Add(grant.Ref);
-            foreach (var next in _successors[(grant.Claim.Issuer, grant.Ref)].Where(next => BadLink(next) is null)) pending.Push(next);
+            foreach (var next in _successors[(grant.Claim.Issuer, grant.Ref)].Where(next => BadLink(next) is null))
+                pending.Push(next);
         }
 
         return complete;

@@ -20,24 +20,29 @@ internal readonly record struct Did
     public bool IsKey => _text.StartsWith(KeyPrefix, StringComparison.Ordinal);
 
     /// <summary>The form typed on the command line.</summary>
-    public string Typed => _text.Split(':') switch
-    {
-        [_, "k8s", "user" or "group", var name] parts => $"{parts[2]}:{Decode(name)}",
-        [_, "k8s", "sa", var space, var name] => $"sa:{Decode(space)}/{Decode(name)}",
-        [_, "github", var owner, var repo] => $"github:{Decode(owner)}/{Decode(repo)}",
-        _ => _text,
-    };
+    public string Typed =>
+        _text.Split(':') switch
+        {
+            [_, "k8s", "user" or "group", var name] parts => $"{parts[2]}:{Decode(name)}",
+            [_, "k8s", "sa", var space, var name] => $"sa:{Decode(space)}/{Decode(name)}",
+            [_, "github", var owner, var repo] => $"github:{Decode(owner)}/{Decode(repo)}",
+            _ => _text,
+        };
 
     /// <summary>The form that reads best in a sentence.</summary>
-    public string Short => IsKey ? _text[..20] + "…" : UserName is { } name && !IsServiceAccount ? name : Typed;
+    public string Short =>
+        IsKey ? _text[..20] + "…"
+        : UserName is { } name && !IsServiceAccount ? name
+        : Typed;
 
     /// <summary>The Kubernetes user name of a user or service account.</summary>
-    public string? UserName => _text.Split(':') switch
-    {
-        [_, "k8s", "user", var name] => Decode(name),
-        [_, "k8s", "sa", var space, var name] => $"{ServiceAccountUser}{Decode(space)}:{Decode(name)}",
-        _ => null,
-    };
+    public string? UserName =>
+        _text.Split(':') switch
+        {
+            [_, "k8s", "user", var name] => Decode(name),
+            [_, "k8s", "sa", var space, var name] => $"{ServiceAccountUser}{Decode(space)}:{Decode(name)}",
+            _ => null,
+        };
 
     public string? GroupName => _text.Split(':') is [_, "k8s", "group", var name] ? Decode(name) : null;
 
@@ -46,7 +51,8 @@ internal readonly record struct Did
     /// <summary>The multicodec tag of an Ed25519 public key.</summary>
     private static ReadOnlySpan<byte> Ed25519Tag => [0xed, 0x01];
 
-    public static Did OfKey(ReadOnlySpan<byte> publicKey) => new(KeyPrefix + Base58.Bitcoin.Encode([.. Ed25519Tag, .. publicKey]));
+    public static Did OfKey(ReadOnlySpan<byte> publicKey) =>
+        new(KeyPrefix + Base58.Bitcoin.Encode([.. Ed25519Tag, .. publicKey]));
 
     public static Did User(string name) => new("did:k8s:user:" + Encode(name));
 
@@ -65,7 +71,8 @@ internal readonly record struct Did
 
     public static Did? Parse(string? text)
     {
-        if (text is null) return null;
+        if (text is null)
+            return null;
         Did? canonical = text.Split(':') switch
         {
             var parts when parts.Contains("") => null,
@@ -81,15 +88,22 @@ internal readonly record struct Did
     }
 
     /// <summary>A DID, or one of the shorter <see cref="Forms"/>.</summary>
-    public static Did? ParseTyped(string text) => text.Split(':', 2) switch
-    {
-        [_, ""] => null,
-        ["user", var name] => User(name),
-        ["group", var name] => Group(name),
-        ["sa", var rest] when rest.Split('/') is [{ Length: > 0 } space, { Length: > 0 } name] => ServiceAccount(space, name),
-        ["github", var rest] when rest.Split('/') is [{ Length: > 0 } owner, { Length: > 0 } repo] => GitHub(owner, repo),
-        _ => Parse(text),
-    };
+    public static Did? ParseTyped(string text) =>
+        text.Split(':', 2) switch
+        {
+            [_, ""] => null,
+            ["user", var name] => User(name),
+            ["group", var name] => Group(name),
+            ["sa", var rest] when rest.Split('/') is [{ Length: > 0 } space, { Length: > 0 } name] => ServiceAccount(
+                space,
+                name
+            ),
+            ["github", var rest] when rest.Split('/') is [{ Length: > 0 } owner, { Length: > 0 } repo] => GitHub(
+                owner,
+                repo
+            ),
+            _ => Parse(text),
+        };
 
     /// <summary>A <c>did:key</c>, with or without the fragment that JOSE libraries add to a key id.</summary>
     public static Did? ParseKeyId(string? text) => Parse(text?.Split('#')[0]) is { IsKey: true } did ? did : null;
@@ -102,16 +116,19 @@ internal readonly record struct Did
 
     private static byte[]? DecodeKey(string text)
     {
-        if (text.Length != KeyDidLength || !text.StartsWith(KeyPrefix, StringComparison.Ordinal)) return null;
+        if (text.Length != KeyDidLength || !text.StartsWith(KeyPrefix, StringComparison.Ordinal))
+            return null;
         var encoded = text.AsSpan(KeyPrefix.Length);
-        if (encoded.ContainsAnyExcept(Base58Alphabet.Bitcoin.Value)) return null;
+        if (encoded.ContainsAnyExcept(Base58Alphabet.Bitcoin.Value))
+            return null;
         var bytes = Base58.Bitcoin.Decode(encoded);
         return bytes.Length == 34 && bytes.AsSpan().StartsWith(Ed25519Tag) ? bytes[2..] : null;
     }
 
     private static string Encode(string part)
     {
-        if (part.All(IsPlain)) return part;
+        if (part.All(IsPlain))
+            return part;
         var text = new StringBuilder();
         foreach (var b in Encoding.UTF8.GetBytes(part))
         {

@@ -2,7 +2,10 @@ namespace PolicyGate.Engine.Identity;
 
 /// <summary>Whom the API server authenticated. An empty name is nobody: only a presentation can speak for them.</summary>
 internal sealed class Requester(
-    string name, ImmutableArray<string> groups, IReadOnlyDictionary<string, ImmutableArray<string>>? extra = null)
+    string name,
+    ImmutableArray<string> groups,
+    IReadOnlyDictionary<string, ImmutableArray<string>>? extra = null
+)
 {
     public static readonly Requester Nobody = new("", []);
 
@@ -28,12 +31,21 @@ internal sealed class Requester(
         new(repository.ToString(), [.. groups]) { Own = [repository] };
 
     /// <summary>A user with the groups that the API server adds by itself.</summary>
-    public static Requester Authenticated(string name, IEnumerable<string> groups, IReadOnlyDictionary<string, ImmutableArray<string>>? extra = null)
+    public static Requester Authenticated(
+        string name,
+        IEnumerable<string> groups,
+        IReadOnlyDictionary<string, ImmutableArray<string>>? extra = null
+    )
     {
         string[] implied = name.Split(':') switch
         {
             [""] or ["system", "anonymous"] => [],
-            ["system", "serviceaccount", var space, _] => ["system:serviceaccounts", $"system:serviceaccounts:{space}", "system:authenticated"],
+            ["system", "serviceaccount", var space, _] =>
+            [
+                "system:serviceaccounts",
+                $"system:serviceaccounts:{space}",
+                "system:authenticated",
+            ],
             _ => ["system:authenticated"],
         };
         return new(name, [.. groups.Union(implied)], extra);

@@ -9,11 +9,14 @@ internal sealed record Attestation(string PredicateType, CelProgram? Condition)
 {
     public static readonly Shape Shape = Shape.Record(
         Shape.Word.Required("predicateType", "Such as https://slsa.dev/provenance/v1."),
-        Shape.Word.Optional("condition", "CEL over predicate, image and now, which must be true."));
+        Shape.Word.Optional("condition", "CEL over predicate, image and now, which must be true.")
+    );
 
-    public static Attestation Read(Located entry, List<Problem> problems) => new(
-        entry.Value.Text("predicateType")!,
-        Expressions.Compile(["predicate", "image", "now"], entry.Value, entry.Path, "condition", problems));
+    public static Attestation Read(Located entry, List<Problem> problems) =>
+        new(
+            entry.Value.Text("predicateType")!,
+            Expressions.Compile(["predicate", "image", "now"], entry.Value, entry.Path, "condition", problems)
+        );
 
     /// <summary>Why a predicate does not meet the condition, or null if it does.</summary>
     /// <param name="predicate">The statement's predicate.</param>
@@ -22,7 +25,8 @@ internal sealed record Attestation(string PredicateType, CelProgram? Condition)
     /// <param name="budget">What the request may still spend on conditions.</param>
     public string? Objection(JsonElement predicate, ImageUse image, DateTimeOffset now, ref long budget)
     {
-        if (Condition is null) return null;
+        if (Condition is null)
+            return null;
         var value = predicate.Exists() ? CelValue.FromJson(predicate) : CelValue.Null;
         var scope = new Scope([value, RuleScope.ValueOf(image), CelValue.FromTimestamp(now)]);
         scope.Cost.Limit = Math.Min(budget, RuleEvaluation.RuleBudget);
@@ -30,8 +34,11 @@ internal sealed record Attestation(string PredicateType, CelProgram? Condition)
         budget -= scope.Cost.Used;
 
         var quoted = Prose.Quote(Condition.Source.Trim());
-        if (result.TryGetBool(out var holds)) return holds ? null : $"{quoted} is false";
-        return result.IsError ? $"{quoted} failed: {result.ErrorMessage}" : $"{quoted} gave {result.TypeName}, not bool";
+        if (result.TryGetBool(out var holds))
+            return holds ? null : $"{quoted} is false";
+        return result.IsError
+            ? $"{quoted} failed: {result.ErrorMessage}"
+            : $"{quoted} gave {result.TypeName}, not bool";
     }
 
     private sealed class Scope(CelValue[] values) : CelActivation

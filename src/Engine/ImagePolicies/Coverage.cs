@@ -12,7 +12,8 @@ internal static partial class Coverage
         ImagePattern.Parse(text) is null ? "expected REPO, PREFIX/* or *"
         : ImageReference.Parse(text) is { Tag: not null } or { Digest: not null }
             ? "leave out the tag or digest, because the same image could be run under another"
-        : null);
+        : null
+    );
 
     public static string RegistryOf(ImageReference image) => image.Repository[..image.Repository.IndexOf('/')];
 
@@ -33,7 +34,8 @@ internal static partial class Coverage
 
     private static string WithPlainHost(string name)
     {
-        if (name.IndexOf('/') is not (> 0 and var slash)) return name;
+        if (name.IndexOf('/') is not (> 0 and var slash))
+            return name;
         var parts = HostAndPort().Match(name[..slash]).Groups;
         var port = parts["port"].Value is "" or "443" or "80" ? "" : ":" + parts["port"].Value;
         var host = parts["host"].Value + port;

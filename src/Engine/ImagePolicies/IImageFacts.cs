@@ -22,10 +22,14 @@ internal sealed record PullAccess(string Namespace, string ServiceAccount, strin
 {
     public IEnumerable<string> Secrets => SecretNames.Split('/', StringSplitOptions.RemoveEmptyEntries);
 
-    public static PullAccess? Of(string space, JsonElement podSpec) => space == ResourceId.None ? null : new(
-        space,
-        podSpec.Text("serviceAccountName") is { Length: > 0 } account ? account : "default",
-        string.Join('/', podSpec.At("imagePullSecrets").Items().Select(secret => secret.Text("name"))));
+    public static PullAccess? Of(string space, JsonElement podSpec) =>
+        space == ResourceId.None
+            ? null
+            : new(
+                space,
+                podSpec.Text("serviceAccountName") is { Length: > 0 } account ? account : "default",
+                string.Join('/', podSpec.At("imagePullSecrets").Items().Select(secret => secret.Text("name")))
+            );
 }
 
 /// <summary>The facts of a host that reads no registry.</summary>

@@ -5,7 +5,8 @@ internal abstract class ImageAuthority
 {
     public static readonly Shape Shape = Shape.Record(
         ImageKey.Shape.Optional("key", "A public key in PEM: ECDSA, RSA or Ed25519."),
-        KeylessAuthority.Fields.Optional("keyless", "An identity that Fulcio certified.")) with
+        KeylessAuthority.Fields.Optional("keyless", "An identity that Fulcio certified.")
+    ) with
     {
         Check = entry => entry.Members().Count() == 1 ? null : "give either key or keyless",
     };

@@ -9,19 +9,24 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
 
     public Decision Apply(Decision decision, ImagePolicyIndex policies, IImageFacts images)
     {
-        if (policies.All.IsEmpty || request.Operation is not (Operation.Create or Operation.Update)) return decision;
+        if (policies.All.IsEmpty || request.Operation is not (Operation.Create or Operation.Update))
+            return decision;
 
         var subject = RuleSubject.Of(request, facts, out var failure);
         if (failure is not null && policies.Kinds.Contains(request.Kind))
         {
-            var unread =
-                new Finding(Codes.ImageUnverifiable, $"Its images are unknown, because it could not be read: {failure}.");
+            var unread = new Finding(
+                Codes.ImageUnverifiable,
+                $"Its images are unknown, because it could not be read: {failure}."
+            );
             return With(decision, [unread.Under(policies.All.Min(policy => policy.Enforcement))]);
         }
 
-        if (subject?.Object is not { } workload) return decision;
+        if (subject?.Object is not { } workload)
+            return decision;
         var covered = workload.Images.SelectMany(policies.For, (use, policy) => (Use: use, Policy: policy)).ToList();
-        if (covered.Count == 0) return decision;
+        if (covered.Count == 0)
+            return decision;
 
         var change = subject.OldObject is { } stored ? Change.Between(stored, workload) : (Change?)null;
         var judge = new ImageJudge(snapshot.Revocations, now, images);
@@ -32,17 +37,22 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
             where Starts(each.Use, subject, change)
             let fault = judge.Judge(each.Use, each.Policy, access)
             where fault is not null
-            let finding = fault.Finding with { Field = FieldOf(each.Use, subject) }
+            let finding = fault.Finding with
+            {
+                Field = FieldOf(each.Use, subject),
+            }
             select each.Policy.Enforcement == Enforcement.Deny && fault.IsExcusable
                 ? Softened(finding, each.Use, workload, change)
-                : finding.Under(each.Policy.Enforcement));
+                : finding.Under(each.Policy.Enforcement)
+        );
     }
 
-    private static Decision With(Decision decision, IEnumerable<Finding> findings) => decision with
-    {
-        Basis = decision.Basis == Basis.Unconcerned ? Basis.Reviewed : decision.Basis,
-        Findings = decision.Findings.AddRange(findings),
-    };
+    private static Decision With(Decision decision, IEnumerable<Finding> findings) =>
+        decision with
+        {
+            Basis = decision.Basis == Basis.Unconcerned ? Basis.Reviewed : decision.Basis,
+            Findings = decision.Findings.AddRange(findings),
+        };
 
     /// <summary>
     /// A pod that exists starts only the images that it gains. Anything else starts all of its own or none.
@@ -66,16 +76,20 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
         Finding Noting(string note) => finding with { Details = finding.Details.Add(new(Detail.Note, note)) };
         Finding Excused(string source) => Noting($"not denied, because it comes from {source}").Under(Enforcement.Warn);
 
-        if (Controllers.IsMirrorPod(request)) return Excused("the node's static pod");
+        if (Controllers.IsMirrorPod(request))
+            return Excused("the node's static pod");
         if (change is { Content: false } && request.Kind != Kind.Pod && _controllers.NeedsNoGrant(request))
         {
             return Excused("the stored object");
         }
 
-        var claimed =
-            workload.Metadata.At("ownerReferences").Items().FirstOrDefault(each => each.At("controller").IsTrue());
+        var claimed = workload
+            .Metadata.At("ownerReferences")
+            .Items()
+            .FirstOrDefault(each => each.At("controller").IsTrue());
         var key = new ObjectKey(Kind.Of(claimed), request.Namespace, claimed.Text("name") ?? "");
-        if (!_controllers.OwnersFor(request).Contains(key.Kind)) return finding;
+        if (!_controllers.OwnersFor(request).Contains(key.Kind))
+            return finding;
 
         var sighting = facts.Find(key);
         var owner = new Workload(key.Kind, sighting.Value);

@@ -16,9 +16,13 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
     private long _budget = RuleEvaluation.RequestBudget;
 
     /// <summary>Null if the image satisfies the policy.</summary>
-    public ImageFault? Judge(ImageUse use, ImagePolicy policy, PullAccess? access) => Find(use, policy, access) is { } fault
-        ? fault with { Finding = fault.Finding with { Rule = policy.Name, Field = use.Path } }
-        : null;
+    public ImageFault? Judge(ImageUse use, ImagePolicy policy, PullAccess? access) =>
+        Find(use, policy, access) is { } fault
+            ? fault with
+            {
+                Finding = fault.Finding with { Rule = policy.Name, Field = use.Path },
+            }
+            : null;
 
     /// <summary>Null if this evidence satisfies the policy, however the image is named.</summary>
     public ImageFault? Weigh(ImageUse use, ImagePolicy policy, ImageEvidence evidence)
@@ -29,29 +33,39 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
     }
 
     private static ImageFault Unverifiable(string image, string cause, params ImmutableArray<Detail> details) =>
-        new(new(Codes.ImageUnverifiable, $"{image} could not be verified: {cause.TrimEnd('.')}.") { Details = details });
+        new(
+            new(Codes.ImageUnverifiable, $"{image} could not be verified: {cause.TrimEnd('.')}.") { Details = details }
+        );
 
     private static ImageFault Withdrawn(string lead, Revoked revoked)
     {
         var finding = (revoked with { What = $"{lead} {revoked.What}, which" }).ToFinding();
         var details = finding.Details.RemoveAll(detail => detail.Label == Detail.Next);
         return new(
-            finding with { Details = details.Add(new(Detail.Next, "have it signed by a signer in good standing")) }, false);
+            finding with
+            {
+                Details = details.Add(new(Detail.Next, "have it signed by a signer in good standing")),
+            },
+            false
+        );
     }
 
-    private static ImageFault Unsigned(ImageUse use, ImagePolicy policy, ImageEvidence evidence, string lack) => new(
-        new(Codes.ImageUnsigned, $"{use.Text} {lack}.")
-        {
-            Details =
-            [
-                new("signers", Prose.List(policy.Authorities)),
-                .. evidence.SetAside.Take(MostNotes).Select(reason => new Detail(Detail.Note, reason)),
-            ],
-        });
+    private static ImageFault Unsigned(ImageUse use, ImagePolicy policy, ImageEvidence evidence, string lack) =>
+        new(
+            new(Codes.ImageUnsigned, $"{use.Text} {lack}.")
+            {
+                Details =
+                [
+                    new("signers", Prose.List(policy.Authorities)),
+                    .. evidence.SetAside.Take(MostNotes).Select(reason => new Detail(Detail.Note, reason)),
+                ],
+            }
+        );
 
     private ImageFault? Find(ImageUse use, ImagePolicy policy, PullAccess? access)
     {
-        if (use.Reference is not { } image) return Unverifiable(Prose.Quote(use.Text), "it is not an image name");
+        if (use.Reference is not { } image)
+            return Unverifiable(Prose.Quote(use.Text), "it is not an image name");
         if (image.Digest is null && policy.RequiresDigest)
         {
             var advice = new Detail(Detail.Next, "name it by digest: policygate image pin FILE");
@@ -60,38 +74,52 @@ internal sealed class ImageJudge(RevocationIndex revocations, DateTimeOffset now
 
         var query = new ImageQuery(image, policy, access);
         var fault = Weigh(use, policy, facts.Find(query));
-        if (fault is not null) facts.Doubt(query);
+        if (fault is not null)
+            facts.Doubt(query);
         return fault;
     }
 
     private ImageFault? Unmet(Attestation demand, ImageUse use, ImagePolicy policy, ImageEvidence evidence)
     {
         var (revoked, objection) = ((Revoked?)null, (string?)null);
-        foreach (var statement in evidence.Statements.Where(statement => statement.PredicateType == demand.PredicateType))
+        foreach (
+            var statement in evidence.Statements.Where(statement => statement.PredicateType == demand.PredicateType)
+        )
         {
-            if (_revoked.Against(statement.Signer) is { } against) revoked = against;
-            else if ((objection = demand.Objection(statement.Predicate, use, now, ref _budget)) is null) return null;
+            if (_revoked.Against(statement.Signer) is { } against)
+                revoked = against;
+            else if ((objection = demand.Objection(statement.Predicate, use, now, ref _budget)) is null)
+                return null;
         }
 
         // Adding a demand to the policy must not turn a revoked signer's image into one that can be excused.
-        if (evidence.Statements is [var first, ..] && evidence.Statements.All(each => _revoked.Against(each.Signer) is not null))
+        if (
+            evidence.Statements is [var first, ..]
+            && evidence.Statements.All(each => _revoked.Against(each.Signer) is not null)
+        )
         {
             revoked ??= _revoked.Against(first.Signer);
         }
 
-        if (revoked is not null) return Withdrawn($"{use.Text} is signed by", revoked);
-        if (evidence.Failure is { } failure) return Unseen(use, policy, Unverifiable(use.Text, failure));
-        return Unsigned(use, policy, evidence, objection is not null
-            ? $"has an attestation of type {demand.PredicateType}, but {objection}"
-            : demand.PredicateType == SignedStatement.Signature
-                ? "has no signature by one of the policy's signers"
-                : $"has no attestation of type {demand.PredicateType} by one of the policy's signers");
+        if (revoked is not null)
+            return Withdrawn($"{use.Text} is signed by", revoked);
+        if (evidence.Failure is { } failure)
+            return Unseen(use, policy, Unverifiable(use.Text, failure));
+        return Unsigned(
+            use,
+            policy,
+            evidence,
+            objection is not null ? $"has an attestation of type {demand.PredicateType}, but {objection}"
+                : demand.PredicateType == SignedStatement.Signature ? "has no signature by one of the policy's signers"
+                : $"has no attestation of type {demand.PredicateType} by one of the policy's signers"
+        );
     }
 
     /// <summary>An outage must not be a way to keep running what a revoked signer signed.</summary>
     private ImageFault Unseen(ImageUse use, ImagePolicy policy, ImageFault fault)
     {
-        if (_revoked.AgainstAll(policy) is { } last) return Withdrawn($"{use.Text} needs a signature by", last);
+        if (_revoked.AgainstAll(policy) is { } last)
+            return Withdrawn($"{use.Text} needs a signature by", last);
         if (policy.Authorities.Select(_revoked.Within).FirstOrDefault(each => each is not null) is not { } one)
         {
             return fault;

@@ -10,9 +10,10 @@ internal sealed class ImageKey : ImageAuthority
     /// <summary>The problem does not quote the value, which may be a private key pasted by mistake.</summary>
     public static new readonly Shape Shape = Shape.Text with
     {
-        Check = pem => Parse(pem.GetString()!) is null
-            ? $"expected one PEM PUBLIC KEY: ECDSA, Ed25519, or RSA of at least {ShortestRsa} bits"
-            : null,
+        Check = pem =>
+            Parse(pem.GetString()!) is null
+                ? $"expected one PEM PUBLIC KEY: ECDSA, Ed25519, or RSA of at least {ShortestRsa} bits"
+                : null,
     };
 
     private readonly Func<byte[], byte[], bool> _verifies;
@@ -31,8 +32,10 @@ internal sealed class ImageKey : ImageAuthority
 
     public static ImageKey? Parse(string text)
     {
-        if (!PemEncoding.TryFind(text, out var pem) || text[pem.Label] != "PUBLIC KEY") return null;
-        if (PemEncoding.TryFind(text.AsSpan(pem.Location.End), out _)) return null;
+        if (!PemEncoding.TryFind(text, out var pem) || text[pem.Label] != "PUBLIC KEY")
+            return null;
+        if (PemEncoding.TryFind(text.AsSpan(pem.Location.End), out _))
+            return null;
 
         var info = Convert.FromBase64String(text[pem.Base64Data]);
         if (VerifyingKey.OfInfo(info) is { Algorithm: VerifyingKey.EdDsa } edwards)
@@ -61,19 +64,24 @@ internal sealed class ImageKey : ImageAuthority
             return null;
         }
 
-        return probe.KeySize < leastBits ? null : new(probe.ExportSubjectPublicKeyInfo(), (message, signature) =>
-        {
-            using var key = create();
-            key.ImportSubjectPublicKeyInfo(info, out _);
-            return verify(key, message, signature);
-        });
+        return probe.KeySize < leastBits
+            ? null
+            : new(
+                probe.ExportSubjectPublicKeyInfo(),
+                (message, signature) =>
+                {
+                    using var key = create();
+                    key.ImportSubjectPublicKeyInfo(info, out _);
+                    return verify(key, message, signature);
+                }
+            );
     }
 
     /// <summary>With the larger curves, signers differ on whether the hash grows too.</summary>
     private static bool VerifyEcdsa(ECDsa key, byte[] message, byte[] signature)
     {
-        bool With(HashAlgorithmName hash) => key.VerifyData(
-            message, signature, hash, DSASignatureFormat.Rfc3279DerSequence);
+        bool With(HashAlgorithmName hash) =>
+            key.VerifyData(message, signature, hash, DSASignatureFormat.Rfc3279DerSequence);
         return With(HashAlgorithmName.SHA256)
             || key.KeySize > 256 && With(key.KeySize > 384 ? HashAlgorithmName.SHA512 : HashAlgorithmName.SHA384);
     }

@@ -11,21 +11,29 @@ internal sealed class ImagePolicy : PolicyDocument
         Shape.Record(
             Shape.Text.Optional("description", "What the policy is for."),
             Shape.ListOf(Coverage.Shape, minimum: 1).Required("images", "What it covers: REPO, PREFIX/* or *."),
-            (Shape.ListOf(ImageAuthority.Shape, minimum: 1) with { Maximum = MostParts })
-                .Required("authorities", "Who may sign. Any one suffices."),
-            (Shape.ListOf(Attestation.Shape) with { Maximum = MostParts })
-                .Optional("attestations", "Statements that an authority must have signed, in place of a signature."),
+            (Shape.ListOf(ImageAuthority.Shape, minimum: 1) with { Maximum = MostParts }).Required(
+                "authorities",
+                "Who may sign. Any one suffices."
+            ),
+            (Shape.ListOf(Attestation.Shape) with { Maximum = MostParts }).Optional(
+                "attestations",
+                "Statements that an authority must have signed, in place of a signature."
+            ),
             RootSource.Shape.Optional("trustedRoot", "For keyless authorities. The default is public Sigstore's."),
             Shape.Flag.Optional("requireDigest", "Whether an image must be named by digest. The default is true."),
-            Shape.ListOf(Shape.Checked(host => IsRegistry(host) ? null : "expected HOST or HOST:PORT"))
+            Shape
+                .ListOf(Shape.Checked(host => IsRegistry(host) ? null : "expected HOST or HOST:PORT"))
                 .Optional("insecureRegistries", "Registries that are read over plain HTTP."),
-            Shape.ListOf(Shape.Checked(BuiltInKinds.Problem))
+            Shape
+                .ListOf(Shape.Checked(BuiltInKinds.Problem))
                 .Optional("kinds", "Custom kinds with a spec.template to intercept, beside Pods and workloads."),
-            Shape.Choice(Enum.GetNames<Enforcement>()).Optional("enforcement", "The default is Deny.")),
+            Shape.Choice(Enum.GetNames<Enforcement>()).Optional("enforcement", "The default is Deny.")
+        ),
         (source, problems) =>
             problems.Count == 0 && new ImagePolicy(source, problems) is var policy && problems.Count == 0
                 ? new(policy, problems)
-                : new(null, problems));
+                : new(null, problems)
+    );
 
     private ImagePolicy(JsonElement source, List<Problem> problems)
         : base(source)
@@ -37,7 +45,7 @@ internal sealed class ImagePolicy : PolicyDocument
         Attestations =
         [
             .. from entry in Located.Items(spec.At("attestations"), Spec["attestations"])
-               select Attestation.Read(entry, problems),
+            select Attestation.Read(entry, problems),
         ];
         Root = Authorities.OfType<KeylessAuthority>().Any() ? RootSource.Read(spec.At("trustedRoot")) : null;
         RequiresDigest = spec.At("requireDigest").ValueKind != JsonValueKind.False;

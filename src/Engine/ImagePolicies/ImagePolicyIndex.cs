@@ -12,7 +12,8 @@ internal sealed class ImagePolicyIndex
             from same in named
             from other in same
             where other.Digest != same.First().Digest
-            select new Rejection(other, new(FieldPath.Of("metadata", "name"), "a different ImagePolicy has this name")));
+            select new Rejection(other, new(FieldPath.Of("metadata", "name"), "a different ImagePolicy has this name"))
+        );
         All = [.. named.OrderBy(same => same.Key, StringComparer.Ordinal).Select(same => same.First())];
         Kinds = [.. All.SelectMany(policy => policy.Kinds).Distinct()];
         _byPattern = All.SelectMany(policy => policy.Images, (policy, pattern) => (policy, pattern))

@@ -9,8 +9,11 @@ internal sealed class KeylessAuthority(JsonElement entry) : ImageAuthority
     public static readonly Shape Fields = Shape.Record(
         Shape.Word.Required("issuer", "The OIDC issuer, exactly."),
         Shape.Word.Optional("subject", "The certificate's email address or URI, exactly."),
-        (Shape.Checked(PatternProblem) with { Minimum = 1, Maximum = 1000 })
-            .Optional("subjectPattern", "In place of subject: an RE2 pattern that must match the whole of it.")) with
+        (Shape.Checked(PatternProblem) with { Minimum = 1, Maximum = 1000 }).Optional(
+            "subjectPattern",
+            "In place of subject: an RE2 pattern that must match the whole of it."
+        )
+    ) with
     {
         Check = keyless => keyless.Members().Count() == 2 ? null : "give either subject or subjectPattern",
     };
@@ -30,7 +33,11 @@ internal sealed class KeylessAuthority(JsonElement entry) : ImageAuthority
     private static Pattern Whole(string source) => new(Re2Compiler.Compile($@"\A(?:{source})\z", new CostMeter()));
 
     /// <summary>It must compile alone too, or <c>a)|(b</c> would close the group and escape the anchors.</summary>
-    private static string? PatternProblem(string source) => new[] { source, $@"\A(?:{source})\z" }
-        .Select(text => Pattern.Compile(text, new()))
-        .FirstOrDefault(compiled => compiled.IsError) is { IsError: true } error ? error.ErrorMessage : null;
+    private static string? PatternProblem(string source) =>
+        new[] { source, $@"\A(?:{source})\z" }
+            .Select(text => Pattern.Compile(text, new()))
+            .FirstOrDefault(compiled => compiled.IsError)
+            is { IsError: true } error
+            ? error.ErrorMessage
+            : null;
 }

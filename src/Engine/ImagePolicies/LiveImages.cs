@@ -9,22 +9,27 @@ internal sealed class LiveImages(Snapshot snapshot, ImagePolicyIndex policies, D
     public List<Finding> Violations(Workload workload)
     {
         var space = workload.Metadata.Text("namespace") ?? ResourceId.None;
-        if (policies.All.IsEmpty || snapshot.Policy?.ExemptNamespaces.Contains(space) == true) return [];
-        if (LiveScan.IsSpent(workload)) return [];
+        if (policies.All.IsEmpty || snapshot.Policy?.ExemptNamespaces.Contains(space) == true)
+            return [];
+        if (LiveScan.IsSpent(workload))
+            return [];
         if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid)
         {
             _imagesByOwner[uid] = [.. workload.Images.Select(use => use.Text)];
         }
 
         var inherited = _imagesByOwner.GetValueOrDefault(LiveScan.OwnerOf(workload) ?? "", []);
-        var (judge, access) = (new ImageJudge(snapshot.Revocations, now, facts), PullAccess.Of(space, workload.PodSpec));
+        var (judge, access) = (
+            new ImageJudge(snapshot.Revocations, now, facts),
+            PullAccess.Of(space, workload.PodSpec)
+        );
         return
         [
             .. from use in workload.Images.ExceptBy(inherited, use => use.Text)
-               from policy in policies.For(use)
-               let fault = judge.Judge(use, policy, access)
-               where fault is not null
-               select fault.Finding,
+            from policy in policies.For(use)
+            let fault = judge.Judge(use, policy, access)
+            where fault is not null
+            select fault.Finding,
         ];
     }
 }

@@ -6,22 +6,26 @@ internal sealed class RevokedSigners(RevocationIndex index, DateTimeOffset now)
     private readonly List<BundleContent> _bundles =
     [
         .. from authority in index.Authorities
-           from accepted in index.InForce(authority.Issuer, now).Bundles
-           select accepted.Content,
+        from accepted in index.InForce(authority.Issuer, now).Bundles
+        select accepted.Content,
     ];
 
-    public Revoked? Against(ImageSigner signer) => (
-        from bundle in _bundles
-        from entry in EntriesOf(bundle, signer)
-        where entry.Applies(now, null)
-        select new Revoked(signer.ToString(), entry, bundle)).FirstOrDefault();
+    public Revoked? Against(ImageSigner signer) =>
+        (
+            from bundle in _bundles
+            from entry in EntriesOf(bundle, signer)
+            where entry.Applies(now, null)
+            select new Revoked(signer.ToString(), entry, bundle)
+        ).FirstOrDefault();
 
     /// <summary>A revoked signer that the authority stands for, if there is one.</summary>
     public Revoked? Within(ImageAuthority authority)
     {
-        if (authority is not KeylessAuthority keyless) return Against(new KeySigner((ImageKey)authority));
+        if (authority is not KeylessAuthority keyless)
+            return Against(new KeySigner((ImageKey)authority));
         var subjects = keyless.Subject is { } only ? [only] : _bundles.SelectMany(bundle => bundle.UserNames);
-        return subjects.Where(keyless.Names)
+        return subjects
+            .Where(keyless.Names)
             .Select(subject => Against(new KeylessSigner(keyless.Issuer, subject)))
             .FirstOrDefault(revoked => revoked is not null);
     }
@@ -32,7 +36,8 @@ internal sealed class RevokedSigners(RevocationIndex index, DateTimeOffset now)
             ? Within(policy.Authorities[0])
             : null;
 
-    private static IEnumerable<Revocation> EntriesOf(BundleContent bundle, ImageSigner signer) => signer is KeySigner key
-        ? key.Key.Names.SelectMany(bundle.OfKeyName)
-        : Did.OfUserName(((KeylessSigner)signer).Subject).SelectMany(bundle.OfPrincipal);
+    private static IEnumerable<Revocation> EntriesOf(BundleContent bundle, ImageSigner signer) =>
+        signer is KeySigner key
+            ? key.Key.Names.SelectMany(bundle.OfKeyName)
+            : Did.OfUserName(((KeylessSigner)signer).Subject).SelectMany(bundle.OfPrincipal);
 }

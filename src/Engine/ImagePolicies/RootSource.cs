@@ -8,10 +8,13 @@ internal abstract record RootSource
     public const int LargestRoot = 512 << 10;
 
     public static readonly Shape Shape = Shape.Record(
-        (Shape.Text with { Check = text => Problem(text.GetString()!) })
-            .Optional("inline", "The text of a trusted_root.json."),
+        (Shape.Text with { Check = text => Problem(text.GetString()!) }).Optional(
+            "inline",
+            "The text of a trusted_root.json."
+        ),
         Shape.Word.Optional("file", "The path of one, wherever the policy is enforced."),
-        TufRoot.Fields.Optional("tuf", "A TUF repository that serves one.")) with
+        TufRoot.Fields.Optional("tuf", "A TUF repository that serves one.")
+    ) with
     {
         Check = root => root.Members().Count() == 1 ? null : "give one of inline, file and tuf",
     };
@@ -24,17 +27,22 @@ internal abstract record RootSource
     /// <summary>Why a text is no trusted root. It quotes nothing, because a path may name any file.</summary>
     public static string? Problem(string text)
     {
-        if (text.Length > LargestRoot) return $"it is larger than {LargestRoot >> 10} KiB";
-        if (!StrictJson.TryParse(Encoding.UTF8.GetBytes(text), out var root, out _)) return "it is not valid JSON";
-        if (root.Text("mediaType")?.StartsWith("application/vnd.dev.sigstore.trustedroot", StringComparison.Ordinal) != true)
+        if (text.Length > LargestRoot)
+            return $"it is larger than {LargestRoot >> 10} KiB";
+        if (!StrictJson.TryParse(Encoding.UTF8.GetBytes(text), out var root, out _))
+            return "it is not valid JSON";
+        if (
+            root.Text("mediaType")?.StartsWith("application/vnd.dev.sigstore.trustedroot", StringComparison.Ordinal)
+            != true
+        )
         {
             return "its mediaType is not that of a Sigstore trusted root";
         }
 
         // The Sigstore library would take a missing start for "since always".
         var logs = root.At("tlogs").Items().Concat(root.At("ctlogs").Items()).Select(log => log.At("publicKey"));
-        var holders =
-            logs.Concat(root.At("certificateAuthorities").Items()).Concat(root.At("timestampAuthorities").Items());
+        var holders = logs.Concat(root.At("certificateAuthorities").Items())
+            .Concat(root.At("timestampAuthorities").Items());
         return holders.All(holder => holder.At("validFor").Text("start") is { Length: > 0 })
             ? null
             : "a log or authority in it has no validFor.start";
@@ -58,10 +66,15 @@ internal sealed record TufRoot(string Mirror, string? Root) : RootSource
     public const string PublicMirror = "https://tuf-repo-cdn.sigstore.dev/";
 
     public static readonly Shape Fields = Shape.Record(
-        Shape.Checked(url => Uri.TryCreate(url, UriKind.Absolute, out var uri) && uri.Scheme is "https" or "http"
-            ? null
-            : "expected an http or https URL").Optional("mirror", "The default is public Sigstore's repository."),
-        Shape.Word.Optional("root", "The text of the TUF root.json to start from. The default is public Sigstore's."));
+        Shape
+            .Checked(url =>
+                Uri.TryCreate(url, UriKind.Absolute, out var uri) && uri.Scheme is "https" or "http"
+                    ? null
+                    : "expected an http or https URL"
+            )
+            .Optional("mirror", "The default is public Sigstore's repository."),
+        Shape.Word.Optional("root", "The text of the TUF root.json to start from. The default is public Sigstore's.")
+    );
 
     /// <summary>Tells repositories apart, also those that differ only in whom they trust.</summary>
     public string Id => Digest.Of(Encoding.UTF8.GetBytes($"{Mirror}\n{Root}")).Hex[..32];

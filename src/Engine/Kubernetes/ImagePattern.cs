@@ -4,7 +4,8 @@ namespace PolicyGate.Engine.Kubernetes;
 internal sealed record ImagePattern
 {
     public static readonly Shape Shape = Shape.Checked(text =>
-        Parse(text) is null ? "expected REPO, REPO:TAG, REPO@DIGEST, PREFIX/* or *" : null);
+        Parse(text) is null ? "expected REPO, REPO:TAG, REPO@DIGEST, PREFIX/* or *" : null
+    );
 
     private readonly Segment _repository;
 
@@ -18,22 +19,27 @@ internal sealed record ImagePattern
 
     public static ImagePattern? Parse(string text)
     {
-        if (text == "*") return new(Segment.Any, "");
+        if (text == "*")
+            return new(Segment.Any, "");
         if (text.EndsWith("/*", StringComparison.Ordinal))
         {
             return ImageReference.Prefix(text[..^2]) is { } prefix ? new(new(prefix, true), "") : null;
         }
 
-        if (ImageReference.Parse(text) is not { } image) return null;
+        if (ImageReference.Parse(text) is not { } image)
+            return null;
         return new(new(image.Repository, false), image is { Tag: null, Digest: null } ? "" : VersionOf(image));
     }
 
-    public bool Matches(ImageReference image) => _repository.Matches(image.Repository) && (_version == "" || _version == VersionOf(image));
+    public bool Matches(ImageReference image) =>
+        _repository.Matches(image.Repository) && (_version == "" || _version == VersionOf(image));
 
-    public bool Covers(ImagePattern other) => _repository.Covers(other._repository) && (_version == "" || _version == other._version);
+    public bool Covers(ImagePattern other) =>
+        _repository.Covers(other._repository) && (_version == "" || _version == other._version);
 
     public override string ToString() => _repository + _version;
 
     /// <summary>A runtime ignores the tag beside a digest, so such a tag proves nothing.</summary>
-    private static string VersionOf(ImageReference image) => image.Digest is { } digest ? "@" + digest : ":" + (image.Tag ?? "latest");
+    private static string VersionOf(ImageReference image) =>
+        image.Digest is { } digest ? "@" + digest : ":" + (image.Tag ?? "latest");
 }

@@ -10,23 +10,32 @@ internal sealed partial record ImageReference(string Repository, string? Tag, st
 
     public static ImageReference? Parse(string text)
     {
-        if (text.Length > Longest) return null;
+        if (text.Length > Longest)
+            return null;
         var at = text.IndexOf('@');
         var (name, digest) = at < 0 ? (text, null) : (text[..at], text[(at + 1)..]);
         var colon = name.LastIndexOf(':');
         string? tag = null;
-        if (colon > name.LastIndexOf('/')) (name, tag) = (name[..colon], name[(colon + 1)..]);
+        if (colon > name.LastIndexOf('/'))
+            (name, tag) = (name[..colon], name[(colon + 1)..]);
 
-        if (tag is not null && !TagForm().IsMatch(tag) || digest is not null && !DigestForm().IsMatch(digest)) return null;
-        if (Split(name) is not var (registry, path)) return null;
-        return new(registry == Hub && !path.Contains('/') ? $"{Hub}/library/{path}" : $"{registry}/{path}", tag, digest);
+        if (tag is not null && !TagForm().IsMatch(tag) || digest is not null && !DigestForm().IsMatch(digest))
+            return null;
+        if (Split(name) is not var (registry, path))
+            return null;
+        return new(
+            registry == Hub && !path.Contains('/') ? $"{Hub}/library/{path}" : $"{registry}/{path}",
+            tag,
+            digest
+        );
     }
 
     /// <summary>What the repositories below a registry or folder start with, final slash included.</summary>
     public static string? Prefix(string folder) =>
         folder.Length <= Longest && Split(folder + "/x") is var (registry, path) ? $"{registry}/{path[..^1]}" : null;
 
-    public override string ToString() => Repository + (Tag is null ? "" : ":" + Tag) + (Digest is null ? "" : "@" + Digest);
+    public override string ToString() =>
+        Repository + (Tag is null ? "" : ":" + Tag) + (Digest is null ? "" : "@" + Digest);
 
     private static (string Registry, string Path)? Split(string name)
     {
@@ -34,10 +43,12 @@ internal sealed partial record ImageReference(string Repository, string? Tag, st
         var first = slash < 0 ? "" : name[..slash];
         var isHost = first == "localhost" || first.Any(c => c is '.' or ':' || char.IsAsciiLetterUpper(c));
         var (registry, path) = isHost ? (first.ToLowerInvariant(), name[(slash + 1)..]) : (Hub, name);
-        if (isHost && !HostForm().IsMatch(first) || !PathForm().IsMatch(path)) return null;
+        if (isHost && !HostForm().IsMatch(first) || !PathForm().IsMatch(path))
+            return null;
 
         // To a runtime, Docker.io is a host like any other, with no library folder.
-        if (registry != first && isHost && registry is Hub or "index." + Hub) return null;
+        if (registry != first && isHost && registry is Hub or "index." + Hub)
+            return null;
         return (registry == "index." + Hub ? Hub : registry, path);
     }
 

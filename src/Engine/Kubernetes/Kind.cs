@@ -17,7 +17,16 @@ internal readonly record struct Kind
 
     /// <summary>Pods and the built-in kinds that make them.</summary>
     public static readonly ImmutableArray<Kind> Workloads =
-        [Pod, Deployment, ReplicaSet, StatefulSet, DaemonSet, Job, CronJob, ReplicationController];
+    [
+        Pod,
+        Deployment,
+        ReplicaSet,
+        StatefulSet,
+        DaemonSet,
+        Job,
+        CronJob,
+        ReplicationController,
+    ];
 
     private readonly string _text;
 
@@ -34,7 +43,8 @@ internal readonly record struct Kind
         name = name.ToLowerInvariant();
 
         // These kinds moved to apps. Their old group must not be a way around the gate.
-        if (group == "extensions" && name is "deployment" or "replicaset" or "daemonset") group = "apps";
+        if (group == "extensions" && name is "deployment" or "replicaset" or "daemonset")
+            group = "apps";
         return new(group == "" ? name : $"{name}.{group}");
     }
 

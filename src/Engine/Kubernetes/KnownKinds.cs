@@ -14,10 +14,12 @@ internal sealed class KnownKinds
     }
 
     /// <summary>Null for a kind that is not known.</summary>
-    public bool? IsClusterScoped(Kind kind) => BuiltInKinds.IsBuiltIn(kind)
-        ? BuiltInKinds.IsClusterScoped(kind)
-        : _defined.TryGetValue(kind, out var defined) ? defined.IsClusterScoped : null;
+    public bool? IsClusterScoped(Kind kind) =>
+        BuiltInKinds.IsBuiltIn(kind) ? BuiltInKinds.IsClusterScoped(kind)
+        : _defined.TryGetValue(kind, out var defined) ? defined.IsClusterScoped
+        : null;
 
     /// <summary>The name of its resource. Null for a kind that is not known.</summary>
-    public string? Plural(Kind kind) => BuiltInKinds.IsBuiltIn(kind) ? BuiltInKinds.Plural(kind) : _defined.GetValueOrDefault(kind).Plural;
+    public string? Plural(Kind kind) =>
+        BuiltInKinds.IsBuiltIn(kind) ? BuiltInKinds.Plural(kind) : _defined.GetValueOrDefault(kind).Plural;
 }

@@ -3,7 +3,12 @@ namespace PolicyGate.Engine.Kubernetes;
 /// <summary>An object seen as something that runs. The one place that knows where a kind keeps its pods.</summary>
 internal sealed class Workload(Kind kind, JsonElement content)
 {
-    public static readonly ImmutableArray<string> ContainerLists = ["initContainers", "containers", "ephemeralContainers"];
+    public static readonly ImmutableArray<string> ContainerLists =
+    [
+        "initContainers",
+        "containers",
+        "ephemeralContainers",
+    ];
 
     private static readonly FieldPath Spec = FieldPath.Of("spec");
     private static readonly FieldPath JobSpec = FieldPath.Of("spec", "jobTemplate", "spec");
@@ -17,11 +22,12 @@ internal sealed class Workload(Kind kind, JsonElement content)
     public JsonElement Metadata => content.At("metadata");
 
     /// <summary>What holds the pod's <c>metadata</c> and <c>spec</c>. Custom kinds mostly follow Deployments.</summary>
-    public FieldPath TemplatePath => field ??=
-        kind == Kind.Pod ? FieldPath.Root
-        : kind == Kind.CronJob ? JobSpec["template"]
-        : kind == Kind.ControllerRevision ? FieldPath.Of("data", "spec", "template")
-        : Spec["template"];
+    public FieldPath TemplatePath =>
+        field ??=
+            kind == Kind.Pod ? FieldPath.Root
+            : kind == Kind.CronJob ? JobSpec["template"]
+            : kind == Kind.ControllerRevision ? FieldPath.Of("data", "spec", "template")
+            : Spec["template"];
 
     public JsonElement PodSpec => TemplatePath.In(content).At("spec");
 
@@ -29,22 +35,28 @@ internal sealed class Workload(Kind kind, JsonElement content)
 
     public bool HasPods => PodSpec.At("containers").Exists();
 
-    public ImmutableArray<Located> Containers => field.IsDefault
-        ? field = [.. ContainerLists.SelectMany(list => Located.Items(PodSpec.At(list), TemplatePath["spec"][list]))]
-        : field;
+    public ImmutableArray<Located> Containers =>
+        field.IsDefault
+            ? field = [
+                .. ContainerLists.SelectMany(list => Located.Items(PodSpec.At(list), TemplatePath["spec"][list])),
+            ]
+            : field;
 
     public IEnumerable<Located> Volumes => Located.Items(PodSpec.At("volumes"), TemplatePath["spec"]["volumes"]);
 
     /// <summary>The image of every container and image volume.</summary>
-    public ImmutableArray<ImageUse> Images => field.IsDefault
-        ? field =
-        [
-            .. Containers.Select(ImageUse.OfContainer),
-            .. from volume in Volumes
-               where volume.Value.At("image").Exists()
-               select new ImageUse(volume.Value.At("image").Text("reference") ?? "", volume.Path["image"]["reference"]),
-        ]
-        : field;
+    public ImmutableArray<ImageUse> Images =>
+        field.IsDefault
+            ? field = [
+                .. Containers.Select(ImageUse.OfContainer),
+                .. from volume in Volumes
+                where volume.Value.At("image").Exists()
+                select new ImageUse(
+                    volume.Value.At("image").Text("reference") ?? "",
+                    volume.Path["image"]["reference"]
+                ),
+            ]
+            : field;
 
     public FieldPath? ReplicasPath => ReplicasPathOf(kind);
 
@@ -53,9 +65,12 @@ internal sealed class Workload(Kind kind, JsonElement content)
     {
         get
         {
-            if (kind == Kind.DaemonSet) return null;
+            if (kind == Kind.DaemonSet)
+                return null;
             var count = ReplicasPath?.In(content) ?? default;
-            return count.Exists() ? count.Whole() : kind.IsWorkload ? 1 : null;
+            return count.Exists() ? count.Whole()
+                : kind.IsWorkload ? 1
+                : null;
         }
     }
 
@@ -81,5 +96,6 @@ internal sealed record ImageUse(string Text, FieldPath? Path)
     /// <summary>Null if the text is no image reference.</summary>
     public ImageReference? Reference { get; } = ImageReference.Parse(Text);
 
-    public static ImageUse OfContainer(Located container) => new(container.Value.Text("image") ?? "", container.Path["image"]);
+    public static ImageUse OfContainer(Located container) =>
+        new(container.Value.Text("image") ?? "", container.Path["image"]);
 }

@@ -16,22 +16,32 @@ internal sealed class GrantLint(Snapshot snapshot, DateTimeOffset now, long wind
     {
         var trial = Try(grant);
         List<Finding> findings = [.. trial.Findings.Select(finding => Placed(finding, trial.Stage))];
-        if (trial.Stage == Stage.Links || trial.Chain is not { } chain || snapshot.Policy is not { } policy) return findings;
+        if (trial.Stage == Stage.Links || trial.Chain is not { } chain || snapshot.Policy is not { } policy)
+            return findings;
 
         // A trial stops at its first failure, which may pass with time and hide one that does not.
-        if (trial.Stage < Stage.Binds) findings.AddRange(new DeadBinds(snapshot, policy, chain).Find());
+        if (trial.Stage < Stage.Binds)
+            findings.AddRange(new DeadBinds(snapshot, policy, chain).Find());
         if (trial.Stage is Stage.Freshness or Stage.Time && MissingBind(policy, chain) is { } missing)
         {
-            findings.Add(new(Codes.MissingBind, $"{grant.Verb} needs the bind {missing}, and no link of its chain sets it.") { Field = Payload["bind"] });
+            findings.Add(
+                new(Codes.MissingBind, $"{grant.Verb} needs the bind {missing}, and no link of its chain sets it.")
+                {
+                    Field = Payload["bind"],
+                }
+            );
         }
 
-        if (findings.TrueForAll(finding => finding.Severity == Severity.Warning) && Ending(chain) is { } soon) findings.Add(soon);
+        if (findings.TrueForAll(finding => finding.Severity == Severity.Warning) && Ending(chain) is { } soon)
+            findings.Add(soon);
         return findings;
     }
 
     private static string? MissingBind(TrustPolicy policy, Chain chain)
     {
-        var missing = chain.Leaf.Verb!.Parts.Select(verb => policy.RequiredBinds(verb).FirstOrDefault(name => !chain.Bind.Has(name))).ToList();
+        var missing = chain
+            .Leaf.Verb!.Parts.Select(verb => policy.RequiredBinds(verb).FirstOrDefault(name => !chain.Bind.Has(name)))
+            .ToList();
         return missing.Contains(null) ? null : missing[0];
     }
 
@@ -44,40 +54,52 @@ internal sealed class GrantLint(Snapshot snapshot, DateTimeOffset now, long wind
             return traced.Passed ? Standing.Of(snapshot, grant, now) : traced;
         }
 
-        Trial Finish(Chain chain) => new DeadBinds(snapshot, policy, chain).Find().ToList() is { Count: > 0 } dead
-            ? new(chain, Stage.Binds, [.. dead])
-            : Trial.Pass(chain);
+        Trial Finish(Chain chain) =>
+            new DeadBinds(snapshot, policy, chain).Find().ToList() is { Count: > 0 } dead
+                ? new(chain, Stage.Binds, [.. dead])
+                : Trial.Pass(chain);
         var standing = new Standing(snapshot, policy, now);
-        return grant.Verb!.Parts.Select(verb => standing.Try(grant, verb, grant.Resource!.Overlaps, null, Finish)).Aggregate(Trial.Better);
+        return grant
+            .Verb!.Parts.Select(verb => standing.Try(grant, verb, grant.Resource!.Overlaps, null, Finish))
+            .Aggregate(Trial.Better);
     }
 
-    private Finding Placed(Finding finding, Stage stage) => finding with
-    {
-        Field = finding.Field ?? stage switch
+    private Finding Placed(Finding finding, Stage stage) =>
+        finding with
         {
-            Stage.Links => Payload["parent"],
-            Stage.Anchor => ClaimPath["iss"],
-            Stage.Time when finding.Code == Codes.Expired => ClaimPath["exp"],
-            Stage.RequiredBinds => Payload["bind"],
-            _ => ClaimPath,
-        },
-        Severity = finding.Code switch
-        {
-            Codes.NotYetValid or Codes.RevocationStale => Severity.Warning,
+            Field =
+                finding.Field
+                ?? stage switch
+                {
+                    Stage.Links => Payload["parent"],
+                    Stage.Anchor => ClaimPath["iss"],
+                    Stage.Time when finding.Code == Codes.Expired => ClaimPath["exp"],
+                    Stage.RequiredBinds => Payload["bind"],
+                    _ => ClaimPath,
+                },
+            Severity = finding.Code switch
+            {
+                Codes.NotYetValid or Codes.RevocationStale => Severity.Warning,
 
-            // Complete sigchains need every claim to stay, however dead.
-            Codes.Expired or Codes.Revoked when snapshot.Policy!.DemandsCompleteSigchains => Severity.Info,
-            _ => Severity.Error,
-        },
-    };
+                // Complete sigchains need every claim to stay, however dead.
+                Codes.Expired or Codes.Revoked when snapshot.Policy!.DemandsCompleteSigchains => Severity.Info,
+                _ => Severity.Error,
+            },
+        };
 
     private Finding? Ending(Chain chain)
     {
         var (end, left) = (chain.Expires!.Value, chain.Expires.Value - now.ToUnixTimeSeconds());
-        if (left > window) return null;
-        if (left <= 0) return Placed(new(Codes.Expired, new Expiry(end).Failure.Message), Stage.Time);
+        if (left > window)
+            return null;
+        if (left <= 0)
+            return Placed(new(Codes.Expired, new Expiry(end).Failure.Message), Stage.Time);
         var link = chain.Binds.Last(source => source.Bind.Find<Expiry>()?.Seconds == end).Link;
         var cause = link == chain.Links.Length - 1 ? "" : $", with {chain.SourceOf(link)}";
-        return new(Expiring, $"It expires in {Prose.Span(left)}, at {Timestamp.Format(end)}{cause}.") { Severity = Severity.Warning, Field = ClaimPath["exp"] };
+        return new(Expiring, $"It expires in {Prose.Span(left)}, at {Timestamp.Format(end)}{cause}.")
+        {
+            Severity = Severity.Warning,
+            Field = ClaimPath["exp"],
+        };
     }
 }

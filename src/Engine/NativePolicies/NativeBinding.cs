@@ -9,14 +9,21 @@ internal sealed class NativeBinding(JsonElement source) : NativeDocument(source)
         DocumentType.ObjectName.Required("policyName", ""),
         ParamRef.Shape.Optional("paramRef", ""),
         ResourceMatch.Shape.Optional("matchResources", ""),
-        (Shape.ListOf(Shape.Choice(Enum.GetNames<Enforcement>()), minimum: 1) with
-        {
-            Check = list => list.Texts().Contains("Deny") && list.Texts().Contains("Warn") ? "must not hold both Deny and Warn" : null,
-        }).Required("validationActions", ""));
+        (
+            Shape.ListOf(Shape.Choice(Enum.GetNames<Enforcement>()), minimum: 1) with
+            {
+                Check = list =>
+                    list.Texts().Contains("Deny") && list.Texts().Contains("Warn")
+                        ? "must not hold both Deny and Warn"
+                        : null,
+            }
+        ).Required("validationActions", "")
+    );
 
     public string PolicyName { get; } = source.At("spec").Text("policyName")!;
 
-    public ParamRef? ParamRef { get; } = source.At("spec").At("paramRef") is var reference && reference.Exists() ? new(reference) : null;
+    public ParamRef? ParamRef { get; } =
+        source.At("spec").At("paramRef") is var reference && reference.Exists() ? new(reference) : null;
 
     public ResourceMatch Match { get; } = new(source.At("spec").At("matchResources"));
 

@@ -13,22 +13,36 @@ internal abstract class NativeDocument(JsonElement source)
 
     /// <summary>A mistaken kind or group counts too. Passing over such a document would let through what it denies.</summary>
     public static bool IsMeant(Kind kind) =>
-        Kinds.Contains(kind.Name, StringComparer.OrdinalIgnoreCase) || kind.Group == Group && !BuiltInKinds.IsBuiltIn(kind);
+        Kinds.Contains(kind.Name, StringComparer.OrdinalIgnoreCase)
+        || kind.Group == Group && !BuiltInKinds.IsBuiltIn(kind);
 
     /// <summary>Null if there are problems.</summary>
     public static NativeDocument? Read(JsonElement source, out List<Problem> problems)
     {
         var kind = source.Text("kind");
-        var spec = kind switch { NativePolicy.KindName => NativePolicy.Shape, NativeBinding.KindName => NativeBinding.Shape, _ => Shape.Anything };
-        problems = Shape.Record(
-            Shape.Choice(Group + "/v1", Group + "/v1beta1").Required("apiVersion", ""),
-            Shape.Choice(Kinds).Required("kind", ""),
-            (Shape.Record(DocumentType.ObjectName.Required("name", "")) with { Open = true }).Required("metadata", ""),
-            spec.Required("spec", ""),
-            Shape.Anything.Optional("status", "")).Validate(source, FieldPath.Root);
-        if (problems.Count > 0) return null;
+        var spec = kind switch
+        {
+            NativePolicy.KindName => NativePolicy.Shape,
+            NativeBinding.KindName => NativeBinding.Shape,
+            _ => Shape.Anything,
+        };
+        problems = Shape
+            .Record(
+                Shape.Choice(Group + "/v1", Group + "/v1beta1").Required("apiVersion", ""),
+                Shape.Choice(Kinds).Required("kind", ""),
+                (Shape.Record(DocumentType.ObjectName.Required("name", "")) with { Open = true }).Required(
+                    "metadata",
+                    ""
+                ),
+                spec.Required("spec", ""),
+                Shape.Anything.Optional("status", "")
+            )
+            .Validate(source, FieldPath.Root);
+        if (problems.Count > 0)
+            return null;
 
-        NativeDocument document = kind == NativePolicy.KindName ? new NativePolicy(source, problems) : new NativeBinding(source);
+        NativeDocument document =
+            kind == NativePolicy.KindName ? new NativePolicy(source, problems) : new NativeBinding(source);
         return problems.Count == 0 ? document : null;
     }
 }

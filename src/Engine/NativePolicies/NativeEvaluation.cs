@@ -4,7 +4,12 @@ using PolicyGate.Cel;
 namespace PolicyGate.Engine.NativePolicies;
 
 /// <summary>Evaluates a policy for one binding and one parameter object, in the API server's order.</summary>
-internal sealed class NativeEvaluation(NativePolicy policy, NativeBinding binding, NativeTarget target, JsonElement parameters)
+internal sealed class NativeEvaluation(
+    NativePolicy policy,
+    NativeBinding binding,
+    NativeTarget target,
+    JsonElement parameters
+)
 {
     /// <summary>The code of a finding that shows what the API server would write to its audit log.</summary>
     public const string AuditAnnotation = "audit_annotation";
@@ -15,9 +20,14 @@ internal sealed class NativeEvaluation(NativePolicy policy, NativeBinding bindin
     private const int LongestAnnotation = 10 << 10;
 
     /// <summary>An error as the failure policy has it. One that is ignored stays visible, as a note.</summary>
-    public static Finding Failure(string message, bool ignored) => ignored
-        ? new(Codes.RuleError, message) { Severity = Severity.Info, Details = [new(Detail.Note, "ignored, because failurePolicy is Ignore")] }
-        : new(Codes.RuleError, message);
+    public static Finding Failure(string message, bool ignored) =>
+        ignored
+            ? new(Codes.RuleError, message)
+            {
+                Severity = Severity.Info,
+                Details = [new(Detail.Note, "ignored, because failurePolicy is Ignore")],
+            }
+            : new(Codes.RuleError, message);
 
     /// <summary>Null if a match condition is false.</summary>
     public List<Finding>? Run()
@@ -28,8 +38,10 @@ internal sealed class NativeEvaluation(NativePolicy policy, NativeBinding bindin
         {
             // A condition that is false outweighs another that fails.
             var result = scope.Evaluate(test);
-            if (result.TryGetBool(out var holds) && !holds) return null;
-            if (result.IsError) failure ??= Failed(scope, $"The match condition {name}", result);
+            if (result.TryGetBool(out var holds) && !holds)
+                return null;
+            if (result.IsError)
+                failure ??= Failed(scope, $"The match condition {name}", result);
         }
 
         return failure is null ? [.. Validate(), .. Annotate()] : [failure.Under(binding.Action)];
@@ -49,12 +61,19 @@ internal sealed class NativeEvaluation(NativePolicy policy, NativeBinding bindin
         foreach (var validation in policy.Validations)
         {
             var result = scope.Evaluate(validation.Test);
-            if (result.TryGetBool(out var holds) && holds) continue;
+            if (result.TryGetBool(out var holds) && holds)
+                continue;
 
             var finding = result.IsError
                 ? Failed(scope, $"The expression {Prose.Quote(OneLine(validation.Test.Source))}", result)
-                : new(Codes.RuleDenied, MessageOf(validation, scope)) { Details = validation.Reason is { } reason ? [new("reason", reason)] : [] };
-            yield return finding.Under(binding.Action) with { Field = result.IsLimitError ? null : (tracing ??= NewScope()).Blame(validation.Test) };
+                : new(Codes.RuleDenied, MessageOf(validation, scope))
+                {
+                    Details = validation.Reason is { } reason ? [new("reason", reason)] : [],
+                };
+            yield return finding.Under(binding.Action) with
+            {
+                Field = result.IsLimitError ? null : (tracing ??= NewScope()).Blame(validation.Test),
+            };
         }
     }
 
@@ -71,27 +90,44 @@ internal sealed class NativeEvaluation(NativePolicy policy, NativeBinding bindin
             }
             else if (!value.TryGetString(out var text))
             {
-                if (!value.IsNull) yield return Failure($"The audit annotation {key} gave a {value.TypeName}, not a string or null.", ignored: false);
+                if (!value.IsNull)
+                    yield return Failure(
+                        $"The audit annotation {key} gave a {value.TypeName}, not a string or null.",
+                        ignored: false
+                    );
             }
             else if (text.Trim() is { Length: > 0 } trimmed)
             {
-                yield return new(AuditAnnotation, $"{key}: {Prose.Cut(trimmed, LongestAnnotation)}") { Severity = Severity.Info };
+                yield return new(AuditAnnotation, $"{key}: {Prose.Cut(trimmed, LongestAnnotation)}")
+                {
+                    Severity = Severity.Info,
+                };
             }
         }
     }
 
     private Finding Failed(NativeScope scope, string what, CelValue error) =>
-        Failure($"{what} could not be evaluated: {error.ErrorMessage}.", policy.IgnoresFailures && !scope.IsOurs(error));
+        Failure(
+            $"{what} could not be evaluated: {error.ErrorMessage}.",
+            policy.IgnoresFailures && !scope.IsOurs(error)
+        );
 
     private static string MessageOf(Validation validation, NativeScope scope)
     {
-        if (validation.MessageExpression is { } expression && scope.Evaluate(expression).TryGetString(out var computed)
-            && computed.Trim() is { Length: > 0 } text && !text.Contains('\n') && Encoding.UTF8.GetByteCount(text) <= LongestMessage)
+        if (
+            validation.MessageExpression is { } expression
+            && scope.Evaluate(expression).TryGetString(out var computed)
+            && computed.Trim() is { Length: > 0 } text
+            && !text.Contains('\n')
+            && Encoding.UTF8.GetByteCount(text) <= LongestMessage
+        )
         {
             return text;
         }
 
-        return validation.Message is { Length: > 0 } message ? message : $"failed expression: {OneLine(validation.Test.Source)}";
+        return validation.Message is { Length: > 0 } message
+            ? message
+            : $"failed expression: {OneLine(validation.Test.Source)}";
     }
 
     private static string OneLine(string source) =>

@@ -8,17 +8,19 @@ internal sealed class NativeGate(NativeSet policies, NativeTarget target)
 {
     public Decision Apply(Decision decision)
     {
-        if (!policies.HasPolicy || target.IsExempt) return decision;
+        if (!policies.HasPolicy || target.IsExempt)
+            return decision;
         List<List<Finding>> outcomes =
         [
             .. from policy in policies.Policies
-               where policy.Match.Covers(target)
-               from binding in policies.BindingsOf(policy)
-               where binding.Match.Covers(target)
-               from outcome in Evaluate(policy, binding)
-               select outcome.ConvertAll(finding => Attributed(finding, policy, binding)),
+            where policy.Match.Covers(target)
+            from binding in policies.BindingsOf(policy)
+            where binding.Match.Covers(target)
+            from outcome in Evaluate(policy, binding)
+            select outcome.ConvertAll(finding => Attributed(finding, policy, binding)),
         ];
-        if (outcomes.Count == 0) return decision;
+        if (outcomes.Count == 0)
+            return decision;
 
         return decision with
         {
@@ -31,16 +33,21 @@ internal sealed class NativeGate(NativeSet policies, NativeTarget target)
     private IEnumerable<List<Finding>> Evaluate(NativePolicy policy, NativeBinding binding)
     {
         string? problem = null;
-        var all = policy.ParamKind is { } kind && binding.ParamRef is { } reference
-            ? reference.Resolve(kind, policies.ParametersOf(kind), target, out problem)
-            : [default];
+        var all =
+            policy.ParamKind is { } kind && binding.ParamRef is { } reference
+                ? reference.Resolve(kind, policies.ParametersOf(kind), target, out problem)
+                : [default];
 
         // A misconfigured binding denies, whatever its actions are.
-        if (problem is not null) yield return [NativeEvaluation.Failure($"The binding cannot be used: {problem}.", policy.IgnoresFailures)];
+        if (problem is not null)
+            yield return [NativeEvaluation.Failure($"The binding cannot be used: {problem}.", policy.IgnoresFailures)];
         foreach (var parameters in all)
         {
-            if (new NativeEvaluation(policy, binding, target, parameters).Run() is not { } findings) continue;
-            Detail[] source = parameters.Exists() ? [new("params", $"{policy.ParamKind}/{parameters.At("metadata").Text("name")}")] : [];
+            if (new NativeEvaluation(policy, binding, target, parameters).Run() is not { } findings)
+                continue;
+            Detail[] source = parameters.Exists()
+                ? [new("params", $"{policy.ParamKind}/{parameters.At("metadata").Text("name")}")]
+                : [];
             yield return findings.ConvertAll(finding => finding with { Details = [.. source, .. finding.Details] });
         }
     }
@@ -49,16 +56,34 @@ internal sealed class NativeGate(NativeSet policies, NativeTarget target)
     private Finding Attributed(Finding finding, NativePolicy policy, NativeBinding binding)
     {
         var details = finding.Details;
-        if (policy.Match.NamespaceOf(target) == Membership.Unknown || binding.Match.NamespaceOf(target) == Membership.Unknown)
+        if (
+            policy.Match.NamespaceOf(target) == Membership.Unknown
+            || binding.Match.NamespaceOf(target) == Membership.Unknown
+        )
         {
-            details = details.Add(new(Detail.Note, $"the labels of namespace {target.Request.Namespace} are unknown, so it counts as selected"));
+            details = details.Add(
+                new(
+                    Detail.Note,
+                    $"the labels of namespace {target.Request.Namespace} are unknown, so it counts as selected"
+                )
+            );
         }
 
         if (policy.Match.Converts(target))
         {
-            details = details.Add(new(Detail.Note, $"the policy is for another version than {target.Version}, and the object was not converted"));
+            details = details.Add(
+                new(
+                    Detail.Note,
+                    $"the policy is for another version than {target.Version}, and the object was not converted"
+                )
+            );
         }
 
-        return finding with { Rule = policy.Name, About = $"binding {binding.Name}", Details = details };
+        return finding with
+        {
+            Rule = policy.Name,
+            About = $"binding {binding.Name}",
+            Details = details,
+        };
     }
 }

@@ -3,7 +3,8 @@ using PolicyGate.Cel;
 namespace PolicyGate.Engine.NativePolicies;
 
 /// <summary>What one phase of a native policy reads, and the budget that its expressions share.</summary>
-internal sealed class NativeScope(NativePolicy policy, NativeTarget target, JsonElement parameters, long budget) : LazyScope(policy.Names)
+internal sealed class NativeScope(NativePolicy policy, NativeTarget target, JsonElement parameters, long budget)
+    : LazyScope(policy.Names)
 {
     public const string Params = "params";
 
@@ -27,7 +28,9 @@ internal sealed class NativeScope(NativePolicy policy, NativeTarget target, Json
     public FieldPath? Blame(CelProgram test)
     {
         Cost.Limit = RuleEvaluation.RuleBudget;
-        return LastRead(test, target.Request.Object) is { } value ? FieldPath.Root.Locate(target.Request.Object, value) : null;
+        return LastRead(test, target.Request.Object) is { } value
+            ? FieldPath.Root.Locate(target.Request.Object, value)
+            : null;
     }
 
     /// <summary>Whether an error is only for want of something that the API server would have.</summary>
@@ -43,7 +46,8 @@ internal sealed class NativeScope(NativePolicy policy, NativeTarget target, Json
             Params => OrNull(parameters),
             _ => HidesNamespace ? CelValue.Null : NamespaceOf(target.Request, target.Facts),
         };
-        if (value.IsError) _unknownNamespace = value.ErrorMessage;
+        if (value.IsError)
+            _unknownNamespace = value.ErrorMessage;
         return value;
     }
 }

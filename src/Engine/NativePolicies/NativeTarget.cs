@@ -12,25 +12,36 @@ internal sealed record NativeTarget(Request Request, KnownKinds Kinds, string De
     public string Version => Request.Object.Text("apiVersion")!.Split('/')[^1];
 
     /// <summary>Kubernetes keeps these from policies, so that a bad one can be mended and cannot break authorisation.</summary>
-    public bool IsExempt => Group switch
-    {
-        NativeDocument.Group => Request.Kind.Name.Contains("admissionpolicy", StringComparison.Ordinal),
-        "authentication.k8s.io" or "authorization.k8s.io" => Request.Kind.Name.EndsWith("review", StringComparison.Ordinal),
-        _ => false,
-    };
+    public bool IsExempt =>
+        Group switch
+        {
+            NativeDocument.Group => Request.Kind.Name.Contains("admissionpolicy", StringComparison.Ordinal),
+            "authentication.k8s.io" or "authorization.k8s.io" => Request.Kind.Name.EndsWith(
+                "review",
+                StringComparison.Ordinal
+            ),
+            _ => false,
+        };
 
     /// <summary>For a custom kind whose definition is unknown, any regular plural counts.</summary>
-    public bool IsServedAs(string resource) => Kinds.Plural(Request.Kind) is { } plural
-        ? resource == plural
-        : BuiltInKinds.OfPlural(Request.Kind.Group, resource, [Request.Kind]) == Request.Kind;
+    public bool IsServedAs(string resource) =>
+        Kinds.Plural(Request.Kind) is { } plural
+            ? resource == plural
+            : BuiltInKinds.OfPlural(Request.Kind.Group, resource, [Request.Kind]) == Request.Kind;
 
     /// <summary>The CEL variable <c>request</c>. The API server leaves out its empty fields, which <c>has()</c> can tell.</summary>
     public JsonElement RequestValue()
     {
         var value = Rules.RequestValue.Of(Request);
-        foreach (var empty in value.Where(field => field.Value.Text() == "").ToList()) value.Remove(empty.Key);
-        if (Kinds.Plural(Request.Kind) is { } plural) (value["resource"]!["resource"], value["requestResource"]!["resource"]) = (plural, plural);
-        value["options"] = new JsonObject { ["apiVersion"] = "meta.k8s.io/v1", ["kind"] = $"{Request.Operation}Options" };
+        foreach (var empty in value.Where(field => field.Value.Text() == "").ToList())
+            value.Remove(empty.Key);
+        if (Kinds.Plural(Request.Kind) is { } plural)
+            (value["resource"]!["resource"], value["requestResource"]!["resource"]) = (plural, plural);
+        value["options"] = new JsonObject
+        {
+            ["apiVersion"] = "meta.k8s.io/v1",
+            ["kind"] = $"{Request.Operation}Options",
+        };
         return value.ToElement();
     }
 }

@@ -8,10 +8,17 @@ internal sealed class ResourceMatch(JsonElement match)
         Shape.ListOf(ResourceRule.Shape).Optional("excludeResourceRules", ""),
         Shape.Choice("Equivalent", "Exact").Optional("matchPolicy", ""),
         LabelSelector.Shape.Optional("namespaceSelector", ""),
-        LabelSelector.Shape.Optional("objectSelector", ""));
+        LabelSelector.Shape.Optional("objectSelector", "")
+    );
 
-    private readonly ResourceRule[] _included = [.. match.At("resourceRules").Items().Select(rule => new ResourceRule(rule))];
-    private readonly ResourceRule[] _excluded = [.. match.At("excludeResourceRules").Items().Select(rule => new ResourceRule(rule))];
+    private readonly ResourceRule[] _included =
+    [
+        .. match.At("resourceRules").Items().Select(rule => new ResourceRule(rule)),
+    ];
+    private readonly ResourceRule[] _excluded =
+    [
+        .. match.At("excludeResourceRules").Items().Select(rule => new ResourceRule(rule)),
+    ];
     private readonly bool _isExact = match.Text("matchPolicy") == "Exact";
     private readonly NamespaceSet _namespaces = new(default, match.At("namespaceSelector"));
     private readonly LabelSelector? _objects = LabelSelector.Read(match.At("objectSelector"));
@@ -20,8 +27,13 @@ internal sealed class ResourceMatch(JsonElement match)
     public bool Covers(NativeTarget target)
     {
         bool Names(ResourceRule rule) => _isExact ? rule.CoversExactly(target) : rule.CoversInSomeVersion(target);
-        return (_included.Length == 0 || _included.Any(Names)) && !_excluded.Any(Names)
-            && (_objects is null || Selects(_objects, target.Request.Object) || Selects(_objects, target.Request.OldObject))
+        return (_included.Length == 0 || _included.Any(Names))
+            && !_excluded.Any(Names)
+            && (
+                _objects is null
+                || Selects(_objects, target.Request.Object)
+                || Selects(_objects, target.Request.OldObject)
+            )
             && NamespaceOf(target) != Membership.Out;
     }
 
@@ -29,12 +41,17 @@ internal sealed class ResourceMatch(JsonElement match)
     public bool Converts(NativeTarget target) => !_included.Any(rule => rule.CoversExactly(target));
 
     /// <summary>A Namespace is selected by its own labels, and no selector excludes another cluster-scoped object.</summary>
-    public Membership NamespaceOf(NativeTarget target) => (_namespaces.Selector, target.Request) switch
-    {
-        (null, _) => Membership.In,
-        var (selector, request) when request.Kind == Kind.Namespace => Selects(selector, request.Object) ? Membership.In : Membership.Out,
-        var (_, request) => request.Namespace == ResourceId.None ? Membership.In : _namespaces.Holds(request.Namespace, target.Facts),
-    };
+    public Membership NamespaceOf(NativeTarget target) =>
+        (_namespaces.Selector, target.Request) switch
+        {
+            (null, _) => Membership.In,
+            var (selector, request) when request.Kind == Kind.Namespace => Selects(selector, request.Object)
+                ? Membership.In
+                : Membership.Out,
+            var (_, request) => request.Namespace == ResourceId.None
+                ? Membership.In
+                : _namespaces.Holds(request.Namespace, target.Facts),
+        };
 
     private static bool Selects(LabelSelector selector, JsonElement content) =>
         content.Exists() && selector.Matches(key => content.At("metadata").At("labels").Text(key));

@@ -11,7 +11,8 @@ internal sealed class ResourceRule(JsonElement rule)
         Shape.ListOf(Shape.Choice("CREATE", "UPDATE", "DELETE", "CONNECT", Any), minimum: 1).Required("operations", ""),
         Shape.ListOf(Shape.Word, minimum: 1).Required("resources", ""),
         Shape.ListOf(Shape.Word).Optional("resourceNames", ""),
-        Shape.Choice("Cluster", "Namespaced", Any).Optional("scope", ""));
+        Shape.Choice("Cluster", "Namespaced", Any).Optional("scope", "")
+    );
 
     private readonly ImmutableArray<string> _groups = rule.At("apiGroups").Texts();
     private readonly ImmutableArray<string> _versions = rule.At("apiVersions").Texts();
@@ -21,7 +22,13 @@ internal sealed class ResourceRule(JsonElement rule)
 
     /// <summary>A file never asks for a subresource. As in Kubernetes, <c>pods/*</c> covers pods themselves too.</summary>
     private readonly ImmutableArray<string> _resources =
-        [.. rule.At("resources").Texts().Select(text => text.Split('/', 2)).Where(parts => parts is [_] or [_, Any]).Select(parts => parts[0])];
+    [
+        .. rule.At("resources")
+            .Texts()
+            .Select(text => text.Split('/', 2))
+            .Where(parts => parts is [_] or [_, Any])
+            .Select(parts => parts[0]),
+    ];
 
     public bool CoversInSomeVersion(NativeTarget target) =>
         Lists(_groups, target.Group)
@@ -32,5 +39,6 @@ internal sealed class ResourceRule(JsonElement rule)
 
     public bool CoversExactly(NativeTarget target) => CoversInSomeVersion(target) && Lists(_versions, target.Version);
 
-    private static bool Lists(ImmutableArray<string> values, string value) => values.Contains(Any) || values.Contains(value);
+    private static bool Lists(ImmutableArray<string> values, string value) =>
+        values.Contains(Any) || values.Contains(value);
 }

@@ -14,13 +14,22 @@ internal sealed class Fact
         Peer.IdShape.Required("origin", "The node that signed it."),
         Shape.Choice(Grant.Type.Kind, SignedBundle.Type.Kind, Telemetry).Required("type", "What it is."),
         Shape.Choice(Scoping.Names).Required("scope", "How far it may go."),
-        Shape.MapOf(Shape.Anything).Required("body", "The resource's spec, or the telemetry.")) with
-    { Open = true };
+        Shape.MapOf(Shape.Anything).Required("body", "The resource's spec, or the telemetry.")
+    ) with
+    {
+        Open = true,
+    };
 
     private readonly JsonElement _statement;
 
     private Fact(JsonElement statement, byte[] canonical, Jws signature, VerifyingKey signer) =>
-        (_statement, Id, Size, Signature, Signer) = (statement, Digest.Of(canonical), canonical.Length, signature, signer);
+        (_statement, Id, Size, Signature, Signer) = (
+            statement,
+            Digest.Of(canonical),
+            canonical.Length,
+            signature,
+            signer
+        );
 
     /// <summary>The digest of what was signed, so the same by whatever way it comes.</summary>
     public Digest Id { get; }
@@ -56,10 +65,15 @@ internal sealed class Fact
         }
 
         var statement = Statement(wire.Text("origin")!, wire.Text("type")!, wire.Text("scope")!, wire.At("body"));
-        var (canonical, signature) = (CanonicalJson.Of(statement), new Jws(wire.Text("protected") ?? "", wire.Text("signature") ?? ""));
+        var (canonical, signature) = (
+            CanonicalJson.Of(statement),
+            new Jws(wire.Text("protected") ?? "", wire.Text("signature") ?? "")
+        );
         var signer = canonical.Length > Largest ? null : signature.Signer(SignatureType, canonical);
-        fault = signer is not null ? null
-            : canonical.Length > Largest ? new(FederationEvent.FactRejected, $"The fact is larger than {Largest >> 20} MiB.")
+        fault =
+            signer is not null ? null
+            : canonical.Length > Largest
+                ? new(FederationEvent.FactRejected, $"The fact is larger than {Largest >> 20} MiB.")
             : new(FederationEvent.SignatureFailure, "The fact's signature is not valid.");
         return signer is null ? null : new(statement, canonical, signature, signer);
     }
@@ -79,7 +93,10 @@ internal sealed class Fact
         // A relay could not know that the tenant had withdrawn its consent.
         return Scoping.MayCross(Scope, sender, token, relayed) && !(relayed && Type == Telemetry)
             ? null
-            : new(FederationEvent.ScopeViolation, $"A {(relayed ? "relayed " : "")}{_statement.Text("scope")} {Type} fact may not be taken from this peer.");
+            : new(
+                FederationEvent.ScopeViolation,
+                $"A {(relayed ? "relayed " : "")}{_statement.Text("scope")} {Type} fact may not be taken from this peer."
+            );
     }
 
     public JsonObject ToJson()
@@ -90,5 +107,11 @@ internal sealed class Fact
     }
 
     private static JsonElement Statement(string origin, string type, string scope, JsonElement body) =>
-        new JsonObject { ["origin"] = origin, ["type"] = type, ["scope"] = scope, ["body"] = body.ToNode() }.ToElement();
+        new JsonObject
+        {
+            ["origin"] = origin,
+            ["type"] = type,
+            ["scope"] = scope,
+            ["body"] = body.ToNode(),
+        }.ToElement();
 }

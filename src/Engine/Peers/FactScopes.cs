@@ -18,15 +18,17 @@ internal static class Scoping
     public static readonly Shape Shape = Shape.ListOf(Shape.Choice(Names));
 
     /// <summary>Anything misspelt is local.</summary>
-    public static FactScopes Parse(string? name) => name switch
-    {
-        "team" => FactScopes.Team,
-        "company" => FactScopes.Company,
-        "public" => FactScopes.Public,
-        _ => FactScopes.Local,
-    };
+    public static FactScopes Parse(string? name) =>
+        name switch
+        {
+            "team" => FactScopes.Team,
+            "company" => FactScopes.Company,
+            "public" => FactScopes.Public,
+            _ => FactScopes.Local,
+        };
 
-    public static FactScopes Parse(JsonElement list) => list.Texts().Aggregate(FactScopes.Local, (all, name) => all | Parse(name));
+    public static FactScopes Parse(JsonElement list) =>
+        list.Texts().Aggregate(FactScopes.Local, (all, name) => all | Parse(name));
 
     public static string NameOf(FactScopes scope) => NamesOf(scope).SingleOrDefault(Names[0]);
 

@@ -8,7 +8,15 @@ namespace PolicyGate.Engine.Peers;
 /// <param name="Nonce">Used once.</param>
 /// <param name="Challenge">Names the called process, which alone remembers its nonces.</param>
 /// <param name="Expires">In Unix seconds.</param>
-internal sealed record PeerToken(string Issuer, string Audience, string Route, FactScopes Scopes, string Nonce, string Challenge, long Expires)
+internal sealed record PeerToken(
+    string Issuer,
+    string Audience,
+    string Route,
+    FactScopes Scopes,
+    string Nonce,
+    string Challenge,
+    long Expires
+)
 {
     public const long Life = 60;
 
@@ -20,24 +28,50 @@ internal sealed record PeerToken(string Issuer, string Audience, string Route, F
 
     public static (PeerToken Token, VerifyingKey Signer)? Open(string text)
     {
-        if (text.Length > Longest || Jws.OpenCompact(text, SignatureType) is not var (payload, signer) || !StrictJson.TryParse(payload, out var claims, out _)) return null;
-        return (claims.Text("iss"), claims.Text("aud"), claims.Text("route"), claims.Text("nonce"), claims.At("exp").Whole()) is ({ } issuer, { } audience, { } route, { Length: >= 16 and <= 64 } nonce, { } expires)
-            ? (new(issuer, audience, route, Scoping.Parse(claims.At("scopes")), nonce, claims.Text("challenge") ?? "", expires), signer)
+        if (
+            text.Length > Longest
+            || Jws.OpenCompact(text, SignatureType) is not var (payload, signer)
+            || !StrictJson.TryParse(payload, out var claims, out _)
+        )
+            return null;
+        return
+            (
+                claims.Text("iss"),
+                claims.Text("aud"),
+                claims.Text("route"),
+                claims.Text("nonce"),
+                claims.At("exp").Whole()
+            )
+                is ({ } issuer, { } audience, { } route, { Length: >= 16 and <= 64 } nonce, { } expires)
+            ? (
+                new(
+                    issuer,
+                    audience,
+                    route,
+                    Scoping.Parse(claims.At("scopes")),
+                    nonce,
+                    claims.Text("challenge") ?? "",
+                    expires
+                ),
+                signer
+            )
             : null;
     }
 
     public string Sign(SigningKey key)
     {
-        var claims = CanonicalJson.Of(new JsonObject
-        {
-            ["iss"] = Issuer,
-            ["aud"] = Audience,
-            ["route"] = Route,
-            ["scopes"] = Scoping.NamesOf(Scopes).ToJsonArray(),
-            ["nonce"] = Nonce,
-            ["challenge"] = Challenge,
-            ["exp"] = Expires,
-        });
+        var claims = CanonicalJson.Of(
+            new JsonObject
+            {
+                ["iss"] = Issuer,
+                ["aud"] = Audience,
+                ["route"] = Route,
+                ["scopes"] = Scoping.NamesOf(Scopes).ToJsonArray(),
+                ["nonce"] = Nonce,
+                ["challenge"] = Challenge,
+                ["exp"] = Expires,
+            }
+        );
         return Jws.Sign(key, SignatureType, claims).Compact(claims);
     }
 

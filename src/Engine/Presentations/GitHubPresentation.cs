@@ -11,17 +11,22 @@ internal sealed class GitHubPresentation : Presentation
 
     private static readonly Shape Shape = Shape.Record(
         Shape.Word.Required("jti", "Its id."),
-        Shape.Checked(text => GrantRefIn(text) is null ? "is not one that policygate present asked for" : null).Required("aud", "What it approves."),
-        Shape.Checked(text => Did.ParseTyped(FactPrefix + text) is null ? "expected OWNER/REPO" : null).Required("repository", "Whose workflow asked."),
+        Shape
+            .Checked(text => GrantRefIn(text) is null ? "is not one that policygate present asked for" : null)
+            .Required("aud", "What it approves."),
+        Shape
+            .Checked(text => Did.ParseTyped(FactPrefix + text) is null ? "expected OWNER/REPO" : null)
+            .Required("repository", "Whose workflow asked."),
         Shape.Seconds.Required("iat", "When it was signed."),
         Shape.Seconds.Optional("nbf", "Valid from this time."),
-        Shape.Seconds.Required("exp", "Valid before this time.")) with
-    { Open = true };
+        Shape.Seconds.Required("exp", "Valid before this time.")
+    ) with
+    {
+        Open = true,
+    };
 
     private GitHubPresentation(JsonElement claims)
-        : base(claims)
-    {
-    }
+        : base(claims) { }
 
     public override string Channel => Channels.GitHub;
 
@@ -38,8 +43,10 @@ internal sealed class GitHubPresentation : Presentation
         var issuer = occasion.Policy.GitHub;
         var keys = issuer?.KeysAt(occasion.Snapshot.FetchedKeys, occasion.Now);
         JsonElement claims = default;
-        problem = issuer is null ? "is an OIDC token, and the TrustPolicy has no github"
-            : keys is null ? $"cannot be verified: the TrustPolicy lists no github.keys, and the operator has fetched none from {issuer.Url} lately"
+        problem =
+            issuer is null ? "is an OIDC token, and the TrustPolicy has no github"
+            : keys is null
+                ? $"cannot be verified: the TrustPolicy lists no github.keys, and the operator has fetched none from {issuer.Url} lately"
             : !keys.Signed(signature, payload) ? $"is not signed by a key of {issuer.Url}"
             : !StrictJson.TryParse(payload, out claims, out var syntax) ? $"is not valid JSON: {syntax}"
             : claims.Text("iss") != issuer.Url ? $"was not issued by {issuer.Url}"
@@ -48,14 +55,23 @@ internal sealed class GitHubPresentation : Presentation
         return problem is null ? new(claims) : null;
     }
 
-    public override string? Fact(string key) => key.StartsWith(FactPrefix, StringComparison.Ordinal) ? Claims.Text(key[FactPrefix.Length..]) : null;
+    public override string? Fact(string key) =>
+        key.StartsWith(FactPrefix, StringComparison.Ordinal) ? Claims.Text(key[FactPrefix.Length..]) : null;
 
     protected override string? Mismatch(Occasion occasion)
     {
-        var (own, content) = (occasion.Request.ResourceIn(occasion.Policy.Cluster), occasion.Request.Workload.ContentDigest);
-        return Claims.Text("aud") == Audience(GrantRef, own, content) ? null : $"approves another object or content than {own} with {content}";
+        var (own, content) = (
+            occasion.Request.ResourceIn(occasion.Policy.Cluster),
+            occasion.Request.Workload.ContentDigest
+        );
+        return Claims.Text("aud") == Audience(GrantRef, own, content)
+            ? null
+            : $"approves another object or content than {own} with {content}";
     }
 
     private static Digest? GrantRefIn(string audience) =>
-        audience.StartsWith(AudiencePrefix, StringComparison.Ordinal) && audience[AudiencePrefix.Length..].Split(':') is [var hex, _] ? Digest.Parse(Digest.Prefix + hex) : null;
+        audience.StartsWith(AudiencePrefix, StringComparison.Ordinal)
+        && audience[AudiencePrefix.Length..].Split(':') is [var hex, _]
+            ? Digest.Parse(Digest.Prefix + hex)
+            : null;
 }

@@ -15,9 +15,13 @@ internal sealed class KeyPresentation : Presentation
         Shape.Sha256.Required("grant_ref", "The grant that it uses."),
         ResourcePattern.Shape.Required("resource", "The object that it approves."),
         Shape.MapOf(Shape.Text).Optional("ctx", "Facts for bind.context."),
-        Shape.Record(
-            Shape.Choice(Channels.Manifest).Required("profile", "The channel."),
-            Shape.Sha256.Required("value", "The content digest.")).Required("channelBinding", "What it is bound to."));
+        Shape
+            .Record(
+                Shape.Choice(Channels.Manifest).Required("profile", "The channel."),
+                Shape.Sha256.Required("value", "The content digest.")
+            )
+            .Required("channelBinding", "What it is bound to.")
+    );
 
     private KeyPresentation(JsonElement claims, VerifyingKey signer)
         : base(claims) => Signer = signer;
@@ -32,18 +36,24 @@ internal sealed class KeyPresentation : Presentation
 
     public static string Sign(SigningKey key, PresentationTerms terms)
     {
-        var claims = CanonicalJson.Of(new JsonObject
-        {
-            ["jti"] = terms.Id,
-            ["iss"] = key.Did.ToString(),
-            ["aud"] = terms.Audience.ToString(),
-            ["iat"] = terms.IssuedAt,
-            ["exp"] = terms.Expires,
-            ["grant_ref"] = terms.GrantRef.ToString(),
-            ["resource"] = terms.Resource.ToString(),
-            ["ctx"] = terms.Context?.DeepClone() ?? new JsonObject(),
-            ["channelBinding"] = new JsonObject { ["profile"] = Channels.Manifest, ["value"] = terms.Content.ToString() },
-        });
+        var claims = CanonicalJson.Of(
+            new JsonObject
+            {
+                ["jti"] = terms.Id,
+                ["iss"] = key.Did.ToString(),
+                ["aud"] = terms.Audience.ToString(),
+                ["iat"] = terms.IssuedAt,
+                ["exp"] = terms.Expires,
+                ["grant_ref"] = terms.GrantRef.ToString(),
+                ["resource"] = terms.Resource.ToString(),
+                ["ctx"] = terms.Context?.DeepClone() ?? new JsonObject(),
+                ["channelBinding"] = new JsonObject
+                {
+                    ["profile"] = Channels.Manifest,
+                    ["value"] = terms.Content.ToString(),
+                },
+            }
+        );
         return Jws.Sign(key, SignatureType, claims).Compact(claims);
     }
 
@@ -56,7 +66,8 @@ internal sealed class KeyPresentation : Presentation
             return null;
         }
 
-        problem = !StrictJson.TryParse(payload, out var claims, out var syntax) ? $"is not valid JSON: {syntax}"
+        problem =
+            !StrictJson.TryParse(payload, out var claims, out var syntax) ? $"is not valid JSON: {syntax}"
             : Shape.Validate(claims, FieldPath.Root) is [var first, ..] ? $"is malformed: {first}"
             : claims.Text("iss") != signer.Id ? "was not signed by its iss"
             : null;
@@ -69,10 +80,12 @@ internal sealed class KeyPresentation : Presentation
     {
         var (policy, resource) = (occasion.Policy, ResourcePattern.Parse(Claims.Text("resource"))!);
         var audience = Claims.At("aud").Texts();
-        if (!audience.Contains(policy.Enforcer.ToString())) return $"is for {Prose.List(audience)}, and this enforcer is {policy.Enforcer}";
+        if (!audience.Contains(policy.Enforcer.ToString()))
+            return $"is for {Prose.List(audience)}, and this enforcer is {policy.Enforcer}";
 
         var own = occasion.Request.ResourceIn(policy.Cluster);
-        if (!resource.Covers(own) && !resource.Covers(occasion.Ask.Resource)) return $"is for {resource}, and this is {own}";
+        if (!resource.Covers(own) && !resource.Covers(occasion.Ask.Resource))
+            return $"is for {resource}, and this is {own}";
 
         var (signed, actual) = (Claims.At("channelBinding").Text("value"), occasion.Request.Workload.ContentDigest);
         return signed == actual.ToString() ? null : $"approves the content {signed}, and this object's is {actual}";
@@ -80,4 +93,12 @@ internal sealed class KeyPresentation : Presentation
 }
 
 internal sealed record PresentationTerms(
-    string Id, Did Audience, long IssuedAt, long Expires, Digest GrantRef, ResourceId Resource, Digest Content, JsonObject? Context = null);
+    string Id,
+    Did Audience,
+    long IssuedAt,
+    long Expires,
+    Digest GrantRef,
+    ResourceId Resource,
+    Digest Content,
+    JsonObject? Context = null
+);

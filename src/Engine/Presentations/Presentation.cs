@@ -30,9 +30,10 @@ internal abstract class Presentation(JsonElement claims)
             return null;
         }
 
-        Presentation? opened = Jws.ReadCompact(token) is var (jws, payload) && jws.Algorithm == IssuerKeys.Algorithm
-            ? GitHubPresentation.Open(jws, payload, occasion, out problem)
-            : KeyPresentation.Open(token, out problem);
+        Presentation? opened =
+            Jws.ReadCompact(token) is var (jws, payload) && jws.Algorithm == IssuerKeys.Algorithm
+                ? GitHubPresentation.Open(jws, payload, occasion, out problem)
+                : KeyPresentation.Open(token, out problem);
         problem ??= opened!.Untimely(occasion) ?? opened.Mismatch(occasion);
         return problem is null ? opened : null;
     }
@@ -47,7 +48,8 @@ internal abstract class Presentation(JsonElement claims)
     {
         var start = Math.Max(Time("iat"), Time("nbf"));
         return occasion.Seconds >= Time("exp") ? $"expired at {Timestamp.Format(Time("exp"))}"
-            : start > occasion.Seconds + occasion.Policy.ClockSkew || Lifetime <= 0 ? $"is not valid until {Timestamp.Format(start)}"
+            : start > occasion.Seconds + occasion.Policy.ClockSkew || Lifetime <= 0
+                ? $"is not valid until {Timestamp.Format(start)}"
             : null;
     }
 

@@ -13,8 +13,13 @@ internal sealed record AcceptedBundle(SignedBundle Bundle, VerifyingKey Signer)
         var issuer = bundle.Content.Issuer;
         var keys = KeysOf(issuer, policy);
         var signer = keys.FirstOrDefault(bundle.IsBy);
-        problem = signer is not null ? null
-            : keys.IsEmpty ? new(FieldPath.Of("spec", "bundle"), $"its issuer {issuer} is not listed in the TrustPolicy's revocation")
+        problem =
+            signer is not null ? null
+            : keys.IsEmpty
+                ? new(
+                    FieldPath.Of("spec", "bundle"),
+                    $"its issuer {issuer} is not listed in the TrustPolicy's revocation"
+                )
             : new(FieldPath.Of("spec", "signature"), $"no key of {issuer} made this signature of this text");
         return signer is null ? null : new(bundle, signer);
     }

@@ -7,19 +7,26 @@ internal sealed partial class BundleContent
 {
     public const string SchemaVersion = "1.0.0";
 
-    public static readonly Shape IssuerShape = Shape.Checked(text => UriForm().IsMatch(text) ? null : "expected a URI, such as https://authority.example or a did:key");
+    public static readonly Shape IssuerShape = Shape.Checked(text =>
+        UriForm().IsMatch(text) ? null : "expected a URI, such as https://authority.example or a did:key"
+    );
 
     public static readonly Shape Shape = Shape.Record(
-        Shape.Checked(text => VersionForm().IsMatch(text) ? null : "only versions 1.0.x are understood").Required("schemaVersion", "The format's version."),
+        Shape
+            .Checked(text => VersionForm().IsMatch(text) ? null : "only versions 1.0.x are understood")
+            .Required("schemaVersion", "The format's version."),
         IssuerShape.Required("issuer", "Who issued it."),
-        Shape.Checked(text => IdForm().IsMatch(text) ? null : "expected 16 to 64 lower-case hex digits").Optional("bundleId", "An id for this revision."),
+        Shape
+            .Checked(text => IdForm().IsMatch(text) ? null : "expected 16 to 64 lower-case hex digits")
+            .Optional("bundleId", "An id for this revision."),
         Shape.Time.Required("issuedAt", "When it was signed."),
         Shape.Time.Optional("validFrom", "When it comes into force, if not at once."),
         Shape.Time.Optional("expiresAt", "When it stops being fresh. Its entries still apply."),
         Shape.Whole(0, long.MaxValue).Required("sequence", "The highest in force is the issuer's whole truth."),
         Shape.Text.Optional("signingKeyId", "The signing key's id."),
         Shape.ListOf(Revocation.Shape).Required("revocations", "The entries."),
-        Shape.MapOf(Revocation.Scalar).Optional("metadata", "Free notes."));
+        Shape.MapOf(Revocation.Scalar).Optional("metadata", "Free notes.")
+    );
 
     private readonly Dictionary<string, Revocation[]> _tokens = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, Revocation[]> _principals = [];
@@ -34,7 +41,11 @@ internal sealed partial class BundleContent
         ValidFrom = Timestamp.Parse(bundle.Text("validFrom")) ?? DateTimeOffset.MinValue;
         ExpiresAt = Timestamp.Parse(bundle.Text("expiresAt")) ?? DateTimeOffset.MaxValue;
         Count = bundle.At("revocations").GetArrayLength();
-        var times = bundle.At("revocations").EnumerateArray().Select(Index).SelectMany(entry => new[] { entry.From, entry.Until });
+        var times = bundle
+            .At("revocations")
+            .EnumerateArray()
+            .Select(Index)
+            .SelectMany(entry => new[] { entry.From, entry.Until });
         _changes = [.. times.Union([ValidFrom, ExpiresAt]).Where(time => time < DateTimeOffset.MaxValue).Order()];
     }
 
@@ -71,9 +82,11 @@ internal sealed partial class BundleContent
     public IEnumerable<string> UserNames => _principals.Keys.Select(did => Did.Parse(did)?.UserName).OfType<string>();
 
     /// <summary>The entries against a fingerprint or a <c>did:key</c>.</summary>
-    public IEnumerable<Revocation> OfKeyName(string name) => _keys.GetValueOrDefault(name, []).Concat(_principals.GetValueOrDefault(name, []));
+    public IEnumerable<Revocation> OfKeyName(string name) =>
+        _keys.GetValueOrDefault(name, []).Concat(_principals.GetValueOrDefault(name, []));
 
-    public Revocation[] OfKey(VerifyingKey key) => _keys.Count == 0 ? [] : [.. key.Names.SelectMany(name => _keys.GetValueOrDefault(name, []))];
+    public Revocation[] OfKey(VerifyingKey key) =>
+        _keys.Count == 0 ? [] : [.. key.Names.SelectMany(name => _keys.GetValueOrDefault(name, []))];
 
     public bool Revokes(VerifyingKey key, DateTimeOffset now) => OfKey(key).Any(entry => entry.Applies(now, null));
 
@@ -91,7 +104,10 @@ internal sealed partial class BundleContent
         {
             RevocationCategory.Token => (_tokens, Credentials(revocation.Id, entry)),
             RevocationCategory.Key => (_keys, Credentials(revocation.Id, entry)),
-            RevocationCategory.Subject => (_principals, Principals(revocation.Id).Concat(Principals(entry.Text("subjectId")!))),
+            RevocationCategory.Subject => (
+                _principals,
+                Principals(revocation.Id).Concat(Principals(entry.Text("subjectId")!))
+            ),
             _ => (_principals, Principals(revocation.Id).Concat(Principals(entry.Text("clientId")!))),
         };
         foreach (var name in names.Distinct())
@@ -104,15 +120,24 @@ internal sealed partial class BundleContent
     }
 
     private static IEnumerable<string> Credentials(string id, JsonElement entry) =>
-        new[] { id, entry.Text("fingerprint") }.OfType<string>().Select(name =>
-            (Digest.Parse(name.ToLowerInvariant()) ?? Digest.Parse(Digest.Prefix + name.ToLowerInvariant()))?.ToString()
-            ?? Did.ParseKeyId(name)?.ToString() ?? name);
+        new[] { id, entry.Text("fingerprint") }
+            .OfType<string>()
+            .Select(name =>
+                (
+                    Digest.Parse(name.ToLowerInvariant()) ?? Digest.Parse(Digest.Prefix + name.ToLowerInvariant())
+                )?.ToString()
+                ?? Did.ParseKeyId(name)?.ToString()
+                ?? name
+            );
 
     /// <summary>Every DID that a name may mean. Revoking too much is the safer mistake.</summary>
     private static IEnumerable<string> Principals(string name)
     {
         var did = Did.ParseKeyId(name) ?? Did.ParseTyped(name);
-        IEnumerable<Did> meant = did is not { } known ? [] : known.UserName is { } user ? Did.OfUserName(user) : [known];
+        IEnumerable<Did> meant =
+            did is not { } known ? []
+            : known.UserName is { } user ? Did.OfUserName(user)
+            : [known];
         return meant.Concat(Did.OfUserName(name)).Select(each => each.ToString());
     }
 

@@ -14,8 +14,11 @@ internal sealed class IssuerBundles
         _others = others;
         All = [.. bundles.DistinctBy(bundle => bundle.Content.Digest).OrderBy(bundle => bundle.Content.Sequence)];
         var signers = All.Select(bundle => bundle.Signer).DistinctBy(key => key.Fingerprint).ToList();
-        var keyEntries = All.Concat(others.SelectMany(other => other.All)).SelectMany(bundle => signers.SelectMany(bundle.Content.OfKey));
-        var times = keyEntries.SelectMany(entry => new[] { entry.From, entry.Until }).Concat(others.SelectMany(other => other._changes));
+        var keyEntries = All.Concat(others.SelectMany(other => other.All))
+            .SelectMany(bundle => signers.SelectMany(bundle.Content.OfKey));
+        var times = keyEntries
+            .SelectMany(entry => new[] { entry.From, entry.Until })
+            .Concat(others.SelectMany(other => other._changes));
         _changes = [.. All.Select(bundle => bundle.Content.ValidFrom).Union(times).Order()];
         _periods = new InForce[_changes.Length + 1];
     }
@@ -39,13 +42,19 @@ internal sealed class IssuerBundles
         var outside = _others.SelectMany(other => other.At(now).Bundles).ToList();
         List<AcceptedBundle> applying = [];
         var freshUntil = DateTimeOffset.MinValue;
-        foreach (var same in valid.Where(bundle => bundle.IsTrusted == anyTrusted).GroupBy(bundle => bundle.Content.Sequence))
+        foreach (
+            var same in valid.Where(bundle => bundle.IsTrusted == anyTrusted).GroupBy(bundle => bundle.Content.Sequence)
+        )
         {
-            var sound = same.Where(bundle => !applying.Concat(outside).Any(earlier => earlier.Content.Revokes(bundle.Signer, now))).ToList();
+            var sound = same.Where(bundle =>
+                    !applying.Concat(outside).Any(earlier => earlier.Content.Revokes(bundle.Signer, now))
+                )
+                .ToList();
             if (sound.Count > 0)
             {
                 applying.Clear();
-                if (anyTrusted) freshUntil = sound.Min(bundle => bundle.Content.ExpiresAt);
+                if (anyTrusted)
+                    freshUntil = sound.Min(bundle => bundle.Content.ExpiresAt);
             }
 
             applying.AddRange(same);

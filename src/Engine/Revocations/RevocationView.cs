@@ -16,8 +16,10 @@ internal sealed class RevocationView
         foreach (var authority in index.Authorities)
         {
             var inForce = index.InForce(authority.Issuer, now);
-            foreach (var bundle in inForce.Bundles) _authoritative.Add(bundle.Content);
-            if (authority.Required && inForce.FreshUntil <= now) Stale ??= (authority, inForce);
+            foreach (var bundle in inForce.Bundles)
+                _authoritative.Add(bundle.Content);
+            if (authority.Required && inForce.FreshUntil <= now)
+                Stale ??= (authority, inForce);
         }
     }
 
@@ -32,12 +34,14 @@ internal sealed class RevocationView
     {
         foreach (var bundle in _authoritative)
         {
-            if (Against(bundle, link, verb, requester) is { } revoked) return revoked;
+            if (Against(bundle, link, verb, requester) is { } revoked)
+                return revoked;
         }
 
         foreach (var own in _index.InForce(link.Claim.Issuer.ToString(), _now).Bundles)
         {
-            if (Against(own.Content, link, verb, requester) is { } revoked) return revoked;
+            if (Against(own.Content, link, verb, requester) is { } revoked)
+                return revoked;
         }
 
         return null;
@@ -48,27 +52,36 @@ internal sealed class RevocationView
     {
         foreach (var bundle in _authoritative)
         {
-            var entry = Applying(bundle.OfKey(key), null) ?? (key.Did is { } did ? Applying(bundle.OfPrincipal(did), null) : null);
-            if (entry is not null) return new($"The key {key.Id}", entry, bundle);
+            var entry =
+                Applying(bundle.OfKey(key), null)
+                ?? (key.Did is { } did ? Applying(bundle.OfPrincipal(did), null) : null);
+            if (entry is not null)
+                return new($"The key {key.Id}", entry, bundle);
         }
 
         return null;
     }
 
     /// <summary>For a grant that is known only by its grant_ref.</summary>
-    public Revoked? Against(Digest grantRef, Verb? verb) => OfToken($"Grant {grantRef.Short}", grantRef.ToString(), verb);
+    public Revoked? Against(Digest grantRef, Verb? verb) =>
+        OfToken($"Grant {grantRef.Short}", grantRef.ToString(), verb);
 
     public Revoked? Against(Presentation presentation, Verb verb) =>
-        (presentation is KeyPresentation signed ? Against(signed.Signer) : null) ?? OfToken("The presentation", presentation.Id, verb);
+        (presentation is KeyPresentation signed ? Against(signed.Signer) : null)
+        ?? OfToken("The presentation", presentation.Id, verb);
 
-    private Revoked? OfToken(string what, string id, Verb? verb) => _authoritative
-        .Select(bundle => Applying(bundle.OfToken(id), verb) is { } entry ? new Revoked(what, entry, bundle) : null)
-        .FirstOrDefault(revoked => revoked is not null);
+    private Revoked? OfToken(string what, string id, Verb? verb) =>
+        _authoritative
+            .Select(bundle => Applying(bundle.OfToken(id), verb) is { } entry ? new Revoked(what, entry, bundle) : null)
+            .FirstOrDefault(revoked => revoked is not null);
 
     private Revoked? Against(BundleContent bundle, Grant link, Verb? verb, Requester? requester)
     {
         var claim = link.Claim;
-        if ((Applying(bundle.OfToken(link.Ref.ToString()), verb) ?? Applying(bundle.OfToken(claim.Id), verb)) is { } token)
+        if (
+            (Applying(bundle.OfToken(link.Ref.ToString()), verb) ?? Applying(bundle.OfToken(claim.Id), verb)) is
+            { } token
+        )
         {
             return new($"Grant {link.Name}", token, bundle);
         }
@@ -78,16 +91,23 @@ internal sealed class RevocationView
             return new($"The key that signed grant {link.Name}", key, bundle);
         }
 
-        if (bundle.RevokesKeys && VerifyingKey.Of(claim.Subject) is { } held && Applying(bundle.OfKey(held), verb) is { } holder)
+        if (
+            bundle.RevokesKeys
+            && VerifyingKey.Of(claim.Subject) is { } held
+            && Applying(bundle.OfKey(held), verb) is { } holder
+        )
         {
             return new($"The key that holds grant {link.Name}", holder, bundle);
         }
 
-        if (Applying(bundle.OfPrincipal(claim.Issuer), verb) is { } issuer) return new($"The issuer of grant {link.Name}", issuer, bundle);
-        if (Applying(bundle.OfPrincipal(claim.Subject), verb) is { } subject) return new($"The subject {link.Holder}", subject, bundle);
+        if (Applying(bundle.OfPrincipal(claim.Issuer), verb) is { } issuer)
+            return new($"The issuer of grant {link.Name}", issuer, bundle);
+        if (Applying(bundle.OfPrincipal(claim.Subject), verb) is { } subject)
+            return new($"The subject {link.Holder}", subject, bundle);
         foreach (var did in requester?.Own ?? [])
         {
-            if (Applying(bundle.OfPrincipal(did), verb) is { } user) return new($"The requester {requester}", user, bundle);
+            if (Applying(bundle.OfPrincipal(did), verb) is { } user)
+                return new($"The requester {requester}", user, bundle);
         }
 
         return null;
@@ -97,7 +117,8 @@ internal sealed class RevocationView
     {
         foreach (var entry in entries)
         {
-            if (entry.Applies(_now, verb)) return entry;
+            if (entry.Applies(_now, verb))
+                return entry;
         }
 
         return null;
@@ -106,9 +127,16 @@ internal sealed class RevocationView
 
 internal sealed record Revoked(string What, Revocation Entry, BundleContent Bundle)
 {
-    public Finding ToFinding() => new(
-        Codes.Revoked, $"{What} was revoked at {Timestamp.Format(Entry.From)}{(Entry.Reason is null ? "" : $" ({Entry.Reason})")}.")
-    {
-        Details = [new(Detail.SetBy, $"bundle {Bundle.Sequence} of {Bundle.Issuer}"), new(Detail.Next, "ask for a new grant")],
-    };
+    public Finding ToFinding() =>
+        new(
+            Codes.Revoked,
+            $"{What} was revoked at {Timestamp.Format(Entry.From)}{(Entry.Reason is null ? "" : $" ({Entry.Reason})")}."
+        )
+        {
+            Details =
+            [
+                new(Detail.SetBy, $"bundle {Bundle.Sequence} of {Bundle.Issuer}"),
+                new(Detail.Next, "ask for a new grant"),
+            ],
+        };
 }

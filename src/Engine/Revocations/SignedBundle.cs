@@ -13,18 +13,37 @@ internal sealed class SignedBundle : PolicyDocument
         "A signed list of revoked grants, identities and keys.",
         Shape.Record(
             Shape.Word.Optional("bundle", "The exact JSON text that was signed."),
-            Shape.Checked(text => text.Trim().Split('.') is [_, "", _] ? null : "expected a detached JWS, HEADER..SIGNATURE")
+            Shape
+                .Checked(text =>
+                    text.Trim().Split('.') is [_, "", _] ? null : "expected a detached JWS, HEADER..SIGNATURE"
+                )
                 .Optional("signature", "A detached JWS of the text, EdDSA or ES256."),
-            PolledBundle.UrlShape.Optional("url", "In place of bundle: where the operator polls for the text, or for a whole RevocationBundle."),
-            PolledBundle.UrlShape.Optional("signatureUrl", "Where the text's signature is. The default is url with .jws added."),
-            Shape.Word.Optional("caBundle", "The PEM certificates that the URL's server chains to. The default is the system's."),
-            PolledBundle.IntervalShape.Optional("interval", "How often to poll. The default is 1m.")) with
+            PolledBundle.UrlShape.Optional(
+                "url",
+                "In place of bundle: where the operator polls for the text, or for a whole RevocationBundle."
+            ),
+            PolledBundle.UrlShape.Optional(
+                "signatureUrl",
+                "Where the text's signature is. The default is url with .jws added."
+            ),
+            Shape.Word.Optional(
+                "caBundle",
+                "The PEM certificates that the URL's server chains to. The default is the system's."
+            ),
+            PolledBundle.IntervalShape.Optional("interval", "How often to poll. The default is 1m.")
+        ) with
         {
-            Check = spec => (spec.At("bundle").Exists(), spec.At("signature").Exists(), spec.At("url").Exists()) is (true, true, false) or (false, _, true)
-                ? null
-                : "needs either bundle and signature, or url",
+            Check = spec =>
+                (spec.At("bundle").Exists(), spec.At("signature").Exists(), spec.At("url").Exists())
+                    is
+                        (true, true, false)
+                        or
+                        (false, _, true)
+                    ? null
+                    : "needs either bundle and signature, or url",
         },
-        Read);
+        Read
+    );
 
     private readonly byte[] _text;
     private readonly Jws _signature;
@@ -46,7 +65,8 @@ internal sealed class SignedBundle : PolicyDocument
     public static JsonObject Sign(string name, JsonObject bundle, SigningKey key) =>
         Write(name, bundle.ToText(), Jws.Sign(key, SignatureType, bundle.ToUtf8().Span).Detached);
 
-    public static JsonObject Write(string name, string text, string signature) => Write(Type.Kind, name, new JsonObject { ["bundle"] = text, ["signature"] = signature });
+    public static JsonObject Write(string name, string text, string signature) =>
+        Write(Type.Kind, name, new JsonObject { ["bundle"] = text, ["signature"] = signature });
 
     public JsonObject ToJson() => Write(Name, Encoding.UTF8.GetString(_text), Signature);
 
@@ -55,8 +75,10 @@ internal sealed class SignedBundle : PolicyDocument
 
     private static Reading Read(JsonElement source, List<Problem> problems)
     {
-        if (problems.Count > 0) return new(null, problems);
-        if (source.At("spec").At("url").Exists()) return new(new PolledBundle(source), problems);
+        if (problems.Count > 0)
+            return new(null, problems);
+        if (source.At("spec").At("url").Exists())
+            return new(new PolledBundle(source), problems);
         var text = Encoding.UTF8.GetBytes(source.At("spec").Text("bundle")!);
         var content = BundleContent.Parse(text, Spec["bundle"], problems);
         return Reading.Of(problems, () => new SignedBundle(source, text, content!));

@@ -11,17 +11,24 @@ internal sealed class AddedContainers
     public AddedContainers(RuleSubject subject, Workload precedent, RuleContext context)
     {
         var known = precedent.Containers.Select(container => container.Value.Text("name")).ToHashSet();
-        if (subject.Object is not { } next || next.Containers.All(container => known.Contains(container.Value.Text("name")))) return;
+        if (
+            subject.Object is not { } next
+            || next.Containers.All(container => known.Contains(container.Value.Text("name")))
+        )
+            return;
 
-        RuleEvaluation Without(Func<string?, bool> drops) => new(subject with { Object = Dropping(next, drops) }, context);
+        RuleEvaluation Without(Func<string?, bool> drops) =>
+            new(subject with { Object = Dropping(next, drops) }, context);
         _evaluations = (Without(known.Contains), Without(_ => true));
     }
 
     /// <summary>Whether the condition holds for a pod of these containers alone, and not for a pod of none.</summary>
     public bool Cause(Violation violation)
     {
-        if (violation.Finding.About is not null || _evaluations is not var (alone, none)) return false;
-        bool Reports(RuleEvaluation evaluation) => evaluation.Of(violation.Rule)?.Exists(other => other.Clause == violation.Clause) == true;
+        if (violation.Finding.About is not null || _evaluations is not var (alone, none))
+            return false;
+        bool Reports(RuleEvaluation evaluation) =>
+            evaluation.Of(violation.Rule)?.Exists(other => other.Clause == violation.Clause) == true;
         return Reports(alone) && !Reports(none);
     }
 
@@ -30,7 +37,9 @@ internal sealed class AddedContainers
         var copy = workload.Content.ToNode()!.AsObject();
         foreach (var list in Workload.ContainerLists)
         {
-            (ObjectContent.Find(copy, workload.TemplatePath["spec"][list]) as JsonArray)?.RemoveAll(container => drops((container as JsonObject)?["name"].Text()));
+            (ObjectContent.Find(copy, workload.TemplatePath["spec"][list]) as JsonArray)?.RemoveAll(container =>
+                drops((container as JsonObject)?["name"].Text())
+            );
         }
 
         return new(workload.Kind, copy.ToElement());

@@ -16,13 +16,16 @@ internal abstract class LazyScope(ImmutableArray<string> names) : CelActivation
     public void Enter(ImmutableArray<CelProgram> variables)
     {
         _programs = variables;
-        if (_variables.Length < variables.Length) _variables = new CelValue?[variables.Length];
-        else _variables.AsSpan(0, variables.Length).Clear();
+        if (_variables.Length < variables.Length)
+            _variables = new CelValue?[variables.Length];
+        else
+            _variables.AsSpan(0, variables.Length).Clear();
     }
 
     public sealed override CelValue Resolve(int slot)
     {
-        if (slot < names.Length) return _values[slot] ??= Make(names[slot]);
+        if (slot < names.Length)
+            return _values[slot] ??= Make(names[slot]);
         var index = slot - names.Length;
         return index < _programs.Length ? _variables[index] ??= _programs[index].Evaluate(this) : Last;
     }
@@ -37,16 +40,20 @@ internal abstract class LazyScope(ImmutableArray<string> names) : CelActivation
         return LastReached;
     }
 
-    protected static CelValue OrNull(JsonElement? value) => value is { } json && json.Exists() ? CelValue.FromJson(json) : CelValue.Null;
+    protected static CelValue OrNull(JsonElement? value) =>
+        value is { } json && json.Exists() ? CelValue.FromJson(json) : CelValue.Null;
 
     /// <summary>Guessing at an unknown namespace could pass offline what the cluster denies.</summary>
     protected static CelValue NamespaceOf(Request request, IFacts facts)
     {
-        if (request.Namespace == ResourceId.None) return CelValue.Null;
+        if (request.Namespace == ResourceId.None)
+            return CelValue.Null;
         var (space, failure) = facts.Find(ObjectKey.OfNamespace(request.Namespace));
         return space.Exists()
             ? CelValue.FromJson(space)
-            : CelValue.Error($"namespace {request.Namespace} is unknown: {failure ?? "add its Namespace object to the policy files"}");
+            : CelValue.Error(
+                $"namespace {request.Namespace} is unknown: {failure ?? "add its Namespace object to the policy files"}"
+            );
     }
 
     protected abstract CelValue Make(string name);

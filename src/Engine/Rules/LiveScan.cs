@@ -5,9 +5,21 @@ internal sealed class LiveScan(Snapshot snapshot, DateTimeOffset now, IFacts fac
 {
     /// <summary>Owners come before what they own, which is the order that <see cref="Violations"/> needs.</summary>
     public static readonly ImmutableArray<Kind> Kinds =
-        [Kind.CronJob, Kind.Deployment, Kind.StatefulSet, Kind.DaemonSet, Kind.ReplicationController, Kind.Job, Kind.ReplicaSet, Kind.Pod];
+    [
+        Kind.CronJob,
+        Kind.Deployment,
+        Kind.StatefulSet,
+        Kind.DaemonSet,
+        Kind.ReplicationController,
+        Kind.Job,
+        Kind.ReplicaSet,
+        Kind.Pod,
+    ];
 
-    private readonly List<Grant> _waivers = [.. snapshot.Grants.All.Where(grant => grant.Defect is null && grant.Verb == Verb.Waive)];
+    private readonly List<Grant> _waivers =
+    [
+        .. snapshot.Grants.All.Where(grant => grant.Defect is null && grant.Verb == Verb.Waive),
+    ];
     private readonly Dictionary<string, List<Violation>> _byOwner = [];
 
     /// <summary>The violations that no waiver lifts and that are not the object's owner's too.</summary>
@@ -22,40 +34,67 @@ internal sealed class LiveScan(Snapshot snapshot, DateTimeOffset now, IFacts fac
             Requester = Requester.Nobody,
             Object = workload.Content,
         };
-        if (snapshot.Policy?.Exempts(request) == true || IsSpent(workload)) return [];
+        if (snapshot.Policy?.Exempts(request) == true || IsSpent(workload))
+            return [];
 
         var subject = new RuleSubject(workload, null);
         var evaluation = new RuleEvaluation(subject, new(snapshot, request, now, facts));
-        var violations = snapshot.Rules.For(request, facts).Where(rule => !ReadsRequester(rule)).SelectMany(rule => evaluation.Of(rule) ?? []).ToList();
-        if (violations.Count == 0) return [];
-        if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid) _byOwner[uid] = violations;
+        var violations = snapshot
+            .Rules.For(request, facts)
+            .Where(rule => !ReadsRequester(rule))
+            .SelectMany(rule => evaluation.Of(rule) ?? [])
+            .ToList();
+        if (violations.Count == 0)
+            return [];
+        if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid)
+            _byOwner[uid] = violations;
 
         var inherited = _byOwner.GetValueOrDefault(OwnerOf(workload) ?? "", []);
-        return [.. violations.Where(violation => !inherited.Any(violation.IsSameAs)).Select(violation => Unwaived(violation, request, workload)).OfType<Finding>()];
+        return
+        [
+            .. violations
+                .Where(violation => !inherited.Any(violation.IsSameAs))
+                .Select(violation => Unwaived(violation, request, workload))
+                .OfType<Finding>(),
+        ];
     }
 
     public static string? OwnerOf(Workload workload) =>
-        workload.Metadata.At("ownerReferences").Items().FirstOrDefault(owner => owner.At("controller").IsTrue()).Text("uid");
+        workload
+            .Metadata.At("ownerReferences")
+            .Items()
+            .FirstOrDefault(owner => owner.At("controller").IsTrue())
+            .Text("uid");
 
     /// <summary>A finished pod, or the ReplicaSet of an earlier rollout.</summary>
-    public static bool IsSpent(Workload workload) => workload.Kind == Kind.Pod
-        ? workload.Content.At("status").Text("phase") is "Succeeded" or "Failed"
-        : workload.Kind == Kind.ReplicaSet && workload.Replicas == 0 && OwnerOf(workload) is not null;
+    public static bool IsSpent(Workload workload) =>
+        workload.Kind == Kind.Pod
+            ? workload.Content.At("status").Text("phase") is "Succeeded" or "Failed"
+            : workload.Kind == Kind.ReplicaSet && workload.Replicas == 0 && OwnerOf(workload) is not null;
 
     /// <summary>Who created a live object is not known.</summary>
     private static bool ReadsRequester(DenyRule rule) =>
-        rule.Clauses.Select(clause => clause.When).Concat(rule.Variables).Any(program => program.Source.Contains("userInfo", StringComparison.Ordinal));
+        rule
+            .Clauses.Select(clause => clause.When)
+            .Concat(rule.Variables)
+            .Any(program => program.Source.Contains("userInfo", StringComparison.Ordinal));
 
     /// <summary>For the same reason, any subject's waiver counts. Null if one lifts it.</summary>
     private Finding? Unwaived(Violation violation, Request request, Workload workload)
     {
-        if (!violation.Rule.IsWaivable || snapshot.Policy is not { } policy) return violation.Finding;
+        if (!violation.Rule.IsWaivable || snapshot.Policy is not { } policy)
+            return violation.Finding;
         var ask = Waivers.AskFor(violation, request, workload, policy);
-        var candidates = _waivers.Where(grant => grant.Resource!.Covers(ask.Resource) && grant.Bind.Find<WaivedRules>()?.Lists(violation.Rule.Name) != false);
+        var candidates = _waivers.Where(grant =>
+            grant.Resource!.Covers(ask.Resource) && grant.Bind.Find<WaivedRules>()?.Lists(violation.Rule.Name) != false
+        );
         return Authorisation.Among(candidates, new(snapshot, policy, request, ask, now, facts)) switch
         {
             { Stage: >= Stage.Uses } => null,
-            { Failure: { Code: Codes.Expired or Codes.Revoked } lapse } trial => violation.Finding with { Details = [new(Detail.Waiver, $"{trial.Chain!.Leaf.Name}: {lapse.Message}")] },
+            { Failure: { Code: Codes.Expired or Codes.Revoked } lapse } trial => violation.Finding with
+            {
+                Details = [new(Detail.Waiver, $"{trial.Chain!.Leaf.Name}: {lapse.Message}")],
+            },
             _ => violation.Finding,
         };
     }

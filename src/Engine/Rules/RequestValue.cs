@@ -5,13 +5,24 @@ internal static class RequestValue
 {
     /// <summary>The API server sends a Namespace with its own name, and any other cluster-scoped object with none.</summary>
     public static string NamespaceOf(Request request) =>
-        request.Kind == Kind.Namespace ? request.Name : request.Namespace == ResourceId.None ? "" : request.Namespace;
+        request.Kind == Kind.Namespace ? request.Name
+        : request.Namespace == ResourceId.None ? ""
+        : request.Namespace;
 
     public static JsonObject Of(Request request)
     {
         var content = request.Workload.Content;
-        var (group, version) = (Kind.GroupOf(content.Text("apiVersion")), content.Text("apiVersion")?.Split('/')[^1] ?? "");
-        JsonObject Typed(string field, string name) => new() { ["group"] = group, ["version"] = version, [field] = name };
+        var (group, version) = (
+            Kind.GroupOf(content.Text("apiVersion")),
+            content.Text("apiVersion")?.Split('/')[^1] ?? ""
+        );
+        JsonObject Typed(string field, string name) =>
+            new()
+            {
+                ["group"] = group,
+                ["version"] = version,
+                [field] = name,
+            };
         var value = new JsonObject
         {
             ["kind"] = Typed("kind", content.Text("kind") ?? ""),
@@ -35,7 +46,11 @@ internal static class RequestValue
             ["username"] = request.Requester.Name,
             ["uid"] = request.Admission.At("userInfo").Text("uid") ?? "",
             ["groups"] = request.Requester.Groups.ToJsonArray(),
-            ["extra"] = new JsonObject(request.Requester.Extra.Select(extra => KeyValuePair.Create(extra.Key, (JsonNode?)extra.Value.ToJsonArray()))),
+            ["extra"] = new JsonObject(
+                request.Requester.Extra.Select(extra =>
+                    KeyValuePair.Create(extra.Key, (JsonNode?)extra.Value.ToJsonArray())
+                )
+            ),
         };
         return value;
     }

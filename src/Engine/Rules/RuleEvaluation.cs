@@ -18,7 +18,8 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
     /// <summary>Null if the rule passes, or does not select the object.</summary>
     public List<Violation>? Of(DenyRule rule)
     {
-        if (!rule.Match.Selects(subject)) return null;
+        if (!rule.Match.Selects(subject))
+            return null;
         _scope.Enter(rule.Variables);
         _scope.Cost.Limit = Math.Clamp(RequestBudget - _spent, 0, RuleBudget);
         List<(Clause Clause, Item Item, CelValue Result)>? failures = null;
@@ -28,10 +29,12 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
             {
                 _scope.Item = item.Value;
                 var result = clause.When.Evaluate(_scope);
-                if (!result.TryGetBool(out var denies) || denies) (failures ??= []).Add((clause, item, result));
+                if (!result.TryGetBool(out var denies) || denies)
+                    (failures ??= []).Add((clause, item, result));
 
                 // Every later condition would fail in the same way. The failure is the whole rule's, so no narrow waiver lifts it.
-                if (!result.IsLimitError) continue;
+                if (!result.IsLimitError)
+                    continue;
                 failures![^1] = (clause, default, result);
                 return Finish(rule, failures);
             }
@@ -40,25 +43,50 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
         return Finish(rule, failures);
     }
 
-    private ImmutableArray<Item> Containers => field.IsDefault
-        ? field = [.. (_scope.Workload?.Containers ?? []).Select(container => new Item("container", CelValue.FromJson(container.Value), container, null))]
-        : field;
+    private ImmutableArray<Item> Containers =>
+        field.IsDefault
+            ? field = [
+                .. (_scope.Workload?.Containers ?? []).Select(container => new Item(
+                    "container",
+                    CelValue.FromJson(container.Value),
+                    container,
+                    null
+                )),
+            ]
+            : field;
 
-    private ImmutableArray<Item> Volumes => field.IsDefault
-        ? field = [.. (_scope.Workload?.Volumes ?? []).Select(volume => new Item("volume", CelValue.FromJson(volume.Value), volume, null))]
-        : field;
+    private ImmutableArray<Item> Volumes =>
+        field.IsDefault
+            ? field = [
+                .. (_scope.Workload?.Volumes ?? []).Select(volume => new Item(
+                    "volume",
+                    CelValue.FromJson(volume.Value),
+                    volume,
+                    null
+                )),
+            ]
+            : field;
 
-    private ImmutableArray<Item> Images => field.IsDefault
-        ? field = [.. (_scope.Workload?.Images ?? []).Select(image => new Item("image", RuleScope.ValueOf(image), new(default, image.Path!), image))]
-        : field;
+    private ImmutableArray<Item> Images =>
+        field.IsDefault
+            ? field = [
+                .. (_scope.Workload?.Images ?? []).Select(image => new Item(
+                    "image",
+                    RuleScope.ValueOf(image),
+                    new(default, image.Path!),
+                    image
+                )),
+            ]
+            : field;
 
-    private ImmutableArray<Item> ItemsOf(string? list) => list switch
-    {
-        Clause.Containers => Containers,
-        Clause.Volumes => Volumes,
-        Clause.Images => Images,
-        _ => Item.Once,
-    };
+    private ImmutableArray<Item> ItemsOf(string? list) =>
+        list switch
+        {
+            Clause.Containers => Containers,
+            Clause.Volumes => Volumes,
+            Clause.Images => Images,
+            _ => Item.Once,
+        };
 
     private List<Violation>? Finish(DenyRule rule, List<(Clause Clause, Item Item, CelValue Result)>? failures)
     {
@@ -76,24 +104,49 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
             _scope.Cost.Limit = RuleBudget;
             _scope.Item = item.Value;
             field = Trace(clause, item) ?? field;
-            if (clause.MessageExpression?.Evaluate(_scope) is { } computed && computed.TryGetString(out var text) && text.Trim() != "") message = Prose.Cut(text.Trim(), 1000);
+            if (
+                clause.MessageExpression?.Evaluate(_scope) is { } computed
+                && computed.TryGetString(out var text)
+                && text.Trim() != ""
+            )
+                message = Prose.Cut(text.Trim(), 1000);
             _spent += _scope.Cost.Used;
         }
 
         var finding = result.TryGetBool(out _)
             ? new Finding(Codes.RuleDenied, message)
-            : new Finding(Codes.RuleError, $"The rule could not be evaluated: {(result.IsError ? result.ErrorMessage : $"when gave a {result.TypeName}, not a bool")}.");
-        return new(rule, clause, image, finding with { Rule = rule.Name, About = about, Field = subject.IsCarried ? field : null });
+            : new Finding(
+                Codes.RuleError,
+                $"The rule could not be evaluated: {(result.IsError ? result.ErrorMessage : $"when gave a {result.TypeName}, not a bool")}."
+            );
+        return new(
+            rule,
+            clause,
+            image,
+            finding with
+            {
+                Rule = rule.Name,
+                About = about,
+                Field = subject.IsCarried ? field : null,
+            }
+        );
     }
 
     private FieldPath? Trace(Clause clause, Item item)
     {
-        if (subject.Object is not { } workload || item.Image is not null) return null;
-        if (_scope.LastRead(clause.When, workload.Content) is not { } value) return null;
+        if (subject.Object is not { } workload || item.Image is not null)
+            return null;
+        if (_scope.LastRead(clause.When, workload.Content) is not { } value)
+            return null;
 
         // A container that lacks a setting is the place to add it, even if the pod's was looked for last.
         var inItem = item.Noun is null ? null : item.Place.Path.Locate(item.Place.Value, value);
-        return inItem ?? (item.Noun is not null && value.ValueKind == JsonValueKind.Object ? null : FieldPath.Root.Locate(workload.Content, value));
+        return inItem
+            ?? (
+                item.Noun is not null && value.ValueKind == JsonValueKind.Object
+                    ? null
+                    : FieldPath.Root.Locate(workload.Content, value)
+            );
     }
 
     private readonly record struct Item(string? Noun, CelValue Value, Located Place, ImageUse? Image)
@@ -109,5 +162,6 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
 internal sealed record Violation(DenyRule Rule, Clause Clause, ImageUse? Image, Finding Finding)
 {
     /// <summary>Whether another object has the same fault. The message may name the object, so it does not count.</summary>
-    public bool IsSameAs(Violation other) => Clause == other.Clause && Finding.Code == other.Finding.Code && Finding.About == other.Finding.About;
+    public bool IsSameAs(Violation other) =>
+        Clause == other.Clause && Finding.Code == other.Finding.Code && Finding.About == other.Finding.About;
 }

@@ -14,7 +14,9 @@ internal sealed class RuleIndex
         {
             if (!byName.TryAdd(rule.Name, rule) && byName[rule.Name].Digest != rule.Digest)
             {
-                rejections.Add(new(rule, new(FieldPath.Of("metadata", "name"), "another, different DenyRule has this name")));
+                rejections.Add(
+                    new(rule, new(FieldPath.Of("metadata", "name"), "another, different DenyRule has this name"))
+                );
             }
         }
 
@@ -22,10 +24,16 @@ internal sealed class RuleIndex
         foreach (var rule in All)
         {
             _byDigest.TryAdd(rule.Digest, rule);
-            if (rule.Enforcement is null) continue;
-            foreach (var key in rule.Match.Kinds.SelectMany(kind => (rule.Match.ExactNamespaces?.Cast<string?>() ?? [null]).Select(space => (kind, space))))
+            if (rule.Enforcement is null)
+                continue;
+            foreach (
+                var key in rule.Match.Kinds.SelectMany(kind =>
+                    (rule.Match.ExactNamespaces?.Cast<string?>() ?? [null]).Select(space => (kind, space))
+                )
+            )
             {
-                if (!_enforced.TryGetValue(key, out var list)) _enforced[key] = list = [];
+                if (!_enforced.TryGetValue(key, out var list))
+                    _enforced[key] = list = [];
                 list.Add(rule);
             }
         }
@@ -42,10 +50,12 @@ internal sealed class RuleIndex
         List<DenyRule> found = [];
         foreach (var space in (ReadOnlySpan<string?>)[null, request.Namespace])
         {
-            if (!_enforced.TryGetValue((request.Kind, space), out var rules)) continue;
+            if (!_enforced.TryGetValue((request.Kind, space), out var rules))
+                continue;
             foreach (var rule in rules)
             {
-                if (rule.Match.Covers(request.Deletes ? Operation.Delete : request.Operation, request.Namespace, facts)) found.Add(rule);
+                if (rule.Match.Covers(request.Deletes ? Operation.Delete : request.Operation, request.Namespace, facts))
+                    found.Add(rule);
             }
         }
 

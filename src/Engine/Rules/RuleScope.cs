@@ -6,7 +6,18 @@ namespace PolicyGate.Engine.Rules;
 internal sealed class RuleScope(RuleSubject subject, RuleContext context) : LazyScope(Names)
 {
     public static readonly ImmutableArray<string> Names =
-        ["object", "oldObject", "request", "namespaceObject", "podSpec", "podMetadata", "containers", "images", "tenant", "now"];
+    [
+        "object",
+        "oldObject",
+        "request",
+        "namespaceObject",
+        "podSpec",
+        "podMetadata",
+        "containers",
+        "images",
+        "tenant",
+        "now",
+    ];
 
     /// <summary>The object that has the pods: for a deletion, the one that goes.</summary>
     public Workload? Workload => subject.Object ?? subject.OldObject;
@@ -15,10 +26,10 @@ internal sealed class RuleScope(RuleSubject subject, RuleContext context) : Lazy
 
     public static CelValue ValueOf(ImageUse image)
     {
-        if (image.Reference is not { } parsed) return CelValue.Error($"{Prose.Quote(image.Text)} is not an image name");
+        if (image.Reference is not { } parsed)
+            return CelValue.Error($"{Prose.Quote(image.Text)} is not an image name");
         var slash = parsed.Repository.IndexOf('/');
-        return CelValue.FromMap(
-        [
+        return CelValue.FromMap([
             new("reference", image.Text),
             new("name", parsed.Repository),
             new("registry", parsed.Repository[..slash]),
@@ -30,19 +41,24 @@ internal sealed class RuleScope(RuleSubject subject, RuleContext context) : Lazy
 
     protected override CelValue Last => Item;
 
-    protected override CelValue Make(string name) => name switch
-    {
-        "object" => OrNull(subject.Object?.Content),
-        "oldObject" => OrNull(subject.OldObject?.Content),
-        "request" => CelValue.FromJson(RequestValue.Of(context.Request).ToElement()),
-        "namespaceObject" => NamespaceOf(context.Request, context.Facts),
-        "podSpec" => OrNull(Workload?.PodSpec),
-        "podMetadata" => Workload?.PodMetadata is { } metadata && metadata.Exists() ? CelValue.FromJson(metadata) : CelValue.FromMap([]),
-        "containers" => CelValue.FromList([.. (Workload?.Containers ?? []).Select(container => CelValue.FromJson(container.Value))]),
-        "images" => Images(),
-        "tenant" => Tenant(context.Snapshot.Consents),
-        _ => CelValue.FromTimestamp(context.Now),
-    };
+    protected override CelValue Make(string name) =>
+        name switch
+        {
+            "object" => OrNull(subject.Object?.Content),
+            "oldObject" => OrNull(subject.OldObject?.Content),
+            "request" => CelValue.FromJson(RequestValue.Of(context.Request).ToElement()),
+            "namespaceObject" => NamespaceOf(context.Request, context.Facts),
+            "podSpec" => OrNull(Workload?.PodSpec),
+            "podMetadata" => Workload?.PodMetadata is { } metadata && metadata.Exists()
+                ? CelValue.FromJson(metadata)
+                : CelValue.FromMap([]),
+            "containers" => CelValue.FromList([
+                .. (Workload?.Containers ?? []).Select(container => CelValue.FromJson(container.Value)),
+            ]),
+            "images" => Images(),
+            "tenant" => Tenant(context.Snapshot.Consents),
+            _ => CelValue.FromTimestamp(context.Now),
+        };
 
     private CelValue Tenant(ConsentIndex consents)
     {
@@ -53,6 +69,8 @@ internal sealed class RuleScope(RuleSubject subject, RuleContext context) : Lazy
     private CelValue Images()
     {
         CelValue[] images = [.. (Workload?.Images ?? []).Select(ValueOf)];
-        return Array.FindIndex(images, image => image.IsError) is >= 0 and var bad ? images[bad] : CelValue.FromList(images);
+        return Array.FindIndex(images, image => image.IsError) is >= 0 and var bad
+            ? images[bad]
+            : CelValue.FromList(images);
     }
 }

@@ -29,21 +29,42 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
                 return new(request.Workload, old);
             case "ephemeralcontainers":
                 var pod = Look(request, facts, out failure);
-                var bare = new JsonObject { ["metadata"] = request.Object.At("metadata").ToNode(), ["spec"] = new JsonObject { ["containers"] = new JsonArray() } };
-                return failure is not null ? null : Spliced(request, pod ?? bare.ToElement(), "ephemeralContainers", part => part.At("ephemeralContainers").ToNode()) with { ShowsLabels = pod is not null };
+                var bare = new JsonObject
+                {
+                    ["metadata"] = request.Object.At("metadata").ToNode(),
+                    ["spec"] = new JsonObject { ["containers"] = new JsonArray() },
+                };
+                return failure is not null
+                    ? null
+                    : Spliced(
+                        request,
+                        pod ?? bare.ToElement(),
+                        "ephemeralContainers",
+                        part => part.At("ephemeralContainers").ToNode()
+                    ) with
+                    {
+                        ShowsLabels = pod is not null,
+                    };
             case "eviction":
-                return Look(request, facts, out failure) is { } evicted ? new(null, new(request.Kind, evicted)) { IsCarried = false } : null;
+                return Look(request, facts, out failure) is { } evicted
+                    ? new(null, new(request.Kind, evicted)) { IsCarried = false }
+                    : null;
             case "scale" when Asks.ScalesUp(request):
-                return Look(request, facts, out failure) is { } target ? Spliced(request, target, "replicas", scale => scale.At("spec").At("replicas").ToNode() ?? 0) : null;
+                return Look(request, facts, out failure) is { } target
+                    ? Spliced(request, target, "replicas", scale => scale.At("spec").At("replicas").ToNode() ?? 0)
+                    : null;
             default:
-                return request.Operation == Operation.Connect ? new(request.Workload, null) { ShowsLabels = false } : null;
+                return request.Operation == Operation.Connect
+                    ? new(request.Workload, null) { ShowsLabels = false }
+                    : null;
         }
     }
 
     /// <summary>From Kubernetes 1.28 only Pods get these defaults. A template must show them too, or it would pass and its pods fail.</summary>
     private static Workload? WithHostPorts(Workload? workload)
     {
-        if (workload is null || workload.Kind == Kind.Pod || !workload.PodSpec.At("hostNetwork").IsTrue()) return workload;
+        if (workload is null || workload.Kind == Kind.Pod || !workload.PodSpec.At("hostNetwork").IsTrue())
+            return workload;
         var copy = workload.Content.ToNode()!.AsObject();
         PodDefaults.FillHostPorts(ObjectContent.Find(copy, workload.TemplatePath["spec"])!.AsObject());
         return new(workload.Kind, copy.ToElement());
@@ -55,7 +76,12 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
         return found.At("spec").ValueKind == JsonValueKind.Object ? found : null;
     }
 
-    private static RuleSubject Spliced(Request request, JsonElement whole, string field, Func<JsonElement, JsonNode?> valueOf)
+    private static RuleSubject Spliced(
+        Request request,
+        JsonElement whole,
+        string field,
+        Func<JsonElement, JsonNode?> valueOf
+    )
     {
         Workload With(JsonElement part)
         {

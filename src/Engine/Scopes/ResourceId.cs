@@ -8,7 +8,14 @@ internal sealed record ResourceId(string Cluster, string Namespace, string Kind,
 
     public string InWords => Namespace == None ? $"{Kind}/{Name}" : $"{Kind}/{Name} in {Namespace}";
 
-    public string this[int segment] => segment switch { 0 => Cluster, 1 => Namespace, 2 => Kind, _ => Name };
+    public string this[int segment] =>
+        segment switch
+        {
+            0 => Cluster,
+            1 => Namespace,
+            2 => Kind,
+            _ => Name,
+        };
 
     public override string ToString() => $"{ResourcePattern.Scheme}{Cluster}/{Namespace}/{Kind}/{Name}";
 }

@@ -21,9 +21,11 @@ internal sealed class ResourcePattern
 
     public static ResourcePattern? Parse(string? text)
     {
-        if (text is null || !HasScheme(text)) return null;
+        if (text is null || !HasScheme(text))
+            return null;
         var parts = text[Scheme.Length..].Split('/').Select(Segment.Parse).ToList();
-        if (parts.Count > Length || parts.Contains(null)) return null;
+        if (parts.Count > Length || parts.Contains(null))
+            return null;
         return new(text, [.. parts.OfType<Segment>(), .. Enumerable.Repeat(Segment.Any, Length - parts.Count)]);
     }
 
@@ -31,7 +33,8 @@ internal sealed class ResourcePattern
     {
         for (var i = 0; i < Length; i++)
         {
-            if (!Segments[i].Matches(resource[i])) return false;
+            if (!Segments[i].Matches(resource[i]))
+                return false;
         }
 
         return true;
@@ -41,7 +44,8 @@ internal sealed class ResourcePattern
     {
         for (var i = 0; i < Length; i++)
         {
-            if (!Segments[i].Covers(other.Segments[i])) return false;
+            if (!Segments[i].Covers(other.Segments[i]))
+                return false;
         }
 
         return true;

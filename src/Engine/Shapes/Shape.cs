@@ -1,6 +1,17 @@
 namespace PolicyGate.Engine.Shapes;
 
-internal enum ShapeType { Text, Whole, Number, Flag, List, Map, Record, Either, Anything }
+internal enum ShapeType
+{
+    Text,
+    Whole,
+    Number,
+    Flag,
+    List,
+    Map,
+    Record,
+    Either,
+    Anything,
+}
 
 /// <summary>
 /// What a document may hold. It is the one source of validation, of the CRDs and of the editors' JSON Schemas.
@@ -14,11 +25,15 @@ internal sealed record Shape(ShapeType Type)
     public static readonly Shape Seconds = Whole(0, Timestamp.MaxSeconds);
 
     public static readonly Shape Time = Checked(text =>
-        Timestamp.Parse(text) is null ? "expected a time such as 2027-01-31T09:00:00Z" : null);
+        Timestamp.Parse(text) is null ? "expected a time such as 2027-01-31T09:00:00Z" : null
+    );
 
     public static readonly Shape Sha256 = Checked(text =>
-        Digest.Parse(text) is null ? "expected sha256: and 64 lower-case hex digits" : null) with
-    { Pattern = Digest.Pattern };
+        Digest.Parse(text) is null ? "expected sha256: and 64 lower-case hex digits" : null
+    ) with
+    {
+        Pattern = Digest.Pattern,
+    };
 
     public ImmutableArray<Member> Members { get; init; } = [];
 
@@ -50,19 +65,23 @@ internal sealed record Shape(ShapeType Type)
 
     public static Shape Choice(params IEnumerable<string> choices) => Text with { Choices = [.. choices] };
 
-    public static Shape Checked(Func<string, string?> check) => Text with
-    {
-        Check = value => check(value.GetString()!) is { } problem ? $"{Prose.Quote(value.GetString()!)}: {problem}" : null,
-    };
+    public static Shape Checked(Func<string, string?> check) =>
+        Text with
+        {
+            Check = value =>
+                check(value.GetString()!) is { } problem ? $"{Prose.Quote(value.GetString()!)}: {problem}" : null,
+        };
 
-    public static Shape ListOf(Shape items, long? minimum = null) => new(ShapeType.List) { Items = items, Minimum = minimum };
+    public static Shape ListOf(Shape items, long? minimum = null) =>
+        new(ShapeType.List) { Items = items, Minimum = minimum };
 
     public static Shape MapOf(Shape values) => new(ShapeType.Map) { Items = values };
 
     public static Shape Record(params IEnumerable<Member> members) => new(ShapeType.Record) { Members = [.. members] };
 
     /// <summary>The alternatives differ in their JSON type, which picks one.</summary>
-    public static Shape Either(params IEnumerable<Shape> shapes) => new(ShapeType.Either) { Alternatives = [.. shapes] };
+    public static Shape Either(params IEnumerable<Shape> shapes) =>
+        new(ShapeType.Either) { Alternatives = [.. shapes] };
 
     public static Shape OneOrMany(Shape item) => Either(item, ListOf(item));
 

@@ -15,7 +15,12 @@ internal sealed record Jws(string Protected, string Signature)
 
     public static Jws Sign(SigningKey key, string type, ReadOnlySpan<byte> payload)
     {
-        var header = new JsonObject { ["alg"] = key.Public.Algorithm, ["kid"] = key.Public.Id, ["typ"] = type };
+        var header = new JsonObject
+        {
+            ["alg"] = key.Public.Algorithm,
+            ["kid"] = key.Public.Id,
+            ["typ"] = type,
+        };
         var encoded = Base64Url.EncodeToString(CanonicalJson.Of(header));
         return new(encoded, Base64Url.EncodeToString(key.Sign(SigningInput(encoded, payload, encodePayload: true))));
     }
@@ -23,7 +28,8 @@ internal sealed record Jws(string Protected, string Signature)
     /// <summary>Strict base64url: no padding, spaces or stray bits, so that a value has one spelling.</summary>
     public static byte[]? Decode(string? text)
     {
-        if (text is null || !Base64Url.IsValid(text)) return null;
+        if (text is null || !Base64Url.IsValid(text))
+            return null;
         var bytes = new byte[Base64Url.GetMaxDecodedLength(text.Length)];
         try
         {
@@ -43,7 +49,9 @@ internal sealed record Jws(string Protected, string Signature)
 
     /// <summary>The parts of a compact JWS, with nothing verified.</summary>
     public static (Jws Signature, byte[] Payload)? ReadCompact(string text) =>
-        text.Trim().Split('.') is [var header, var body, var signature] && Decode(body) is { } payload ? (new(header, signature), payload) : null;
+        text.Trim().Split('.') is [var header, var body, var signature] && Decode(body) is { } payload
+            ? (new(header, signature), payload)
+            : null;
 
     public string Compact(ReadOnlySpan<byte> payload) => $"{Protected}.{Base64Url.EncodeToString(payload)}.{Signature}";
 
@@ -51,13 +59,18 @@ internal sealed record Jws(string Protected, string Signature)
     public VerifyingKey? Signer(string type, ReadOnlySpan<byte> payload)
     {
         var header = Header();
-        return header.Text("typ") == type && !header.At("crit").Exists()
-            && Did.ParseKeyId(header.Text("kid")) is { } did && VerifyingKey.Of(did) is { } key && IsBy(key, payload)
-                ? key
-                : null;
+        return
+            header.Text("typ") == type
+            && !header.At("crit").Exists()
+            && Did.ParseKeyId(header.Text("kid")) is { } did
+            && VerifyingKey.Of(did) is { } key
+            && IsBy(key, payload)
+            ? key
+            : null;
     }
 
-    public bool IsBy(VerifyingKey key, ReadOnlySpan<byte> payload) => IsBy(key.Algorithm, payload, (message, signature) => key.Verifies(message, signature));
+    public bool IsBy(VerifyingKey key, ReadOnlySpan<byte> payload) =>
+        IsBy(key.Algorithm, payload, (message, signature) => key.Verifies(message, signature));
 
     /// <summary>The key decides the algorithm. The only extension understood is RFC 7797's unencoded payload.</summary>
     public bool IsBy(string algorithm, ReadOnlySpan<byte> payload, Func<byte[], byte[], bool> verifies)
@@ -65,13 +78,17 @@ internal sealed record Jws(string Protected, string Signature)
         var header = Header();
         var (crit, b64) = (header.At("crit"), header.At("b64"));
         var understood = b64.Exists()
-            ? b64.ValueKind is JsonValueKind.True or JsonValueKind.False && crit.Items().Select(Json.Text).SequenceEqual(["b64"])
+            ? b64.ValueKind is JsonValueKind.True or JsonValueKind.False
+                && crit.Items().Select(Json.Text).SequenceEqual(["b64"])
             : !crit.Exists();
-        return understood && header.Text("alg") == algorithm && Decode(Signature) is { } signature
+        return understood
+            && header.Text("alg") == algorithm
+            && Decode(Signature) is { } signature
             && verifies(SigningInput(Protected, payload, b64.ValueKind != JsonValueKind.False), signature);
     }
 
-    private JsonElement Header() => Decode(Protected) is { } bytes && StrictJson.TryParse(bytes, out var header, out _) ? header : default;
+    private JsonElement Header() =>
+        Decode(Protected) is { } bytes && StrictJson.TryParse(bytes, out var header, out _) ? header : default;
 
     private static byte[] SigningInput(string header, ReadOnlySpan<byte> payload, bool encodePayload) =>
         [.. Encoding.ASCII.GetBytes(header), (byte)'.', .. encodePayload ? Base64Url.EncodeToUtf8(payload) : payload];

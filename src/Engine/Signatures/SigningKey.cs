@@ -21,7 +21,11 @@ internal sealed class SigningKey
     public static SigningKey FromSeed(ReadOnlySpan<byte> seed)
     {
         using var key = Key.Import(
-            SignatureAlgorithm.Ed25519, seed, KeyBlobFormat.RawPrivateKey, new() { ExportPolicy = KeyExportPolicies.AllowPlaintextExport });
+            SignatureAlgorithm.Ed25519,
+            seed,
+            KeyBlobFormat.RawPrivateKey,
+            new() { ExportPolicy = KeyExportPolicies.AllowPlaintextExport }
+        );
         return FromPkcs8(key.Export(KeyBlobFormat.PkixPrivateKey))!;
     }
 
@@ -29,7 +33,8 @@ internal sealed class SigningKey
     {
         if (Key.TryImport(SignatureAlgorithm.Ed25519, pkcs8, KeyBlobFormat.PkixPrivateKey, out var ed25519))
         {
-            using (ed25519) return Pair(ed25519!.PublicKey.Export(KeyBlobFormat.PkixPublicKey));
+            using (ed25519)
+                return Pair(ed25519!.PublicKey.Export(KeyBlobFormat.PkixPublicKey));
         }
 
         try

@@ -32,9 +32,12 @@ internal sealed class VerifyingKey
     public string Algorithm => _ed25519 is null ? ES256 : EdDsa;
 
     /// <summary>Every name that a revocation may use: the DID, and the digests of the DER and of the raw key.</summary>
-    public ImmutableArray<string> Names => field.IsDefault
-        ? field = Did is { } did ? [did.ToString(), Fingerprint.ToString(), Digest.Of(did.PublicKey()).ToString()] : [Id]
-        : field;
+    public ImmutableArray<string> Names =>
+        field.IsDefault
+            ? field = Did is { } did
+                ? [did.ToString(), Fingerprint.ToString(), Digest.Of(did.PublicKey()).ToString()]
+                : [Id]
+            : field;
 
     public static VerifyingKey? Of(Did did) => OfEd25519(did.PublicKey(), KeyBlobFormat.RawPublicKey);
 
@@ -43,7 +46,8 @@ internal sealed class VerifyingKey
 
     public static VerifyingKey? Parse(string text)
     {
-        if (Identity.Did.Parse(text) is { } did) return Of(did);
+        if (Identity.Did.Parse(text) is { } did)
+            return Of(did);
         if (PemEncoding.TryFind(text, out var pem))
         {
             return text[pem.Label] == "PUBLIC KEY" ? OfInfo(Convert.FromBase64String(text[pem.Base64Data])) : null;
@@ -57,7 +61,8 @@ internal sealed class VerifyingKey
 
     public bool Verifies(ReadOnlySpan<byte> message, ReadOnlySpan<byte> signature)
     {
-        if (_ed25519 is not null) return SignatureAlgorithm.Ed25519.Verify(_ed25519, message, signature);
+        if (_ed25519 is not null)
+            return SignatureAlgorithm.Ed25519.Verify(_ed25519, message, signature);
         using var key = ECDsa.Create();
         key.ImportSubjectPublicKeyInfo(Info, out _);
         return key.VerifyData(message, signature, HashAlgorithmName.SHA256);
@@ -66,12 +71,20 @@ internal sealed class VerifyingKey
     private static VerifyingKey? OfJwk(JsonElement jwk)
     {
         // "d" is the private part. A policy that holds it has leaked its key.
-        if (jwk.At("d").Exists() || Jws.Decode(jwk.Text("x")) is not { } x) return null;
+        if (jwk.At("d").Exists() || Jws.Decode(jwk.Text("x")) is not { } x)
+            return null;
         return (jwk.Text("kty"), jwk.Text("crv"), Jws.Decode(jwk.Text("y"))) switch
         {
             ("OKP", "Ed25519", _) => OfEd25519(x, KeyBlobFormat.RawPublicKey),
             ("EC", "P-256", { } y) => OfP256(key =>
-                key.ImportParameters(new() { Curve = ECCurve.NamedCurves.nistP256, Q = new() { X = x, Y = y } })),
+                key.ImportParameters(
+                    new()
+                    {
+                        Curve = ECCurve.NamedCurves.nistP256,
+                        Q = new() { X = x, Y = y },
+                    }
+                )
+            ),
             _ => null,
         };
     }

@@ -7,13 +7,19 @@ internal sealed class Anchor(JsonElement entry)
         Shape.Word.Required("name", "The anchor's name in messages."),
         Shape.ListOf(DidShapes.Key, minimum: 1).Required("keys", "The keys that may issue root grants."),
         Shape.Whole(1).Optional("threshold", "How many of these keys must sign a root grant. The default is 1."),
-        Shape.ListOf(Shape.Choice(Verb.Names), minimum: 1).Required("actions", "The actions that its grants may allow."),
-        Shape.ListOf(ResourcePattern.Shape, minimum: 1).Required("resources", "The resources that its grants may cover."),
-        Bind.Shape.Optional("bind", "A ceiling, intersected with every chain.")) with
+        Shape
+            .ListOf(Shape.Choice(Verb.Names), minimum: 1)
+            .Required("actions", "The actions that its grants may allow."),
+        Shape
+            .ListOf(ResourcePattern.Shape, minimum: 1)
+            .Required("resources", "The resources that its grants may cover."),
+        Bind.Shape.Optional("bind", "A ceiling, intersected with every chain.")
+    ) with
     {
-        Check = anchor => anchor.At("threshold").Whole() > anchor.At("keys").Texts().Distinct().Count()
-            ? "the threshold is higher than the number of different keys"
-            : null,
+        Check = anchor =>
+            anchor.At("threshold").Whole() > anchor.At("keys").Texts().Distinct().Count()
+                ? "the threshold is higher than the number of different keys"
+                : null,
     };
 
     public string Name { get; } = entry.Text("name")!;
@@ -24,7 +30,8 @@ internal sealed class Anchor(JsonElement entry)
 
     public ImmutableArray<Verb> Verbs { get; } = [.. entry.At("actions").Texts().Select(name => Verb.Find(name)!)];
 
-    public ImmutableArray<ResourcePattern> Resources { get; } = [.. entry.At("resources").Texts().Select(text => ResourcePattern.Parse(text)!)];
+    public ImmutableArray<ResourcePattern> Resources { get; } =
+    [.. entry.At("resources").Texts().Select(text => ResourcePattern.Parse(text)!)];
 
     public Bind Ceiling { get; } = Bind.Read(entry.At("bind"));
 }

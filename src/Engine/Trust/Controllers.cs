@@ -15,8 +15,13 @@ internal sealed class Controllers
 
     public static readonly Shape Shape = Shape.Record(
         Shape.Word.Required("user", "The controller's exact user name, such as system:serviceaccount:NAMESPACE:NAME."),
-        Shape.ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1).Required("owners", "The kinds that it acts for. They become protected."),
-        Shape.ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1).Required("writes", "The kinds that it may write without a grant."));
+        Shape
+            .ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1)
+            .Required("owners", "The kinds that it acts for. They become protected."),
+        Shape
+            .ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1)
+            .Required("writes", "The kinds that it may write without a grant.")
+    );
 
     private static readonly ImmutableArray<Controller> BuiltIn =
     [
@@ -48,12 +53,19 @@ internal sealed class Controllers
 
     public Controllers(JsonElement entries)
     {
-        static ImmutableArray<Kind> Kinds(JsonElement list) => [.. list.Texts().Select(kind => BuiltInKinds.Parse(kind)!.Value)];
+        static ImmutableArray<Kind> Kinds(JsonElement list) =>
+            [.. list.Texts().Select(kind => BuiltInKinds.Parse(kind)!.Value)];
         _all =
         [
             .. BuiltIn,
             .. BuiltIn.Select(controller => controller with { User = ControllerManager }),
-            .. entries.Items().Select(entry => new Controller(entry.Text("user")!, Kinds(entry.At("owners")), Kinds(entry.At("writes")))),
+            .. entries
+                .Items()
+                .Select(entry => new Controller(
+                    entry.Text("user")!,
+                    Kinds(entry.At("owners")),
+                    Kinds(entry.At("writes"))
+                )),
         ];
         _byUser = _all.ToLookup(controller => controller.User);
     }
@@ -67,44 +79,67 @@ internal sealed class Controllers
     public HashSet<Kind> WithOwners(IEnumerable<Kind> kinds)
     {
         var closed = kinds.ToHashSet();
-        for (var before = -1; before < closed.Count;)
+        for (var before = -1; before < closed.Count; )
         {
             before = closed.Count;
-            closed.UnionWith([.. _all.Where(controller => controller.Writes.Any(closed.Contains)).SelectMany(controller => controller.Owners)]);
+            closed.UnionWith([
+                .. _all.Where(controller => controller.Writes.Any(closed.Contains))
+                    .SelectMany(controller => controller.Owners),
+            ]);
         }
 
         return closed;
     }
 
     /// <summary>The kinds that the requester may be acting for when it writes this object.</summary>
-    public IEnumerable<Kind> OwnersFor(Request request) => request.SubResource is "" or "scale" or "eviction"
-        ? _byUser[request.Requester.Name].Where(controller => controller.Writes.Contains(request.Kind)).SelectMany(controller => controller.Owners)
-        : [];
+    public IEnumerable<Kind> OwnersFor(Request request) =>
+        request.SubResource is "" or "scale" or "eviction"
+            ? _byUser[request.Requester.Name]
+                .Where(controller => controller.Writes.Contains(request.Kind))
+                .SelectMany(controller => controller.Owners)
+            : [];
 
     public bool NeedsNoGrant(Request request)
     {
         var user = request.Requester.Name;
-        if (_byUser.Contains(user) && OwnersFor(request).Any()) return true;
-        if (!request.Kind.IsWorkload && Upkeep.Any(task => task.Kind == request.Kind && (task.Name ?? request.Name) == request.Name && (user == Account + task.Account || user == ControllerManager))) return true;
-        if (request.SubResource == "scale") return user is Account + "horizontal-pod-autoscaler" or ControllerManager;
+        if (_byUser.Contains(user) && OwnersFor(request).Any())
+            return true;
+        if (
+            !request.Kind.IsWorkload
+            && Upkeep.Any(task =>
+                task.Kind == request.Kind
+                && (task.Name ?? request.Name) == request.Name
+                && (user == Account + task.Account || user == ControllerManager)
+            )
+        )
+            return true;
+        if (request.SubResource == "scale")
+            return user is Account + "horizontal-pod-autoscaler" or ControllerManager;
         return request.Operation == Operation.Delete ? CleansUp(request) : IsMirrorPod(request);
     }
 
     /// <summary>A kubelet's record of a static pod. Nothing runs because of it.</summary>
     public static bool IsMirrorPod(Request request) =>
-        request.Kind == Kind.Pod && request.SubResource == "" && NodeOf(request.Requester) is { } node
+        request.Kind == Kind.Pod
+        && request.SubResource == ""
+        && NodeOf(request.Requester) is { } node
         && request.Object.At("spec").Text("nodeName") == node
         && request.Object.At("metadata").At("annotations").At("kubernetes.io/config.mirror").Exists();
 
     /// <summary>Where deletion is gated, Kubernetes must still be able to clear up.</summary>
-    private static bool CleansUp(Request request) => request.Requester.Name switch
-    {
-        ControllerManager or Account + "generic-garbage-collector" or Account + "namespace-controller" => true,
-        Account + "pod-garbage-collector" or Account + "node-controller" or Account + "device-taint-eviction-controller"
+    private static bool CleansUp(Request request) =>
+        request.Requester.Name switch
+        {
+            ControllerManager or Account + "generic-garbage-collector" or Account + "namespace-controller" => true,
+            Account + "pod-garbage-collector"
+            or Account + "node-controller"
+            or Account + "device-taint-eviction-controller"
             or "system:kube-scheduler" => request.Kind == Kind.Pod,
-        Account + "ttl-after-finished-controller" => request.Kind == Kind.Job,
-        _ => request.Kind == Kind.Pod && NodeOf(request.Requester) is { } node && request.OldObject.At("spec").Text("nodeName") == node,
-    };
+            Account + "ttl-after-finished-controller" => request.Kind == Kind.Job,
+            _ => request.Kind == Kind.Pod
+                && NodeOf(request.Requester) is { } node
+                && request.OldObject.At("spec").Text("nodeName") == node,
+        };
 
     private static string? NodeOf(Requester requester) =>
         requester.Name.StartsWith(NodePrefix, StringComparison.Ordinal) && requester.Groups.Contains("system:nodes")

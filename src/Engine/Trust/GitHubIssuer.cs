@@ -13,14 +13,33 @@ internal sealed record GitHubIssuer(string Url, IssuerKeys? Listed, string? CaBu
 
     public static readonly Shape Shape = Shape.Record(
         Peer.UrlShape.Optional("issuer", $"The default is {Public}."),
-        Shape.ListOf(Shape.MapOf(Shape.Anything) with { Check = key => IssuerKeys.IsUsable(key) ? null : "expected a public RSA JWK of 2048 to 8192 bits, with a kid" }, minimum: 1)
+        Shape
+            .ListOf(
+                Shape.MapOf(Shape.Anything) with
+                {
+                    Check = key =>
+                        IssuerKeys.IsUsable(key) ? null : "expected a public RSA JWK of 2048 to 8192 bits, with a kid",
+                },
+                minimum: 1
+            )
             .Optional("keys", "The issuer's keys, as in its JWKS. Without them, the operator fetches them."),
-        Shape.Word.Optional("caBundle", "The PEM certificates that the issuer's server chains to. The default is the system's."));
+        Shape.Word.Optional(
+            "caBundle",
+            "The PEM certificates that the issuer's server chains to. The default is the system's."
+        )
+    );
 
     public static GitHubIssuer? Read(JsonElement github) =>
-        github.Exists() ? new(github.Text("issuer") ?? Public, github.At("keys").Exists() ? new(github.At("keys")) : null, github.Text("caBundle")) : null;
+        github.Exists()
+            ? new(
+                github.Text("issuer") ?? Public,
+                github.At("keys").Exists() ? new(github.At("keys")) : null,
+                github.Text("caBundle")
+            )
+            : null;
 
-    public IssuerKeys? KeysAt(FetchedKeys? fetched, DateTimeOffset now) => Listed ?? (fetched?.Issuer == Url && now < fetched.At + FetchedKeysLast ? fetched.Keys : null);
+    public IssuerKeys? KeysAt(FetchedKeys? fetched, DateTimeOffset now) =>
+        Listed ?? (fetched?.Issuer == Url && now < fetched.At + FetchedKeysLast ? fetched.Keys : null);
 }
 
 /// <summary>What an issuer served as its keys, and when.</summary>

@@ -4,12 +4,23 @@ namespace PolicyGate.Engine.Trust;
 internal sealed class Protection
 {
     public static readonly Shape Shape = Shape.Record(
-        NamespaceSet.Names.Optional("namespaces", "Names, which may end in *. Cluster-scoped objects have the namespace -."),
+        NamespaceSet.Names.Optional(
+            "namespaces",
+            "Names, which may end in *. Cluster-scoped objects have the namespace -."
+        ),
         LabelSelector.Shape.Optional("namespaceSelector", "Namespaces with these labels are protected too."),
-        Shape.ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1).Optional("kinds", "Such as deployment.apps. The default is Pods and every built-in workload kind."),
-        Shape.ListOf(Shape.Choice(Verb.Names)).Optional("actions", "Adds deploy:delete or access:exec to what is gated.")) with
+        Shape
+            .ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1)
+            .Optional("kinds", "Such as deployment.apps. The default is Pods and every built-in workload kind."),
+        Shape
+            .ListOf(Shape.Choice(Verb.Names))
+            .Optional("actions", "Adds deploy:delete or access:exec to what is gated.")
+    ) with
     {
-        Check = entry => entry.At("namespaces").Items().Any() || entry.At("namespaceSelector").Exists() ? null : "needs namespaces or a namespaceSelector",
+        Check = entry =>
+            entry.At("namespaces").Items().Any() || entry.At("namespaceSelector").Exists()
+                ? null
+                : "needs namespaces or a namespaceSelector",
     };
 
     private readonly ImmutableArray<string> _actions;
@@ -20,11 +31,16 @@ internal sealed class Protection
         _actions = entry.At("actions").Texts();
 
         var kinds = controllers.WithOwners(
-            entry.At("kinds").Exists() ? entry.At("kinds").Texts().Select(kind => BuiltInKinds.Parse(kind)!.Value) : Kind.Workloads);
+            entry.At("kinds").Exists()
+                ? entry.At("kinds").Texts().Select(kind => BuiltInKinds.Parse(kind)!.Value)
+                : Kind.Workloads
+        );
 
         // Editing these changes what their owners run.
-        if (kinds.Contains(Kind.Deployment)) kinds.Add(Kind.ReplicaSet);
-        if (kinds.Contains(Kind.StatefulSet) || kinds.Contains(Kind.DaemonSet)) kinds.Add(Kind.ControllerRevision);
+        if (kinds.Contains(Kind.Deployment))
+            kinds.Add(Kind.ReplicaSet);
+        if (kinds.Contains(Kind.StatefulSet) || kinds.Contains(Kind.DaemonSet))
+            kinds.Add(Kind.ControllerRevision);
         kinds.UnionWith(controllers.WithOwners(kinds).Where(owner => !owner.IsWorkload));
         Kinds = kinds.ToFrozenSet();
     }

@@ -7,16 +7,27 @@ internal sealed record RevocationAuthority(string Issuer, ImmutableArray<Verifyi
 {
     public static readonly Shape Shape = Shape.Record(
         BundleContent.IssuerShape.Required("issuer", "The issuer named in its bundles."),
-        Shape.ListOf(
-            Shape.Either(Shape.Text, Shape.MapOf(Shape.Anything)) with
-            {
-                Check = key => VerifyingKey.Parse(key) is null ? "expected an Ed25519 or P-256 public key: a did:key, a JWK or PEM" : null,
-            },
-            minimum: 1).Required("keys", "Public keys, each a did:key, a JWK or PEM."),
-        Shape.Flag.Optional("required", "If true, no grant authorises without an unexpired bundle from this issuer."));
+        Shape
+            .ListOf(
+                Shape.Either(Shape.Text, Shape.MapOf(Shape.Anything)) with
+                {
+                    Check = key =>
+                        VerifyingKey.Parse(key) is null
+                            ? "expected an Ed25519 or P-256 public key: a did:key, a JWK or PEM"
+                            : null,
+                },
+                minimum: 1
+            )
+            .Required("keys", "Public keys, each a did:key, a JWK or PEM."),
+        Shape.Flag.Optional("required", "If true, no grant authorises without an unexpired bundle from this issuer.")
+    );
 
     public static RevocationAuthority Read(JsonElement entry) =>
-        new(entry.Text("issuer")!, [.. entry.At("keys").Items().Select(key => VerifyingKey.Parse(key)!)], entry.At("required").IsTrue());
+        new(
+            entry.Text("issuer")!,
+            [.. entry.At("keys").Items().Select(key => VerifyingKey.Parse(key)!)],
+            entry.At("required").IsTrue()
+        );
 
     public static string? FindRepeat(JsonElement list) =>
         list.Items().CountBy(entry => entry.Text("issuer")!).FirstOrDefault(count => count.Value > 1).Key is { } issuer

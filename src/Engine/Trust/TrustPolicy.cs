@@ -1,6 +1,11 @@
 namespace PolicyGate.Engine.Trust;
 
-internal enum Enforcement { Deny, Warn, Audit }
+internal enum Enforcement
+{
+    Deny,
+    Warn,
+    Audit,
+}
 
 /// <summary>Where a grant is needed, and whose grants and revocations count.</summary>
 internal sealed class TrustPolicy : PolicyDocument
@@ -12,29 +17,69 @@ internal sealed class TrustPolicy : PolicyDocument
         "TrustPolicy",
         "Where a grant is needed, and whose grants and revocations count. There is one, named default.",
         Shape.Record(
-            Shape.Checked(name => Segment.Parse(name) is { IsPrefix: false } ? null : "a cluster's name has no space, / or *")
+            Shape
+                .Checked(name =>
+                    Segment.Parse(name) is { IsPrefix: false } ? null : "a cluster's name has no space, / or *"
+                )
                 .Required("cluster", "This cluster's name in resources. The enforcer is did:k8s:cluster:NAME."),
             Shape.Word.Optional("region", "The region that geofence binds are compared with."),
-            Shape.Choice(Enum.GetNames<Enforcement>()).Optional("enforcement", "Deny by default. Warn and Audit admit, and report what Deny would refuse."),
+            Shape
+                .Choice(Enum.GetNames<Enforcement>())
+                .Optional("enforcement", "Deny by default. Warn and Audit admit, and report what Deny would refuse."),
             Shape.ListOf(Protection.Shape).Optional("protect", "Where a grant is needed."),
             Shape.ListOf(Anchor.Shape).Optional("anchors", "Who may issue root grants."),
-            (Shape.MapOf(Shape.ListOf(Shape.Choice(Bind.Names))) with { Keys = Shape.Choice(Verb.Names) })
-                .Optional("requiredBinds", "For each action, the dimensions that a chain must bind."),
-            Shape.Whole(0, DeepestDelegation).Optional("maxDelegationDepth", "The most hops below a root grant. The default is 4."),
-            Shape.Whole(0, 3600).Optional("clockSkewSeconds", "Forgives an early nbf or iat, never a late exp. The default is 30."),
-            Shape.Choice("Linked", "Complete").Optional("sigchain", "Linked, the default, checks the claims that are held. Complete demands every predecessor."),
-            (Shape.ListOf(RevocationAuthority.Shape) with { Check = RevocationAuthority.FindRepeat }).Optional("revocation", "Whose revocation bundles count."),
-            Shape.Record(
-                Shape.ListOf(NamespaceSet.ExactName).Optional("namespaces", "Exact namespace names."),
-                Shape.ListOf(Shape.Word).Optional("users", "Exact Kubernetes user names."))
+            (Shape.MapOf(Shape.ListOf(Shape.Choice(Bind.Names))) with { Keys = Shape.Choice(Verb.Names) }).Optional(
+                "requiredBinds",
+                "For each action, the dimensions that a chain must bind."
+            ),
+            Shape
+                .Whole(0, DeepestDelegation)
+                .Optional("maxDelegationDepth", "The most hops below a root grant. The default is 4."),
+            Shape
+                .Whole(0, 3600)
+                .Optional("clockSkewSeconds", "Forgives an early nbf or iat, never a late exp. The default is 30."),
+            Shape
+                .Choice("Linked", "Complete")
+                .Optional(
+                    "sigchain",
+                    "Linked, the default, checks the claims that are held. Complete demands every predecessor."
+                ),
+            (Shape.ListOf(RevocationAuthority.Shape) with { Check = RevocationAuthority.FindRepeat }).Optional(
+                "revocation",
+                "Whose revocation bundles count."
+            ),
+            Shape
+                .Record(
+                    Shape.ListOf(NamespaceSet.ExactName).Optional("namespaces", "Exact namespace names."),
+                    Shape.ListOf(Shape.Word).Optional("users", "Exact Kubernetes user names.")
+                )
                 .Optional("exempt", "Requests that are always allowed."),
-            Shape.ListOf(Controllers.Shape).Optional("controllers", "Controllers whose writes need no grant, because their owners do."),
-            GitHubIssuer.Shape.Optional("github", "Lets GitHub workflows approve manifests with OIDC tokens. {} is github.com."),
-            Tenants.Shape.Optional("tenants", "Groups of namespaces that consent as one. Any other namespace is its own tenant."),
-            Shape.Record(Shape.ListOf(DidShapes.Key).Optional("keys", "The keys that may sign consent, beside the node's own.")).Optional("consent", "Whose consent counts."),
+            Shape
+                .ListOf(Controllers.Shape)
+                .Optional("controllers", "Controllers whose writes need no grant, because their owners do."),
+            GitHubIssuer.Shape.Optional(
+                "github",
+                "Lets GitHub workflows approve manifests with OIDC tokens. {} is github.com."
+            ),
+            Tenants.Shape.Optional(
+                "tenants",
+                "Groups of namespaces that consent as one. Any other namespace is its own tenant."
+            ),
+            Shape
+                .Record(
+                    Shape
+                        .ListOf(DidShapes.Key)
+                        .Optional("keys", "The keys that may sign consent, beside the node's own.")
+                )
+                .Optional("consent", "Whose consent counts."),
             NodeAddress.Shape.Optional("federation", "Makes this cluster's operator a node that can have peers."),
-            Shape.Word.Optional("sourceAddressExtra", "The userInfo.extra key that holds the caller's address, for net binds.")),
-        Read);
+            Shape.Word.Optional(
+                "sourceAddressExtra",
+                "The userInfo.extra key that holds the caller's address, for net binds."
+            )
+        ),
+        Read
+    );
 
     private readonly FrozenDictionary<Verb, ImmutableArray<string>> _requiredBinds;
 
@@ -61,8 +106,17 @@ internal sealed class TrustPolicy : PolicyDocument
         Tenants = new(spec.At("tenants"));
         ConsentKeys = spec.At("consent").At("keys").Texts().Select(key => Did.Parse(key)!.Value).ToFrozenSet();
         Node = NodeAddress.Read(spec.At("federation"), Enforcer);
-        _requiredBinds = Verb.All.ToFrozenDictionary(verb => verb, verb => verb.RequiredBinds.Union(
-            spec.At("requiredBinds").Members().Where(entry => Verb.Find(entry.Name)!.Covers(verb)).SelectMany(entry => entry.Value.Texts())).ToImmutableArray());
+        _requiredBinds = Verb.All.ToFrozenDictionary(
+            verb => verb,
+            verb =>
+                verb.RequiredBinds.Union(
+                        spec.At("requiredBinds")
+                            .Members()
+                            .Where(entry => Verb.Find(entry.Name)!.Covers(verb))
+                            .SelectMany(entry => entry.Value.Texts())
+                    )
+                    .ToImmutableArray()
+        );
     }
 
     public Digest SpecDigest { get; }
@@ -111,11 +165,13 @@ internal sealed class TrustPolicy : PolicyDocument
     /// <summary>The dimensions that the action registry and this policy demand.</summary>
     public ImmutableArray<string> RequiredBinds(Verb verb) => _requiredBinds[verb];
 
-    public bool Exempts(Request request) => ExemptNamespaces.Contains(request.Namespace) || ExemptUsers.Contains(request.Requester.Name);
+    public bool Exempts(Request request) =>
+        ExemptNamespaces.Contains(request.Namespace) || ExemptUsers.Contains(request.Requester.Name);
 
     private static Reading Read(JsonElement source, List<Problem> problems)
     {
-        if (source.At("metadata").Text("name") is not (null or OnlyName)) problems.Add(new(FieldPath.Of("metadata", "name"), $"the TrustPolicy must be named {OnlyName}"));
+        if (source.At("metadata").Text("name") is not (null or OnlyName))
+            problems.Add(new(FieldPath.Of("metadata", "name"), $"the TrustPolicy must be named {OnlyName}"));
         return Reading.Of(problems, () => new TrustPolicy(source));
     }
 }

@@ -16,12 +16,19 @@ internal sealed class ConsentDesk(ApiClient client)
     public async Task<int> RevokeAsync(string space, Tenants tenants, CancellationToken cancel)
     {
         // Someone who owns a lone namespace may not be allowed to list the others.
-        var held = (await ListAsync(tenants.IsGrouped(space) ? null : space, cancel)).Select(item => item.At("metadata"))
-            .Where(metadata => tenants.Of(metadata.Text("namespace")!) == tenants.Of(space)).ToList();
+        var held = (await ListAsync(tenants.IsGrouped(space) ? null : space, cancel))
+            .Select(item => item.At("metadata"))
+            .Where(metadata => tenants.Of(metadata.Text("namespace")!) == tenants.Of(space))
+            .ToList();
         foreach (var metadata in held)
         {
             var patch = new JsonObject { ["spec"] = new JsonObject { ["revoked"] = true } };
-            await client.SendAsync(HttpMethod.Patch, Resource.Path(metadata.Text("namespace")!, metadata.Text("name")), patch, cancel);
+            await client.SendAsync(
+                HttpMethod.Patch,
+                Resource.Path(metadata.Text("namespace")!, metadata.Text("name")),
+                patch,
+                cancel
+            );
         }
 
         return held.Count;
@@ -31,7 +38,8 @@ internal sealed class ConsentDesk(ApiClient client)
     public async Task<List<JsonElement>> ListAsync(string? space, CancellationToken cancel)
     {
         List<JsonElement> items = [];
-        await foreach (var page in client.PagesAsync(Resource.Path(space ?? Engine.Scopes.ResourceId.None), cancel)) items.AddRange(page.At("items").Items());
+        await foreach (var page in client.PagesAsync(Resource.Path(space ?? Engine.Scopes.ResourceId.None), cancel))
+            items.AddRange(page.At("items").Items());
         return items;
     }
 }

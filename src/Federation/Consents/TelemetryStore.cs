@@ -18,7 +18,8 @@ internal sealed class TelemetryStore(Home home)
         List<(string, TenantCounts)> all = [];
         await foreach (var page in home.Client.PagesAsync(Installation.StatePath(home.Namespace, State), cancel))
         {
-            foreach (var map in page.At("items").Items()) all.AddRange(Read(map).Select(counts => (map.At("data").Text("node") ?? "", counts)));
+            foreach (var map in page.At("items").Items())
+                all.AddRange(Read(map).Select(counts => (map.At("data").Text("node") ?? "", counts)));
         }
 
         return all;
@@ -33,38 +34,71 @@ internal sealed class TelemetryStore(Home home)
     }
 
     /// <summary>The counts and how far they reach are written together, so that a restart counts nothing twice.</summary>
-    public Task SaveOwnAsync(string node, Tally tally, CancellationToken cancel) => ChangeAsync(
-        node, _ => [.. tally.Tenants], cancel, new JsonObject(tally.Read.Select(chain => KeyValuePair.Create(chain.Key, (JsonNode?)chain.Value))).ToText());
+    public Task SaveOwnAsync(string node, Tally tally, CancellationToken cancel) =>
+        ChangeAsync(
+            node,
+            _ => [.. tally.Tenants],
+            cancel,
+            new JsonObject(tally.Read.Select(chain => KeyValuePair.Create(chain.Key, (JsonNode?)chain.Value))).ToText()
+        );
 
     /// <summary>A peer's. Counts only grow under one consent, so a late or repeated fact changes nothing.</summary>
     public async Task<(bool IsNew, PeerFault? Fault)> TakeAsync(Fact fact, CancellationToken cancel)
     {
-        if (TenantCounts.Read(fact.Body) is not { } counts) return (false, new(FederationEvent.FactRejected, "The telemetry is malformed."));
+        if (TenantCounts.Read(fact.Body) is not { } counts)
+            return (false, new(FederationEvent.FactRejected, "The telemetry is malformed."));
         var changed = await ChangeAsync(
             fact.Origin,
-            held => held.Exists(old => old.Tenant == counts.Tenant && (old.Since, old.Total).CompareTo((counts.Since, counts.Total)) >= 0)
-                ? held
-                : [.. held.Where(old => old.Tenant != counts.Tenant), counts],
-            cancel);
-        return changed is { } isNew ? (isNew, null) : (false, new(FederationEvent.FactRejected, "There is no room for more of this node's tenants."));
+            held =>
+                held.Exists(old =>
+                    old.Tenant == counts.Tenant && (old.Since, old.Total).CompareTo((counts.Since, counts.Total)) >= 0
+                )
+                    ? held
+                    : [.. held.Where(old => old.Tenant != counts.Tenant), counts],
+            cancel
+        );
+        return changed is { } isNew
+            ? (isNew, null)
+            : (false, new(FederationEvent.FactRejected, "There is no room for more of this node's tenants."));
     }
 
     private static string NameOf(string node) => "policygate-telemetry-" + NodeAddress.Slug(node);
 
     private static List<TenantCounts> Read(JsonElement map) =>
-        map.At("data").Text("version") == Version && StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(Key) ?? ""), out var list, out _)
+        map.At("data").Text("version") == Version
+        && StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(Key) ?? ""), out var list, out _)
             ? [.. list.Items().Select(TenantCounts.Read).OfType<TenantCounts>()]
             : [];
 
     /// <summary>Whether anything changed. Null if the result would not fit.</summary>
-    private async Task<bool?> ChangeAsync(string node, Func<List<TenantCounts>, List<TenantCounts>> change, CancellationToken cancel, string? read = null)
+    private async Task<bool?> ChangeAsync(
+        string node,
+        Func<List<TenantCounts>, List<TenantCounts>> change,
+        CancellationToken cancel,
+        string? read = null
+    )
     {
         var name = NameOf(node);
         var stored = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, name), cancel);
-        var text = change(Read(stored)).OrderBy(counts => counts.Tenant, StringComparer.Ordinal).Select(counts => counts.ToJson()).ToJsonArray().ToText();
-        if (text == (stored.At("data").Text(Key) ?? "[]")) return false;
-        if (Encoding.UTF8.GetByteCount(text) > LargestText) return null;
-        var map = Installation.StateMap(State, new JsonObject { ["version"] = Version, ["node"] = node, [Key] = text, [ReadKey] = read }.WithoutNulls());
+        var text = change(Read(stored))
+            .OrderBy(counts => counts.Tenant, StringComparer.Ordinal)
+            .Select(counts => counts.ToJson())
+            .ToJsonArray()
+            .ToText();
+        if (text == (stored.At("data").Text(Key) ?? "[]"))
+            return false;
+        if (Encoding.UTF8.GetByteCount(text) > LargestText)
+            return null;
+        var map = Installation.StateMap(
+            State,
+            new JsonObject
+            {
+                ["version"] = Version,
+                ["node"] = node,
+                [Key] = text,
+                [ReadKey] = read,
+            }.WithoutNulls()
+        );
         await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, name, stored, map, cancel);
         return true;
     }

@@ -19,70 +19,125 @@ internal sealed class Inbox(Home home, ClusterPolicy policy, TelemetryStore tele
     public int Held { get; set; }
 
     /// <summary>Whether a received resource has served its turn. One that has is removed, and not taken again.</summary>
-    public static bool IsSpent(PolicyDocument? document, Snapshot snapshot, DateTimeOffset now) => document switch
-    {
-        SignedBundle bundle => snapshot.Revocations.Superseding(bundle.Content, now) is not null,
-        Grant { IsWellFormed: true } grant => grant.Claim.Expires < now.AddDays(-1).ToUnixTimeSeconds() && snapshot.Policy?.DemandsCompleteSigchains != true,
-        _ => false,
-    };
+    public static bool IsSpent(PolicyDocument? document, Snapshot snapshot, DateTimeOffset now) =>
+        document switch
+        {
+            SignedBundle bundle => snapshot.Revocations.Superseding(bundle.Content, now) is not null,
+            Grant { IsWellFormed: true } grant => grant.Claim.Expires < now.AddDays(-1).ToUnixTimeSeconds()
+                && snapshot.Policy?.DemandsCompleteSigchains != true,
+            _ => false,
+        };
 
     /// <param name="page">An object with <c>facts</c>.</param>
     /// <param name="sender">Who sent it.</param>
     /// <param name="token">The scopes of the request's token.</param>
     /// <param name="keysOf">The verified keys of a node, if it is one of our peers.</param>
     /// <param name="cancel">Stops it.</param>
-    public async Task<Intake> TakeAsync(JsonElement page, Peer sender, FactScopes token, Func<string, IReadOnlyCollection<VerifyingKey>> keysOf, CancellationToken cancel)
+    public async Task<Intake> TakeAsync(
+        JsonElement page,
+        Peer sender,
+        FactScopes token,
+        Func<string, IReadOnlyCollection<VerifyingKey>> keysOf,
+        CancellationToken cancel
+    )
     {
         var (accepted, known, rejected) = (0, 0, 0);
         List<Grant> arriving = [];
         foreach (var wire in page.At("facts").Items())
         {
-            if (policy.State is not { Flaw: null, Snapshot.Policy.Node: { } self } state) throw new ApiException(null, "this node has no usable policy");
+            if (policy.State is not { Flaw: null, Snapshot.Policy.Node: { } self } state)
+                throw new ApiException(null, "this node has no usable policy");
 
             // Our own fact coming back is how a loop ends.
             var fact = Fact.Open(wire, out var fault);
-            var isNew = fact is not null && fact.Origin != self.Id && (fault = fact.Refusal(sender, token, keysOf(fact.Origin))) is null;
-            if (isNew) (isNew, fault) = fact!.Type == Fact.Telemetry ? await telemetry.TakeAsync(fact, cancel) : await StoreAsync(fact, sender, state, arriving, cancel);
+            var isNew =
+                fact is not null
+                && fact.Origin != self.Id
+                && (fault = fact.Refusal(sender, token, keysOf(fact.Origin))) is null;
+            if (isNew)
+                (isNew, fault) =
+                    fact!.Type == Fact.Telemetry
+                        ? await telemetry.TakeAsync(fact, cancel)
+                        : await StoreAsync(fact, sender, state, arriving, cancel);
 
-            _ = fault is not null ? rejected++ : isNew ? accepted++ : known++;
+            _ =
+                fault is not null ? rejected++
+                : isNew ? accepted++
+                : known++;
             if (fault is not null || isNew)
             {
-                audit.Record(new(fault?.Event ?? FederationEvent.FactAccepted, sender.Name, fault?.Message ?? $"A {fact!.Type} fact was accepted.") { Fact = fact });
+                audit.Record(
+                    new(
+                        fault?.Event ?? FederationEvent.FactAccepted,
+                        sender.Name,
+                        fault?.Message ?? $"A {fact!.Type} fact was accepted."
+                    )
+                    {
+                        Fact = fact,
+                    }
+                );
             }
         }
 
         return new(accepted, known, rejected);
     }
 
-    private async Task<(bool IsNew, PeerFault? Fault)> StoreAsync(Fact fact, Peer sender, ClusterState state, List<Grant> arriving, CancellationToken cancel)
+    private async Task<(bool IsNew, PeerFault? Fault)> StoreAsync(
+        Fact fact,
+        Peer sender,
+        ClusterState state,
+        List<Grant> arriving,
+        CancellationToken cancel
+    )
     {
         static (bool, PeerFault?) Refuse(string why) => (false, new(FederationEvent.FactRejected, why));
 
-        var (type, name, now) = (fact.Type == Grant.Type.Kind ? Grant.Type : SignedBundle.Type, ReceivedResource.NameOf(fact), time.GetUtcNow());
-        if (state.Documents[type].ContainsKey(name)) return (false, null);
+        var (type, name, now) = (
+            fact.Type == Grant.Type.Kind ? Grant.Type : SignedBundle.Type,
+            ReceivedResource.NameOf(fact),
+            time.GetUtcNow()
+        );
+        if (state.Documents[type].ContainsKey(name))
+            return (false, null);
 
         // The same review as for a resource that an admin applies, so a peer can add nothing that the local policy would not take.
         var resource = ReceivedResource.Of(fact, sender);
-        var request = new Request { Operation = Operation.Create, Kind = Kind.Of(resource.ToElement()), Namespace = ResourceId.None, Name = name, Requester = Requester.Nobody, Object = resource.ToElement() };
+        var request = new Request
+        {
+            Operation = Operation.Create,
+            Kind = Kind.Of(resource.ToElement()),
+            Namespace = ResourceId.None,
+            Name = name,
+            Requester = Requester.Nobody,
+            Object = resource.ToElement(),
+        };
         var review = DocumentReview.Decide(state.Snapshot, request, now, KnownObjects.None, arriving);
-        if (!review.Allowed) return Refuse($"The local policy refuses it: {review.Findings[0].Code}.");
-        if (review.Document is PolledBundle) return Refuse("A peer may not give this node a URL to poll.");
-        if (IsSpent(review.Document, state.Snapshot, now)) return (false, null);
+        if (!review.Allowed)
+            return Refuse($"The local policy refuses it: {review.Findings[0].Code}.");
+        if (review.Document is PolledBundle)
+            return Refuse("A peer may not give this node a URL to poll.");
+        if (IsSpent(review.Document, state.Snapshot, now))
+            return (false, null);
 
         // A listed authority's revocations are never turned away for lack of room.
-        var isAuthority = review.Document is SignedBundle bundle && state.Snapshot.Revocations.Authorities.Any(authority => authority.Issuer == bundle.Content.Issuer);
-        if (Held >= MostReceived && !isAuthority) return Refuse($"This node already holds {MostReceived} received resources.");
+        var isAuthority =
+            review.Document is SignedBundle bundle
+            && state.Snapshot.Revocations.Authorities.Any(authority => authority.Issuer == bundle.Content.Issuer);
+        if (Held >= MostReceived && !isAuthority)
+            return Refuse($"This node already holds {MostReceived} received resources.");
         try
         {
             await home.Client.SendAsync(HttpMethod.Post, ApiResource.Of(type).Path(), resource, cancel);
-            if (review.Document is Grant grant) arriving.Add(grant);
+            if (review.Document is Grant grant)
+                arriving.Add(grant);
             return (true, null);
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.Conflict)
         {
             return (false, null);
         }
-        catch (ApiException error) when (error.Status is HttpStatusCode.UnprocessableEntity or HttpStatusCode.RequestEntityTooLarge)
+        catch (ApiException error)
+            when (error.Status is HttpStatusCode.UnprocessableEntity or HttpStatusCode.RequestEntityTooLarge)
         {
             return Refuse($"The API server refuses it with {(int)error.Status}.");
         }

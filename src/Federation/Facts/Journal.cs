@@ -22,11 +22,19 @@ internal sealed class Journal
     {
         _path = folder is null ? null : Path.Combine(folder, "federation-journal.json");
         var saved = Load(_path);
-        var usable = saved.At("version").Whole() == Version && saved.Text("epoch") is not null && saved.At("last").Whole() is not null;
+        var usable =
+            saved.At("version").Whole() == Version
+            && saved.Text("epoch") is not null
+            && saved.At("last").Whole() is not null;
         Epoch = usable ? saved.Text("epoch")! : NewEpoch();
-        if (!usable) return;
+        if (!usable)
+            return;
         _last = saved.At("last").Whole()!.Value;
-        _places = saved.At("places").Members().Where(place => place.Value.Whole() is not null).ToDictionary(place => place.Name, place => place.Value.Whole()!.Value);
+        _places = saved
+            .At("places")
+            .Members()
+            .Where(place => place.Value.Whole() is not null)
+            .ToDictionary(place => place.Name, place => place.Value.Whole()!.Value);
     }
 
     public string Epoch { get; private set; }
@@ -36,7 +44,8 @@ internal sealed class Journal
     {
         var (before, last) = (_places, _last);
         _places = facts.ToDictionary(id => id.Hex, id => before.TryGetValue(id.Hex, out var place) ? place : ++_last);
-        if (_last != last || _places.Count != before.Count) Save();
+        if (_last != last || _places.Count != before.Count)
+            Save();
         return [.. facts.Select(id => _places[id.Hex])];
     }
 
@@ -46,7 +55,9 @@ internal sealed class Journal
     {
         try
         {
-            return path is not null && StrictJson.TryParse(InputFiles.Read(path).Span, out var saved, out _) ? saved : default;
+            return path is not null && StrictJson.TryParse(InputFiles.Read(path).Span, out var saved, out _)
+                ? saved
+                : default;
         }
         catch (InputException)
         {
@@ -56,17 +67,30 @@ internal sealed class Journal
 
     private void Save()
     {
-        if (_path is null) return;
+        if (_path is null)
+            return;
         try
         {
-            var places = new JsonObject(_places.Select(place => KeyValuePair.Create(place.Key, (JsonNode?)place.Value)));
-            AtomicFile.Write(_path, new JsonObject { ["version"] = Version, ["epoch"] = Epoch, ["last"] = _last, ["places"] = places }.ToText());
+            var places = new JsonObject(
+                _places.Select(place => KeyValuePair.Create(place.Key, (JsonNode?)place.Value))
+            );
+            AtomicFile.Write(
+                _path,
+                new JsonObject
+                {
+                    ["version"] = Version,
+                    ["epoch"] = Epoch,
+                    ["last"] = _last,
+                    ["places"] = places,
+                }.ToText()
+            );
             _unsaved = false;
         }
         catch (InputException)
         {
             // A full disk must not hold up a revocation. Under a new epoch, no cursor can point past what a restart will find.
-            if (!_unsaved) Epoch = NewEpoch();
+            if (!_unsaved)
+                Epoch = NewEpoch();
             _unsaved = true;
         }
     }

@@ -9,7 +9,13 @@ internal sealed record HeldFact(Fact Fact, string? Via);
 
 internal sealed record FactPage(IReadOnlyList<Fact> Facts, string Cursor, bool More)
 {
-    public JsonObject ToJson() => new() { ["facts"] = Facts.Select(fact => fact.ToJson()).ToJsonArray(), ["cursor"] = Cursor, ["more"] = More };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["facts"] = Facts.Select(fact => fact.ToJson()).ToJsonArray(),
+            ["cursor"] = Cursor,
+            ["more"] = More,
+        };
 }
 
 /// <summary>The facts that this node can hand on, read a page at a time by pull and by push alike.</summary>
@@ -30,11 +36,19 @@ internal sealed class Outbox(Journal journal)
     public void Replace(IEnumerable<HeldFact> facts)
     {
         // Revocations go first, so that a new peer never holds a grant without what revokes it.
-        var all = facts.DistinctBy(held => held.Fact.Id).OrderBy(held => held.Fact.Type != Engine.Revocations.SignedBundle.Type.Kind).ToList();
-        var placed = journal.Place([.. all.Select(held => held.Fact.Id)]).Zip(all).OrderBy(entry => entry.First).ToImmutableArray();
+        var all = facts
+            .DistinctBy(held => held.Fact.Id)
+            .OrderBy(held => held.Fact.Type != Engine.Revocations.SignedBundle.Type.Kind)
+            .ToList();
+        var placed = journal
+            .Place([.. all.Select(held => held.Fact.Id)])
+            .Zip(all)
+            .OrderBy(entry => entry.First)
+            .ToImmutableArray();
         var before = _edition;
         _edition = new(journal.Epoch, placed);
-        if (before?.Epoch != journal.Epoch || before.Facts.LastOrDefault().Place != placed.LastOrDefault().First) Changed?.Invoke();
+        if (before?.Epoch != journal.Epoch || before.Facts.LastOrDefault().Place != placed.LastOrDefault().First)
+            Changed?.Invoke();
     }
 
     /// <summary>What a peer may have after a cursor. One that is not ours, or was given under other scopes, means the beginning.</summary>
@@ -43,16 +57,25 @@ internal sealed class Outbox(Journal journal)
         var edition = _edition ?? throw new InvalidOperationException("The outbox has not been filled.");
         var prefix = $"{edition.Epoch}.{(int)(peer.Scopes & token)}.";
         var text = Encoding.UTF8.GetString(Jws.Decode(cursor) ?? []);
-        var place = text.StartsWith(prefix, StringComparison.Ordinal) && long.TryParse(text[prefix.Length..], CultureInfo.InvariantCulture, out var given) ? given : 0;
+        var place =
+            text.StartsWith(prefix, StringComparison.Ordinal)
+            && long.TryParse(text[prefix.Length..], CultureInfo.InvariantCulture, out var given)
+                ? given
+                : 0;
 
         List<Fact> facts = [];
         var (size, more) = (0, false);
         foreach (var (next, (fact, via)) in edition.Facts.Where(entry => entry.Place > place).ToList())
         {
-            var wanted = Scoping.MayCross(fact.Scope, peer, token, relayed: via is not null) && fact.Origin != peer.NodeId && via != peer.NodeId
+            var wanted =
+                Scoping.MayCross(fact.Scope, peer, token, relayed: via is not null)
+                && fact.Origin != peer.NodeId
+                && via != peer.NodeId
                 && (fact.Type != Fact.Telemetry || TenantCounts.Read(fact.Body)?.IsConsented(snapshot, now) == true);
-            if (more = wanted && (facts.Count == limit || (size += fact.Size) > LargestPage)) break;
-            if (wanted) facts.Add(fact);
+            if (more = wanted && (facts.Count == limit || (size += fact.Size) > LargestPage))
+                break;
+            if (wanted)
+                facts.Add(fact);
             place = next;
         }
 

@@ -19,19 +19,30 @@ internal static class ReceivedResource
         var proof = fact.ToJson();
         proof.Remove("body");
         (proof["version"], proof["via"]) = (Version, via.NodeId);
-        var document = PolicyDocument.Write(fact.Type, NameOf(fact), fact.Body.ToNode()!.AsObject(), new() { [FactAnnotation] = proof.ToText() });
-        document["metadata"]!["labels"] = new JsonObject { [OriginLabel] = NodeAddress.Slug(fact.Origin), [Scoping.Label] = proof["scope"].Text() };
+        var document = PolicyDocument.Write(
+            fact.Type,
+            NameOf(fact),
+            fact.Body.ToNode()!.AsObject(),
+            new() { [FactAnnotation] = proof.ToText() }
+        );
+        document["metadata"]!["labels"] = new JsonObject
+        {
+            [OriginLabel] = NodeAddress.Slug(fact.Origin),
+            [Scoping.Label] = proof["scope"].Text(),
+        };
         return document;
     }
 
     public static bool IsReceived(JsonElement item) =>
-        item.At("metadata").At("labels").At(OriginLabel).Exists() || item.At("metadata").At("annotations").At(FactAnnotation).Exists();
+        item.At("metadata").At("labels").At(OriginLabel).Exists()
+        || item.At("metadata").At("annotations").At(FactAnnotation).Exists();
 
     /// <summary>The fact and the node that it came from. Null if the resource no longer is what its origin signed.</summary>
     public static (Fact Fact, string Via)? Read(JsonElement item)
     {
         var text = Encoding.UTF8.GetBytes(item.At("metadata").At("annotations").Text(FactAnnotation) ?? "");
-        if (!StrictJson.TryParse(text, out var proof, out _) || proof.At("version").Whole() != Version) return null;
+        if (!StrictJson.TryParse(text, out var proof, out _) || proof.At("version").Whole() != Version)
+            return null;
         var wire = proof.ToNode()!;
         wire["body"] = item.At("spec").ToNode();
         return Fact.Open(wire.ToElement(), out _) is { } fact ? (fact, proof.Text("via") ?? "") : null;

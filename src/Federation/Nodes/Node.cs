@@ -37,13 +37,28 @@ internal sealed class Node
     /// <summary>Each replica issues its own certificate from the node's CA, and again as it ages or the node's URL changes.</summary>
     public (string Chain, string Key)? Certificate()
     {
-        if (_keys is not { } keys) return null;
-        string[] hosts = [$"{Installation.OperatorService}.{_home.Namespace}.svc", "localhost", "127.0.0.1", .. Self is { } self ? [new Uri(self.Address.Url).IdnHost] : Array.Empty<string>()];
+        if (_keys is not { } keys)
+            return null;
+        string[] hosts =
+        [
+            $"{Installation.OperatorService}.{_home.Namespace}.svc",
+            "localhost",
+            "127.0.0.1",
+            .. Self is { } self ? [new Uri(self.Address.Url).IdnHost] : Array.Empty<string>(),
+        ];
         var (now, names) = (_time.GetUtcNow(), string.Join(' ', hosts));
-        if (_served is not var (before, renewAt, pair) || before != names || now > renewAt || pair.Authority != keys.Authority)
+        if (
+            _served is not var (before, renewAt, pair)
+            || before != names
+            || now > renewAt
+            || pair.Authority != keys.Authority
+        )
         {
             using var authority = X509Certificate2.CreateFromPem(keys.Authority, keys.AuthorityKey);
-            pair = Certificates.Issue(authority, hosts.Distinct(), now, CertificateLife) with { Authority = keys.Authority };
+            pair = Certificates.Issue(authority, hosts.Distinct(), now, CertificateLife) with
+            {
+                Authority = keys.Authority,
+            };
             _served = (names, now + CertificateLife / 2, pair);
         }
 

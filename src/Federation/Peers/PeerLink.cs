@@ -8,7 +8,9 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(1);
 
     private readonly Lock _lock = new();
-    private readonly Channel<bool> _news = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _news = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private volatile PeerState _state = start;
     private volatile bool _hasTried;
 
@@ -32,7 +34,10 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
         exchange.Outbox.Changed += Wake;
         try
         {
-            await Task.WhenAll(PullLoopAsync(client, life), peer.Push ? PushLoopAsync(client, life) : Task.CompletedTask);
+            await Task.WhenAll(
+                PullLoopAsync(client, life),
+                peer.Push ? PushLoopAsync(client, life) : Task.CompletedTask
+            );
         }
         finally
         {
@@ -44,31 +49,47 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
 
     private void Update(Func<PeerState, PeerState> change)
     {
-        lock (_lock) (_state, _hasTried) = (change(_state), true);
+        lock (_lock)
+            (_state, _hasTried) = (change(_state), true);
         Changed?.Invoke();
     }
 
     private async Task PullLoopAsync(PeerClient client, CancellationToken life)
     {
-        for (var retry = FirstRetry; ;)
+        for (var retry = FirstRetry; ; )
         {
             var done = false;
             try
             {
-                if (exchange.Node.Self is not { } self) Update(state => state.In(PeerPhase.Pending, "The TrustPolicy has no federation, or the node has no key yet.", Now));
-                else if (await VerifyAsync(client, self, life)) await PullAsync(client, self, life);
+                if (exchange.Node.Self is not { } self)
+                    Update(state =>
+                        state.In(
+                            PeerPhase.Pending,
+                            "The TrustPolicy has no federation, or the node has no key yet.",
+                            Now
+                        )
+                    );
+                else if (await VerifyAsync(client, self, life))
+                    await PullAsync(client, self, life);
                 done = _state.Phase != PeerPhase.Pending;
             }
             catch (Exception error) when (!life.IsCancellationRequested)
             {
                 // An outage is no rejection. A peer stays Active for as long as its last manifest lasts.
                 var problem = error.Message.TrimEnd('.') + ".";
-                Update(state => state.Phase == PeerPhase.Rejected && _hasTried ? state : state.Noting(false).In(Verified is null ? PeerPhase.Pending : PeerPhase.Active, problem, Now));
+                Update(state =>
+                    state.Phase == PeerPhase.Rejected && _hasTried
+                        ? state
+                        : state.Noting(false).In(Verified is null ? PeerPhase.Pending : PeerPhase.Active, problem, Now)
+                );
             }
 
             Wake();
             await Task.Delay(done || retry > peer.Interval ? peer.Interval : retry, exchange.Time, life);
-            retry = done ? FirstRetry : retry < peer.Interval ? retry * 2 : retry;
+            retry =
+                done ? FirstRetry
+                : retry < peer.Interval ? retry * 2
+                : retry;
         }
     }
 
@@ -95,22 +116,35 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
             return false;
         }
 
-        if (before.Verified?.Key.Did != verified.Key.Did) exchange.Audit.Record(new(FederationEvent.PeerVerified, peer.Name, $"It holds the key {verified.Key.Id}."));
-        Update(state => state.In(PeerPhase.Active, state.Phase == PeerPhase.Active ? state.Problem : null, Now) with { Verified = verified, Pinned = verified.Key });
+        if (before.Verified?.Key.Did != verified.Key.Did)
+            exchange.Audit.Record(new(FederationEvent.PeerVerified, peer.Name, $"It holds the key {verified.Key.Id}."));
+        Update(state =>
+            state.In(PeerPhase.Active, state.Phase == PeerPhase.Active ? state.Problem : null, Now) with
+            {
+                Verified = verified,
+                Pinned = verified.Key,
+            }
+        );
         return true;
     }
 
     /// <summary>The cursor moves only after a whole page is stored, so a stop midway repeats that page and loses nothing.</summary>
     private async Task PullAsync(PeerClient client, Self self, CancellationToken life)
     {
-        var terms = Digest.Of(Encoding.UTF8.GetBytes($"{peer.Digest} {exchange.Policy.Current?.Policy?.SpecDigest}")).Hex[..16];
+        var terms = Digest
+            .Of(Encoding.UTF8.GetBytes($"{peer.Digest} {exchange.Policy.Current?.Policy?.SpecDigest}"))
+            .Hex[..16];
         var (cursor, clean) = (_state.CursorFor == terms ? _state.Cursor : null, true);
 
         // A peer that never stops sending is still verified again in time.
-        for (var (more, until) = (true, Now + TimeSpan.FromMinutes(5)); more && Verified is not null && Now < until;)
+        for (var (more, until) = (true, Now + TimeSpan.FromMinutes(5)); more && Verified is not null && Now < until; )
         {
             var page = await client.PullAsync(self, cursor, life);
-            if (page.Text("cursor") is not { Length: <= 1024 } next || page.At("facts").ValueKind != JsonValueKind.Array || page.At("facts").GetArrayLength() > Outbox.LongestPage)
+            if (
+                page.Text("cursor") is not { Length: <= 1024 } next
+                || page.At("facts").ValueKind != JsonValueKind.Array
+                || page.At("facts").GetArrayLength() > Outbox.LongestPage
+            )
             {
                 throw new PeerException("its page of facts is malformed");
             }
@@ -131,10 +165,18 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
         {
             try
             {
-                for (var more = true; more && Verified is { TakesPush: true } && exchange.Outbox.IsReady && (exchange.Node.Self, exchange.Policy.Current) is ({ } self, { } snapshot);)
+                for (
+                    var more = true;
+                    more
+                        && Verified is { TakesPush: true }
+                        && exchange.Outbox.IsReady
+                        && (exchange.Node.Self, exchange.Policy.Current) is ({ } self, { } snapshot);
+
+                )
                 {
                     var page = exchange.Outbox.Read(peer, peer.Scopes, cursor, Outbox.UsualPage, snapshot, Now);
-                    if (page.Facts.Count > 0) await client.PushAsync(self, page, life);
+                    if (page.Facts.Count > 0)
+                        await client.PushAsync(self, page, life);
                     (cursor, more) = (page.Cursor, page.More);
                 }
             }

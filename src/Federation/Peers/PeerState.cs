@@ -1,6 +1,11 @@
 namespace PolicyGate.Federation.Peers;
 
-internal enum PeerPhase { Pending, Active, Rejected }
+internal enum PeerPhase
+{
+    Pending,
+    Active,
+    Rejected,
+}
 
 /// <summary>Where things stand with one peer. Its status shows this, and carries the cursor and key across restarts.</summary>
 /// <param name="Phase">Nothing is exchanged unless it is Active.</param>
@@ -29,8 +34,18 @@ internal sealed record PeerState(PeerPhase Phase, DateTimeOffset Since)
     /// <summary>0 to 100: half for a valid manifest, half for recent history. It is for people to read, and decides nothing.</summary>
     public int Trust => (Phase == PeerPhase.Active ? 50 : 0) + 50 * History.Count(good => good) / Remembered;
 
-    public PeerState Noting(bool good) => this with { History = (History.Count == Remembered ? History.RemoveAt(0) : History).Add(good) };
+    public PeerState Noting(bool good) =>
+        this with
+        {
+            History = (History.Count == Remembered ? History.RemoveAt(0) : History).Add(good),
+        };
 
     public PeerState In(PeerPhase phase, string? problem, DateTimeOffset now) =>
-        this with { Phase = phase, Problem = problem, Since = phase == Phase ? Since : now, Verified = phase == PeerPhase.Active ? Verified : null };
+        this with
+        {
+            Phase = phase,
+            Problem = problem,
+            Since = phase == Phase ? Since : now,
+            Verified = phase == PeerPhase.Active ? Verified : null,
+        };
 }

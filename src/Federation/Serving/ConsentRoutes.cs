@@ -5,18 +5,29 @@ using PolicyGate.Engine.Trust;
 namespace PolicyGate.Federation.Serving;
 
 /// <summary>The node signs or withdraws consent for a caller whom Kubernetes has authenticated and authorised.</summary>
-internal sealed class ConsentRoutes(Home home, Node node, ClusterPolicy policy, AccessReviews reviews, TimeProvider time)
+internal sealed class ConsentRoutes(
+    Home home,
+    Node node,
+    ClusterPolicy policy,
+    AccessReviews reviews,
+    TimeProvider time
+)
 {
     private const string GrantPath = "/consent/grant";
     private const int LargestBody = 4096;
 
     private static readonly Shape Body = Shape.Record(
-        NamespaceSet.ExactName.Optional("namespace", "A namespace of the tenant. The default is the one named like it."),
+        NamespaceSet.ExactName.Optional(
+            "namespace",
+            "A namespace of the tenant. The default is the one named like it."
+        ),
         Shape.Word.Optional("tenantId", "The tenant. If given, it must be the namespace's."),
         Shape.Time.Optional("expiresAt", "When the consent ends."),
-        Shape.Choice(Scoping.Names).Optional("scope", "How far the telemetry may go.")) with
+        Shape.Choice(Scoping.Names).Optional("scope", "How far the telemetry may go.")
+    ) with
     {
-        Check = body => NamespaceSet.IsName(body.Text("namespace") ?? body.Text("tenantId") ?? "") ? null : "needs a namespace",
+        Check = body =>
+            NamespaceSet.IsName(body.Text("namespace") ?? body.Text("tenantId") ?? "") ? null : "needs a namespace",
     };
 
     private readonly ConsentDesk _desk = new(home.Client);
@@ -25,7 +36,8 @@ internal sealed class ConsentRoutes(Home home, Node node, ClusterPolicy policy, 
 
     public async Task HandleAsync(HttpContext context)
     {
-        if (!await context.DemandAsync(HttpMethods.Post)) return;
+        if (!await context.DemandAsync(HttpMethods.Post))
+            return;
         if (await reviews.UserOfAsync(context) is not { } user)
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";
@@ -33,7 +45,8 @@ internal sealed class ConsentRoutes(Home home, Node node, ClusterPolicy policy, 
             return;
         }
 
-        if (await context.ReadObjectAsync(LargestBody) is not { } body) return;
+        if (await context.ReadObjectAsync(LargestBody) is not { } body)
+            return;
         if (Body.Validate(body, FieldPath.Root) is [var problem, ..])
         {
             await context.ReplyAsync(StatusCodes.Status400BadRequest, Prose.Printable(problem.ToString()));
@@ -41,23 +54,49 @@ internal sealed class ConsentRoutes(Home home, Node node, ClusterPolicy policy, 
         }
 
         var (grants, space) = (context.Request.Path == GrantPath, body.Text("namespace") ?? body.Text("tenantId")!);
-        var (caller, access) = (user.Text("username")!, new Access(grants ? "create" : "update", Consent.Type.Plural, space));
+        var (caller, access) = (
+            user.Text("username")!,
+            new Access(grants ? "create" : "update", Consent.Type.Plural, space)
+        );
         if (!await reviews.AllowsAsync(user, access, context.RequestAborted))
         {
-            await context.ReplyAsync(StatusCodes.Status403Forbidden, Prose.Printable($"{caller} may not {access.Verb} consents in {space}"));
+            await context.ReplyAsync(
+                StatusCodes.Status403Forbidden,
+                Prose.Printable($"{caller} may not {access.Verb} consents in {space}")
+            );
             return;
         }
 
         if ((policy.Current, node.Keys) is not ({ Policy.Tenants: { } tenants }, { } keys))
         {
-            await context.ReplyAsync(StatusCodes.Status503ServiceUnavailable, "there is no TrustPolicy, or the node has no key yet");
+            await context.ReplyAsync(
+                StatusCodes.Status503ServiceUnavailable,
+                "there is no TrustPolicy, or the node has no key yet"
+            );
             return;
         }
 
         var tenant = tenants.Of(space);
-        if ((body.Text("tenantId") ?? tenant) != tenant) await context.ReplyAsync(StatusCodes.Status400BadRequest, $"namespace {space} belongs to the tenant {tenant}");
-        else if (grants) await GrantAsync(context, space, new(tenant, caller, time.GetUtcNow(), Timestamp.Parse(body.Text("expiresAt")), body.Text("scope") ?? ConsentTerms.UsualScope), keys);
-        else await RevokeAsync(context, space, tenants);
+        if ((body.Text("tenantId") ?? tenant) != tenant)
+            await context.ReplyAsync(
+                StatusCodes.Status400BadRequest,
+                $"namespace {space} belongs to the tenant {tenant}"
+            );
+        else if (grants)
+            await GrantAsync(
+                context,
+                space,
+                new(
+                    tenant,
+                    caller,
+                    time.GetUtcNow(),
+                    Timestamp.Parse(body.Text("expiresAt")),
+                    body.Text("scope") ?? ConsentTerms.UsualScope
+                ),
+                keys
+            );
+        else
+            await RevokeAsync(context, space, tenants);
     }
 
     private async Task GrantAsync(HttpContext context, string space, ConsentTerms terms, NodeKeys keys)
@@ -71,13 +110,24 @@ internal sealed class ConsentRoutes(Home home, Node node, ClusterPolicy policy, 
         }
 
         await _desk.SaveAsync(document, context.RequestAborted);
-        await context.ReplyAsync(new JsonObject { ["tenantId"] = terms.Tenant, ["phase"] = nameof(ConsentPhase.Granted), ["proofDigest"] = consent.Proof.ToString() });
+        await context.ReplyAsync(
+            new JsonObject
+            {
+                ["tenantId"] = terms.Tenant,
+                ["phase"] = nameof(ConsentPhase.Granted),
+                ["proofDigest"] = consent.Proof.ToString(),
+            }
+        );
     }
 
     private async Task RevokeAsync(HttpContext context, string space, Tenants tenants)
     {
         var tenant = tenants.Of(space);
-        if (await _desk.RevokeAsync(space, tenants, context.RequestAborted) == 0) await context.ReplyAsync(StatusCodes.Status404NotFound, $"the tenant {tenant} has no consent");
-        else await context.ReplyAsync(new JsonObject { ["tenantId"] = tenant, ["phase"] = nameof(ConsentPhase.Revoked) });
+        if (await _desk.RevokeAsync(space, tenants, context.RequestAborted) == 0)
+            await context.ReplyAsync(StatusCodes.Status404NotFound, $"the tenant {tenant} has no consent");
+        else
+            await context.ReplyAsync(
+                new JsonObject { ["tenantId"] = tenant, ["phase"] = nameof(ConsentPhase.Revoked) }
+            );
     }
 }

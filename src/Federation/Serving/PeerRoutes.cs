@@ -8,7 +8,12 @@ internal sealed class PeerRoutes(Exchange exchange)
 {
     private readonly PeerDoor _door = new(exchange);
 
-    public static bool Serves(PathString path) => path.Value is PeerEvidence.DiscoveryPath or PeerEvidence.ManifestPath or PeerEvidence.FactsPath or PeerEvidence.PushPath;
+    public static bool Serves(PathString path) =>
+        path.Value
+            is PeerEvidence.DiscoveryPath
+                or PeerEvidence.ManifestPath
+                or PeerEvidence.FactsPath
+                or PeerEvidence.PushPath;
 
     public async Task HandleAsync(HttpContext context)
     {
@@ -20,11 +25,18 @@ internal sealed class PeerRoutes(Exchange exchange)
 
         var takesPush = state.Documents[Peer.Type].Values.Any(held => held.Document is Peer { Push: true });
         var route = context.Request.Path.Value;
-        if (route == PeerEvidence.PushPath && !takesPush) await context.ReplyAsync(StatusCodes.Status405MethodNotAllowed, "push is off");
-        else if (!await context.DemandAsync(route == PeerEvidence.PushPath ? HttpMethods.Post : HttpMethods.Get)) return;
-        else if (route == PeerEvidence.DiscoveryPath) await context.ReplyAsync(PeerEvidence.Discovery(self.Address, self.Keys.Key.Public, takesPush));
-        else if (route == PeerEvidence.ManifestPath) await context.ReplyAsync(PeerEvidence.Manifest(self.Address, self.Keys.Key, self.Keys.Rotations, exchange.Time.GetUtcNow()));
-        else await ExchangeAsync(context, self, state.Snapshot);
+        if (route == PeerEvidence.PushPath && !takesPush)
+            await context.ReplyAsync(StatusCodes.Status405MethodNotAllowed, "push is off");
+        else if (!await context.DemandAsync(route == PeerEvidence.PushPath ? HttpMethods.Post : HttpMethods.Get))
+            return;
+        else if (route == PeerEvidence.DiscoveryPath)
+            await context.ReplyAsync(PeerEvidence.Discovery(self.Address, self.Keys.Key.Public, takesPush));
+        else if (route == PeerEvidence.ManifestPath)
+            await context.ReplyAsync(
+                PeerEvidence.Manifest(self.Address, self.Keys.Key, self.Keys.Rotations, exchange.Time.GetUtcNow())
+            );
+        else
+            await ExchangeAsync(context, self, state.Snapshot);
     }
 
     private async Task ExchangeAsync(HttpContext context, Self self, Snapshot snapshot)
@@ -41,16 +53,33 @@ internal sealed class PeerRoutes(Exchange exchange)
         }
         else if (await _door.AdmitAsync(context, self, links) is var (link, scopes))
         {
-            await (HttpMethods.IsGet(context.Request.Method) ? ServeAsync(context, link, scopes, snapshot) : TakeAsync(context, link, scopes));
+            await (
+                HttpMethods.IsGet(context.Request.Method)
+                    ? ServeAsync(context, link, scopes, snapshot)
+                    : TakeAsync(context, link, scopes)
+            );
         }
     }
 
     private Task ServeAsync(HttpContext context, PeerLink link, FactScopes scopes, Snapshot snapshot)
     {
         var (query, limit) = (context.Request.Query, Outbox.UsualPage);
-        return query["limit"] is [{ Length: > 0 } text] && !(int.TryParse(text, CultureInfo.InvariantCulture, out limit) && limit > 0)
+        return
+            query["limit"] is [{ Length: > 0 } text]
+            && !(int.TryParse(text, CultureInfo.InvariantCulture, out limit) && limit > 0)
             ? context.ReplyAsync(StatusCodes.Status400BadRequest, "limit is a whole number above zero")
-            : context.ReplyAsync(exchange.Outbox.Read(link.Peer, scopes, query["cursor"], Math.Min(limit, Outbox.LongestPage), snapshot, exchange.Time.GetUtcNow()).ToJson());
+            : context.ReplyAsync(
+                exchange
+                    .Outbox.Read(
+                        link.Peer,
+                        scopes,
+                        query["cursor"],
+                        Math.Min(limit, Outbox.LongestPage),
+                        snapshot,
+                        exchange.Time.GetUtcNow()
+                    )
+                    .ToJson()
+            );
     }
 
     private async Task TakeAsync(HttpContext context, PeerLink link, FactScopes scopes)
@@ -61,15 +90,26 @@ internal sealed class PeerRoutes(Exchange exchange)
             return;
         }
 
-        if (await context.ReadObjectAsync(PeerClient.LargestMessage) is not { } page) return;
+        if (await context.ReadObjectAsync(PeerClient.LargestMessage) is not { } page)
+            return;
         if (page.At("facts").ValueKind != JsonValueKind.Array || page.At("facts").GetArrayLength() > Outbox.LongestPage)
         {
-            await context.ReplyAsync(StatusCodes.Status400BadRequest, $"expected facts, a list of at most {Outbox.LongestPage}");
+            await context.ReplyAsync(
+                StatusCodes.Status400BadRequest,
+                $"expected facts, a list of at most {Outbox.LongestPage}"
+            );
             return;
         }
 
         var intake = await exchange.Inbox.TakeAsync(page, link.Peer, scopes, exchange.KeysOf, context.RequestAborted);
         link.Note(intake.Rejected == 0);
-        await context.ReplyAsync(new JsonObject { ["accepted"] = intake.Accepted, ["known"] = intake.Known, ["rejected"] = intake.Rejected });
+        await context.ReplyAsync(
+            new JsonObject
+            {
+                ["accepted"] = intake.Accepted,
+                ["known"] = intake.Known,
+                ["rejected"] = intake.Rejected,
+            }
+        );
     }
 }

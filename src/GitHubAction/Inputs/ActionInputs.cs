@@ -1,13 +1,16 @@
 namespace PolicyGate.GitHubAction.Inputs;
 
-internal enum FailOn { Error, Warning, Never }
+internal enum FailOn
+{
+    Error,
+    Warning,
+    Never,
+}
 
 /// <summary>The inputs of action.yml. One that is empty is one left out.</summary>
 internal sealed class ActionInputs
 {
-    private ActionInputs()
-    {
-    }
+    private ActionInputs() { }
 
     public string[] Manifests { get; } = Required("manifests");
 
@@ -16,9 +19,11 @@ internal sealed class ActionInputs
     public string? PolicyRef { get; } = Runner.Input("policy-ref");
 
     /// <summary>A push that makes a branch gives zeros as the commit before it.</summary>
-    public string? BaseRef { get; } = Runner.Input("base-ref") is { } name && !(name.Length >= 40 && name.All(c => c == '0')) ? name : null;
+    public string? BaseRef { get; } =
+        Runner.Input("base-ref") is { } name && !(name.Length >= 40 && name.All(c => c == '0')) ? name : null;
 
-    public string? As { get; } = Runner.Input("as") ?? (Runner.Repository is { } repository ? $"github:{repository}" : null);
+    public string? As { get; } =
+        Runner.Input("as") ?? (Runner.Repository is { } repository ? $"github:{repository}" : null);
 
     public string[] Groups { get; } = Lines("as-groups");
 
@@ -34,7 +39,8 @@ internal sealed class ActionInputs
 
     public string? Now { get; } = Runner.Input("now");
 
-    public FailOn FailOn { get; } = Enum.Parse<FailOn>(Choice("fail-on", "error", "warning", "never"), ignoreCase: true);
+    public FailOn FailOn { get; } =
+        Enum.Parse<FailOn>(Choice("fail-on", "error", "warning", "never"), ignoreCase: true);
 
     public string? SarifFile { get; } = Runner.Input("sarif-file");
 

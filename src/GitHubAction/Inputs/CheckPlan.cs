@@ -15,15 +15,25 @@ internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
         {
             yield return ("As", inputs.As ?? "nobody");
             yield return ("policy from", _trusted?.Commit[..12] ?? "the checkout");
-            if (_earlier is not null) yield return ("compared with", _earlier.Commit[..12]);
+            if (_earlier is not null)
+                yield return ("compared with", _earlier.Commit[..12]);
         }
     }
 
-    private IEnumerable<string> Manifests => inputs.Manifests.SelectMany(pattern => Some("manifests", pattern, Glob.Match(pattern)));
+    private IEnumerable<string> Manifests =>
+        inputs.Manifests.SelectMany(pattern => Some("manifests", pattern, Glob.Match(pattern)));
 
     /// <summary>The arguments of <c>present</c>.</summary>
     public List<string> Approval(string grant) =>
-        ["--github", "--in-place", .. Option("grant", grant), .. Option("policy", inputs.Policy.SelectMany(PolicyFiles)), .. Option("namespace", inputs.Namespace), "--", .. Manifests];
+        [
+            "--github",
+            "--in-place",
+            .. Option("grant", grant),
+            .. Option("policy", inputs.Policy.SelectMany(PolicyFiles)),
+            .. Option("namespace", inputs.Namespace),
+            "--",
+            .. Manifests,
+        ];
 
     public List<string> Arguments(bool withEarlierState)
     {
@@ -62,26 +72,38 @@ internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
         values.OfType<string>().Select(value => $"--{name}={value}");
 
     /// <summary>A file whose name starts with a hyphen must not pass for an option or for standard input.</summary>
-    private static IEnumerable<string> Some(string input, string pattern, List<string> matches, string where = "") => matches.Count > 0
-        ? matches.Select(path => path.StartsWith('-') ? Path.Combine(".", path) : path)
-        : throw ActionInputs.Problem(input, $"{Prose.Quote(pattern)} matches nothing{where}");
+    private static IEnumerable<string> Some(string input, string pattern, List<string> matches, string where = "") =>
+        matches.Count > 0
+            ? matches.Select(path => path.StartsWith('-') ? Path.Combine(".", path) : path)
+            : throw ActionInputs.Problem(input, $"{Prose.Quote(pattern)} matches nothing{where}");
 
     private IEnumerable<string> PolicyFiles(string pattern)
     {
-        if (inputs.PolicyRef is not { } name) return Some("policy", pattern, Glob.Match(pattern));
+        if (inputs.PolicyRef is not { } name)
+            return Some("policy", pattern, Glob.Match(pattern));
         _trusted ??= new("policy-ref", name);
         return _trusted.SubmoduleIn(pattern) is { } module
-            ? throw ActionInputs.Problem("policy", $"{Prose.Quote(pattern)} reaches the submodule {module}, which policy-ref cannot read")
+            ? throw ActionInputs.Problem(
+                "policy",
+                $"{Prose.Quote(pattern)} reaches the submodule {module}, which policy-ref cannot read"
+            )
             : Some("policy", pattern, _trusted.Match(pattern), $" at policy-ref {name}");
     }
 
     /// <summary>A path that the earlier commit lacks is new.</summary>
     private IEnumerable<string> EarlierState()
     {
-        if (inputs.BaseRef is not { } name) return [];
+        if (inputs.BaseRef is not { } name)
+            return [];
         _earlier ??= new("base-ref", name);
         var old = inputs.Manifests.SelectMany(_earlier.Match).ToList();
-        var hadChart = InputFiles.Expand(old.Select(Sources.FolderIfMarker), skipHidden: false, Sources.IsRendered).Any(HelmChart.IsAt);
-        return [.. Option("old", old), .. Option("old-helm-values", hadChart ? inputs.HelmValues.SelectMany(_earlier.Match) : [])];
+        var hadChart = InputFiles
+            .Expand(old.Select(Sources.FolderIfMarker), skipHidden: false, Sources.IsRendered)
+            .Any(HelmChart.IsAt);
+        return
+        [
+            .. Option("old", old),
+            .. Option("old-helm-values", hadChart ? inputs.HelmValues.SelectMany(_earlier.Match) : []),
+        ];
     }
 }

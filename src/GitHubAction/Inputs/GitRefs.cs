@@ -19,20 +19,32 @@ internal static class GitRefs
         string? Local(string full) => git.Try("rev-parse", "--verify", "--quiet", $"{full}^{{commit}}")?.Trim();
 
         string? Fetched(string full) =>
-            hasRemote && git.Try(["fetch", "--quiet", "--no-tags", .. isShallow ? ["--depth=1"] : Array.Empty<string>(), Remote, full]) is not null
+            hasRemote
+            && git.Try([
+                "fetch",
+                "--quiet",
+                "--no-tags",
+                .. isShallow ? ["--depth=1"] : Array.Empty<string>(),
+                Remote,
+                full,
+            ])
+                is not null
                 ? Local("FETCH_HEAD")
                 : null;
 
         // A branch is the remote's. A pull request chooses its own branch's name, and git would prefer a tag.
         var branch = name.StartsWith(Remote + "/", StringComparison.Ordinal) ? name[(Remote.Length + 1)..] : name;
-        var commit = IsExact(name) ? Local(name) ?? Fetched(name)
+        var commit = IsExact(name)
+            ? Local(name) ?? Fetched(name)
             : Local($"refs/remotes/{Remote}/{branch}")
                 ?? (hasRemote ? Fetched($"refs/heads/{branch}") : Local($"refs/heads/{name}"))
                 ?? Local($"refs/tags/{name}")
                 ?? Fetched($"refs/tags/{name}");
-        return commit ?? throw ActionInputs.Problem(
-            input,
-            $"{Prose.Quote(name)} is not in the checkout and could not be fetched; name a branch, a tag or a full commit id, or check out with fetch-depth: 0");
+        return commit
+            ?? throw ActionInputs.Problem(
+                input,
+                $"{Prose.Quote(name)} is not in the checkout and could not be fetched; name a branch, a tag or a full commit id, or check out with fetch-depth: 0"
+            );
     }
 
     private static bool IsExact(string name) =>

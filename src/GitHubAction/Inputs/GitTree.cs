@@ -22,14 +22,22 @@ internal sealed class GitTree : IDisposable
         // With an index and a work tree of its own, a pull request's .gitattributes cannot filter the files.
         // git archive would drop those marked export-ignore.
         git.Variables["GIT_INDEX_FILE"] = Path.Combine(_folder, "index");
-        string[] apart = ["-C", _root, $"--git-dir={repository}", $"--work-tree={_root}", "-c", "core.sparseCheckout=false"];
+        string[] apart =
+        [
+            "-C",
+            _root,
+            $"--git-dir={repository}",
+            $"--work-tree={_root}",
+            "-c",
+            "core.sparseCheckout=false",
+        ];
         git.Run([.. apart, "read-tree", Commit]);
         git.Run([.. apart, "checkout-index", "--all"]);
         _submodules =
         [
             .. from entry in git.Run([.. apart, "ls-files", "--stage", "-z"]).Split('\0')
-               where entry.StartsWith("160000 ", StringComparison.Ordinal)
-               select Path.Combine(_root, entry.Split('\t', 2)[1]),
+            where entry.StartsWith("160000 ", StringComparison.Ordinal)
+            select Path.Combine(_root, entry.Split('\t', 2)[1]),
         ];
     }
 
@@ -44,7 +52,11 @@ internal sealed class GitTree : IDisposable
     {
         var plain = string.Join('/', pattern.Split('/').TakeWhile(segment => !segment.AsSpan().ContainsAny('*', '?')));
         var start = Path.Combine(_here, Path.GetRelativePath(".", plain == "" ? "." : plain));
-        return _submodules.FirstOrDefault(module => InputFiles.IsWithin(module, start) || InputFiles.IsWithin(start, module)) is { } found
+        return
+            _submodules.FirstOrDefault(module =>
+                InputFiles.IsWithin(module, start) || InputFiles.IsWithin(start, module)
+            )
+                is { } found
             ? Path.GetRelativePath(_root, found)
             : null;
     }
@@ -52,9 +64,13 @@ internal sealed class GitTree : IDisposable
     public bool Holds(string path) => InputFiles.IsWithin(path, _root);
 
     /// <summary>The error with the repository's paths in place of the temporary ones.</summary>
-    public InputError Restate(InputError error) => Holds(error.File)
-        ? new($"{Path.GetRelativePath(_root, error.File)} at {_input}", error.Line, Shorten(error.Message))
-        : error with { Message = Shorten(error.Message) };
+    public InputError Restate(InputError error) =>
+        Holds(error.File)
+            ? new($"{Path.GetRelativePath(_root, error.File)} at {_input}", error.Line, Shorten(error.Message))
+            : error with
+            {
+                Message = Shorten(error.Message),
+            };
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 

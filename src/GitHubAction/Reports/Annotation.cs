@@ -1,7 +1,13 @@
 namespace PolicyGate.GitHubAction.Reports;
 
 /// <summary>A message that GitHub shows on a line of a pull request, or on the run if it has no file.</summary>
-internal sealed record Annotation(Severity Severity, string Title, IReadOnlyList<string> Lines, string? File = null, int Line = 0)
+internal sealed record Annotation(
+    Severity Severity,
+    string Title,
+    IReadOnlyList<string> Lines,
+    string? File = null,
+    int Line = 0
+)
 {
     /// <summary>Every object's first finding comes before any second one, since few are shown.</summary>
     public static IEnumerable<Annotation> Of(CheckReport report) =>
@@ -9,10 +15,22 @@ internal sealed record Annotation(Severity Severity, string Title, IReadOnlyList
         from ranked in result.Findings.OrderBy(placed => placed.Finding.Severity).Index()
         let finding = ranked.Item.Finding
         orderby ranked.Index
-        select new Annotation(finding.Severity, $"{finding.Code}: {result.Resource.InWords}", [.. finding.Lines()], result.File, ranked.Item.Line);
+        select new Annotation(
+            finding.Severity,
+            $"{finding.Code}: {result.Resource.InWords}",
+            [.. finding.Lines()],
+            result.File,
+            ranked.Item.Line
+        );
 
-    public static Annotation Of(InputError error) => new(
-        Severity.Error, "PolicyGate could not decide", [error.ToString()], System.IO.File.Exists(error.File) ? error.File : null, error.Line);
+    public static Annotation Of(InputError error) =>
+        new(
+            Severity.Error,
+            "PolicyGate could not decide",
+            [error.ToString()],
+            System.IO.File.Exists(error.File) ? error.File : null,
+            error.Line
+        );
 
     public string Command(string workspace)
     {
@@ -20,10 +38,20 @@ internal sealed record Annotation(Severity Severity, string Title, IReadOnlyList
         if (File is not (null or InputFiles.StandardInput))
         {
             properties.Add(("file", FindingText.PathFrom(workspace, File)));
-            if (Line > 0) properties.Add(("line", $"{Line}"));
+            if (Line > 0)
+                properties.Add(("line", $"{Line}"));
         }
 
         properties.Add(("title", Prose.Cut(Title, 250)));
-        return WorkflowCommands.Format(Severity switch { Severity.Error => "error", Severity.Warning => "warning", _ => "notice" }, properties, Lines);
+        return WorkflowCommands.Format(
+            Severity switch
+            {
+                Severity.Error => "error",
+                Severity.Warning => "warning",
+                _ => "notice",
+            },
+            properties,
+            Lines
+        );
     }
 }

@@ -13,15 +13,21 @@ internal static class ChainDiagram
     /// <summary>The section, or nothing if no grant was used.</summary>
     public static string Of(CheckReport report)
     {
-        var chains = report.Results.Select(result => result.Chain).OfType<Chain>().DistinctBy(chain => (chain.Anchor?.Name, chain.Leaf.Ref)).ToList();
-        if (chains.Count == 0) return "";
+        var chains = report
+            .Results.Select(result => result.Chain)
+            .OfType<Chain>()
+            .DistinctBy(chain => (chain.Anchor?.Name, chain.Leaf.Ref))
+            .ToList();
+        if (chains.Count == 0)
+            return "";
 
         Dictionary<string, string> ids = [];
         HashSet<(string, string)> edges = [];
         var text = new StringBuilder("flowchart LR\n");
         string Node(string key, string label)
         {
-            if (ids.TryAdd(key, $"n{ids.Count}")) text.Append("  ").Append(ids[key]).Append("[\"").Append(Label(label)).Append("\"]\n");
+            if (ids.TryAdd(key, $"n{ids.Count}"))
+                text.Append("  ").Append(ids[key]).Append("[\"").Append(Label(label)).Append("\"]\n");
             return ids[key];
         }
 
@@ -32,18 +38,31 @@ internal static class ChainDiagram
             foreach (var link in chain.Links)
             {
                 var to = Node(link.Ref.ToString(), link.Holder);
-                if (edges.Add((from, to))) text.AppendJoin("", "  ", from, " -->|\"", Label(link.Name), "\"| ", to, "\n");
+                if (edges.Add((from, to)))
+                    text.AppendJoin("", "  ", from, " -->|\"", Label(link.Name), "\"| ", to, "\n");
                 from = to;
             }
 
             drawn++;
         }
 
-        var note = drawn == chains.Count ? "" : $"\nLeft out, to stay within Mermaid's limits: {Prose.Count(chains.Count - drawn, "chain")}.\n";
+        var note =
+            drawn == chains.Count
+                ? ""
+                : $"\nLeft out, to stay within Mermaid's limits: {Prose.Count(chains.Count - drawn, "chain")}.\n";
         return $"\n### Delegation\n\n```mermaid\n{text}```\n{note}";
     }
 
     /// <summary>Mermaid reads #60; as the character with that number.</summary>
-    private static string Label(string text) => string.Concat(Prose.Cut(Prose.Printable(text), LongestLabel).EnumerateRunes()
-        .Select(rune => Rune.IsLetterOrDigit(rune) || rune.Value is ' ' or '-' or '.' or '/' ? rune.ToString() : $"#{rune.Value};"));
+    private static string Label(string text) =>
+        string.Concat(
+            Prose
+                .Cut(Prose.Printable(text), LongestLabel)
+                .EnumerateRunes()
+                .Select(rune =>
+                    Rune.IsLetterOrDigit(rune) || rune.Value is ' ' or '-' or '.' or '/'
+                        ? rune.ToString()
+                        : $"#{rune.Value};"
+                )
+        );
 }

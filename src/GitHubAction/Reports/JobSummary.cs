@@ -16,16 +16,25 @@ internal static class JobSummary
     /// <param name="terms">What they rest on.</param>
     /// <param name="cautions">What is wrong with the run itself.</param>
     /// <param name="cut">Which annotations were left out, if any.</param>
-    public static string Of(CheckOutcome outcome, IEnumerable<(string Label, string Value)> terms, IReadOnlyList<string> cautions, string? cut)
+    public static string Of(
+        CheckOutcome outcome,
+        IEnumerable<(string Label, string Value)> terms,
+        IReadOnlyList<string> cautions,
+        string? cut
+    )
     {
         var (report, now) = (outcome.Report, outcome.Now.ToUnixTimeSeconds());
-        var results = report.Results.OrderBy(result => result.Allowed).ThenBy(result => result.Findings.Count == 0).ToList();
+        var results = report
+            .Results.OrderBy(result => result.Allowed)
+            .ThenBy(result => result.Findings.Count == 0)
+            .ToList();
         var standing = (
             from grant in outcome.Snapshot.Grants.All
             let trial = Standing.Of(outcome.Snapshot, grant, outcome.Now)
             where trial.Passed
             orderby trial.Chain!.Expires
-            select trial.Chain).ToList();
+            select trial.Chain
+        ).ToList();
         var waivers = standing.Where(chain => chain.Leaf.Verb == Verb.Waive);
         var expiring = standing.Where(chain => chain.Expires - now <= Soon);
 
@@ -35,41 +44,68 @@ internal static class JobSummary
             $"{string.Join(", ", terms.Select(term => $"{term.Label} {Code(term.Value)}"))}.\n",
             cautions.Count == 0 ? "" : $"\n{Block(cautions)}",
             cut is null ? "" : $"\n{cut}\n",
-            Section("Verdicts", Header("Verdict", "Object", "Where", "Codes", "Grant"), results.Select(Verdict), LargeSection, "object"),
+            Section(
+                "Verdicts",
+                Header("Verdict", "Object", "Where", "Codes", "Grant"),
+                results.Select(Verdict),
+                LargeSection,
+                "object"
+            ),
             Section("Findings", "", results.SelectMany(Findings), LargeSection, "finding"),
             ChainDiagram.Of(report),
             Section(
                 "Active waivers",
                 Header("Grant", "Holder", "Resource", "Expires", "Bounds"),
-                waivers.Select(chain => Grant(chain, now, string.Join("; ", chain.Bind.Dimensions.Where(bound => bound is not (Expiry or NotBefore))))),
+                waivers.Select(chain =>
+                    Grant(
+                        chain,
+                        now,
+                        string.Join("; ", chain.Bind.Dimensions.Where(bound => bound is not (Expiry or NotBefore)))
+                    )
+                ),
                 SmallSection,
-                "waiver"),
+                "waiver"
+            ),
             Section(
                 $"Grants that expire within {Prose.Span(Soon)}",
                 Header("Grant", "Holder", "Resource", "Expires", "Action"),
                 expiring.Select(chain => Grant(chain, now, chain.Leaf.Claim.Action)),
                 SmallSection,
-                "grant"));
+                "grant"
+            )
+        );
     }
 
     public static string Undecided(IEnumerable<InputError> errors) =>
-        "## PolicyGate could not decide\n" + Section("Errors", "", errors.Select(error => Block([error.ToString()])), SmallSection, "error");
+        "## PolicyGate could not decide\n"
+        + Section("Errors", "", errors.Select(error => Block([error.ToString()])), SmallSection, "error");
 
-    private static string Verdict(CheckResult result) => Row(
-        result.Allowed ? "allowed" : "**denied**",
-        Code(result.Resource.InWords),
-        Code(Place(result, result.Findings.MinBy(placed => placed.Finding.Severity)?.Line ?? result.Line)),
-        string.Join(", ", result.Findings.Select(placed => placed.Finding.Code).Distinct().Select(Code)),
-        Code(result.Chain?.Leaf.Name));
+    private static string Verdict(CheckResult result) =>
+        Row(
+            result.Allowed ? "allowed" : "**denied**",
+            Code(result.Resource.InWords),
+            Code(Place(result, result.Findings.MinBy(placed => placed.Finding.Severity)?.Line ?? result.Line)),
+            string.Join(", ", result.Findings.Select(placed => placed.Finding.Code).Distinct().Select(Code)),
+            Code(result.Chain?.Leaf.Name)
+        );
 
     private static IEnumerable<string> Findings(CheckResult result) =>
         from placed in result.Findings
         orderby placed.Finding.Severity
         let level = placed.Finding.Severity.ToString().ToLowerInvariant()
-        select Block(placed.Finding.Lines().Prepend($"{Place(result, placed.Line)}  {level}  {result.Resource.InWords}"));
+        select Block(
+            placed.Finding.Lines().Prepend($"{Place(result, placed.Line)}  {level}  {result.Resource.InWords}")
+        );
 
-    private static string Place(CheckResult result, int line) => $"{FindingText.PathFrom(Runner.Workspace, result.File)}:{line}";
+    private static string Place(CheckResult result, int line) =>
+        $"{FindingText.PathFrom(Runner.Workspace, result.File)}:{line}";
 
-    private static string Grant(Chain chain, long now, string last) => Row(
-        Code(chain.Leaf.Name), Code(chain.Leaf.Holder), Code(chain.Leaf.Claim.Resource), $"in {Prose.Span(chain.Expires!.Value - now)}", Code(last));
+    private static string Grant(Chain chain, long now, string last) =>
+        Row(
+            Code(chain.Leaf.Name),
+            Code(chain.Leaf.Holder),
+            Code(chain.Leaf.Claim.Resource),
+            $"in {Prose.Span(chain.Expires!.Value - now)}",
+            Code(last)
+        );
 }

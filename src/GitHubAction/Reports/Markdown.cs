@@ -25,8 +25,10 @@ internal static partial class Markdown
         var (body, cut) = (new StringBuilder(), 0);
         foreach (var item in items)
         {
-            if ((budget -= Encoding.UTF8.GetByteCount(item)) >= 0) body.Append(item);
-            else cut++;
+            if ((budget -= Encoding.UTF8.GetByteCount(item)) >= 0)
+                body.Append(item);
+            else
+                cut++;
         }
 
         var note = cut == 0 ? "" : $"\nLeft out, to stay within GitHub's limit: {Prose.Count(cut, noun)}.\n";

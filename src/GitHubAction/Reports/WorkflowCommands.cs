@@ -9,13 +9,20 @@ internal static class WorkflowCommands
     /// <summary>Keeps a line from being a command. The runner finds <c>::</c> at the start, and <c>##[</c> anywhere.</summary>
     public static string Defuse(string line)
     {
-        if (line.AsSpan().TrimStart().StartsWith("::")) line = @"\u003a" + line.TrimStart()[1..];
+        if (line.AsSpan().TrimStart().StartsWith("::"))
+            line = @"\u003a" + line.TrimStart()[1..];
         return line.Replace("##[", @"##\u005b");
     }
 
-    public static string Format(string command, IEnumerable<(string Name, string Value)> properties, IEnumerable<string> lines)
+    public static string Format(
+        string command,
+        IEnumerable<(string Name, string Value)> properties,
+        IEnumerable<string> lines
+    )
     {
-        var settings = properties.Select(each => $"{each.Name}={Escape(Inert(each.Value)).Replace(":", "%3A").Replace(",", "%2C")}");
+        var settings = properties.Select(each =>
+            $"{each.Name}={Escape(Inert(each.Value)).Replace(":", "%3A").Replace(",", "%2C")}"
+        );
         var message = Prose.Cut(string.Join('\n', lines.Select(Inert)), LongestMessage);
         return $"::{command} {string.Join(',', settings)}::{Escape(message)}\n";
     }

@@ -20,9 +20,14 @@ internal static class CredentialProgram
 
         var buffer = new byte[LongestAnswer];
         var length = await process.StandardOutput.BaseStream.ReadAtLeastAsync(
-            buffer, buffer.Length, throwOnEndOfStream: false, cancel);
+            buffer,
+            buffer.Length,
+            throwOnEndOfStream: false,
+            cancel
+        );
         await process.WaitForExitAsync(cancel);
-        if (process.ExitCode != 0 && buffer.AsSpan().IndexOf("credentials not found"u8) >= 0) return null;
+        if (process.ExitCode != 0 && buffer.AsSpan().IndexOf("credentials not found"u8) >= 0)
+            return null;
         if (process.ExitCode != 0 || !StrictJson.TryParse(buffer.AsSpan(0, length), out var answer, out _))
         {
             throw new LookupException($"{program} gave no credentials, and exited with {process.ExitCode}");
@@ -39,13 +44,18 @@ internal static class CredentialProgram
     private static Process Start(string program)
     {
         string[] endings = OperatingSystem.IsWindows() ? [".exe", ".cmd"] : [""];
-        var path = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-            .Where(folder => Path.IsPathRooted(folder) && Path.GetFileName(program) == program)
-            .SelectMany(folder => endings.Select(ending => Path.Combine(folder, program + ending)))
-            .FirstOrDefault(File.Exists) ?? throw new LookupException($"{program} is not on PATH");
+        var path =
+            (Environment.GetEnvironmentVariable("PATH") ?? "")
+                .Split(Path.PathSeparator)
+                .Where(folder => Path.IsPathRooted(folder) && Path.GetFileName(program) == program)
+                .SelectMany(folder => endings.Select(ending => Path.Combine(folder, program + ending)))
+                .FirstOrDefault(File.Exists)
+            ?? throw new LookupException($"{program} is not on PATH");
         try
         {
-            return Process.Start(new ProcessStartInfo(path, ["get"]) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+            return Process.Start(
+                new ProcessStartInfo(path, ["get"]) { RedirectStandardInput = true, RedirectStandardOutput = true }
+            )!;
         }
         catch (Win32Exception error)
         {

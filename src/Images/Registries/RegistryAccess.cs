@@ -27,7 +27,8 @@ internal sealed class RegistryAccess(HttpClient http) : IDisposable
         bool plainHttp,
         PullAccess? access,
         Func<RemoteRepository, CancellationToken, Task<T>> read,
-        CancellationToken cancel)
+        CancellationToken cancel
+    )
     {
         var (logins, trouble) = await LoginsAsync(image, access, cancel);
         LookupException? first = null;
@@ -51,7 +52,10 @@ internal sealed class RegistryAccess(HttpClient http) : IDisposable
 
     /// <summary>Credentials that cannot be read matter only if the registry turns out to want some.</summary>
     private async Task<(List<Credential> Logins, string? Trouble)> LoginsAsync(
-        ImageReference image, PullAccess? access, CancellationToken cancel)
+        ImageReference image,
+        PullAccess? access,
+        CancellationToken cancel
+    )
     {
         List<Credential> logins = [];
         try

@@ -18,7 +18,9 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
     /// <param name="authorities">CAs to trust beside the system's.</param>
     public static SocketsHttpHandler Transport(
         Func<SocketsHttpConnectionContext, CancellationToken, ValueTask<Stream>>? connect,
-        X509Certificate2Collection? authorities = null) => new()
+        X509Certificate2Collection? authorities = null
+    ) =>
+        new()
         {
             ConnectCallback = connect,
             ConnectTimeout = TimeSpan.FromSeconds(5),
@@ -29,15 +31,19 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
             SslOptions = new()
             {
                 CertificateChainPolicy = Offline(),
-                RemoteCertificateValidationCallback = authorities is null ? null : (_, certificate, chain, errors) =>
-                    errors == SslPolicyErrors.None
-                    || errors == SslPolicyErrors.RemoteCertificateChainErrors && IsIssuedBy(
-                        authorities, (X509Certificate2)certificate!, chain!),
+                RemoteCertificateValidationCallback = authorities is null
+                    ? null
+                    : (_, certificate, chain, errors) =>
+                        errors == SslPolicyErrors.None
+                        || errors == SslPolicyErrors.RemoteCertificateChainErrors
+                            && IsIssuedBy(authorities, (X509Certificate2)certificate!, chain!),
             },
         };
 
     protected override async Task<HttpResponseMessage> SendAsync(
-        HttpRequestMessage request, CancellationToken cancellationToken)
+        HttpRequestMessage request,
+        CancellationToken cancellationToken
+    )
     {
         var response = await base.SendAsync(request, cancellationToken);
         try
@@ -53,17 +59,19 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
         {
             response.Dispose();
             throw new LookupException(
-                $"{request.RequestUri!.Authority} sent more than {Limits.ResponseBytes >> 20} MiB in one answer");
+                $"{request.RequestUri!.Authority} sent more than {Limits.ResponseBytes >> 20} MiB in one answer"
+            );
         }
     }
 
     /// <summary>A certificate's own URLs would be fetched without passing the connect callback.</summary>
-    private static X509ChainPolicy Offline() => new()
-    {
-        DisableCertificateDownloads = true,
-        RevocationMode = X509RevocationMode.NoCheck,
-        ApplicationPolicy = { new(ServerAuthentication) },
-    };
+    private static X509ChainPolicy Offline() =>
+        new()
+        {
+            DisableCertificateDownloads = true,
+            RevocationMode = X509RevocationMode.NoCheck,
+            ApplicationPolicy = { new(ServerAuthentication) },
+        };
 
     private static bool IsIssuedBy(X509Certificate2Collection authorities, X509Certificate2 certificate, X509Chain sent)
     {

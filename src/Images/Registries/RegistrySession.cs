@@ -10,7 +10,8 @@ namespace PolicyGate.Images.Registries;
 /// </summary>
 internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, IDisposable
 {
-    private const string Manifests = "application/vnd.oci.image.index.v1+json, application/vnd.oci.image.manifest.v1+json, "
+    private const string Manifests =
+        "application/vnd.oci.image.index.v1+json, application/vnd.oci.image.manifest.v1+json, "
         + "application/vnd.docker.distribution.manifest.list.v2+json, application/vnd.docker.distribution.manifest.v2+json";
 
     /// <summary>
@@ -34,33 +35,46 @@ internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, ID
 
     /// <summary>The answer, if it is a success or one of <paramref name="absent"/>. The caller disposes it.</summary>
     public async Task<HttpResponseMessage> SendAsync(
-        HttpMethod method, Uri url, HttpStatusCode[] absent, CancellationToken cancel)
+        HttpMethod method,
+        Uri url,
+        HttpStatusCode[] absent,
+        CancellationToken cancel
+    )
     {
-        if (_end is not null) throw _end;
+        if (_end is not null)
+            throw _end;
         using var request = new HttpRequestMessage(method, url) { Headers = { { "Accept", Manifests } } };
         HttpResponseMessage response;
         try
         {
             response = await _client.SendAsync(request, cancellationToken: cancel);
         }
-        catch (Exception error) when (error is not (LookupException or OutOfMemoryException) && !cancel.IsCancellationRequested)
+        catch (Exception error)
+            when (error is not (LookupException or OutOfMemoryException) && !cancel.IsCancellationRequested)
         {
             throw _end = error switch
             {
                 ResponseException { StatusCode: { } status } => Failure(status),
                 AuthenticationException when _login == default => Failure(HttpStatusCode.Unauthorized),
-                AuthenticationException => new($"{_registry} could not be logged in to: {error.Message}", wasRefused: true),
+                AuthenticationException => new(
+                    $"{_registry} could not be logged in to: {error.Message}",
+                    wasRefused: true
+                ),
                 OperationCanceledException => new($"{_registry} did not answer in time"),
                 _ => new($"{_registry} could not be reached: {error.GetBaseException().Message}"),
             };
         }
 
-        if (method != HttpMethod.Head && (_received += response.Content.Headers.ContentLength ?? 0) > Limits.LookupBytes)
+        if (
+            method != HttpMethod.Head
+            && (_received += response.Content.Headers.ContentLength ?? 0) > Limits.LookupBytes
+        )
         {
             _end = new($"more than {Limits.LookupBytes >> 20} MiB is attached to it");
         }
 
-        if (response.IsSuccessStatusCode || absent.Contains(response.StatusCode)) return response;
+        if (response.IsSuccessStatusCode || absent.Contains(response.StatusCode))
+            return response;
         response.Dispose();
         var failure = Failure(response.StatusCode);
         throw response.StatusCode is HttpStatusCode.TooManyRequests or HttpStatusCode.Unauthorized
@@ -76,18 +90,25 @@ internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, ID
     /// <summary>
     /// A token service is often on another host, as Docker Hub's is. Only an insecure registry's may lack TLS.
     /// </summary>
-    Task<bool> IRealmValidator.IsRealmAllowedAsync(Uri registryUri, Uri realmUri, CancellationToken cancellationToken) =>
+    Task<bool> IRealmValidator.IsRealmAllowedAsync(
+        Uri registryUri,
+        Uri realmUri,
+        CancellationToken cancellationToken
+    ) =>
         Task.FromResult(
-            realmUri.UserInfo == "" && (realmUri.Scheme == Uri.UriSchemeHttps || realmUri.Scheme == registryUri.Scheme));
+            realmUri.UserInfo == "" && (realmUri.Scheme == Uri.UriSchemeHttps || realmUri.Scheme == registryUri.Scheme)
+        );
 
-    private LookupException Failure(HttpStatusCode status) => status switch
-    {
-        HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => new(
-            _login == default
-                ? $"{_registry} wants credentials, and there are none for it (HTTP {(int)status})"
-                : $"{_registry} refused the credentials (HTTP {(int)status})",
-            wasRefused: true),
-        HttpStatusCode.TooManyRequests => new($"{_registry} is rate-limiting us (HTTP 429)", wasRefused: true),
-        _ => new($"{_registry} answered HTTP {(int)status}"),
-    };
+    private LookupException Failure(HttpStatusCode status) =>
+        status switch
+        {
+            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden => new(
+                _login == default
+                    ? $"{_registry} wants credentials, and there are none for it (HTTP {(int)status})"
+                    : $"{_registry} refused the credentials (HTTP {(int)status})",
+                wasRefused: true
+            ),
+            HttpStatusCode.TooManyRequests => new($"{_registry} is rate-limiting us (HTTP 429)", wasRefused: true),
+            _ => new($"{_registry} answered HTTP {(int)status}"),
+        };
 }

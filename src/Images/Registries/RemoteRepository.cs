@@ -11,7 +11,12 @@ internal sealed class RemoteRepository : IDisposable
 
     /// <summary>The specification says 404, but registries without the referrers API answer in all these ways.</summary>
     private static readonly HttpStatusCode[] NoSuchApi =
-        [HttpStatusCode.NotFound, HttpStatusCode.BadRequest, HttpStatusCode.MethodNotAllowed, HttpStatusCode.NotAcceptable];
+    [
+        HttpStatusCode.NotFound,
+        HttpStatusCode.BadRequest,
+        HttpStatusCode.MethodNotAllowed,
+        HttpStatusCode.NotAcceptable,
+    ];
 
     private readonly RegistrySession _session;
     private readonly string _registry;
@@ -32,15 +37,24 @@ internal sealed class RemoteRepository : IDisposable
     public async Task<Digest> ResolveAsync(string reference, CancellationToken cancel)
     {
         // Docker Hub counts a GET against its pull limit, and a HEAD not.
-        using var head = await _session.SendAsync(HttpMethod.Head, new(_base, $"manifests/{reference}"), NotFound, cancel);
+        using var head = await _session.SendAsync(
+            HttpMethod.Head,
+            new(_base, $"manifests/{reference}"),
+            NotFound,
+            cancel
+        );
         if (head.IsSuccessStatusCode)
         {
-            if (head.Headers.TryGetValues("Docker-Content-Digest", out var values) && Digest.Parse(values.First()) is { } stated)
+            if (
+                head.Headers.TryGetValues("Docker-Content-Digest", out var values)
+                && Digest.Parse(values.First()) is { } stated
+            )
             {
                 return stated;
             }
 
-            if (await GetAsync($"manifests/{reference}", cancel) is { } manifest) return Digest.Of(manifest);
+            if (await GetAsync($"manifests/{reference}", cancel) is { } manifest)
+                return Digest.Of(manifest);
         }
 
         throw new LookupException($"{_registry} has no such image, or hides it from us (HTTP 404)", wasRefused: true);
@@ -56,7 +70,7 @@ internal sealed class RemoteRepository : IDisposable
 
     public async Task<byte[]> BlobAsync(JsonElement descriptor, CancellationToken cancel) =>
         await DescribedAsync("blobs", descriptor, cancel)
-            ?? throw new LookupException($"{_registry} lacks a signature that it lists");
+        ?? throw new LookupException($"{_registry} lacks a signature that it lists");
 
     /// <summary>
     /// The descriptors of what refers to an image. A registry that gained the API may not list what was pushed under the
@@ -68,9 +82,11 @@ internal sealed class RemoteRepository : IDisposable
         Uri? next = new(_base, $"referrers/{image}");
         for (var pages = 0; next is not null; pages++)
         {
-            if (pages == Limits.ReferrerPages) throw new LookupException($"its referrers fill more than {pages} pages");
+            if (pages == Limits.ReferrerPages)
+                throw new LookupException($"its referrers fill more than {pages} pages");
             using var page = await _session.SendAsync(HttpMethod.Get, next, pages == 0 ? NoSuchApi : [], cancel);
-            if (!page.IsSuccessStatusCode) break;
+            if (!page.IsSuccessStatusCode)
+                break;
             referrers.AddRange(Parse(await page.Content.ReadAsByteArrayAsync(cancel)).At("manifests").Items());
             next = NextPage(page, next);
         }
@@ -85,10 +101,16 @@ internal sealed class RemoteRepository : IDisposable
     /// <summary>The next request carries our credentials, so it must stay on this registry.</summary>
     private Uri? NextPage(HttpResponseMessage page, Uri current)
     {
-        var links = page.Headers.TryGetValues("Link", out var values) ? values.SelectMany(value => value.Split('<')) : [];
-        var found = links.Select(link => link.Split('>', 2)).FirstOrDefault(link => link is [_, var rel] && rel.Contains("next"));
-        if (found is null) return null;
-        return Uri.TryCreate(current, found[0], out var next)
+        var links = page.Headers.TryGetValues("Link", out var values)
+            ? values.SelectMany(value => value.Split('<'))
+            : [];
+        var found = links
+            .Select(link => link.Split('>', 2))
+            .FirstOrDefault(link => link is [_, var rel] && rel.Contains("next"));
+        if (found is null)
+            return null;
+        return
+            Uri.TryCreate(current, found[0], out var next)
             && next.GetLeftPart(UriPartial.Authority) == _base.GetLeftPart(UriPartial.Authority)
             ? next
             : throw new LookupException($"{_registry} continues its list of referrers on another host");
@@ -96,7 +118,8 @@ internal sealed class RemoteRepository : IDisposable
 
     private async Task<byte[]?> DescribedAsync(string folder, JsonElement descriptor, CancellationToken cancel)
     {
-        var digest = Digest.Parse(descriptor.Text("digest"))
+        var digest =
+            Digest.Parse(descriptor.Text("digest"))
             ?? throw new LookupException($"{_registry} lists a signature with no sha256 digest");
         if (descriptor.At("size").Whole() > Limits.ResponseBytes)
         {
@@ -115,7 +138,8 @@ internal sealed class RemoteRepository : IDisposable
         return response.IsSuccessStatusCode ? await response.Content.ReadAsByteArrayAsync(cancel) : null;
     }
 
-    private JsonElement Parse(byte[] manifest) => StrictJson.TryParse(manifest, out var value, out _)
-        ? value
-        : throw new LookupException($"{_registry} sent a manifest that is not valid JSON");
+    private JsonElement Parse(byte[] manifest) =>
+        StrictJson.TryParse(manifest, out var value, out _)
+            ? value
+            : throw new LookupException($"{_registry} sent a manifest that is not valid JSON");
 }

@@ -8,8 +8,11 @@ internal sealed class LoadedRoot
     public static readonly LoadedRoot Unneeded = Failed("the policy has no trusted root");
 
     private LoadedRoot(string? text, string? failure) =>
-        (Text, Failure, Digest) =
-            (text, failure, text is null ? null : Engine.Formats.Digest.Of(Encoding.UTF8.GetBytes(text)));
+        (Text, Failure, Digest) = (
+            text,
+            failure,
+            text is null ? null : Engine.Formats.Digest.Of(Encoding.UTF8.GetBytes(text))
+        );
 
     public string? Text { get; }
 

@@ -14,16 +14,25 @@ internal sealed class TrustedRoots(Func<TufRoot, CancellationToken, Task<string>
     /// <summary>Null if it must be loaded.</summary>
     public LoadedRoot? Peek(RootSource? source) => source is null ? LoadedRoot.Unneeded : _loaded.Peek(source)?.Value;
 
-    public async Task<LoadedRoot> GetAsync(RootSource? source) => Peek(source) ?? (await _loaded.GetAsync(
-        source!,
-        DateTimeOffset.MinValue,
-        async _ =>
-        {
-            var root = await LoadAsync(source!);
-            var now = time.GetUtcNow();
-            return new(
-                root, now, now + (root.Failure is null ? Reread : Limits.Brief), 1024 + 2L * (root.Text?.Length ?? 0));
-        })).Value;
+    public async Task<LoadedRoot> GetAsync(RootSource? source) =>
+        Peek(source)
+        ?? (
+            await _loaded.GetAsync(
+                source!,
+                DateTimeOffset.MinValue,
+                async _ =>
+                {
+                    var root = await LoadAsync(source!);
+                    var now = time.GetUtcNow();
+                    return new(
+                        root,
+                        now,
+                        now + (root.Failure is null ? Reread : Limits.Brief),
+                        1024 + 2L * (root.Text?.Length ?? 0)
+                    );
+                }
+            )
+        ).Value;
 
     /// <summary>
     /// Reads one character more than a root may have, so that a larger file is refused and not cut short.
@@ -40,12 +49,15 @@ internal sealed class TrustedRoots(Func<TufRoot, CancellationToken, Task<string>
         using var limit = new CancellationTokenSource(Limits.Lookup, time);
         try
         {
-            return LoadedRoot.Of(source, source switch
-            {
-                InlineRoot inline => inline.Text,
-                FileRoot file => await ReadFileAsync(file.Path, limit.Token),
-                _ => await tuf((TufRoot)source, limit.Token),
-            });
+            return LoadedRoot.Of(
+                source,
+                source switch
+                {
+                    InlineRoot inline => inline.Text,
+                    FileRoot file => await ReadFileAsync(file.Path, limit.Token),
+                    _ => await tuf((TufRoot)source, limit.Token),
+                }
+            );
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

@@ -19,12 +19,15 @@ internal sealed class TufDownload(HttpClient http)
         using var repository = new HttpTufRepository(http, mirror, new(mirror, "targets/"), false);
 
         // The address only picks the built-in first root, which a mirror of the public repository needs too.
-        using var provider = new TufTrustRootProvider(source.Root is null ? TufTrustRootProvider.ProductionUrl : mirror, new()
-        {
-            CustomTrustedRoot = source.Root is null ? null : Encoding.UTF8.GetBytes(source.Root),
-            Cache = memory,
-            Repository = repository,
-        });
+        using var provider = new TufTrustRootProvider(
+            source.Root is null ? TufTrustRootProvider.ProductionUrl : mirror,
+            new()
+            {
+                CustomTrustedRoot = source.Root is null ? null : Encoding.UTF8.GetBytes(source.Root),
+                Cache = memory,
+                Repository = repository,
+            }
+        );
         await provider.GetTrustRootAsync(cancel);
 
         var root = LoadedRoot.Of(source, Encoding.UTF8.GetString(memory.Target));

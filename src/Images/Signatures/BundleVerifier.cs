@@ -18,7 +18,11 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
     /// <param name="isLegacy">Its log entries have only a promise, and the caller has tied them to the signature.</param>
     /// <param name="cancel">Ends it.</param>
     public async Task<Verification> VerifyAsync(
-        JsonElement bundle, Artifact artifact, bool isLegacy, CancellationToken cancel)
+        JsonElement bundle,
+        Artifact artifact,
+        bool isLegacy,
+        CancellationToken cancel
+    )
     {
         if (SignedContent.Of(bundle, artifact) is not { } content)
         {
@@ -26,7 +30,10 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
         }
 
         // A key is trusted for itself. The library would demand a timestamp too, which cosign need not attach.
-        if (authorities.OfType<ImageKey>().FirstOrDefault(key => key.Verifies(content.Message, content.Signature)) is { } signer)
+        if (
+            authorities.OfType<ImageKey>().FirstOrDefault(key => key.Verifies(content.Message, content.Signature)) is
+            { } signer
+        )
         {
             return content.SaidBy(new KeySigner(signer), artifact);
         }
@@ -42,14 +49,16 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
             return Verification.Invalid("it is keyless, and the policy lists only keys");
         }
 
-        if (root.Failure is { } failure) return new(null, failure) { IsUndecided = true };
+        if (root.Failure is { } failure)
+            return new(null, failure) { IsUndecided = true };
         try
         {
             var identity = await CertifyAsync(bundle, artifact, content, isLegacy, cancel);
 
             // The library's own matching takes part of a subject for the whole, and backtracks.
-            return authorities.OfType<KeylessAuthority>().Any(
-                each => each.Issuer == identity.Issuer && each.Names(identity.Subject))
+            return authorities
+                .OfType<KeylessAuthority>()
+                .Any(each => each.Issuer == identity.Issuer && each.Names(identity.Subject))
                 ? content.SaidBy(identity, artifact)
                 : Verification.Invalid($"it is by {identity}");
         }
@@ -64,7 +73,12 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
     /// Who signed, by a certificate that was valid at a time which the root's log or timestamp authority vouches for.
     /// </summary>
     private async Task<KeylessSigner> CertifyAsync(
-        JsonElement bundle, Artifact artifact, SignedContent content, bool isLegacy, CancellationToken cancel)
+        JsonElement bundle,
+        Artifact artifact,
+        SignedContent content,
+        bool isLegacy,
+        CancellationToken cancel
+    )
     {
         var needsLog = Trusted.TransparencyLogs.Count > 0;
         var terms = new VerificationPolicy
@@ -76,15 +90,25 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
         var result = content.Statement is null
             ? await verifier.VerifyAsync(content.Message, parsed, terms, cancel)
             : await verifier.VerifyDigestAsync(
-                Convert.FromHexString(artifact.Digest.Hex), HashAlgorithmType.Sha256, parsed, terms, cancel);
+                Convert.FromHexString(artifact.Digest.Hex),
+                HashAlgorithmType.Sha256,
+                parsed,
+                terms,
+                cancel
+            );
 
-        if (isLegacy && needsLog && !result.VerifiedTimestamps.Any(stamp => stamp.Source == TimestampSource.TransparencyLog))
+        if (
+            isLegacy
+            && needsLog
+            && !result.VerifiedTimestamps.Any(stamp => stamp.Source == TimestampSource.TransparencyLog)
+        )
         {
             throw new VerificationException("no trusted transparency log promised to include it");
         }
 
         // The statement that we go on to read must be the one that the library verified.
-        return result.SignerIdentity is { } identity
+        return
+            result.SignerIdentity is { } identity
             && (parsed.DsseEnvelope?.Payload ?? default).Span.SequenceEqual(content.Statement)
             ? new(identity.Issuer, identity.SubjectAlternativeName)
             : throw new VerificationException("it can be read in two ways");
@@ -97,10 +121,12 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
     {
         var copy = bundle.ToNode()!;
         var material = copy["verificationMaterial"]!.AsObject();
-        if (Trusted.TimestampAuthorities.Count == 0) material.Remove("timestampVerificationData");
+        if (Trusted.TimestampAuthorities.Count == 0)
+            material.Remove("timestampVerificationData");
         foreach (var entry in (material["tlogEntries"]?.AsArray() ?? []).OfType<JsonObject>())
         {
-            if (entry["inclusionProof"]?["checkpoint"]?["envelope"] is null) entry.Remove("inclusionProof");
+            if (entry["inclusionProof"]?["checkpoint"]?["envelope"] is null)
+                entry.Remove("inclusionProof");
         }
 
         return SigstoreBundle.Deserialize(copy.ToText());

@@ -6,7 +6,11 @@ namespace PolicyGate.Images.Signatures;
 /// </summary>
 internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
 {
-    public async Task<Verification> VerifySignatureAsync(BundleVerifier verifier, Digest image, CancellationToken cancel)
+    public async Task<Verification> VerifySignatureAsync(
+        BundleVerifier verifier,
+        Digest image,
+        CancellationToken cancel
+    )
     {
         var artifact = Artifact.Of(blob);
         var signature = new JsonObject
@@ -19,7 +23,8 @@ internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
             ["signature"] = annotations.Text("dev.cosignproject.cosign/signature"),
         };
         var outcome = await VerifyAsync(verifier, new() { ["messageSignature"] = signature }, artifact, cancel);
-        if (outcome.Statement is null) return outcome;
+        if (outcome.Statement is null)
+            return outcome;
 
         var claim = Parse(blob).At("critical");
         if (claim.Text("type") != "cosign container image signature")
@@ -40,11 +45,17 @@ internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
     private JsonElement Annotation(string name) => Parse(Encoding.UTF8.GetBytes(annotations.Text(name) ?? ""));
 
     private Task<Verification> VerifyAsync(
-        BundleVerifier verifier, JsonObject bundle, Artifact artifact, CancellationToken cancel)
+        BundleVerifier verifier,
+        JsonObject bundle,
+        Artifact artifact,
+        CancellationToken cancel
+    )
     {
         bundle["mediaType"] = "application/vnd.dev.sigstore.bundle+json;version=0.1";
-        if (LogPromise.Der(annotations.Text("dev.sigstore.cosign/certificate")) is { } certificate
-            && SignedContent.Of(bundle.ToElement(), artifact) is { } content)
+        if (
+            LogPromise.Der(annotations.Text("dev.sigstore.cosign/certificate")) is { } certificate
+            && SignedContent.Of(bundle.ToElement(), artifact) is { } content
+        )
         {
             var entry = LogPromise.EntryFor(Annotation("dev.sigstore.cosign/bundle"), content, certificate);
             var stamp = Annotation("dev.sigstore.cosign/rfc3161timestamp").Text("SignedRFC3161Timestamp");
@@ -52,8 +63,9 @@ internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
             {
                 ["x509CertificateChain"] = ListOfOne("certificates", "rawBytes", Convert.ToBase64String(certificate)),
                 ["tlogEntries"] = entry is null ? [] : new JsonArray(entry),
-                ["timestampVerificationData"] = stamp is null ? null : ListOfOne(
-                    "rfc3161Timestamps", "signedTimestamp", stamp),
+                ["timestampVerificationData"] = stamp is null
+                    ? null
+                    : ListOfOne("rfc3161Timestamps", "signedTimestamp", stamp),
             }.WithoutNulls();
         }
 

@@ -17,7 +17,8 @@ internal static class LogPromise
     public static JsonObject? EntryFor(JsonElement promise, SignedContent content, byte[] certificate)
     {
         var payload = promise.At("Payload");
-        if (!StrictJson.TryParse(SignedContent.Bytes(payload.At("body")), out var body, out _)) return null;
+        if (!StrictJson.TryParse(SignedContent.Bytes(payload.At("body")), out var body, out _))
+            return null;
         if (!Records(body, content, certificate) || Digest.Parse(Digest.Prefix + payload.Text("logID")) is not { } log)
         {
             return null;
@@ -48,8 +49,9 @@ internal static class LogPromise
                 && IsSignature(spec.At("signature").At("content"))
                 && IsCertificate(spec.At("signature").At("publicKey").At("content")),
             ("dsse", "0.0.1", not null) => IsPayload(spec.At("payloadHash"))
-                && spec.At("signatures").Items().Any(
-                    each => IsSignature(each.At("signature")) && IsCertificate(each.At("verifier"))),
+                && spec.At("signatures")
+                    .Items()
+                    .Any(each => IsSignature(each.At("signature")) && IsCertificate(each.At("verifier"))),
             ("intoto", "0.0.1", not null) => IsPayload(spec.At("content").At("payloadHash"))
                 && IsCertificate(spec.At("publicKey")),
             _ => false,

@@ -22,11 +22,18 @@ internal sealed record SignedContent(byte[] Message, byte[] Signature, byte[]? S
                 : null;
         }
 
-        if (plain.Exists() || envelope.Text("payloadType") != InToto) return null;
-        return envelope.At("signatures").Items().ToList() is [var only]
-            && Bytes(only.At("sig")) is { } signature && Bytes(envelope.At("payload")) is { } payload
-                ? new([.. Encoding.UTF8.GetBytes($"DSSEv1 {InToto.Length} {InToto} {payload.Length} "), .. payload], signature, payload)
-                : null;
+        if (plain.Exists() || envelope.Text("payloadType") != InToto)
+            return null;
+        return
+            envelope.At("signatures").Items().ToList() is [var only]
+            && Bytes(only.At("sig")) is { } signature
+            && Bytes(envelope.At("payload")) is { } payload
+            ? new(
+                [.. Encoding.UTF8.GetBytes($"DSSEv1 {InToto.Length} {InToto} {payload.Length} "), .. payload],
+                signature,
+                payload
+            )
+            : null;
     }
 
     /// <summary>
@@ -34,19 +41,25 @@ internal sealed record SignedContent(byte[] Message, byte[] Signature, byte[]? S
     /// </summary>
     public Verification SaidBy(ImageSigner signer, Artifact artifact)
     {
-        if (Statement is null) return Verification.Valid(new(signer, SignedStatement.Signature));
+        if (Statement is null)
+            return Verification.Valid(new(signer, SignedStatement.Signature));
         if (!StrictJson.TryParse(Statement, out var statement, out var problem))
         {
             return Verification.Invalid($"its statement is not valid JSON: {problem}");
         }
 
-        if (statement.Text("_type") is not ("https://in-toto.io/Statement/v1" or "https://in-toto.io/Statement/v0.1")
-            || statement.Text("predicateType") is not { } type)
+        if (
+            statement.Text("_type") is not ("https://in-toto.io/Statement/v1" or "https://in-toto.io/Statement/v0.1")
+            || statement.Text("predicateType") is not { } type
+        )
         {
             return Verification.Invalid("it signs no in-toto statement");
         }
 
-        return statement.At("subject").Items().Any(subject => subject.At("digest").Text("sha256") == artifact.Digest.Hex)
+        return statement
+            .At("subject")
+            .Items()
+            .Any(subject => subject.At("digest").Text("sha256") == artifact.Digest.Hex)
             ? Verification.Valid(new(signer, type, statement.At("predicate")))
             : Verification.Invalid("it is about another image");
     }

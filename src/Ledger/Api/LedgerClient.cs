@@ -8,19 +8,33 @@ internal sealed class LedgerClient(HttpClient http) : PagedLedger
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    public override string Name { get; } = (http.BaseAddress ?? throw new ArgumentException("It needs a base address.", nameof(http)))
-        .GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
+    public override string Name { get; } =
+        (http.BaseAddress ?? throw new ArgumentException("It needs a base address.", nameof(http)))
+            .GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped)
+            .TrimEnd('/');
 
     public async Task<Ingested> ShipAsync(Batch batch, CancellationToken cancel)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, Name + Wire.PathOf(View.Events));
-        request.Content = new ReadOnlyMemoryContent(Wire.Write(batch)) { Headers = { ContentType = new(Wire.MediaType) } };
+        request.Content = new ReadOnlyMemoryContent(Wire.Write(batch))
+        {
+            Headers = { ContentType = new(Wire.MediaType) },
+        };
         return Wire.ReadIngested((await CallAsync(request, cancel)).Body) ?? throw Strange();
     }
 
-    public override async Task<Page> PageAsync(View view, EventFilter filter, string? cursor, int limit, CancellationToken cancel)
+    public override async Task<Page> PageAsync(
+        View view,
+        EventFilter filter,
+        string? cursor,
+        int limit,
+        CancellationToken cancel
+    )
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, $"{Name}{Wire.PathOf(view)}?{Wire.Write(filter, cursor, limit)}");
+        using var request = new HttpRequestMessage(
+            HttpMethod.Get,
+            $"{Name}{Wire.PathOf(view)}?{Wire.Write(filter, cursor, limit)}"
+        );
         var (body, next) = await CallAsync(request, cancel);
         return new(Wire.Split(body, Page.Largest / 64) ?? throw Strange(), next);
     }
@@ -29,28 +43,45 @@ internal sealed class LedgerClient(HttpClient http) : PagedLedger
 
     private LedgerException Strange() => new($"{Name}: did not answer as a PolicyGate operator does");
 
-    private async Task<(ReadOnlyMemory<byte> Body, string? Next)> CallAsync(HttpRequestMessage request, CancellationToken cancel)
+    private async Task<(ReadOnlyMemory<byte> Body, string? Next)> CallAsync(
+        HttpRequestMessage request,
+        CancellationToken cancel
+    )
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         deadline.CancelAfter(Patience);
         try
         {
-            using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, deadline.Token);
-            var body = await Wire.DrainAsync(await response.Content.ReadAsStreamAsync(deadline.Token), deadline.Token) ?? throw Strange();
+            using var response = await http.SendAsync(
+                request,
+                HttpCompletionOption.ResponseHeadersRead,
+                deadline.Token
+            );
+            var body =
+                await Wire.DrainAsync(await response.Content.ReadAsStreamAsync(deadline.Token), deadline.Token)
+                ?? throw Strange();
             var status = response.StatusCode;
             if (status == HttpStatusCode.OK || status == HttpStatusCode.Conflict && request.Method == HttpMethod.Post)
             {
-                if (response.Content.Headers.ContentType?.MediaType != Wire.MediaType) throw Strange();
+                if (response.Content.Headers.ContentType?.MediaType != Wire.MediaType)
+                    throw Strange();
                 return (body, response.Headers.TryGetValues(Wire.NextHeader, out var next) ? next.First() : null);
             }
 
-            var reason = (int)status is >= 300 and < 400 ? "redirects are not followed" : Encoding.UTF8.GetString(body.Span).Trim();
+            var reason = (int)status is >= 300 and < 400
+                ? "redirects are not followed"
+                : Encoding.UTF8.GetString(body.Span).Trim();
             throw new LedgerException($"{Name}: {(int)status} {status}: {Prose.Cut(reason, 300)}");
         }
-        catch (Exception error) when (!cancel.IsCancellationRequested
-            && error is HttpRequestException or OperationCanceledException or (IOException and not LedgerException))
+        catch (Exception error)
+            when (!cancel.IsCancellationRequested
+                && error is HttpRequestException or OperationCanceledException or (IOException and not LedgerException)
+            )
         {
-            throw new LedgerException($"{Name}: {(error is OperationCanceledException ? "no answer in time" : error.GetBaseException().Message)}", error);
+            throw new LedgerException(
+                $"{Name}: {(error is OperationCanceledException ? "no answer in time" : error.GetBaseException().Message)}",
+                error
+            );
         }
     }
 }

@@ -2,7 +2,11 @@ using Microsoft.AspNetCore.Http;
 
 namespace PolicyGate.Ledger.Api;
 
-internal enum LedgerVerb { Ship, Read }
+internal enum LedgerVerb
+{
+    Ship,
+    Read,
+}
 
 /// <summary>The host's word on a request.</summary>
 /// <param name="Name">Who was authenticated. Null if nobody was.</param>
@@ -13,7 +17,11 @@ internal readonly record struct Caller(string? Name, bool Allowed);
 /// <param name="store">The store.</param>
 /// <param name="authorise">Authenticates and authorises. If it throws, the request fails.</param>
 /// <param name="warn">Told of refused batches and of the database's failures, for the host's log.</param>
-internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, LedgerVerb, Task<Caller>> authorise, Action<string> warn)
+internal sealed class LedgerEndpoints(
+    LedgerStore store,
+    Func<HttpContext, LedgerVerb, Task<Caller>> authorise,
+    Action<string> warn
+)
 {
     /// <summary>What the server's own limit on request bodies must allow.</summary>
     public const int LargestRequest = Page.Largest;
@@ -35,12 +43,20 @@ internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, Ledge
         }
         catch (Exception error) when (error is FormatException or BadHttpRequestException)
         {
-            await RefuseAsync(context, (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status400BadRequest, error.Message);
+            await RefuseAsync(
+                context,
+                (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status400BadRequest,
+                error.Message
+            );
         }
         catch (LedgerException error)
         {
             warn(error.Message);
-            await RefuseAsync(context, StatusCodes.Status503ServiceUnavailable, "the store is unavailable; the operator's log has the cause");
+            await RefuseAsync(
+                context,
+                StatusCodes.Status503ServiceUnavailable,
+                "the store is unavailable; the operator's log has the cause"
+            );
         }
     }
 
@@ -61,19 +77,28 @@ internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, Ledge
         if (!ships && !HttpMethods.IsGet(context.Request.Method))
         {
             context.Response.Headers.Allow = view == View.Events ? "GET, POST" : "GET";
-            throw new BadHttpRequestException($"use {context.Response.Headers.Allow}", StatusCodes.Status405MethodNotAllowed);
+            throw new BadHttpRequestException(
+                $"use {context.Response.Headers.Allow}",
+                StatusCodes.Status405MethodNotAllowed
+            );
         }
 
         var (name, allowed) = await authorise(context, ships ? LedgerVerb.Ship : LedgerVerb.Read);
         if (string.IsNullOrEmpty(name))
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";
-            throw new BadHttpRequestException("send a bearer token that the cluster accepts", StatusCodes.Status401Unauthorized);
+            throw new BadHttpRequestException(
+                "send a bearer token that the cluster accepts",
+                StatusCodes.Status401Unauthorized
+            );
         }
 
         if (!allowed)
         {
-            throw new BadHttpRequestException($"{name} may not {(ships ? "ship to" : "read")} the ledger", StatusCodes.Status403Forbidden);
+            throw new BadHttpRequestException(
+                $"{name} may not {(ships ? "ship to" : "read")} the ledger",
+                StatusCodes.Status403Forbidden
+            );
         }
 
         await (ships ? IngestAsync(context, name) : ReadAsync(context, view));
@@ -81,8 +106,16 @@ internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, Ledge
 
     private async Task IngestAsync(HttpContext context, string shipper)
     {
-        var body = (context.Request.ContentLength > LargestRequest ? null : await Wire.DrainAsync(context.Request.Body, context.RequestAborted))
-            ?? throw new BadHttpRequestException($"a batch has at most {LargestRequest >> 20} MiB", StatusCodes.Status413PayloadTooLarge);
+        var body =
+            (
+                context.Request.ContentLength > LargestRequest
+                    ? null
+                    : await Wire.DrainAsync(context.Request.Body, context.RequestAborted)
+            )
+            ?? throw new BadHttpRequestException(
+                $"a batch has at most {LargestRequest >> 20} MiB",
+                StatusCodes.Status413PayloadTooLarge
+            );
         var batch = Wire.ReadBatch(body);
         var reply = await store.IngestAsync(batch, shipper, context.RequestAborted);
         if (reply.Intake == Intake.Refused)
@@ -96,10 +129,16 @@ internal sealed class LedgerEndpoints(LedgerStore store, Func<HttpContext, Ledge
 
     private async Task ReadAsync(HttpContext context, View view)
     {
-        var (filter, cursor, limit) = Wire.ReadQuery(context.Request.Query.Select(parameter =>
-            parameter.Value is [{ } only] ? (parameter.Key, only) : throw new FormatException($"{Prose.Quote(parameter.Key)} is given twice")));
+        var (filter, cursor, limit) = Wire.ReadQuery(
+            context.Request.Query.Select(parameter =>
+                parameter.Value is [{ } only]
+                    ? (parameter.Key, only)
+                    : throw new FormatException($"{Prose.Quote(parameter.Key)} is given twice")
+            )
+        );
         var page = await store.PageAsync(view, filter, cursor, limit, context.RequestAborted);
-        if (page.Next is not null) context.Response.Headers[Wire.NextHeader] = page.Next;
+        if (page.Next is not null)
+            context.Response.Headers[Wire.NextHeader] = page.Next;
         await ReplyAsync(context, StatusCodes.Status200OK, Wire.MediaType, Wire.Join(page.Lines));
     }
 }

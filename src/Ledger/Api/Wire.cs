@@ -29,11 +29,14 @@ internal static class Wire
     public static List<ReadOnlyMemory<byte>>? Split(ReadOnlyMemory<byte> body, int most)
     {
         List<ReadOnlyMemory<byte>> lines = [];
-        if (body.IsEmpty) return lines;
-        if (body.Span[^1] == '\n') body = body[..^1];
+        if (body.IsEmpty)
+            return lines;
+        if (body.Span[^1] == '\n')
+            body = body[..^1];
         foreach (var range in body.Span.Split((byte)'\n'))
         {
-            if (lines.Count == most) return null;
+            if (lines.Count == most)
+                return null;
             lines.Add(body[range]);
         }
 
@@ -44,33 +47,63 @@ internal static class Wire
     public static async Task<ReadOnlyMemory<byte>?> DrainAsync(Stream stream, CancellationToken cancel)
     {
         var body = new ArrayBufferWriter<byte>();
-        for (int read; (read = await stream.ReadAsync(body.GetMemory(16 << 10), cancel)) > 0;)
+        for (int read; (read = await stream.ReadAsync(body.GetMemory(16 << 10), cancel)) > 0; )
         {
             body.Advance(read);
-            if (body.WrittenCount > Page.Largest) return null;
+            if (body.WrittenCount > Page.Largest)
+                return null;
         }
 
         return body.WrittenMemory;
     }
 
-    public static ReadOnlyMemory<byte> Write(Batch batch) => Join(batch.Lines.Prepend(
-        new JsonObject { ["version"] = Version, ["chain"] = batch.Chain, ["after"] = batch.After, ["checkpoint"] = batch.Checkpoint }.ToUtf8()));
+    public static ReadOnlyMemory<byte> Write(Batch batch) =>
+        Join(
+            batch.Lines.Prepend(
+                new JsonObject
+                {
+                    ["version"] = Version,
+                    ["chain"] = batch.Chain,
+                    ["after"] = batch.After,
+                    ["checkpoint"] = batch.Checkpoint,
+                }.ToUtf8()
+            )
+        );
 
     public static Batch ReadBatch(ReadOnlyMemory<byte> body)
     {
-        var lines = Split(body, Page.MostLines + 1) ?? throw new FormatException($"a batch has at most {Page.MostLines} events");
-        return lines is [var first, ..] && StrictJson.TryParse(first.Span, out var head, out _) && head.At("version").Whole() == Version
-            && (head.Text("chain"), head.At("after").Whole(), head.Text("checkpoint")) is ({ } chain, { } after, { } checkpoint)
-                ? new(chain, after, checkpoint, lines[1..])
-                : throw new FormatException($"line 1: expected an object with version {Version}, chain, after and checkpoint");
+        var lines =
+            Split(body, Page.MostLines + 1)
+            ?? throw new FormatException($"a batch has at most {Page.MostLines} events");
+        return
+            lines is [var first, ..]
+            && StrictJson.TryParse(first.Span, out var head, out _)
+            && head.At("version").Whole() == Version
+            && (head.Text("chain"), head.At("after").Whole(), head.Text("checkpoint"))
+                is ({ } chain, { } after, { } checkpoint)
+            ? new(chain, after, checkpoint, lines[1..])
+            : throw new FormatException(
+                $"line 1: expected an object with version {Version}, chain, after and checkpoint"
+            );
     }
 
-    public static ReadOnlyMemory<byte> Write(Ingested reply) => Join(
-        [new JsonObject { ["outcome"] = reply.Intake.ToString(), ["head"] = reply.Head, ["reason"] = reply.Reason }.WithoutNulls().ToUtf8()]);
+    public static ReadOnlyMemory<byte> Write(Ingested reply) =>
+        Join([
+            new JsonObject
+            {
+                ["outcome"] = reply.Intake.ToString(),
+                ["head"] = reply.Head,
+                ["reason"] = reply.Reason,
+            }
+                .WithoutNulls()
+                .ToUtf8(),
+        ]);
 
     public static Ingested? ReadIngested(ReadOnlyMemory<byte> body) =>
-        StrictJson.TryParse(body.Span, out var reply, out _) && reply.At("head").Whole() is >= 0 and var head
-        && Enum.TryParse<Intake>(reply.Text("outcome"), out var intake) && Enum.IsDefined(intake)
+        StrictJson.TryParse(body.Span, out var reply, out _)
+        && reply.At("head").Whole() is >= 0 and var head
+        && Enum.TryParse<Intake>(reply.Text("outcome"), out var intake)
+        && Enum.IsDefined(intake)
             ? new(intake, head, reply.Text("reason"))
             : null;
 
@@ -78,16 +111,31 @@ internal static class Wire
     {
         (string Name, string? Value)[] parameters =
         [
-            ("id", filter.Id), ("resource", filter.Resource), ("subject", filter.Subject), ("grant", filter.Grant), ("code", filter.Code),
-            ("type", filter.Type), ("since", Exact(filter.Since)), ("until", Exact(filter.Until)), ("cursor", cursor), ("limit", $"{limit}"),
+            ("id", filter.Id),
+            ("resource", filter.Resource),
+            ("subject", filter.Subject),
+            ("grant", filter.Grant),
+            ("code", filter.Code),
+            ("type", filter.Type),
+            ("since", Exact(filter.Since)),
+            ("until", Exact(filter.Until)),
+            ("cursor", cursor),
+            ("limit", $"{limit}"),
         ];
-        return string.Join('&', parameters.Where(each => each.Value is not null).Select(each => $"{each.Name}={Uri.EscapeDataString(each.Value!)}"));
+        return string.Join(
+            '&',
+            parameters
+                .Where(each => each.Value is not null)
+                .Select(each => $"{each.Name}={Uri.EscapeDataString(each.Value!)}")
+        );
 
         static string? Exact(DateTimeOffset? time) => time?.ToString("O", CultureInfo.InvariantCulture);
     }
 
     /// <summary>A misspelt condition is refused, since ignoring it would answer another question.</summary>
-    public static (EventFilter Filter, string? Cursor, int Limit) ReadQuery(IEnumerable<(string Name, string Value)> parameters)
+    public static (EventFilter Filter, string? Cursor, int Limit) ReadQuery(
+        IEnumerable<(string Name, string Value)> parameters
+    )
     {
         var (filter, cursor, limit) = (new EventFilter(), (string?)null, 100);
         foreach (var (name, value) in parameters)
@@ -98,7 +146,10 @@ internal static class Wire
                     cursor = value;
                     continue;
                 case "limit":
-                    if (int.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out limit) && limit is > 0 and <= Page.MostLines)
+                    if (
+                        int.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out limit)
+                        && limit is > 0 and <= Page.MostLines
+                    )
                     {
                         continue;
                     }
@@ -119,7 +170,8 @@ internal static class Wire
                 _ => throw new FormatException($"{Prose.Quote(name)} is not a parameter"),
             };
 
-            DateTimeOffset Time() => Timestamp.Parse(value) ?? throw new FormatException($"{name}: expected an RFC 3339 time");
+            DateTimeOffset Time() =>
+                Timestamp.Parse(value) ?? throw new FormatException($"{name}: expected an RFC 3339 time");
         }
 
         return (filter, cursor, limit);

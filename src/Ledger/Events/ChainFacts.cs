@@ -14,20 +14,25 @@ internal sealed record ChainFacts(Anchor? Anchor, byte[] Bind, byte[] Links, str
 
     public static ChainFacts Of(Chain chain)
     {
-        if (Known.TryGetValue(chain.Leaf, out var facts) && facts.Anchor == chain.Anchor) return facts;
+        if (Known.TryGetValue(chain.Leaf, out var facts) && facts.Anchor == chain.Anchor)
+            return facts;
         facts = new(
             chain.Anchor,
             CanonicalJson.Of(chain.Bind.ToJson()),
             CanonicalJson.Of(chain.Links.Select(link => link.Ref.ToString()).ToJsonArray()),
             chain.Leaf.Ref.ToString(),
-            chain.Leaf.Subject?.ToString());
+            chain.Leaf.Subject?.ToString()
+        );
         Known.AddOrUpdate(chain.Leaf, facts);
         return facts;
     }
 
-    public CanonicalWriter WriteMembers(CanonicalWriter json) => json
-        .Name("bind_snapshot"u8).Raw(Bind)
-        .Name("chain"u8).Raw(Links)
-        .Name("grant_ref"u8).Text(GrantRef)
-        .Optional("holder"u8, Holder);
+    public CanonicalWriter WriteMembers(CanonicalWriter json) =>
+        json.Name("bind_snapshot"u8)
+            .Raw(Bind)
+            .Name("chain"u8)
+            .Raw(Links)
+            .Name("grant_ref"u8)
+            .Text(GrantRef)
+            .Optional("holder"u8, Holder);
 }

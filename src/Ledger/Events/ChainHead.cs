@@ -16,14 +16,16 @@ internal readonly partial record struct ChainHead(string Chain, long Sequence, s
 
     /// <summary>The event that one of our ids names, without its hash.</summary>
     public static ChainHead? OfEventId(string text) =>
-        text.Split('-') is [var chain, var digits] && IsChainName(chain)
+        text.Split('-') is [var chain, var digits]
+        && IsChainName(chain)
         && long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var sequence)
             ? new(chain, sequence, null)
             : null;
 
     /// <summary>Why an event is not the next of this chain. Null if it is.</summary>
     public string? Refuses(Entry next) =>
-        next.Sequence != Sequence + 1 ? $"expected event {Sequence + 1}, found {next.Sequence}: events are missing, repeated or out of order"
+        next.Sequence != Sequence + 1
+            ? $"expected event {Sequence + 1}, found {next.Sequence}: events are missing, repeated or out of order"
         : next.PriorHash == Hash ? null
         : Sequence == 0 ? "it is the first event, and has a priorEventHash"
         : $"its priorEventHash is not the hash of event {Sequence}, so one of the two was replaced";

@@ -14,15 +14,17 @@ internal sealed record Checkpoint(ChainHead Head, long First, DateTimeOffset Tim
 
     public static Checkpoint Sign(SigningKey key, ChainHead head, long first, DateTimeOffset now)
     {
-        var payload = CanonicalJson.Of(new JsonObject
-        {
-            ["version"] = Version,
-            ["chain"] = head.Chain,
-            ["sequence"] = head.Sequence,
-            ["eventHash"] = head.Hash,
-            ["first"] = first,
-            ["signedAt"] = Timestamp.Format(now),
-        });
+        var payload = CanonicalJson.Of(
+            new JsonObject
+            {
+                ["version"] = Version,
+                ["chain"] = head.Chain,
+                ["sequence"] = head.Sequence,
+                ["eventHash"] = head.Hash,
+                ["first"] = first,
+                ["signedAt"] = Timestamp.Format(now),
+            }
+        );
         return new(head, first, now, key.Did, Jws.Sign(key, SignatureType, payload).Compact(payload));
     }
 
@@ -30,20 +32,31 @@ internal sealed record Checkpoint(ChainHead Head, long First, DateTimeOffset Tim
     public static Checkpoint? Open(string text, string chain, out string? problem)
     {
         problem = "is not a validly signed checkpoint";
-        if (text.Trim().Split('.') is not [var header, var encoded, var signature] || Jws.Decode(encoded) is not { } payload)
+        if (
+            text.Trim().Split('.') is not [var header, var encoded, var signature]
+            || Jws.Decode(encoded) is not { } payload
+        )
         {
             return null;
         }
 
-        if (new Jws(header, signature).Signer(SignatureType, payload)?.Did is not { } signer) return null;
-        if (!StrictJson.TryParse(payload, out var claim, out _)) return null;
+        if (new Jws(header, signature).Signer(SignatureType, payload)?.Did is not { } signer)
+            return null;
+        if (!StrictJson.TryParse(payload, out var claim, out _))
+            return null;
 
-        var (sequence, first, time) =
-            (claim.At("sequence").Whole(), claim.At("first").Whole(), Timestamp.Parse(claim.Text("signedAt")));
-        problem = claim.At("version").Whole() != Version ? $"is not of version {Version}, the one that this release reads"
+        var (sequence, first, time) = (
+            claim.At("sequence").Whole(),
+            claim.At("first").Whole(),
+            Timestamp.Parse(claim.Text("signedAt"))
+        );
+        problem =
+            claim.At("version").Whole() != Version ? $"is not of version {Version}, the one that this release reads"
             : claim.Text("chain") != chain ? "belongs to another chain"
             : sequence >= 0 && first >= 1 && time is not null ? null
             : "lacks its sequence, first event or time";
-        return problem is null ? new(new(chain, sequence!.Value, claim.Text("eventHash")), first!.Value, time!.Value, signer, text.Trim()) : null;
+        return problem is null
+            ? new(new(chain, sequence!.Value, claim.Text("eventHash")), first!.Value, time!.Value, signer, text.Trim())
+            : null;
     }
 }

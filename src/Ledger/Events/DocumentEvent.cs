@@ -9,11 +9,13 @@ internal static class DocumentEvent
 {
     private const string Slot = "spec";
 
-    public static ResourceId ResourceOf(string cluster, JsonElement document) => new(
-        cluster,
-        document.At("metadata").Text("namespace") ?? ResourceId.None,
-        Kind.Of(PolicyDocument.Group, document.Text("kind") ?? "").ToString(),
-        document.At("metadata").Text("name") ?? "");
+    public static ResourceId ResourceOf(string cluster, JsonElement document) =>
+        new(
+            cluster,
+            document.At("metadata").Text("namespace") ?? ResourceId.None,
+            Kind.Of(PolicyDocument.Group, document.Text("kind") ?? "").ToString(),
+            document.At("metadata").Text("name") ?? ""
+        );
 
     public static byte[] ContentOf(JsonElement document) => Canonical(document.At(Slot));
 
@@ -33,17 +35,19 @@ internal static class DocumentEvent
         return new(type, resource, policy, now, Details(GrantRefOf(document)))
         {
             Changes = Change(earlier is null ? "add" : "replace", earlier?.Content, digest),
-            Attachment = CanonicalJson.Of(new JsonObject
-            {
-                ["attachment_id"] = resource,
-                ["slot_path"] = Slot,
-                ["media_type"] = "application/json",
-                ["byte_length"] = content.Length,
-                ["attachment_sha256"] = digest.ToString(),
-                ["payload_content_hash"] = digest.ToString(),
-                ["filename"] = null,
-                ["prior_binding_hash"] = earlier?.Event.ToString(),
-            }),
+            Attachment = CanonicalJson.Of(
+                new JsonObject
+                {
+                    ["attachment_id"] = resource,
+                    ["slot_path"] = Slot,
+                    ["media_type"] = "application/json",
+                    ["byte_length"] = content.Length,
+                    ["attachment_sha256"] = digest.ToString(),
+                    ["payload_content_hash"] = digest.ToString(),
+                    ["filename"] = null,
+                    ["prior_binding_hash"] = earlier?.Event.ToString(),
+                }
+            ),
         };
     }
 
@@ -56,18 +60,25 @@ internal static class DocumentEvent
 
     private static byte[] Details(Digest? grantRef) => Draft.DetailsOf(new() { ["grant_ref"] = grantRef?.ToString() });
 
-    private static byte[] Change(string operation, Digest? before, Digest? after) => CanonicalJson.Of(new JsonArray(new JsonObject
-    {
-        ["op"] = operation,
-        ["path"] = Slot,
-        ["valueClass"] = "attachment",
-        ["beforeHash"] = before?.ToString(),
-        ["afterHash"] = after?.ToString(),
-    }.WithoutNulls()));
+    private static byte[] Change(string operation, Digest? before, Digest? after) =>
+        CanonicalJson.Of(
+            new JsonArray(
+                new JsonObject
+                {
+                    ["op"] = operation,
+                    ["path"] = Slot,
+                    ["valueClass"] = "attachment",
+                    ["beforeHash"] = before?.ToString(),
+                    ["afterHash"] = after?.ToString(),
+                }.WithoutNulls()
+            )
+        );
 
     /// <summary>An unusable document is recorded too, so one with no canonical form is taken as it stands.</summary>
     private static byte[] Canonical(JsonElement value) =>
-        !value.Exists() ? [] : StrictJson.Ambiguity(value) is null ? CanonicalJson.Of(value) : JsonMarshal.GetRawUtf8Value(value).ToArray();
+        !value.Exists() ? []
+        : StrictJson.Ambiguity(value) is null ? CanonicalJson.Of(value)
+        : JsonMarshal.GetRawUtf8Value(value).ToArray();
 }
 
 /// <summary>The last recorded state of a document.</summary>
@@ -78,7 +89,8 @@ internal static class DocumentEvent
 internal sealed record Binding(ResourceId Resource, Digest Content, Digest Event, Digest? GrantRef)
 {
     public static Binding? Of(Entry entry) =>
-        entry.ResourceId is { } resource && Digest.Parse(entry.Hash) is { } hash
+        entry.ResourceId is { } resource
+        && Digest.Parse(entry.Hash) is { } hash
         && Digest.Parse(entry.Json.At("attachmentBinding").Text("attachment_sha256")) is { } content
             ? new(resource, content, hash, Digest.Parse(entry.GrantRef))
             : null;

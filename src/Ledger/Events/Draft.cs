@@ -6,7 +6,13 @@ namespace PolicyGate.Ledger.Events;
 /// <param name="Policy">The digest of the policy snapshot.</param>
 /// <param name="Time">When it happened.</param>
 /// <param name="Details">The value of <see cref="Extension"/>.</param>
-internal sealed record Draft(string Type, string Resource, Digest Policy, DateTimeOffset Time, ReadOnlyMemory<byte> Details)
+internal sealed record Draft(
+    string Type,
+    string Resource,
+    Digest Policy,
+    DateTimeOffset Time,
+    ReadOnlyMemory<byte> Details
+)
 {
     public const string Extension = "x-policygate";
     public const int Version = 1;
@@ -45,25 +51,43 @@ internal sealed record Draft(string Type, string Resource, Digest Policy, DateTi
         var next = head with { Sequence = head.Sequence + 1 };
         json.Clear();
         json.Object()
-            .Name("actor"u8).Raw(Actor.Span)
+            .Name("actor"u8)
+            .Raw(Actor.Span)
             .Optional("attachmentBinding"u8, Attachment)
             .Optional("changes"u8, Changes)
-            .Name("definitionUrl"u8).Text(DefinitionUrl)
-            .Name("definitionVersion"u8).Text(Policy.ToString());
+            .Name("definitionUrl"u8)
+            .Text(DefinitionUrl)
+            .Name("definitionVersion"u8)
+            .Text(Policy.ToString());
         var placeOfHash = json.Written.Length;
-        json.Name("eventId"u8).Text(next.EventId)
-            .Name("eventType"u8).Text(Type)
-            .Name("extensions"u8).Object().Name("x-policygate"u8).Raw(Details.Span).EndObject()
-            .Name("occurredAt"u8).Time(Time)
+        json.Name("eventId"u8)
+            .Text(next.EventId)
+            .Name("eventType"u8)
+            .Text(Type)
+            .Name("extensions"u8)
+            .Object()
+            .Name("x-policygate"u8)
+            .Raw(Details.Span)
+            .EndObject()
+            .Name("occurredAt"u8)
+            .Time(Time)
             .Optional("priorAttachmentBindingHash"u8, RemovedBinding?.ToString())
-            .Name("priorEventHash"u8).Text(head.Hash)
-            .Name("recordedAt"u8).Time(now)
-            .Name("responseId"u8).Text(Resource)
-            .Name("sequence"u8).Number(next.Sequence)
-            .Name("source"u8).Object()
-            .Name("channelId"u8).Text(ChannelPrefix + host)
-            .Name("deviceId"u8).Text(head.Chain)
-            .Name("kind"u8).Text(Actor.Equals((ReadOnlyMemory<byte>)SystemActor) ? "system-job" : "api")
+            .Name("priorEventHash"u8)
+            .Text(head.Hash)
+            .Name("recordedAt"u8)
+            .Time(now)
+            .Name("responseId"u8)
+            .Text(Resource)
+            .Name("sequence"u8)
+            .Number(next.Sequence)
+            .Name("source"u8)
+            .Object()
+            .Name("channelId"u8)
+            .Text(ChannelPrefix + host)
+            .Name("deviceId"u8)
+            .Text(head.Chain)
+            .Name("kind"u8)
+            .Text(Actor.Equals((ReadOnlyMemory<byte>)SystemActor) ? "system-job" : "api")
             .EndObject()
             .Optional("validationSnapshot"u8, Validation)
             .EndObject();

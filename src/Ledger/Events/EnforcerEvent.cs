@@ -9,12 +9,20 @@ internal static class EnforcerEvent
     /// <param name="instance">Which enforcer it is, such as its pod's name.</param>
     /// <param name="policy">The digest of the policy snapshot.</param>
     /// <param name="now">The time.</param>
-    public static Draft Started(string? cluster, string instance, Digest policy, DateTimeOffset now) => new(
-        EventTypes.Started, ResourceOf(cluster), policy, now, Draft.DetailsOf(new()
-        {
-            ["instance"] = instance,
-            ["release"] = typeof(EnforcerEvent).Assembly.GetName().Version?.ToString(3),
-        }));
+    public static Draft Started(string? cluster, string instance, Digest policy, DateTimeOffset now) =>
+        new(
+            EventTypes.Started,
+            ResourceOf(cluster),
+            policy,
+            now,
+            Draft.DetailsOf(
+                new()
+                {
+                    ["instance"] = instance,
+                    ["release"] = typeof(EnforcerEvent).Assembly.GetName().Version?.ToString(3),
+                }
+            )
+        );
 
     /// <param name="cluster">Null if no policy names it.</param>
     /// <param name="scanned">How many objects the scan looked at.</param>
@@ -22,29 +30,44 @@ internal static class EnforcerEvent
     /// <param name="policy">The digest of the policy snapshot.</param>
     /// <param name="now">The time.</param>
     public static Draft Scanned(
-        string? cluster, long scanned, IReadOnlyCollection<(ResourceId Resource, Finding Finding)> found, Digest policy, DateTimeOffset now)
+        string? cluster,
+        long scanned,
+        IReadOnlyCollection<(ResourceId Resource, Finding Finding)> found,
+        Digest policy,
+        DateTimeOffset now
+    )
     {
-        var listed = found.OrderBy(each => each.Finding.Severity).Take(MostFindings).Select(JsonNode (each) => new JsonObject
-        {
-            ["resource"] = each.Resource.ToString(),
-            ["code"] = each.Finding.Code,
-            ["rule"] = each.Finding.Rule,
-            ["severity"] = each.Finding.Severity.ToString().ToLowerInvariant(),
-        }.WithoutNulls());
-        var details = Draft.DetailsOf(new()
-        {
-            ["scanned"] = scanned,
-            ["findings"] = listed.ToJsonArray(),
-            ["findings_omitted"] = found.Count > MostFindings ? found.Count - MostFindings : null,
-        });
+        var listed = found
+            .OrderBy(each => each.Finding.Severity)
+            .Take(MostFindings)
+            .Select(
+                JsonNode (each) =>
+                    new JsonObject
+                    {
+                        ["resource"] = each.Resource.ToString(),
+                        ["code"] = each.Finding.Code,
+                        ["rule"] = each.Finding.Rule,
+                        ["severity"] = each.Finding.Severity.ToString().ToLowerInvariant(),
+                    }.WithoutNulls()
+            );
+        var details = Draft.DetailsOf(
+            new()
+            {
+                ["scanned"] = scanned,
+                ["findings"] = listed.ToJsonArray(),
+                ["findings_omitted"] = found.Count > MostFindings ? found.Count - MostFindings : null,
+            }
+        );
         return new(EventTypes.Scanned, ResourceOf(cluster), policy, now, details)
         {
-            Validation = CanonicalJson.Of(new JsonObject
-            {
-                ["errors"] = Count(Severity.Error),
-                ["warnings"] = Count(Severity.Warning),
-                ["infos"] = Count(Severity.Info),
-            }),
+            Validation = CanonicalJson.Of(
+                new JsonObject
+                {
+                    ["errors"] = Count(Severity.Error),
+                    ["warnings"] = Count(Severity.Warning),
+                    ["infos"] = Count(Severity.Info),
+                }
+            ),
         };
 
         int Count(Severity severity) => found.Count(each => each.Finding.Severity == severity);

@@ -19,9 +19,26 @@ internal static class EventTypes
     /// <summary>Ours, and those that other producers may use.</summary>
     public static readonly ImmutableArray<string> All =
     [
-        Created, Updated, Deleted, Denied, DocumentAdded, DocumentReplaced, DocumentRemoved, Scanned, Started,
-        Attested, DeviceLinked, IdentityVerified, FactAccepted, "autosave.coalesced", "calculation.material-change",
-        "draft.resumed", "draft.saved", "nonrelevant.pruned", "prepopulation.applied", "response.amendment-opened",
+        Created,
+        Updated,
+        Deleted,
+        Denied,
+        DocumentAdded,
+        DocumentReplaced,
+        DocumentRemoved,
+        Scanned,
+        Started,
+        Attested,
+        DeviceLinked,
+        IdentityVerified,
+        FactAccepted,
+        "autosave.coalesced",
+        "calculation.material-change",
+        "draft.resumed",
+        "draft.saved",
+        "nonrelevant.pruned",
+        "prepopulation.applied",
+        "response.amendment-opened",
         "response.migrated",
     ];
 }

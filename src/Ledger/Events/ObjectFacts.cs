@@ -56,9 +56,10 @@ internal sealed record ObjectFacts(bool IsSecret)
 
     private static List<string> ImagesOf(Request request)
     {
-        var images = request.SubResource == "ephemeralcontainers"
-            ? Asks.AddedDebugContainers(request).Select(ImageUse.OfContainer)
-            : request.Workload.Images;
+        var images =
+            request.SubResource == "ephemeralcontainers"
+                ? Asks.AddedDebugContainers(request).Select(ImageUse.OfContainer)
+                : request.Workload.Images;
         return [.. images.Select(image => image.Text).Distinct()];
     }
 }

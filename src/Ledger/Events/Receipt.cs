@@ -14,8 +14,10 @@ internal static class Receipt
     /// <summary>False for a decision that is only counted.</summary>
     public static bool IsDue(Snapshot snapshot, Request request, Decision decision)
     {
-        if (request.DryRun) return false;
-        if (!decision.Findings.IsEmpty || !decision.Asks.IsEmpty) return true;
+        if (request.DryRun)
+            return false;
+        if (!decision.Findings.IsEmpty || !decision.Asks.IsEmpty)
+            return true;
         return decision.Basis is not (Basis.Unconcerned or Basis.Controller)
             && !(snapshot.Policy?.Controllers ?? Controllers.Standard).NeedsNoGrant(request);
     }
@@ -31,32 +33,49 @@ internal static class Receipt
         var facts = ObjectFacts.Of(request, digested: allowed && request.PresentationToken is not null);
         var first = decision.Chains is [var chain, ..] ? ChainFacts.Of(chain) : ChainFacts.None;
 
-        var json = new CanonicalWriter(2048).Object()
-            .Name("action"u8).Text(decision.Asks is [var ask, ..] ? ask.Verb.Name : null)
-            .Name("allowed"u8).Flag(allowed)
-            .Name("basis"u8).Text(Word(decision.Basis))
-            .Name("bind_snapshot"u8).Raw(first.Bind)
-            .Name("chain"u8).Raw(first.Links)
+        var json = new CanonicalWriter(2048)
+            .Object()
+            .Name("action"u8)
+            .Text(decision.Asks is [var ask, ..] ? ask.Verb.Name : null)
+            .Name("allowed"u8)
+            .Flag(allowed)
+            .Name("basis"u8)
+            .Text(Word(decision.Basis))
+            .Name("bind_snapshot"u8)
+            .Raw(first.Bind)
+            .Name("chain"u8)
+            .Raw(first.Links)
             .Optional("content"u8, facts.Content?.ToString());
         WriteFindings(json, decision.Findings, facts.IsSecret);
         WriteFurther(json, decision);
         json.Name("grant_ref"u8).Text(first.GrantRef).Optional("holder"u8, first.Holder).Name("images"u8).List();
-        foreach (var image in facts.Images) json.Text(Cut(image));
+        foreach (var image in facts.Images)
+            json.Text(Cut(image));
         json.EndList();
-        if (facts.ImagesOmitted > 0) json.Name("images_omitted"u8).Number(facts.ImagesOmitted);
-        json.Name("operation"u8).Text(Word(request.Operation))
-            .Name("replicas"u8).Number(facts.Replicas)
-            .Name("requester"u8).Text(Cut(request.Requester.Name))
+        if (facts.ImagesOmitted > 0)
+            json.Name("images_omitted"u8).Number(facts.ImagesOmitted);
+        json.Name("operation"u8)
+            .Text(Word(request.Operation))
+            .Name("replicas"u8)
+            .Number(facts.Replicas)
+            .Name("requester"u8)
+            .Text(Cut(request.Requester.Name))
             .Optional("review"u8, Cut(facts.Review));
         WriteRevocations(json, snapshot, decision, now);
         json.Optional("subresource"u8, request.SubResource == "" ? null : Cut(request.SubResource))
             .Optional("uid"u8, Cut(facts.Uid))
-            .Name("version"u8).Number(Draft.Version)
-            .Name("waivers"u8).List();
-        foreach (var waiver in decision.Waivers) ChainFacts.Of(waiver).WriteMembers(json.Object()).EndObject();
+            .Name("version"u8)
+            .Number(Draft.Version)
+            .Name("waivers"u8)
+            .List();
+        foreach (var waiver in decision.Waivers)
+            ChainFacts.Of(waiver).WriteMembers(json.Object()).EndObject();
         json.EndList().EndObject();
 
-        return new(TypeOf(request, allowed), Cut(decision.Resource.ToString())!, policy, now, json.Written) { Actor = ActorOf(request.Requester) };
+        return new(TypeOf(request, allowed), Cut(decision.Resource.ToString())!, policy, now, json.Written)
+        {
+            Actor = ActorOf(request.Requester),
+        };
     }
 
     private static string TypeOf(Request request, bool allowed) =>
@@ -65,42 +84,57 @@ internal static class Receipt
         : request.Operation == Operation.Update ? EventTypes.Updated
         : EventTypes.Created;
 
-    private static ReadOnlyMemory<byte> ActorOf(Requester requester) => new CanonicalWriter(128).Object()
-        .Optional("did"u8, requester.Own is [var did, ..] ? Cut(did.ToString()) : null)
-        .Name("kind"u8).Text(requester.Own.IsEmpty ? "unknown" : "respondent")
-        .EndObject().Written;
+    private static ReadOnlyMemory<byte> ActorOf(Requester requester) =>
+        new CanonicalWriter(128)
+            .Object()
+            .Optional("did"u8, requester.Own is [var did, ..] ? Cut(did.ToString()) : null)
+            .Name("kind"u8)
+            .Text(requester.Own.IsEmpty ? "unknown" : "respondent")
+            .EndObject()
+            .Written;
 
     private static void WriteFindings(CanonicalWriter json, ImmutableArray<Finding> findings, bool secret)
     {
         // Past the limit only a code not yet seen is kept, so that a query by code still finds the receipt.
-        var kept = findings.Length <= MostFindings
-            ? findings
-            : [.. findings.Take(MostFindings), .. findings.DistinctBy(finding => finding.Code).Except(findings.Take(MostFindings))];
+        var kept =
+            findings.Length <= MostFindings
+                ? findings
+                :
+                [
+                    .. findings.Take(MostFindings),
+                    .. findings.DistinctBy(finding => finding.Code).Except(findings.Take(MostFindings)),
+                ];
         json.Name("findings"u8).List();
         foreach (var finding in kept)
         {
             json.Object()
-                .Name("code"u8).Text(finding.Code)
+                .Name("code"u8)
+                .Text(finding.Code)
                 .Optional("field"u8, secret ? null : Cut(finding.Field?.ToString()))
                 .Optional("rule"u8, finding.Rule)
-                .Name("severity"u8).Text(Word(finding.Severity))
+                .Name("severity"u8)
+                .Text(Word(finding.Severity))
                 .EndObject();
         }
 
         json.EndList();
-        if (kept.Length < findings.Length) json.Name("findings_omitted"u8).Number(findings.Length - kept.Length);
+        if (kept.Length < findings.Length)
+            json.Name("findings_omitted"u8).Number(findings.Length - kept.Length);
     }
 
     /// <summary>One request can be several actions, such as a change that also scales up, each under its own chain.</summary>
     private static void WriteFurther(CanonicalWriter json, Decision decision)
     {
-        if (decision.Asks.Length < 2) return;
+        if (decision.Asks.Length < 2)
+            return;
         json.Name("further"u8).List();
         for (var i = 1; i < decision.Asks.Length; i++)
         {
             var chain = i < decision.Chains.Length ? ChainFacts.Of(decision.Chains[i]) : ChainFacts.None;
-            chain.WriteMembers(json.Object().Name("action"u8).Text(decision.Asks[i].Verb.Name))
-                .Name("resource"u8).Text(Cut(decision.Asks[i].Resource.ToString()))
+            chain
+                .WriteMembers(json.Object().Name("action"u8).Text(decision.Asks[i].Verb.Name))
+                .Name("resource"u8)
+                .Text(Cut(decision.Asks[i].Resource.ToString()))
                 .EndObject();
         }
 
@@ -111,21 +145,26 @@ internal static class Receipt
     private static void WriteRevocations(CanonicalWriter json, Snapshot snapshot, Decision decision, DateTimeOffset now)
     {
         List<string> issuers = [];
-        foreach (var authority in snapshot.Revocations.Authorities) issuers.Add(authority.Issuer);
+        foreach (var authority in snapshot.Revocations.Authorities)
+            issuers.Add(authority.Issuer);
         var listed = issuers.Count;
         foreach (var chain in (ReadOnlySpan<Chain>)[.. decision.Chains, .. decision.Waivers])
         {
             foreach (var link in chain.Links)
             {
-                if (!issuers.Contains(link.Claim.Issuer.ToString())) issuers.Add(link.Claim.Issuer.ToString());
+                if (!issuers.Contains(link.Claim.Issuer.ToString()))
+                    issuers.Add(link.Claim.Issuer.ToString());
             }
         }
 
         json.Name("revocations"u8).List();
         for (var i = 0; i < issuers.Count; i++)
         {
-            long? sequence = snapshot.Revocations.InForce(issuers[i], now).Bundles is [.., var last] ? last.Content.Sequence : null;
-            if (sequence is null && i >= listed) continue;
+            long? sequence = snapshot.Revocations.InForce(issuers[i], now).Bundles is [.., var last]
+                ? last.Content.Sequence
+                : null;
+            if (sequence is null && i >= listed)
+                continue;
             json.Object().Name("issuer"u8).Text(issuers[i]).Name("sequence"u8).Number(sequence).EndObject();
         }
 

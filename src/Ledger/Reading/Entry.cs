@@ -32,20 +32,30 @@ internal sealed class Entry
     public string Resource => field ??= Json.Text("responseId") ?? "";
 
     public ResourceId? ResourceId =>
-        ResourcePattern.HasScheme(Resource) && Resource[ResourcePattern.Scheme.Length..].Split('/', 4) is [var cluster, var space, var kind, var name]
+        ResourcePattern.HasScheme(Resource)
+        && Resource[ResourcePattern.Scheme.Length..].Split('/', 4) is [var cluster, var space, var kind, var name]
             ? new(cluster, space, kind, name)
             : null;
 
     /// <summary>The enforcer's chain. Null for another producer's event.</summary>
-    public string? Chain => Json.At("source") is var source
-        && source.Text("channelId")?.StartsWith(Draft.ChannelPrefix, StringComparison.Ordinal) == true ? source.Text("deviceId") : null;
+    public string? Chain =>
+        Json.At("source") is var source
+        && source.Text("channelId")?.StartsWith(Draft.ChannelPrefix, StringComparison.Ordinal) == true
+            ? source.Text("deviceId")
+            : null;
 
     public JsonElement Details => Json.At("extensions").At(Draft.Extension);
 
     /// <summary>"allowed" or "denied". Null if it is not a decision's receipt.</summary>
-    public string? Verdict => Details.At("allowed").Exists() ? Details.At("allowed").IsTrue() ? "allowed" : "denied" : null;
+    public string? Verdict =>
+        Details.At("allowed").Exists()
+            ? Details.At("allowed").IsTrue()
+                ? "allowed"
+                : "denied"
+            : null;
 
-    public string Requester => Details.Text("requester") ?? Json.At("actor").Text("id") ?? Json.At("actor").Text("did") ?? "";
+    public string Requester =>
+        Details.Text("requester") ?? Json.At("actor").Text("id") ?? Json.At("actor").Text("did") ?? "";
 
     public string? Action => Details.Text("action");
 
@@ -62,7 +72,11 @@ internal sealed class Entry
 
     /// <summary>The chain behind each action, and each waiver's.</summary>
     public IEnumerable<Reliance> Reliances =>
-        from part in Details.At("further").Items().Prepend(Details).Select(part => (Json: part, Action: part.Text("action")))
+        from part in Details
+            .At("further")
+            .Items()
+            .Prepend(Details)
+            .Select(part => (Json: part, Action: part.Text("action")))
             .Concat(Details.At("waivers").Items().Select(waiver => (Json: waiver, Action: (string?)Verb.Waive.Name)))
         let leaf = part.Json.Text("grant_ref")
         where leaf is not null
@@ -70,26 +84,37 @@ internal sealed class Entry
             Verb.Find(part.Action),
             part.Json.At("chain").Texts() is { IsEmpty: false } links ? links : [leaf],
             part.Json.Text("holder"),
-            part.Json.At("bind_snapshot"));
+            part.Json.At("bind_snapshot")
+        );
 
     public IEnumerable<string> Grants => Reliances.SelectMany(reliance => reliance.Links).Distinct();
 
     /// <summary>The DIDs of the requester and of the holders of the grants that were used.</summary>
     public IEnumerable<string> Subjects =>
-        (Details.Text("requester") is { Length: > 0 } name ? Did.OfUserName(name).Select(string? (did) => did.ToString()) : [])
-        .Append(Json.At("actor").Text("did")).Concat(Reliances.Select(reliance => reliance.Holder)).OfType<string>().Distinct();
+        (
+            Details.Text("requester") is { Length: > 0 } name
+                ? Did.OfUserName(name).Select(string? (did) => did.ToString())
+                : []
+        )
+            .Append(Json.At("actor").Text("did"))
+            .Concat(Reliances.Select(reliance => reliance.Holder))
+            .OfType<string>()
+            .Distinct();
 
     public static Entry? Parse(ReadOnlySpan<byte> line, out string? problem)
     {
-        problem = line.Length > Largest ? $"the line is longer than {Largest >> 20} MiB"
+        problem =
+            line.Length > Largest ? $"the line is longer than {Largest >> 20} MiB"
             : System.Text.Unicode.Utf8.IsValid(line) ? null
             : "the line is not valid UTF-8";
-        if (problem is not null) return null;
+        if (problem is not null)
+            return null;
         try
         {
             var json = JsonElement.Parse(line, Engine.Formats.Json.Reading);
             var plain = PlainJson.IsCanonical(json);
-            problem = json.ValueKind != JsonValueKind.Object ? "expected an event: one JSON object on each line"
+            problem =
+                json.ValueKind != JsonValueKind.Object ? "expected an event: one JSON object on each line"
                 : plain ? null
                 : StrictJson.Ambiguity(json);
             return problem is null ? new(json, plain) : null;

@@ -34,7 +34,11 @@ internal sealed record EventFilter
     public bool Matches(Entry entry) =>
         (Id is null || entry.Id == Id)
         && (Type is null || entry.Type == Type)
-        && (Resource is null || entry.Resource == Resource || entry.ResourceId is { } resource && Pattern?.Covers(resource) == true)
+        && (
+            Resource is null
+            || entry.Resource == Resource
+            || entry.ResourceId is { } resource && Pattern?.Covers(resource) == true
+        )
         && (Since is null || entry.Time >= Since)
         && (Until is null || entry.Time < Until)
         && (Code is null || entry.Codes.Contains(Code))

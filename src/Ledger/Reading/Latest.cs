@@ -14,17 +14,21 @@ internal enum LatestRole
 /// <param name="Gone">It ends the resource, or replaces it with one that relies on no grant.</param>
 internal readonly record struct Latest(LatestRole Role, bool Gone)
 {
-    public static Latest? Of(Entry entry) => entry.Type switch
-    {
-        EventTypes.DocumentAdded or EventTypes.DocumentReplaced => new(LatestRole.Document, false),
-        EventTypes.DocumentRemoved => new(LatestRole.Document, true),
-        EventTypes.Deleted => new(LatestRole.Admission, true),
-        EventTypes.Created or EventTypes.Updated when Deploys(entry) => new(LatestRole.Admission, false),
-        EventTypes.Created when entry.Details.Text("subresource") is null => new(LatestRole.Admission, true),
-        _ => null,
-    };
+    public static Latest? Of(Entry entry) =>
+        entry.Type switch
+        {
+            EventTypes.DocumentAdded or EventTypes.DocumentReplaced => new(LatestRole.Document, false),
+            EventTypes.DocumentRemoved => new(LatestRole.Document, true),
+            EventTypes.Deleted => new(LatestRole.Admission, true),
+            EventTypes.Created or EventTypes.Updated when Deploys(entry) => new(LatestRole.Admission, false),
+            EventTypes.Created when entry.Details.Text("subresource") is null => new(LatestRole.Admission, true),
+            _ => null,
+        };
 
     /// <summary>An exec, a debug container or a scale-down says nothing of the authority under which an object runs.</summary>
-    private static bool Deploys(Entry entry) => entry.Details.Text("subresource") is null or "scale" or "resize"
-        && entry.Reliances.Any(reliance => reliance.Action is { } action && (action == Verb.Waive || Verb.Deploy.Covers(action)));
+    private static bool Deploys(Entry entry) =>
+        entry.Details.Text("subresource") is null or "scale" or "resize"
+        && entry.Reliances.Any(reliance =>
+            reliance.Action is { } action && (action == Verb.Waive || Verb.Deploy.Covers(action))
+        );
 }

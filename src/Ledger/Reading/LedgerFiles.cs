@@ -5,8 +5,10 @@ internal sealed class LedgerFiles(string path) : LedgerSource
 {
     public override string Name => path;
 
-    public override Task<List<ChainClaims>> ChainsAsync(CancellationToken cancel) => Task.FromResult<List<ChainClaims>>(
-        [.. Chains().Select(chain => new ChainClaims(chain.Name, chain.ReadCheckpoint()))]);
+    public override Task<List<ChainClaims>> ChainsAsync(CancellationToken cancel) =>
+        Task.FromResult<List<ChainClaims>>([
+            .. Chains().Select(chain => new ChainClaims(chain.Name, chain.ReadCheckpoint())),
+        ]);
 
     public override IAsyncEnumerable<Line> LinesAsync(CancellationToken cancel) => Lines(cancel).ToAsyncEnumerable();
 
@@ -16,19 +18,27 @@ internal sealed class LedgerFiles(string path) : LedgerSource
         await foreach (var entry in MatchingAsync(filter, cancel))
         {
             newest.Enqueue(entry, (entry.Time, order++));
-            if (newest.Count > limit) newest.Dequeue();
+            if (newest.Count > limit)
+                newest.Dequeue();
         }
 
         return [.. newest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
     }
 
     public override async IAsyncEnumerable<Entry> LatestAsync(
-        LatestRole role, EventFilter filter, [EnumeratorCancellation] CancellationToken cancel)
+        LatestRole role,
+        EventFilter filter,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         var latest = new SortedDictionary<string, (DateTimeOffset Time, Entry? Entry)>(StringComparer.Ordinal);
         await foreach (var entry in MatchingAsync(new(), cancel))
         {
-            if (Latest.Of(entry) is not { } change || change.Role != role || latest.GetValueOrDefault(entry.Resource).Time > entry.Time)
+            if (
+                Latest.Of(entry) is not { } change
+                || change.Role != role
+                || latest.GetValueOrDefault(entry.Resource).Time > entry.Time
+            )
             {
                 continue;
             }
@@ -36,7 +46,8 @@ internal sealed class LedgerFiles(string path) : LedgerSource
             latest[entry.Resource] = (entry.Time, !change.Gone && filter.Matches(entry) ? entry : null);
         }
 
-        foreach (var entry in latest.Values.Select(known => known.Entry).OfType<Entry>()) yield return entry;
+        foreach (var entry in latest.Values.Select(known => known.Entry).OfType<Entry>())
+            yield return entry;
     }
 
     public override void Dispose()
@@ -49,11 +60,20 @@ internal sealed class LedgerFiles(string path) : LedgerSource
     private IEnumerable<Line> Lines(CancellationToken cancel)
     {
         List<FileInfo> files = Directory.Exists(path)
-            ? [.. Directory.EnumerateFiles(path, "*" + ChainFiles.SegmentExtension).Order(StringComparer.Ordinal).Select(file => new FileInfo(file))]
+            ?
+            [
+                .. Directory
+                    .EnumerateFiles(path, "*" + ChainFiles.SegmentExtension)
+                    .Order(StringComparer.Ordinal)
+                    .Select(file => new FileInfo(file)),
+            ]
             : [new(path)];
 
         // Only a spool that has its checkpoint can show that an unfinished line was never vouched for.
-        var ends = Chains().Where(chain => chain.ReadCheckpoint() is not null).Select(chain => chain.Segments().LastOrDefault()?.Path).ToHashSet();
+        var ends = Chains()
+            .Where(chain => chain.ReadCheckpoint() is not null)
+            .Select(chain => chain.Segments().LastOrDefault()?.Path)
+            .ToHashSet();
         var (total, done) = (Math.Max(1.0, files.Sum(file => file.Length)), 0L);
         foreach (var file in files)
         {
@@ -62,9 +82,17 @@ internal sealed class LedgerFiles(string path) : LedgerSource
             for (var number = 1L; lines.TryRead(out var line); number++)
             {
                 cancel.ThrowIfCancellationRequested();
-                if (number == 1 && line.Span.StartsWith(Encoding.UTF8.Preamble)) line = line[Encoding.UTF8.Preamble.Length..];
-                if (!line.Span.ContainsAnyExcept(" \t\r"u8)) continue;
-                yield return new(line, name, number, Math.Min(1, (done + lines.Consumed) / total), !lines.Terminated && ends.Contains(name));
+                if (number == 1 && line.Span.StartsWith(Encoding.UTF8.Preamble))
+                    line = line[Encoding.UTF8.Preamble.Length..];
+                if (!line.Span.ContainsAnyExcept(" \t\r"u8))
+                    continue;
+                yield return new(
+                    line,
+                    name,
+                    number,
+                    Math.Min(1, (done + lines.Consumed) / total),
+                    !lines.Terminated && ends.Contains(name)
+                );
             }
 
             done += file.Length;
@@ -75,12 +103,20 @@ internal sealed class LedgerFiles(string path) : LedgerSource
     private static Stream Decoded(string file)
     {
         var stream = LineReader.Open(file);
-        if (!stream.CanSeek) return stream;
+        if (!stream.CanSeek)
+            return stream;
         var mark = (stream.ReadByte(), stream.ReadByte());
         stream.Position = 0;
-        var encoding = mark switch { (0xFF, 0xFE) => Encoding.Unicode, (0xFE, 0xFF) => Encoding.BigEndianUnicode, _ => null };
-        if (encoding is not null) return Encoding.CreateTranscodingStream(stream, encoding, Encoding.UTF8);
-        if (mark is not ((0, '{') or ('{', 0))) return stream;
+        var encoding = mark switch
+        {
+            (0xFF, 0xFE) => Encoding.Unicode,
+            (0xFE, 0xFF) => Encoding.BigEndianUnicode,
+            _ => null,
+        };
+        if (encoding is not null)
+            return Encoding.CreateTranscodingStream(stream, encoding, Encoding.UTF8);
+        if (mark is not ((0, '{') or ('{', 0)))
+            return stream;
         stream.Dispose();
         throw new LedgerException($"{file}:1: looks like UTF-16 or UTF-32 without a byte-order mark; save it as UTF-8");
     }

@@ -13,13 +13,17 @@ internal abstract class LedgerSource : IDisposable
     public abstract IAsyncEnumerable<Line> LinesAsync(CancellationToken cancel);
 
     /// <summary>The events that match. Without conditions, each chain comes in order.</summary>
-    public virtual async IAsyncEnumerable<Entry> MatchingAsync(EventFilter filter, [EnumeratorCancellation] CancellationToken cancel)
+    public virtual async IAsyncEnumerable<Entry> MatchingAsync(
+        EventFilter filter,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         await foreach (var line in LinesAsync(cancel))
         {
             if (Entry.Parse(line.Utf8.Span, out var problem) is not { } entry)
             {
-                if (!line.MayBeTorn) throw new LedgerException($"{line.Place}: {problem}");
+                if (!line.MayBeTorn)
+                    throw new LedgerException($"{line.Place}: {problem}");
             }
             else if (filter.Matches(entry))
             {
@@ -43,7 +47,13 @@ internal abstract class LedgerSource : IDisposable
 /// <param name="Number">Its line or row there.</param>
 /// <param name="Progress">How much of the whole ledger has been read, from 0 to 1.</param>
 /// <param name="MayBeTorn">It is the unfinished end of a spool: an enforcer is writing it, or was killed while it did.</param>
-internal readonly record struct Line(ReadOnlyMemory<byte> Utf8, string Source, long Number, double Progress, bool MayBeTorn = false)
+internal readonly record struct Line(
+    ReadOnlyMemory<byte> Utf8,
+    string Source,
+    long Number,
+    double Progress,
+    bool MayBeTorn = false
+)
 {
     public string Place => $"{Source}:{Number}";
 }
@@ -62,13 +72,21 @@ internal sealed record ChainClaims(string Chain, string? Checkpoint)
     /// <summary>Who ships it to the store.</summary>
     public string? Shipper { get; init; }
 
-    public static ChainClaims Read(JsonElement json) => new(json.Text("chain") ?? "", json.Text("checkpoint"))
-    {
-        Stored = json.At("stored").Whole() ?? 0,
-        Cut = json.Text("cut"),
-        Shipper = json.Text("shipper"),
-    };
+    public static ChainClaims Read(JsonElement json) =>
+        new(json.Text("chain") ?? "", json.Text("checkpoint"))
+        {
+            Stored = json.At("stored").Whole() ?? 0,
+            Cut = json.Text("cut"),
+            Shipper = json.Text("shipper"),
+        };
 
     public JsonObject ToJson() =>
-        new() { ["chain"] = Chain, ["checkpoint"] = Checkpoint, ["stored"] = Stored, ["cut"] = Cut, ["shipper"] = Shipper };
+        new()
+        {
+            ["chain"] = Chain,
+            ["checkpoint"] = Checkpoint,
+            ["stored"] = Stored,
+            ["cut"] = Cut,
+            ["shipper"] = Shipper,
+        };
 }

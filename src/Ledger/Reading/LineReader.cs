@@ -16,8 +16,15 @@ internal sealed class LineReader(Stream stream) : IDisposable
     /// <summary>Reads a file that an enforcer may be writing.</summary>
     public static FileStream Open(string path, long offset = 0)
     {
-        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        if (offset > 0) file.Position = offset;
+        var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
+        );
+        if (offset > 0)
+            file.Position = offset;
         return file;
     }
 
@@ -28,7 +35,8 @@ internal sealed class LineReader(Stream stream) : IDisposable
         while (true)
         {
             var feed = _buffer.AsSpan(_start + searched, _end - _start - searched).IndexOf((byte)'\n');
-            if (feed >= 0) return Take(searched + feed, terminated: true, out line);
+            if (feed >= 0)
+                return Take(searched + feed, terminated: true, out line);
 
             searched = Math.Min(_end - _start, Entry.Largest + 1);
             Consumed += _end - _start - searched;
@@ -36,7 +44,8 @@ internal sealed class LineReader(Stream stream) : IDisposable
             _buffer.AsSpan(_start, searched).CopyTo(target);
             (_buffer, _start) = (target, 0);
             _end = searched + stream.Read(_buffer.AsSpan(searched));
-            if (_end == searched) return Take(searched, terminated: false, out line);
+            if (_end == searched)
+                return Take(searched, terminated: false, out line);
         }
     }
 

@@ -1,7 +1,14 @@
 namespace PolicyGate.Ledger.Reading;
 
 /// <summary>What a page lists. The names, in lower case, are the API's paths.</summary>
-internal enum View { Chains, Events, Search, Admissions, Documents }
+internal enum View
+{
+    Chains,
+    Events,
+    Search,
+    Admissions,
+    Documents,
+}
 
 /// <summary>Lines of JSON. A page may be short, or even empty, without being the last.</summary>
 /// <param name="Lines">Its items.</param>
@@ -19,15 +26,26 @@ internal sealed record Page(IReadOnlyList<ReadOnlyMemory<byte>> Lines, string? N
 /// <summary>A store, read directly or through the API, one page at a time.</summary>
 internal abstract class PagedLedger : LedgerSource
 {
-    public abstract Task<Page> PageAsync(View view, EventFilter filter, string? cursor, int limit, CancellationToken cancel);
+    public abstract Task<Page> PageAsync(
+        View view,
+        EventFilter filter,
+        string? cursor,
+        int limit,
+        CancellationToken cancel
+    );
 
     public override async Task<List<ChainClaims>> ChainsAsync(CancellationToken cancel) =>
-        await EntriesAsync(View.Chains, new(), Page.MostLines, cancel).Select(entry => ChainClaims.Read(entry.Json)).ToListAsync(cancel);
+        await EntriesAsync(View.Chains, new(), Page.MostLines, cancel)
+            .Select(entry => ChainClaims.Read(entry.Json))
+            .ToListAsync(cancel);
 
     public override async IAsyncEnumerable<Line> LinesAsync([EnumeratorCancellation] CancellationToken cancel)
     {
-        var total = (await ChainsAsync(cancel)).Sum(chain =>
-            chain.Stored - (chain.Cut is null ? 0 : Checkpoint.Open(chain.Cut, chain.Chain, out _)?.Head.Sequence ?? 0)) ?? 0;
+        var total =
+            (await ChainsAsync(cancel)).Sum(chain =>
+                chain.Stored
+                - (chain.Cut is null ? 0 : Checkpoint.Open(chain.Cut, chain.Chain, out _)?.Head.Sequence ?? 0)
+            ) ?? 0;
         var row = 0L;
         await foreach (var line in AllAsync(View.Events, new(), Page.MostLines, cancel))
         {
@@ -39,26 +57,41 @@ internal abstract class PagedLedger : LedgerSource
         EntriesAsync(filter.IsEmpty ? View.Events : View.Search, filter, Page.MostLines, cancel);
 
     public override async Task<List<Entry>> NewestAsync(EventFilter filter, int limit, CancellationToken cancel) =>
-        await EntriesAsync(View.Search, filter, Math.Clamp(limit, 100, Page.MostLines), cancel).Take(limit).ToListAsync(cancel);
+        await EntriesAsync(View.Search, filter, Math.Clamp(limit, 100, Page.MostLines), cancel)
+            .Take(limit)
+            .ToListAsync(cancel);
 
-    public override IAsyncEnumerable<Entry> LatestAsync(LatestRole role, EventFilter filter, CancellationToken cancel) =>
-        EntriesAsync(role == LatestRole.Admission ? View.Admissions : View.Documents, filter, Page.MostLines, cancel);
+    public override IAsyncEnumerable<Entry> LatestAsync(
+        LatestRole role,
+        EventFilter filter,
+        CancellationToken cancel
+    ) => EntriesAsync(role == LatestRole.Admission ? View.Admissions : View.Documents, filter, Page.MostLines, cancel);
 
     private IAsyncEnumerable<Entry> EntriesAsync(View view, EventFilter filter, int size, CancellationToken cancel) =>
-        AllAsync(view, filter, size, cancel).Select(line => Entry.Parse(line.Span, out var problem)
-            ?? throw new LedgerException($"{Name}: holds a damaged event, which policygate ledger verify will name: {problem}"));
+        AllAsync(view, filter, size, cancel)
+            .Select(line =>
+                Entry.Parse(line.Span, out var problem)
+                ?? throw new LedgerException(
+                    $"{Name}: holds a damaged event, which policygate ledger verify will name: {problem}"
+                )
+            );
 
     private async IAsyncEnumerable<ReadOnlyMemory<byte>> AllAsync(
-        View view, EventFilter filter, int size, [EnumeratorCancellation] CancellationToken cancel)
+        View view,
+        EventFilter filter,
+        int size,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         string? cursor = null;
         do
         {
             var page = await PageAsync(view, filter, cursor, size, cancel);
-            if (page.Next is not null && page.Next == cursor) throw new LedgerException($"{Name}: gave the same page twice");
-            foreach (var line in page.Lines) yield return line;
+            if (page.Next is not null && page.Next == cursor)
+                throw new LedgerException($"{Name}: gave the same page twice");
+            foreach (var line in page.Lines)
+                yield return line;
             cursor = page.Next;
-        }
-        while (cursor is not null);
+        } while (cursor is not null);
     }
 }

@@ -25,18 +25,22 @@ internal static class PlainJson
                 foreach (var member in value.EnumerateObject())
                 {
                     var name = JsonMarshal.GetRawUtf8PropertyName(member);
-                    if (!Ascii.IsValid(name) || name.SequenceCompareTo(previous) <= 0) return null;
+                    if (!Ascii.IsValid(name) || name.SequenceCompareTo(previous) <= 0)
+                        return null;
                     previous = name;
                     length += name.Length + "\"\":,".Length + BareLength(member.Value);
                 }
 
                 return length == 1 ? 2 : length;
             case JsonValueKind.Array:
-                foreach (var item in value.EnumerateArray()) length += BareLength(item) + 1;
+                foreach (var item in value.EnumerateArray())
+                    length += BareLength(item) + 1;
                 return length == 1 ? 2 : length;
             case JsonValueKind.Number:
                 var digits = JsonMarshal.GetRawUtf8Value(value);
-                return digits.Length > DigitsOfAnExactNumber || digits.ContainsAnyExceptInRange((byte)'0', (byte)'9') ? null : digits.Length;
+                return digits.Length > DigitsOfAnExactNumber || digits.ContainsAnyExceptInRange((byte)'0', (byte)'9')
+                    ? null
+                    : digits.Length;
             default:
                 return JsonMarshal.GetRawUtf8Value(value).Length;
         }

@@ -11,20 +11,24 @@ internal sealed class Backlog(ChainFiles files)
     public List<ReadOnlyMemory<byte>> Read(long after, long upTo)
     {
         List<ReadOnlyMemory<byte>> batch = [];
-        if (after >= upTo) return batch;
+        if (after >= upTo)
+            return batch;
         var (segments, size) = (files.Segments(), 0);
         foreach (var segment in segments.Skip(segments.FindLastIndex(segment => segment.First <= after + 1)))
         {
-            var (offset, sequence) = _stop is { } stop && stop.Path == segment.Path && stop.Next == after + 1
-                ? (stop.Offset, stop.Next)
-                : (0, segment.First);
+            var (offset, sequence) =
+                _stop is { } stop && stop.Path == segment.Path && stop.Next == after + 1
+                    ? (stop.Offset, stop.Next)
+                    : (0, segment.First);
             using var lines = new LineReader(LineReader.Open(segment.Path, offset));
             for (; lines.TryRead(out var line) && lines.Terminated; sequence++)
             {
-                if (sequence <= after) continue;
+                if (sequence <= after)
+                    continue;
                 batch.Add(line.ToArray());
                 _stop = (segment.Path, offset + lines.Consumed, sequence + 1);
-                if (sequence >= upTo || batch.Count == Page.MostLines || (size += line.Length) >= Page.FullAt) return batch;
+                if (sequence >= upTo || batch.Count == Page.MostLines || (size += line.Length) >= Page.FullAt)
+                    return batch;
             }
         }
 

@@ -17,15 +17,11 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
     /// <param name="spool">The enforcer's spool.</param>
     /// <param name="http">Has the operator's address as its base, and carries TLS and the bearer token.</param>
     public Shipper(Spool spool, HttpClient http)
-        : this(spool, new LedgerClient(http).ShipAsync)
-    {
-    }
+        : this(spool, new LedgerClient(http).ShipAsync) { }
 
     /// <summary>For the operator's own events.</summary>
     public Shipper(Spool spool, LedgerStore store, string identity)
-        : this(spool, (batch, cancel) => store.IngestAsync(batch, identity, cancel))
-    {
-    }
+        : this(spool, (batch, cancel) => store.IngestAsync(batch, identity, cancel)) { }
 
     public TimeSpan Interval { get; init; } = TimeSpan.FromSeconds(1);
 
@@ -43,10 +39,17 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
         while (!stop.IsCancellationRequested)
         {
             // Even an idle enforcer calls now and then, to notice a store that has lost events.
-            if (spool.Unshipped > 0 || _fault is not null || lastRound is null || time.GetElapsedTime(lastRound.Value) >= LongestPause)
+            if (
+                spool.Unshipped > 0
+                || _fault is not null
+                || lastRound is null
+                || time.GetElapsedTime(lastRound.Value) >= LongestPause
+            )
             {
                 lastRound = time.GetTimestamp();
-                pause = await FlushAsync(stop) ? Interval : TimeSpan.FromTicks(Math.Min(pause.Ticks * 2, LongestPause.Ticks));
+                pause = await FlushAsync(stop)
+                    ? Interval
+                    : TimeSpan.FromTicks(Math.Min(pause.Ticks * 2, LongestPause.Ticks));
             }
 
             var jittered = pause * (0.75 + Random.Shared.NextDouble() / 2);
@@ -67,8 +70,10 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
         try
         {
             spool.Flush();
-            if (spool.Writer is { } writer) await ShipOwnAsync(writer, cancel);
-            foreach (var files in ChainFiles.In(spool.Folder)) await ShipLeftoverAsync(files, cancel);
+            if (spool.Writer is { } writer)
+                await ShipOwnAsync(writer, cancel);
+            foreach (var files in ChainFiles.In(spool.Folder))
+                await ShipLeftoverAsync(files, cancel);
         }
         catch (OperationCanceledException) when (cancel.IsCancellationRequested)
         {
@@ -79,16 +84,21 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
             fault = $"cannot ship the ledger: {error.Message}";
         }
 
-        if (fault != _fault) spool.Options.Warn(fault ?? "The ledger is being shipped again.");
+        if (fault != _fault)
+            spool.Options.Warn(fault ?? "The ledger is being shipped again.");
         _fault = fault;
         return fault is null;
     }
 
     private async Task ShipOwnAsync(ChainWriter writer, CancellationToken cancel)
     {
-        if (_backlog?.Files != writer.Files) _backlog = new(writer.Files);
+        if (_backlog?.Files != writer.Files)
+            _backlog = new(writer.Files);
         var checkpoint = writer.Checkpoint;
-        if (await ShipAsync(_backlog, checkpoint, writer.Shipped, checkpoint.Head.Sequence, writer.Confirm, cancel) is not { } refusal)
+        if (
+            await ShipAsync(_backlog, checkpoint, writer.Shipped, checkpoint.Head.Sequence, writer.Confirm, cancel)
+            is not { } refusal
+        )
         {
             return;
         }
@@ -96,15 +106,19 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
         // Otherwise every later event would be stuck behind this, until the spool was full.
         _refused.Add(writer.Files.Name);
         spool.SetAside(refusal);
-        throw new LedgerException($"chain {writer.Files.Name} stays in {spool.Folder}, and a new one begins, because {refusal}");
+        throw new LedgerException(
+            $"chain {writer.Files.Name} stays in {spool.Folder}, and a new one begins, because {refusal}"
+        );
     }
 
     /// <summary>Nobody else will ship the chain of a process that has gone. Once the store has it all, it is removed.</summary>
     private async Task ShipLeftoverAsync(ChainFiles files, CancellationToken cancel)
     {
-        if (files == spool.Writer?.Files || _refused.Contains(files.Name)) return;
+        if (files == spool.Writer?.Files || _refused.Contains(files.Name))
+            return;
         await using var held = files.TryLock();
-        if (held is null) return;
+        if (held is null)
+            return;
 
         spool.Seal(files);
         var refusal = Checkpoint.Open(files.ReadCheckpoint() ?? "", files.Name, out var problem) is { } checkpoint
@@ -122,9 +136,15 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
 
     /// <returns>Why the chain can never be shipped in full. Null once it has been.</returns>
     private async Task<string?> ShipAsync(
-        Backlog backlog, Checkpoint checkpoint, long shipped, long upTo, Action<long> confirm, CancellationToken cancel)
+        Backlog backlog,
+        Checkpoint checkpoint,
+        long shipped,
+        long upTo,
+        Action<long> confirm,
+        CancellationToken cancel
+    )
     {
-        for (var rewound = false; ;)
+        for (var rewound = false; ; )
         {
             var after = Math.Max(shipped, checkpoint.First - 1);
             var lines = backlog.Read(after, upTo);
@@ -136,17 +156,25 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
                 case Intake.Behind when rewound || reply.Head >= after:
                     throw new LedgerException($"the store keeps asking for the events after {reply.Head}");
                 case Intake.Behind:
-                    var lost = reply.Head + 1 < checkpoint.First ? $" Those before {checkpoint.First} are no longer here." : "";
-                    spool.Options.Warn($"The store lacks the events of chain {backlog.Files.Name} after {reply.Head}; shipping them again.{lost}");
+                    var lost =
+                        reply.Head + 1 < checkpoint.First
+                            ? $" Those before {checkpoint.First} are no longer here."
+                            : "";
+                    spool.Options.Warn(
+                        $"The store lacks the events of chain {backlog.Files.Name} after {reply.Head}; shipping them again.{lost}"
+                    );
                     (shipped, rewound) = (reply.Head, true);
                     Confirm(confirm, shipped);
                     continue;
             }
 
-            if (reply.Head < after + lines.Count) throw new LedgerException("the store confirmed less than it was sent");
+            if (reply.Head < after + lines.Count)
+                throw new LedgerException("the store confirmed less than it was sent");
             Confirm(confirm, shipped = after + lines.Count);
-            if (lines.Count > 0 && shipped < upTo) continue;
-            return shipped < checkpoint.Head.Sequence ? $"it ends before event {checkpoint.Head.Sequence}, which its checkpoint signed"
+            if (lines.Count > 0 && shipped < upTo)
+                continue;
+            return shipped < checkpoint.Head.Sequence
+                    ? $"it ends before event {checkpoint.Head.Sequence}, which its checkpoint signed"
                 : reply.Head > upTo ? $"the store already holds it up to event {reply.Head}, so this is an older copy"
                 : null;
         }

@@ -12,24 +12,35 @@ internal sealed record ChainFiles(string Folder, string Name)
 
     /// <summary>Oldest first.</summary>
     public static List<ChainFiles> In(string folder) =>
-    [
-        .. Directory.EnumerateFiles(folder)
-            .Select(file => Path.GetExtension(file) == ".checkpoint" ? Path.GetFileNameWithoutExtension(file) : StartOf(file)?.Chain)
-            .Where(ChainHead.IsChainName).Distinct().Order(StringComparer.Ordinal).Select(name => new ChainFiles(folder, name!)),
-    ];
+        [
+            .. Directory
+                .EnumerateFiles(folder)
+                .Select(file =>
+                    Path.GetExtension(file) == ".checkpoint"
+                        ? Path.GetFileNameWithoutExtension(file)
+                        : StartOf(file)?.Chain
+                )
+                .Where(ChainHead.IsChainName)
+                .Distinct()
+                .Order(StringComparer.Ordinal)
+                .Select(name => new ChainFiles(folder, name!)),
+        ];
 
     /// <summary>The bytes that other chains take in the folder.</summary>
-    public long SizeOfOthers() => new DirectoryInfo(Folder).EnumerateFiles("*" + SegmentExtension)
-        .Where(file => StartOf(file.Name) is { } start && start.Chain != Name && file.Exists).Sum(file => file.Length);
+    public long SizeOfOthers() =>
+        new DirectoryInfo(Folder)
+            .EnumerateFiles("*" + SegmentExtension)
+            .Where(file => StartOf(file.Name) is { } start && start.Chain != Name && file.Exists)
+            .Sum(file => file.Length);
 
     public List<Segment> Segments() =>
-    [
-        .. from file in Directory.EnumerateFiles(Folder, $"{Name}-*{SegmentExtension}")
-           let start = StartOf(file)
-           where start is not null
-           orderby start.Value.Sequence
-           select new Segment(file, start.Value.Sequence),
-    ];
+        [
+            .. from file in Directory.EnumerateFiles(Folder, $"{Name}-*{SegmentExtension}")
+            let start = StartOf(file)
+            where start is not null
+            orderby start.Value.Sequence
+            select new Segment(file, start.Value.Sequence),
+        ];
 
     public Segment SegmentFrom(long first) => new(PathOf($"-{first:d12}{SegmentExtension}"), first);
 
@@ -52,7 +63,8 @@ internal sealed record ChainFiles(string Folder, string Name)
 
     /// <summary>The last event that the store has confirmed. If in doubt 0, which only ships events again.</summary>
     public long ReadCursor() =>
-        StrictJson.TryParse(Encoding.UTF8.GetBytes(Read(".cursor") ?? ""), out var cursor, out _) && cursor.At("version").Whole() == CursorVersion
+        StrictJson.TryParse(Encoding.UTF8.GetBytes(Read(".cursor") ?? ""), out var cursor, out _)
+        && cursor.At("version").Whole() == CursorVersion
             ? Math.Max(0, cursor.At("shipped").Whole() ?? 0)
             : 0;
 
@@ -65,19 +77,24 @@ internal sealed record ChainFiles(string Folder, string Name)
     /// <summary>For a chain that the store holds in full. Whatever a crash leaves of it is removed by the next try.</summary>
     public void Delete()
     {
-        foreach (var segment in Segments()) File.Delete(segment.Path);
-        foreach (var suffix in (string[])[".checkpoint", ".checkpoint.tmp", ".cursor", ".aside", ".lock"]) File.Delete(PathOf(suffix));
+        foreach (var segment in Segments())
+            File.Delete(segment.Path);
+        foreach (var suffix in (string[])[".checkpoint", ".checkpoint.tmp", ".cursor", ".aside", ".lock"])
+            File.Delete(PathOf(suffix));
     }
 
     /// <summary>A segment is named after its first event.</summary>
     private static ChainHead? StartOf(string file) =>
-        Path.GetExtension(file) == SegmentExtension ? ChainHead.OfEventId(Path.GetFileNameWithoutExtension(file)) : null;
+        Path.GetExtension(file) == SegmentExtension
+            ? ChainHead.OfEventId(Path.GetFileNameWithoutExtension(file))
+            : null;
 
     private string PathOf(string suffix) => Path.Combine(Folder, Name + suffix);
 
     private string? Read(string suffix)
     {
-        if (!File.Exists(PathOf(suffix))) return null;
+        if (!File.Exists(PathOf(suffix)))
+            return null;
         using var reader = new StreamReader(LineReader.Open(PathOf(suffix)));
         var text = new char[LongestStateFile];
         return new(text, 0, reader.ReadBlock(text));

@@ -34,7 +34,8 @@ internal sealed class ChainWriter : IDisposable
         var segments = files.Segments();
         (_size, _others) = (segments.Sum(segment => new FileInfo(segment.Path).Length), files.SizeOfOthers());
         _shipped = Math.Min(files.ReadCursor(), head.Sequence);
-        if (segments is [.., var last]) OpenSegment(last);
+        if (segments is [.., var last])
+            OpenSegment(last);
     }
 
     public ChainFiles Files { get; }
@@ -44,7 +45,11 @@ internal sealed class ChainWriter : IDisposable
 
     public ChainHead Head
     {
-        get { lock (_appending) return _head; }
+        get
+        {
+            lock (_appending)
+                return _head;
+        }
     }
 
     /// <summary>The last event that the store has confirmed.</summary>
@@ -63,7 +68,8 @@ internal sealed class ChainWriter : IDisposable
     /// <summary>Null for a chain that is another key's, set aside or damaged.</summary>
     public static ChainWriter? Resume(ChainFiles files, SigningKey key, SpoolOptions options)
     {
-        if (files.IsSetAside) return null;
+        if (files.IsSetAside)
+            return null;
         if (Checkpoint.Open(files.ReadCheckpoint() ?? "", files.Name, out var problem) is not { } checkpoint)
         {
             problem = $"its checkpoint file is missing or {problem}";
@@ -86,10 +92,13 @@ internal sealed class ChainWriter : IDisposable
     {
         lock (_appending)
         {
-            if (_closed) throw new LedgerException("the chain has been closed");
-            if (_syncFault is not null) throw new LedgerException(_syncFault);
+            if (_closed)
+                throw new LedgerException("the chain has been closed");
+            if (_syncFault is not null)
+                throw new LedgerException(_syncFault);
             var (line, hash) = draft.Seal(_head, _options.Host, _options.Time.GetUtcNow(), _scratch);
-            if (line.Length > Entry.Largest) throw new LedgerException($"an event is larger than {Entry.Largest >> 20} MiB");
+            if (line.Length > Entry.Largest)
+                throw new LedgerException($"an event is larger than {Entry.Largest >> 20} MiB");
 
             try
             {
@@ -118,10 +127,13 @@ internal sealed class ChainWriter : IDisposable
     {
         lock (_maintaining)
         {
-            if (_closed) return;
+            if (_closed)
+                return;
             var head = Sync();
-            if (!sign) return;
-            if (head != Checkpoint.Head) Checkpoint = Checkpoint.Sign(_key, head, Checkpoint.First, _options.Time.GetUtcNow());
+            if (!sign)
+                return;
+            if (head != Checkpoint.Head)
+                Checkpoint = Checkpoint.Sign(_key, head, Checkpoint.First, _options.Time.GetUtcNow());
             Reclaim();
             Save();
         }
@@ -131,7 +143,8 @@ internal sealed class ChainWriter : IDisposable
     {
         lock (_maintaining)
         {
-            if (_closed || Interlocked.Exchange(ref _shipped, shipped) == shipped) return;
+            if (_closed || Interlocked.Exchange(ref _shipped, shipped) == shipped)
+                return;
             Reclaim();
             Files.WriteCursor(shipped);
         }
@@ -141,10 +154,12 @@ internal sealed class ChainWriter : IDisposable
     {
         lock (_maintaining)
         {
-            lock (_appending) _closed = true;
+            lock (_appending)
+                _closed = true;
             try
             {
-                if (_open.Count == 0) return;
+                if (_open.Count == 0)
+                    return;
                 var head = Sync();
                 if (head != Checkpoint.Head)
                 {
@@ -155,7 +170,8 @@ internal sealed class ChainWriter : IDisposable
             }
             finally
             {
-                foreach (var file in _open) file.Dispose();
+                foreach (var file in _open)
+                    file.Dispose();
                 _open.Clear();
             }
         }
@@ -163,13 +179,21 @@ internal sealed class ChainWriter : IDisposable
 
     private void OpenSegment(Segment segment)
     {
-        _open.Add(File.OpenHandle(segment.Path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete));
+        _open.Add(
+            File.OpenHandle(
+                segment.Path,
+                FileMode.OpenOrCreate,
+                FileAccess.Write,
+                FileShare.ReadWrite | FileShare.Delete
+            )
+        );
         _offset = RandomAccess.GetLength(_open[^1]);
     }
 
     private void Write(byte[] line)
     {
-        if (_partial) CutPartialLine();
+        if (_partial)
+            CutPartialLine();
         if (_open.Count == 0 || _offset > 0 && _offset + line.Length > _options.SegmentSize)
         {
             OpenSegment(Files.SegmentFrom(_head.Sequence + 1));
@@ -198,15 +222,19 @@ internal sealed class ChainWriter : IDisposable
     {
         ChainHead head;
         SafeFileHandle[] files;
-        lock (_appending) (head, files) = (_head, [.. _open]);
-        if (head.Sequence == _synced) return head;
+        lock (_appending)
+            (head, files) = (_head, [.. _open]);
+        if (head.Sequence == _synced)
+            return head;
         try
         {
-            foreach (var file in files) RandomAccess.FlushToDisk(file);
+            foreach (var file in files)
+                RandomAccess.FlushToDisk(file);
         }
         catch (IOException error)
         {
-            lock (_appending) _syncFault = $"the disk refused a sync: {error.Message}";
+            lock (_appending)
+                _syncFault = $"the disk refused a sync: {error.Message}";
             throw;
         }
 
@@ -217,13 +245,15 @@ internal sealed class ChainWriter : IDisposable
             (_synced, _syncFault) = (head.Sequence, null);
         }
 
-        foreach (var file in finished) file.Dispose();
+        foreach (var file in finished)
+            file.Dispose();
         return head;
     }
 
     private void Save()
     {
-        if (_saved == Checkpoint) return;
+        if (_saved == Checkpoint)
+            return;
         Files.WriteCheckpoint(Checkpoint);
         _saved = Checkpoint;
     }
@@ -233,7 +263,8 @@ internal sealed class ChainWriter : IDisposable
     {
         Interlocked.Exchange(ref _others, Files.SizeOfOthers());
         var excess = _starved ? long.MaxValue : Size - _options.Capacity / 4 * 3;
-        if (excess <= 0) return;
+        if (excess <= 0)
+            return;
 
         // The segment with the last confirmed event stays, so the checkpoint's event is always there to resume from.
         var (segments, confirmed) = (Files.Segments(), Math.Min(Shipped, Checkpoint.Head.Sequence));
@@ -244,7 +275,8 @@ internal sealed class ChainWriter : IDisposable
             excess -= going[^1].Length;
         }
 
-        if (going.Count == 0) return;
+        if (going.Count == 0)
+            return;
         Checkpoint = Checkpoint.Sign(_key, Checkpoint.Head, segments[going.Count].First, _options.Time.GetUtcNow());
         try
         {

@@ -16,8 +16,12 @@ internal static class FolderKey
         if (file.Length > 0)
         {
             var text = new StreamReader(file).ReadToEnd();
-            var held = PemEncoding.TryFind(text, out var pem) ? SigningKey.FromPkcs8(Convert.FromBase64String(text[pem.Base64Data])) : null;
-            return held is { Public.Did: not null } ? held : throw new LedgerException($"{path}: not an Ed25519 private key in PKCS#8 PEM");
+            var held = PemEncoding.TryFind(text, out var pem)
+                ? SigningKey.FromPkcs8(Convert.FromBase64String(text[pem.Base64Data]))
+                : null;
+            return held is { Public.Did: not null }
+                ? held
+                : throw new LedgerException($"{path}: not an Ed25519 private key in PKCS#8 PEM");
         }
 
         var key = SigningKey.FromSeed(RandomNumberGenerator.GetBytes(32));
@@ -29,8 +33,15 @@ internal static class FolderKey
     /// <summary>Processes that start together take turns, so that all end up with the first one's key.</summary>
     private static FileStream OpenAlone(string path)
     {
-        var options = new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.ReadWrite, Share = FileShare.None, BufferSize = 0 };
-        if (!OperatingSystem.IsWindows()) options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.OpenOrCreate,
+            Access = FileAccess.ReadWrite,
+            Share = FileShare.None,
+            BufferSize = 0,
+        };
+        if (!OperatingSystem.IsWindows())
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
         for (var tries = 1; ; tries++)
         {
             try

@@ -21,23 +21,30 @@ internal static class Recovery
                     break;
                 }
 
-                if (sequence < checkpoint.Head.Sequence) continue;
+                if (sequence < checkpoint.Head.Sequence)
+                    continue;
                 if (Entry.Parse(line.Span, out problem) is { } entry)
                 {
-                    problem = EventHash.Problem(entry, files.Name) ?? (reached ? head.Refuses(entry) : null)
+                    problem =
+                        EventHash.Problem(entry, files.Name)
+                        ?? (reached ? head.Refuses(entry) : null)
                         ?? (entry.Sequence != sequence ? "it is out of place" : null)
-                        ?? (reached || entry.Hash == head.Hash ? null : "it is not the event that the checkpoint signed");
+                        ?? (
+                            reached || entry.Hash == head.Hash ? null : "it is not the event that the checkpoint signed"
+                        );
                     (head, reached) = (head.After(entry), true);
                 }
 
-                if (problem is null) continue;
+                if (problem is null)
+                    continue;
                 problem = $"{segment.Path}:{sequence - segment.First + 1}: {problem}";
                 return null;
             }
         }
 
         problem = reached ? null : $"it ends before event {checkpoint.Head.Sequence}, which its checkpoint signed";
-        if (problem is not null) return null;
+        if (problem is not null)
+            return null;
         if (torn is var (path, length))
         {
             using var file = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);

@@ -53,7 +53,8 @@ internal sealed class Spool : IDisposable
         try
         {
             var appended = (_writer ?? Attach()).Append(draft);
-            if (_fault is not null) Report(null);
+            if (_fault is not null)
+                Report(null);
             return appended;
         }
         catch (Exception error) when (IsOfTheDisk(error))
@@ -80,7 +81,8 @@ internal sealed class Spool : IDisposable
     /// <summary>Signs for what an earlier process left after its last checkpoint. The caller holds that chain's lock.</summary>
     public void Seal(ChainFiles leftover)
     {
-        if (_key is not null) ChainWriter.Resume(leftover, _key, Options)?.Dispose();
+        if (_key is not null)
+            ChainWriter.Resume(leftover, _key, Options)?.Dispose();
     }
 
     /// <summary>Syncs, signs a last checkpoint, and frees the chain for the next process.</summary>
@@ -102,19 +104,23 @@ internal sealed class Spool : IDisposable
     {
         lock (_gate)
         {
-            if (_disposed) throw new LedgerException("it has been closed");
-            if (_writer is not null) return _writer;
+            if (_disposed)
+                throw new LedgerException("it has been closed");
+            if (_writer is not null)
+                return _writer;
             Directory.CreateDirectory(Folder);
             var key = _key ??= FolderKey.LoadOrCreate(Folder);
             foreach (var files in ChainFiles.In(Folder))
             {
-                if (Hold(files, () => ChainWriter.Resume(files, key, Options)) is { } resumed) return resumed;
+                if (Hold(files, () => ChainWriter.Resume(files, key, Options)) is { } resumed)
+                    return resumed;
             }
 
             var fresh = new ChainFiles(Folder, ChainHead.Begin(Options.Time.GetUtcNow()).Chain);
             try
             {
-                return Hold(fresh, () => ChainWriter.Begin(fresh, key, Options)) ?? throw new LedgerException("a new chain could not be locked");
+                return Hold(fresh, () => ChainWriter.Begin(fresh, key, Options))
+                    ?? throw new LedgerException("a new chain could not be locked");
             }
             catch (IOException)
             {
@@ -127,15 +133,18 @@ internal sealed class Spool : IDisposable
 
     private ChainWriter? Hold(ChainFiles files, Func<ChainWriter?> open)
     {
-        if (files.TryLock() is not { } held) return null;
+        if (files.TryLock() is not { } held)
+            return null;
         try
         {
             return _writer = open();
         }
         finally
         {
-            if (_writer is null) held.Dispose();
-            else _lock = held;
+            if (_writer is null)
+                held.Dispose();
+            else
+                _lock = held;
         }
     }
 
@@ -143,20 +152,25 @@ internal sealed class Spool : IDisposable
     {
         var writer = _writer;
         _writer = null;
-        if (Attempt(() => writer?.Dispose()) is { } fault) Options.Warn($"The last checkpoint was not saved: {fault}");
+        if (Attempt(() => writer?.Dispose()) is { } fault)
+            Options.Warn($"The last checkpoint was not saved: {fault}");
         _lock?.Dispose();
     }
 
     private void Tick()
     {
-        if (!_ticking.TryEnter()) return;
+        if (!_ticking.TryEnter())
+            return;
         try
         {
             var sign = Options.Time.GetElapsedTime(_signedAt) >= Options.CheckpointInterval;
-            if (sign) _signedAt = Options.Time.GetTimestamp();
+            if (sign)
+                _signedAt = Options.Time.GetTimestamp();
             var fault = Attempt(() => _writer?.Flush(sign));
-            if (fault is not null && fault != _flushFault) Options.Warn(fault);
-            if (sign || fault is not null) _flushFault = fault;
+            if (fault is not null && fault != _flushFault)
+                Options.Warn(fault);
+            if (sign || fault is not null)
+                _flushFault = fault;
         }
         finally
         {

@@ -78,10 +78,13 @@ internal sealed record Dialect
             settings.GssEncryptionMode = GssEncryptionMode.Disable;
             source = builder.Build();
         }
-        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or NotSupportedException)
+        catch (Exception error)
+            when (error is ArgumentException or FormatException or KeyNotFoundException or NotSupportedException)
         {
             // The parser's own message may quote the password.
-            throw new LedgerException("not a PostgreSQL connection string; expected Host=…;Database=…;Username=…;Password=…");
+            throw new LedgerException(
+                "not a PostgreSQL connection string; expected Host=…;Database=…;Username=…;Password=…"
+            );
         }
 
         return new()
@@ -91,7 +94,8 @@ internal sealed record Dialect
             Close = source.Dispose,
             Writers = 8,
             SchemaLock = "SELECT pg_advisory_xact_lock(hashtext('policygate ledger'))",
-            SchemaProbe = "SELECT count(*) FROM pg_tables WHERE tablename = 'ledger_schema' AND schemaname = ANY (current_schemas(false))",
+            SchemaProbe =
+                "SELECT count(*) FROM pg_tables WHERE tablename = 'ledger_schema' AND schemaname = ANY (current_schemas(false))",
             GeneratedKey = "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY",
             Rows = "json_array_elements(CAST(@rows AS json))",
         };

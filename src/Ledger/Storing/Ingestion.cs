@@ -14,7 +14,8 @@ internal sealed class Ingestion
     public static Ingestion? Verify(Batch batch, out string? problem)
     {
         problem = "it names no chain or place";
-        if (!ChainHead.IsChainName(batch.Chain) || batch.After is < 0 or > Json.MaxSafeInteger) return null;
+        if (!ChainHead.IsChainName(batch.Chain) || batch.After is < 0 or > Json.MaxSafeInteger)
+            return null;
         if (Checkpoint.Open(batch.Checkpoint, batch.Chain, out problem) is not { } checkpoint)
         {
             problem = $"its checkpoint {problem}";
@@ -26,7 +27,8 @@ internal sealed class Ingestion
         foreach (var line in batch.Lines)
         {
             var entry = Entry.Parse(line.Span, out problem);
-            if (entries.Count == 0 && batch.After > 0) head = head with { Hash = entry?.PriorHash };
+            if (entries.Count == 0 && batch.After > 0)
+                head = head with { Hash = entry?.PriorHash };
             if (entry is null || (problem = EventHash.Problem(entry, batch.Chain) ?? head.Refuses(entry)) is not null)
             {
                 problem = $"event {head.Sequence + 1}: {problem}";
@@ -44,26 +46,41 @@ internal sealed class Ingestion
     {
         // The empty update locks the chain's row, so operators take turns with a chain.
         await session.BeginAsync();
-        var chain = (await session.FirstAsync(
-            """
-            INSERT INTO ledger_chains (name, shipper, signer) VALUES (@name, @shipper, @signer)
-            ON CONFLICT (name) DO UPDATE SET head = ledger_chains.head RETURNING id, shipper, signer, head, head_hash, signed
-            """,
-            row => new StoredChain(
-                row.GetInt64(0), row.GetString(1), row.GetString(2),
-                new(_batch.Chain, row.GetInt64(3), row.IsDBNull(4) ? null : row.GetString(4)), row.GetInt64(5)),
-            ("name", _batch.Chain), ("shipper", shipper), ("signer", _checkpoint.Signer.ToString())))!;
-        if (chain.Shipper != shipper) return Ingested.Refused("another identity first shipped this chain");
-        if (chain.Signer != _checkpoint.Signer.ToString()) return Ingested.Refused("another key first signed this chain");
+        var chain = (
+            await session.FirstAsync(
+                """
+                INSERT INTO ledger_chains (name, shipper, signer) VALUES (@name, @shipper, @signer)
+                ON CONFLICT (name) DO UPDATE SET head = ledger_chains.head RETURNING id, shipper, signer, head, head_hash, signed
+                """,
+                row => new StoredChain(
+                    row.GetInt64(0),
+                    row.GetString(1),
+                    row.GetString(2),
+                    new(_batch.Chain, row.GetInt64(3), row.IsDBNull(4) ? null : row.GetString(4)),
+                    row.GetInt64(5)
+                ),
+                ("name", _batch.Chain),
+                ("shipper", shipper),
+                ("signer", _checkpoint.Signer.ToString())
+            )
+        )!;
+        if (chain.Shipper != shipper)
+            return Ingested.Refused("another identity first shipped this chain");
+        if (chain.Signer != _checkpoint.Signer.ToString())
+            return Ingested.Refused("another key first signed this chain");
 
         // If the spool has let go of what the store lacks, nobody can fill the gap. Verification will show it.
         var (head, skips) = (chain.Head, _batch.After > chain.Head.Sequence);
-        if (skips && (_entries.Count == 0 || _batch.After >= _checkpoint.First)) return new(Intake.Behind, head.Sequence);
+        if (skips && (_entries.Count == 0 || _batch.After >= _checkpoint.First))
+            return new(Intake.Behind, head.Sequence);
 
         // Events are linked, so the last repeat stands for all before it.
         var fresh = _entries.FindAll(entry => entry.Sequence > head.Sequence);
-        if (_entries.FindLast(entry => entry.Sequence <= head.Sequence) is { } repeat
-            && await HashAtAsync(session, chain, repeat.Sequence) is { } held && held != repeat.Hash)
+        if (
+            _entries.FindLast(entry => entry.Sequence <= head.Sequence) is { } repeat
+            && await HashAtAsync(session, chain, repeat.Sequence) is { } held
+            && held != repeat.Hash
+        )
         {
             return Ingested.Refused($"the store holds a different event {repeat.Sequence}");
         }
@@ -88,28 +105,37 @@ internal sealed class Ingestion
                 return Ingested.Refused($"its checkpoint signs a different event {signed.Sequence}");
             }
 
-            if (signed.Sequence > chain.Signed) await KeepCheckpointAsync(session, chain.Id);
+            if (signed.Sequence > chain.Signed)
+                await KeepCheckpointAsync(session, chain.Id);
         }
 
         await session.CommitAsync();
         return new(Intake.Stored, head.Sequence);
     }
 
-    private static Task<string?> HashAtAsync(Session session, StoredChain chain, long sequence) => session.FirstAsync(
-        "SELECT hash FROM ledger_events WHERE chain = @chain AND sequence = @sequence",
-        row => row.GetString(0), ("chain", chain.Id), ("sequence", sequence));
+    private static Task<string?> HashAtAsync(Session session, StoredChain chain, long sequence) =>
+        session.FirstAsync(
+            "SELECT hash FROM ledger_events WHERE chain = @chain AND sequence = @sequence",
+            row => row.GetString(0),
+            ("chain", chain.Id),
+            ("sequence", sequence)
+        );
 
     private static async Task InsertAsync(Session session, long chain, List<Entry> fresh, ChainHead head)
     {
         await session.RunAsync(
             $"INSERT INTO ledger_events SELECT @chain, CAST(value->>0 AS BIGINT), value->>1, value->>2 FROM {session.Dialect.Rows}",
             ("chain", chain),
-            Rows(fresh, (json, entry) =>
-            {
-                json.WriteNumberValue(entry.Sequence);
-                json.WriteStringValue(entry.Hash);
-                json.WriteStringValue(entry.Utf8);
-            }));
+            Rows(
+                fresh,
+                (json, entry) =>
+                {
+                    json.WriteNumberValue(entry.Sequence);
+                    json.WriteStringValue(entry.Hash);
+                    json.WriteStringValue(entry.Utf8);
+                }
+            )
+        );
         await session.RunAsync(
             $"""
             INSERT INTO ledger_terms
@@ -117,11 +143,19 @@ internal sealed class Ingestion
             """,
             ("chain", chain),
             Rows(
-                from entry in fresh let ticks = entry.Time.UtcTicks from term in Terms.Of(entry) select new[] { term, ticks, entry.Sequence },
-                (json, numbers) => Array.ForEach(numbers, json.WriteNumberValue)));
+                from entry in fresh
+                let ticks = entry.Time.UtcTicks
+                from term in Terms.Of(entry)
+                select new[] { term, ticks, entry.Sequence },
+                (json, numbers) => Array.ForEach(numbers, json.WriteNumberValue)
+            )
+        );
         await session.RunAsync(
             "UPDATE ledger_chains SET head = @head, head_hash = @hash WHERE id = @chain",
-            ("head", head.Sequence), ("hash", head.Hash!), ("chain", chain));
+            ("head", head.Sequence),
+            ("hash", head.Hash!),
+            ("chain", chain)
+        );
     }
 
     /// <summary>
@@ -134,7 +168,10 @@ internal sealed class Ingestion
             from entry in fresh
             let change = Latest.Of(entry)
             where change is not null
-            group (Entry: entry, change.Value.Gone) by (change.Value.Role, Key: Digest.Of(Encoding.UTF8.GetBytes(entry.Resource)).Hex) into same
+            group (Entry: entry, change.Value.Gone) by (
+                change.Value.Role,
+                Key: Digest.Of(Encoding.UTF8.GetBytes(entry.Resource)).Hex
+            ) into same
             select (same.Key.Role, same.Key.Key, Last: same.MaxBy(each => (each.Entry.Time, each.Entry.Sequence)));
         return session.RunAsync(
             $"""
@@ -144,13 +181,18 @@ internal sealed class Ingestion
             ON CONFLICT (role, resource) DO UPDATE SET occurred = excluded.occurred, body = excluded.body
             WHERE excluded.occurred >= ledger_latest.occurred
             """,
-            Rows(changes, (json, change) =>
-            {
-                json.WriteNumberValue((int)change.Role);
-                json.WriteStringValue(change.Key);
-                json.WriteNumberValue(change.Last.Entry.Time.UtcTicks);
-                if (!change.Last.Gone) json.WriteStringValue(change.Last.Entry.Utf8);
-            }));
+            Rows(
+                changes,
+                (json, change) =>
+                {
+                    json.WriteNumberValue((int)change.Role);
+                    json.WriteStringValue(change.Key);
+                    json.WriteNumberValue(change.Last.Entry.Time.UtcTicks);
+                    if (!change.Last.Gone)
+                        json.WriteStringValue(change.Last.Entry.Utf8);
+                }
+            )
+        );
     }
 
     private static (string, object) Rows<T>(IEnumerable<T> rows, Action<Utf8JsonWriter, T> write)
@@ -171,14 +213,19 @@ internal sealed class Ingestion
     }
 
     /// <summary>The latest vouches for all. One for each hour is kept besides, as the places where retention may cut.</summary>
-    private Task<int> KeepCheckpointAsync(Session session, long chain) => session.RunAsync(
-        """
-        UPDATE ledger_chains SET signed = @sequence, latest_checkpoint = @body WHERE id = @chain;
-        INSERT INTO ledger_checkpoints VALUES (@chain, @period, @sequence, @time, @body)
-        ON CONFLICT (chain, period) DO UPDATE SET sequence = excluded.sequence, signed_at = excluded.signed_at, body = excluded.body
-        """,
-        ("chain", chain), ("sequence", _checkpoint.Head.Sequence), ("body", _checkpoint.Text),
-        ("time", _checkpoint.Time.UtcTicks), ("period", _checkpoint.Time.UtcTicks / TimeSpan.TicksPerHour));
+    private Task<int> KeepCheckpointAsync(Session session, long chain) =>
+        session.RunAsync(
+            """
+            UPDATE ledger_chains SET signed = @sequence, latest_checkpoint = @body WHERE id = @chain;
+            INSERT INTO ledger_checkpoints VALUES (@chain, @period, @sequence, @time, @body)
+            ON CONFLICT (chain, period) DO UPDATE SET sequence = excluded.sequence, signed_at = excluded.signed_at, body = excluded.body
+            """,
+            ("chain", chain),
+            ("sequence", _checkpoint.Head.Sequence),
+            ("body", _checkpoint.Text),
+            ("time", _checkpoint.Time.UtcTicks),
+            ("period", _checkpoint.Time.UtcTicks / TimeSpan.TicksPerHour)
+        );
 
     private sealed record StoredChain(long Id, string Shipper, string Signer, ChainHead Head, long Signed);
 }

@@ -18,9 +18,11 @@ internal sealed class LedgerStore : PagedLedger
 
     public override string Name => _dialect.Name;
 
-    public static LedgerStore Sqlite(string path, bool readOnly = false) => new(Dialect.Sqlite(path, readOnly), readOnly);
+    public static LedgerStore Sqlite(string path, bool readOnly = false) =>
+        new(Dialect.Sqlite(path, readOnly), readOnly);
 
-    public static LedgerStore Postgres(string connectionString, bool readOnly = false) => new(Dialect.Postgres(connectionString), readOnly);
+    public static LedgerStore Postgres(string connectionString, bool readOnly = false) =>
+        new(Dialect.Postgres(connectionString), readOnly);
 
     /// <summary>Throws unless the database answers and has our schema, which this creates if need be.</summary>
     public Task ProbeAsync(CancellationToken cancel) => PageAsync(View.Chains, new(), null, 1, cancel);
@@ -38,19 +40,32 @@ internal sealed class LedgerStore : PagedLedger
     public async Task<long> PruneAsync(DateTimeOffset before, CancellationToken cancel)
     {
         var total = 0L;
-        while (await WriteAsync(session => Retention.CutOnceAsync(session, before), cancel) is { } removed) total += removed;
+        while (await WriteAsync(session => Retention.CutOnceAsync(session, before), cancel) is { } removed)
+            total += removed;
         return total;
     }
 
     /// <summary>The next readable events of one chain, for following the store as it grows.</summary>
     public async Task<List<Entry>> AfterAsync(string chain, long sequence, CancellationToken cancel)
     {
-        var page = await UseAsync(session => new Paging(session, new(), null, Page.MostLines).AfterAsync(chain, sequence), cancel);
+        var page = await UseAsync(
+            session => new Paging(session, new(), null, Page.MostLines).AfterAsync(chain, sequence),
+            cancel
+        );
         return [.. page.Lines.Select(line => Entry.Parse(line.Span, out _)).OfType<Entry>()];
     }
 
-    public override Task<Page> PageAsync(View view, EventFilter filter, string? cursor, int limit, CancellationToken cancel) =>
-        UseAsync(session => new Paging(session, filter, cursor, Math.Clamp(limit, 1, Page.MostLines)).ReadAsync(view), cancel);
+    public override Task<Page> PageAsync(
+        View view,
+        EventFilter filter,
+        string? cursor,
+        int limit,
+        CancellationToken cancel
+    ) =>
+        UseAsync(
+            session => new Paging(session, filter, cursor, Math.Clamp(limit, 1, Page.MostLines)).ReadAsync(view),
+            cancel
+        );
 
     public override void Dispose()
     {

@@ -14,10 +14,14 @@ internal static class Retention
         var due = await session.FirstAsync(
             "SELECT chain, sequence, body FROM ledger_checkpoints WHERE signed_at < @before ORDER BY chain, period LIMIT 1",
             (long, long, string)? (row) => (row.GetInt64(0), row.GetInt64(1), row.GetString(2)),
-            ("before", before.UtcTicks));
+            ("before", before.UtcTicks)
+        );
         if (due is not var (chain, sequence, checkpoint))
         {
-            await session.RunAsync("DELETE FROM ledger_latest WHERE body IS NULL AND occurred < @before", ("before", before.UtcTicks));
+            await session.RunAsync(
+                "DELETE FROM ledger_latest WHERE body IS NULL AND occurred < @before",
+                ("before", before.UtcTicks)
+            );
             await session.CommitAsync();
             return null;
         }
@@ -29,8 +33,12 @@ internal static class Retention
             DELETE FROM ledger_checkpoints WHERE chain = @chain AND sequence <= @sequence;
             DELETE FROM ledger_terms WHERE chain = @chain AND sequence <= @sequence
             """,
-            values);
-        var removed = await session.RunAsync("DELETE FROM ledger_events WHERE chain = @chain AND sequence <= @sequence", values);
+            values
+        );
+        var removed = await session.RunAsync(
+            "DELETE FROM ledger_events WHERE chain = @chain AND sequence <= @sequence",
+            values
+        );
         await session.CommitAsync();
         return removed;
     }

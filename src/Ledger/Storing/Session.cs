@@ -15,7 +15,8 @@ internal sealed class Session(Dialect dialect, CancellationToken cancel) : IAsyn
     /// <summary>Unless it is committed, the transaction is undone on disposal.</summary>
     public async Task BeginAsync()
     {
-        if (dialect.Preamble is { } preamble) await RunAsync(preamble);
+        if (dialect.Preamble is { } preamble)
+            await RunAsync(preamble);
         _transaction = await _connection.BeginTransactionAsync(cancel);
     }
 
@@ -28,19 +29,28 @@ internal sealed class Session(Dialect dialect, CancellationToken cancel) : IAsyn
         return await command.ExecuteNonQueryAsync(cancel);
     }
 
-    public async IAsyncEnumerable<T> ReadAsync<T>(string sql, Func<DbDataReader, T> read, params (string Name, object Value)[] values)
+    public async IAsyncEnumerable<T> ReadAsync<T>(
+        string sql,
+        Func<DbDataReader, T> read,
+        params (string Name, object Value)[] values
+    )
     {
         await using var command = Command(sql, values);
         await using var rows = await command.ExecuteReaderAsync(cancel);
-        while (await rows.ReadAsync(cancel)) yield return read(rows);
+        while (await rows.ReadAsync(cancel))
+            yield return read(rows);
     }
 
-    public async Task<T?> FirstAsync<T>(string sql, Func<DbDataReader, T> read, params (string Name, object Value)[] values) =>
-        await ReadAsync(sql, read, values).FirstOrDefaultAsync(cancel);
+    public async Task<T?> FirstAsync<T>(
+        string sql,
+        Func<DbDataReader, T> read,
+        params (string Name, object Value)[] values
+    ) => await ReadAsync(sql, read, values).FirstOrDefaultAsync(cancel);
 
     public async ValueTask DisposeAsync()
     {
-        if (_transaction is not null) await _transaction.DisposeAsync();
+        if (_transaction is not null)
+            await _transaction.DisposeAsync();
         await _connection.DisposeAsync();
     }
 

@@ -12,16 +12,18 @@ internal static class Terms
     /// <summary>Every event has this one, so it is the index by time.</summary>
     private const long Everything = 0;
 
-    public static IEnumerable<long> Of(Entry entry) => Enumerable.Distinct(
-    [
-        Everything,
-        Hash("type", entry.Type),
-        Hash("resource", entry.Resource),
-        .. entry.ResourceId is { } resource ? [Hash("namespace", $"{resource.Cluster}/{resource.Namespace}")] : Array.Empty<long>(),
-        .. entry.Subjects.Select(subject => Hash("subject", subject)),
-        .. entry.Grants.Select(grant => Hash("grant", grant)),
-        .. entry.Codes.Select(code => Hash("code", code)),
-    ]);
+    public static IEnumerable<long> Of(Entry entry) =>
+        Enumerable.Distinct([
+            Everything,
+            Hash("type", entry.Type),
+            Hash("resource", entry.Resource),
+            .. entry.ResourceId is { } resource
+                ? [Hash("namespace", $"{resource.Cluster}/{resource.Namespace}")]
+                : Array.Empty<long>(),
+            .. entry.Subjects.Select(subject => Hash("subject", subject)),
+            .. entry.Grants.Select(grant => Hash("grant", grant)),
+            .. entry.Codes.Select(code => Hash("code", code)),
+        ]);
 
     /// <summary>Terms that every match has, the likely rarest first.</summary>
     public static List<long> Of(EventFilter filter)
@@ -30,10 +32,20 @@ internal static class Terms
         var space = exact is 2 or 3 ? $"{filter.Pattern!.Segments[0]}/{filter.Pattern.Segments[1]}" : null;
         (string Kind, string? Value)[] conditions =
         [
-            ("resource", exact == ResourcePattern.Length ? filter.Resource : null), ("grant", filter.Grant),
-            ("subject", filter.Subject), ("code", filter.Code), ("namespace", space), ("type", filter.Type),
+            ("resource", exact == ResourcePattern.Length ? filter.Resource : null),
+            ("grant", filter.Grant),
+            ("subject", filter.Subject),
+            ("code", filter.Code),
+            ("namespace", space),
+            ("type", filter.Type),
         ];
-        return [.. conditions.Where(each => each.Value is not null).Select(each => Hash(each.Kind, each.Value!)).DefaultIfEmpty(Everything)];
+        return
+        [
+            .. conditions
+                .Where(each => each.Value is not null)
+                .Select(each => Hash(each.Kind, each.Value!))
+                .DefaultIfEmpty(Everything),
+        ];
     }
 
     private static long Hash(string kind, string value) =>

@@ -30,19 +30,25 @@ internal sealed class Audit(IReadOnlySet<Did> keys, bool linksOnly = false)
     public async Task RunAsync(LedgerSource ledger, Action<double>? progress, CancellationToken cancel)
     {
         // Checkpoints come first, so a chain that grows meanwhile can only be ahead of them.
-        foreach (var claims in await ledger.ChainsAsync(cancel)) _chains.Add(_ours[claims.Chain] = ChainAudit.Of(claims, ledger.Name, keys));
+        foreach (var claims in await ledger.ChainsAsync(cancel))
+            _chains.Add(_ours[claims.Chain] = ChainAudit.Of(claims, ledger.Name, keys));
         var known = _chains.Count;
         await foreach (var line in ledger.LinesAsync(cancel))
         {
             Add(line);
-            if (Events % 2048 == 0) progress?.Invoke(line.Progress);
+            if (Events % 2048 == 0)
+                progress?.Invoke(line.Progress);
         }
 
         // A chain that began meanwhile had no checkpoint to be held to.
-        var late = _chains.Count == known ? [] : (await ledger.ChainsAsync(cancel)).Select(claims => claims.Chain).ToHashSet();
+        var late =
+            _chains.Count == known ? [] : (await ledger.ChainsAsync(cancel)).Select(claims => claims.Chain).ToHashSet();
         foreach (var (index, chain) in _chains.Index())
         {
-            chain.Finish(ledger.Name, needsCheckpoint: keys.Count > 0 && (index < known || chain.IsForeign || !late.Contains(chain.Name)));
+            chain.Finish(
+                ledger.Name,
+                needsCheckpoint: keys.Count > 0 && (index < known || chain.IsForeign || !late.Contains(chain.Name))
+            );
             Damage ??= chain.Damage;
         }
     }
@@ -51,8 +57,10 @@ internal sealed class Audit(IReadOnlySet<Did> keys, bool linksOnly = false)
     {
         if (Entry.Parse(line.Utf8.Span, out var problem) is not { } entry)
         {
-            if (line.MayBeTorn) Torn.Add(line.Place);
-            else Damage ??= new(line.Place, null, null, problem!);
+            if (line.MayBeTorn)
+                Torn.Add(line.Place);
+            else
+                Damage ??= new(line.Place, null, null, problem!);
             return;
         }
 
@@ -60,7 +68,8 @@ internal sealed class Audit(IReadOnlySet<Did> keys, bool linksOnly = false)
         ChainAudit? chain;
         if (entry.Chain is { } name)
         {
-            if (!_ours.TryGetValue(name, out chain)) _chains.Add(chain = _ours[name] = new(name, foreign: false));
+            if (!_ours.TryGetValue(name, out chain))
+                _chains.Add(chain = _ours[name] = new(name, foreign: false));
             problem = EventHash.Problem(entry, name);
         }
         else
@@ -87,14 +96,16 @@ internal sealed class Audit(IReadOnlySet<Did> keys, bool linksOnly = false)
         }
 
         // Once the ledger is known to be damaged, junk must not fill the memory with chains.
-        if (Damage is not null && _lastForeign is not null) return _lastForeign;
+        if (Damage is not null && _lastForeign is not null)
+            return _lastForeign;
         _chains.Add(_byResponse[entry.Resource] = new(Prose.Cut(entry.Resource, 100), foreign: true));
         return _chains[^1];
     }
 
     private string? ForeignHashProblem(Entry entry, ChainAudit chain)
     {
-        if (entry.Hash is null && chain.Head.Hash is not null) return "it has no eventHash, though the event before it has one";
+        if (entry.Hash is null && chain.Head.Hash is not null)
+            return "it has no eventHash, though the event before it has one";
         if (linksOnly || Digest.Parse(entry.Hash) is null)
         {
             var recomputed = !linksOnly && Digest.Parse(chain.Head.Hash) is not null;
@@ -102,6 +113,8 @@ internal sealed class Audit(IReadOnlySet<Did> keys, bool linksOnly = false)
             return recomputed ? "its eventHash is not a SHA-256 digest, though that of the event before it is" : null;
         }
 
-        return EventHash.Holds(entry) ? null : EventHash.Mismatch + ", or its producer hashes in another way (see --links-only)";
+        return EventHash.Holds(entry)
+            ? null
+            : EventHash.Mismatch + ", or its producer hashes in another way (see --links-only)";
     }
 }

@@ -47,14 +47,16 @@ internal sealed class ChainAudit(string name, bool foreign)
 
         Checkpoint? Open(string? text)
         {
-            if (text is null) return null;
+            if (text is null)
+                return null;
             var opened = Checkpoint.Open(text, claims.Chain, out var problem);
             if (opened is not null && keys.Count > 0 && !keys.Contains(opened.Signer))
             {
                 problem = $"is signed by {opened.Signer}, which is not one of the keys given";
             }
 
-            if (problem is not null) audit.Fail(source, null, $"its checkpoint {problem}");
+            if (problem is not null)
+                audit.Fail(source, null, $"its checkpoint {problem}");
             return problem is null ? opened : null;
         }
     }
@@ -64,14 +66,20 @@ internal sealed class ChainAudit(string name, bool foreign)
     /// <param name="problem">What is wrong with it on its own, if anything.</param>
     public void Add(Entry entry, Line line, string? problem)
     {
-        if (Damage is not null) return;
+        if (Damage is not null)
+            return;
         if (Events == 0 && entry.Sequence > 1 && entry.Sequence <= _latestStart)
         {
             _head = new(name, entry.Sequence - 1, entry.PriorHash);
         }
 
         problem ??= _head.Refuses(entry);
-        if (problem is null && Checkpoint?.Head is { } signed && signed.Sequence == entry.Sequence && signed.Hash != entry.Hash)
+        if (
+            problem is null
+            && Checkpoint?.Head is { } signed
+            && signed.Sequence == entry.Sequence
+            && signed.Hash != entry.Hash
+        )
         {
             problem = "it is not the event that the checkpoint signed, so the chain was rewritten at or before it";
         }
@@ -82,7 +90,8 @@ internal sealed class ChainAudit(string name, bool foreign)
             return;
         }
 
-        if (Events++ == 0) First = entry.Sequence;
+        if (Events++ == 0)
+            First = entry.Sequence;
         (_head, Source) = (_head.After(entry), line.Source);
     }
 
@@ -92,7 +101,11 @@ internal sealed class ChainAudit(string name, bool foreign)
         if (_head.Sequence < _claimedEnd)
         {
             var missing = _head with { Sequence = Math.Max(_head.Sequence + 1, Events == 0 ? _latestStart : 0) };
-            Fail(Source ?? source, missing.EventId, $"it is missing: the chain reached event {_claimedEnd}, and was truncated");
+            Fail(
+                Source ?? source,
+                missing.EventId,
+                $"it is missing: the chain reached event {_claimedEnd}, and was truncated"
+            );
         }
 
         if (needsCheckpoint && Checkpoint is null)

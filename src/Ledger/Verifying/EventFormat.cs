@@ -12,22 +12,28 @@ internal static partial class EventFormat
 
     // RFC 3339 allows a leap second, which .NET cannot hold.
     private static readonly Form Time = Where(
-        "an RFC 3339 time", value => Timestamp.Parse(value.Text()?.Replace(":59:60", ":59:59", StringComparison.Ordinal)) is not null);
+        "an RFC 3339 time",
+        value => Timestamp.Parse(value.Text()?.Replace(":59:60", ":59:59", StringComparison.Ordinal)) is not null
+    );
 
     private static readonly Form Extensions = Where(
         "an object whose names all start with x-",
-        value => value.ValueKind == JsonValueKind.Object
-            && value.EnumerateObject().All(member => member.Name.StartsWith("x-", StringComparison.Ordinal)));
+        value =>
+            value.ValueKind == JsonValueKind.Object
+            && value.EnumerateObject().All(member => member.Name.StartsWith("x-", StringComparison.Ordinal))
+    );
 
     private static readonly Form Actor = Part(
         new() { ["kind"] = OneOf("delegate", "respondent", "support-agent", "system", "unknown") },
         new() { ["did"] = Identifier, ["privacyTier"] = Privacy },
-        texts: ["assuranceLevel", "display", "id", "identityProviderRef", "subjectRef"]);
+        texts: ["assuranceLevel", "display", "id", "identityProviderRef", "subjectRef"]
+    );
 
     private static readonly Form Source = Part(
         new() { ["kind"] = OneOf("api", "import", "mobile", "system-job", "unknown", "web") },
         [],
-        texts: ["channelId", "deviceId", "ipAddressRef", "userAgentRef"]);
+        texts: ["channelId", "deviceId", "ipAddressRef", "userAgentRef"]
+    );
 
     private static readonly Form Change = Part(
         new()
@@ -35,16 +41,36 @@ internal static partial class EventFormat
             ["op"] = OneOf("add", "remove", "reorder", "replace", "set", "status-transition", "unset"),
             ["path"] = Word,
             ["valueClass"] = OneOf(
-                "attachment", "calculated", "imported", "migration-derived", "prepopulated", "system-derived", "user-input"),
+                "attachment",
+                "calculated",
+                "imported",
+                "migration-derived",
+                "prepopulated",
+                "system-derived",
+                "user-input"
+            ),
         },
-        new() { ["after"] = Anything, ["afterHash"] = Hash, ["before"] = Anything, ["beforeHash"] = Hash },
-        texts: ["dataPointer", "displayAfter", "displayBefore", "itemKey", "reasonCode"]);
+        new()
+        {
+            ["after"] = Anything,
+            ["afterHash"] = Hash,
+            ["before"] = Anything,
+            ["beforeHash"] = Hash,
+        },
+        texts: ["dataPointer", "displayAfter", "displayBefore", "itemKey", "reasonCode"]
+    );
 
     private static readonly Form Attestation = Part(
         new()
         {
             ["credentialType"] = OneOf(
-                "delegation-assertion", "oidc-token", "other", "proof-of-personhood", "provider-assertion", "verifiable-credential"),
+                "delegation-assertion",
+                "oidc-token",
+                "other",
+                "proof-of-personhood",
+                "provider-assertion",
+                "verifiable-credential"
+            ),
             ["provider"] = Text,
         },
         new()
@@ -54,12 +80,28 @@ internal static partial class EventFormat
             ["privacyTier"] = Privacy,
             ["subjectBinding"] = OneOf("delegate", "other", "respondent", "subject", "unknown"),
         },
-        texts: ["adapter", "assuranceLevel", "credentialRef", "evidenceRef", "selectiveDisclosureProfile", "subjectRef", "verificationMethod"]);
+        texts:
+        [
+            "adapter",
+            "assuranceLevel",
+            "credentialRef",
+            "evidenceRef",
+            "selectiveDisclosureProfile",
+            "subjectRef",
+            "verificationMethod",
+        ]
+    );
 
     // The format leaves the items of results to another specification, so they are not looked into.
     private static readonly Form Validation = Part(
-        new() { ["errors"] = Whole(0), ["infos"] = Whole(0), ["warnings"] = Whole(0) },
-        new() { ["results"] = ListOf(Anything, mayBeEmpty: true) });
+        new()
+        {
+            ["errors"] = Whole(0),
+            ["infos"] = Whole(0),
+            ["warnings"] = Whole(0),
+        },
+        new() { ["results"] = ListOf(Anything, mayBeEmpty: true) }
+    );
 
     private static readonly Form Attachment = Record(
         new()
@@ -73,7 +115,8 @@ internal static partial class EventFormat
             ["prior_binding_hash"] = Hash.OrNull(),
             ["slot_path"] = Word,
         },
-        []);
+        []
+    );
 
     private static readonly Form Event = Part(
         new()
@@ -100,7 +143,8 @@ internal static partial class EventFormat
             ["priorEventHash"] = Hash.OrNull(),
             ["sessionRef"] = Word,
             ["validationSnapshot"] = Validation,
-        });
+        }
+    );
 
     /// <summary>The first way in which an event departs from the format. Null if there is none.</summary>
     public static string? Problem(Entry entry) =>
@@ -108,10 +152,12 @@ internal static partial class EventFormat
 
     private static string? AttachmentProblem(JsonElement json, string type)
     {
-        if (type is not (EventTypes.DocumentAdded or EventTypes.DocumentReplaced or EventTypes.DocumentRemoved)) return null;
-        var (needed, barred) = type == EventTypes.DocumentRemoved
-            ? ("priorAttachmentBindingHash", "attachmentBinding")
-            : ("attachmentBinding", "priorAttachmentBindingHash");
+        if (type is not (EventTypes.DocumentAdded or EventTypes.DocumentReplaced or EventTypes.DocumentRemoved))
+            return null;
+        var (needed, barred) =
+            type == EventTypes.DocumentRemoved
+                ? ("priorAttachmentBindingHash", "attachmentBinding")
+                : ("attachmentBinding", "priorAttachmentBindingHash");
         var replaces = json.At("attachmentBinding").At("prior_binding_hash").Exists();
         return !json.At("changes").Exists() ? $"changes: is required in {type}"
             : !json.At(needed).Exists() ? $"{needed}: is required in {type}"
@@ -121,9 +167,14 @@ internal static partial class EventFormat
     }
 
     /// <summary>A record that may also have extensions, and these optional strings.</summary>
-    private static Form Part(Dictionary<string, Form> required, Dictionary<string, Form> optional, params string[] texts)
+    private static Form Part(
+        Dictionary<string, Form> required,
+        Dictionary<string, Form> optional,
+        params string[] texts
+    )
     {
-        foreach (var name in texts) optional[name] = Text;
+        foreach (var name in texts)
+            optional[name] = Text;
         optional["extensions"] = Extensions;
         return Record(required, optional);
     }

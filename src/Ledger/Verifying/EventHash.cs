@@ -7,7 +7,8 @@ internal static class EventHash
 
     public static bool Holds(Entry entry)
     {
-        if (Digest.Parse(entry.Hash) is not { } claimed) return false;
+        if (Digest.Parse(entry.Hash) is not { } claimed)
+            return false;
         var text = entry.Utf8;
         var member = Draft.HashMember(entry.Hash!);
 
@@ -24,5 +25,10 @@ internal static class EventHash
 
     /// <summary>Why an event cannot be one that an enforcer wrote to this chain, leaving its links aside.</summary>
     public static string? Problem(Entry entry, string chain) =>
-        EventFormat.Problem(entry) ?? (!Holds(entry) ? Mismatch : entry.Chain != chain ? "it belongs to another chain" : null);
+        EventFormat.Problem(entry)
+        ?? (
+            !Holds(entry) ? Mismatch
+            : entry.Chain != chain ? "it belongs to another chain"
+            : null
+        );
 }

@@ -10,8 +10,10 @@ internal sealed class Form(Func<JsonElement, Form.Fault?> test)
 {
     public static readonly Form Anything = new(_ => null);
     public static readonly Form Text = Where("a string", value => value.ValueKind == JsonValueKind.String);
-    public static readonly Form Word =
-        Where("a string that is not empty", value => value.ValueKind == JsonValueKind.String && !value.ValueEquals(""u8));
+    public static readonly Form Word = Where(
+        "a string that is not empty",
+        value => value.ValueKind == JsonValueKind.String && !value.ValueEquals(""u8)
+    );
 
     public static Form Where(string expected, Func<JsonElement, bool> holds) =>
         new(value => holds(value) ? null : new("", $"expected {expected}, found {Prose.Cut(value.GetRawText(), 80)}"));
@@ -22,38 +24,54 @@ internal sealed class Form(Func<JsonElement, Form.Fault?> test)
     public static Form OneOf(params ImmutableArray<string> choices) =>
         Where($"one of {Prose.List(choices)}", value => value.Text() is { } text && choices.Contains(text));
 
-    public static Form Whole(int minimum) => Where(
-        $"a whole number from {minimum}",
-        value => value.ValueKind == JsonValueKind.Number && value.GetDouble() is var number && double.IsInteger(number) && number >= minimum);
+    public static Form Whole(int minimum) =>
+        Where(
+            $"a whole number from {minimum}",
+            value =>
+                value.ValueKind == JsonValueKind.Number
+                && value.GetDouble() is var number
+                && double.IsInteger(number)
+                && number >= minimum
+        );
 
-    public static Form ListOf(Form items, bool mayBeEmpty) => new(value =>
-    {
-        if (value.ValueKind != JsonValueKind.Array) return new("", "expected a list");
-        var index = 0;
-        foreach (var item in value.EnumerateArray())
+    public static Form ListOf(Form items, bool mayBeEmpty) =>
+        new(value =>
         {
-            if (items.Test(item) is { } fault) return fault.Within($"[{index}]");
-            index++;
-        }
+            if (value.ValueKind != JsonValueKind.Array)
+                return new("", "expected a list");
+            var index = 0;
+            foreach (var item in value.EnumerateArray())
+            {
+                if (items.Test(item) is { } fault)
+                    return fault.Within($"[{index}]");
+                index++;
+            }
 
-        return index > 0 || mayBeEmpty ? null : new("", "must not be empty");
-    });
+            return index > 0 || mayBeEmpty ? null : new("", "must not be empty");
+        });
 
     /// <summary>An object with these members and no others.</summary>
-    public static Form Record(Dictionary<string, Form> required, Dictionary<string, Form> optional) => new(value =>
-    {
-        if (value.ValueKind != JsonValueKind.Object) return new("", "expected an object");
-        var found = 0;
-        foreach (var member in value.EnumerateObject())
+    public static Form Record(Dictionary<string, Form> required, Dictionary<string, Form> optional) =>
+        new(value =>
         {
-            var name = member.Name;
-            if (required.TryGetValue(name, out var form)) found++;
-            else if (!optional.TryGetValue(name, out form)) return new("." + Prose.Cut(name, 80), "is not a field of the event format");
-            if (form.Test(member.Value) is { } fault) return fault.Within("." + name);
-        }
+            if (value.ValueKind != JsonValueKind.Object)
+                return new("", "expected an object");
+            var found = 0;
+            foreach (var member in value.EnumerateObject())
+            {
+                var name = member.Name;
+                if (required.TryGetValue(name, out var form))
+                    found++;
+                else if (!optional.TryGetValue(name, out form))
+                    return new("." + Prose.Cut(name, 80), "is not a field of the event format");
+                if (form.Test(member.Value) is { } fault)
+                    return fault.Within("." + name);
+            }
 
-        return found >= required.Count ? null : new("." + required.Keys.First(name => !value.TryGetProperty(name, out _)), "is required");
-    });
+            return found >= required.Count
+                ? null
+                : new("." + required.Keys.First(name => !value.TryGetProperty(name, out _)), "is required");
+        });
 
     public Form OrNull() => new(value => value.ValueKind == JsonValueKind.Null ? null : test(value));
 

@@ -14,6 +14,13 @@ internal sealed record CheckReport(IReadOnlyList<CheckResult> Results, int Skipp
 }
 
 internal sealed record CheckResult(
-    string File, int Line, ResourceId Resource, bool Allowed, Basis Basis, Chain? Chain, IReadOnlyList<PlacedFinding> Findings);
+    string File,
+    int Line,
+    ResourceId Resource,
+    bool Allowed,
+    Basis Basis,
+    Chain? Chain,
+    IReadOnlyList<PlacedFinding> Findings
+);
 
 internal sealed record PlacedFinding(Finding Finding, int Line);

@@ -15,10 +15,15 @@ internal static class Impersonation
     public static Requester Of(string user, IEnumerable<string> groups, IEnumerable<(string Key, string Value)> extra)
     {
         var names = groups.Select(group => Did.ParseTyped(group)?.GroupName ?? group);
-        return Did.ParseTyped(user) is { } did && IsRepository(did) ? Requester.Repository(did, names) : Requester.Authenticated(
-            Did.ParseTyped(user)?.UserName ?? user,
-            names,
-            extra.GroupBy(pair => pair.Key, pair => pair.Value).ToDictionary(same => same.Key, same => same.ToImmutableArray()));
+        return Did.ParseTyped(user) is { } did && IsRepository(did)
+            ? Requester.Repository(did, names)
+            : Requester.Authenticated(
+                Did.ParseTyped(user)?.UserName ?? user,
+                names,
+                extra
+                    .GroupBy(pair => pair.Key, pair => pair.Value)
+                    .ToDictionary(same => same.Key, same => same.ToImmutableArray())
+            );
     }
 
     private static bool IsRepository(Did did) => did.ToString().StartsWith("did:github:", StringComparison.Ordinal);

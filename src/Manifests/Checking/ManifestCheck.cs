@@ -11,7 +11,8 @@ namespace PolicyGate.Manifests.Checking;
 /// <param name="requester">Who would apply them.</param>
 /// <param name="defaultNamespace">For objects that name none.</param>
 /// <param name="now">When.</param>
-internal sealed class ManifestCheck(PolicySet policy, Requester requester, string defaultNamespace, DateTimeOffset now) : IFacts
+internal sealed class ManifestCheck(PolicySet policy, Requester requester, string defaultNamespace, DateTimeOffset now)
+    : IFacts
 {
     private readonly Placement _placement = new(defaultNamespace);
     private readonly Dictionary<ObjectKey, JsonElement> _old = [];
@@ -35,7 +36,8 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     /// <summary>What the cluster is known to hold comes first, so that a change cannot relabel its own namespace.</summary>
     Sighting IFacts.Find(ObjectKey key)
     {
-        if (policy.Objects.TryGetValue(key, out var known)) return new(known);
+        if (policy.Objects.TryGetValue(key, out var known))
+            return new(known);
         _consultedFiles = true;
         return new(_applied.TryGetValue(key, out var applied) ? applied : _old.GetValueOrDefault(key));
     }
@@ -51,8 +53,10 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     /// <summary>A result for every object. That of one which no policy concerns is <see cref="Basis.Unconcerned"/>.</summary>
     public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
     {
-        foreach (var manifest in policy.Others.Concat(old)) _placement.Learn(manifest);
-        foreach (var manifest in old) Keep(_old, manifest);
+        foreach (var manifest in policy.Others.Concat(old))
+            _placement.Learn(manifest);
+        foreach (var manifest in old)
+            Keep(_old, manifest);
 
         // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
         List<CheckResult?> results = [];
@@ -60,22 +64,26 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         foreach (var manifest in manifests)
         {
             _placement.Learn(manifest);
-            if (manifest.Kind != Kind.Pod) Keep(_applied, manifest);
+            if (manifest.Kind != Kind.Pod)
+                Keep(_applied, manifest);
             _consultedFiles = false;
             var first = Decide(manifest);
             var waits = _consultedFiles || Placement.IsUncertain(manifest);
-            if (waits) waiting.Add((results.Count, manifest));
+            if (waits)
+                waiting.Add((results.Count, manifest));
             results.Add(waits ? null : Conclude(manifest, first));
         }
 
-        foreach (var (index, manifest) in waiting) results[index] = Conclude(manifest, Decide(manifest));
+        foreach (var (index, manifest) in waiting)
+            results[index] = Conclude(manifest, Decide(manifest));
         return [.. results.OfType<CheckResult>()];
     }
 
     /// <summary>The API server generates a name before validation, so expressions can count on there being one.</summary>
     private static JsonElement Named(JsonElement content, string name)
     {
-        if (!name.EndsWith('*')) return content;
+        if (!name.EndsWith('*'))
+            return content;
         var copy = content.ToNode()!;
         copy["metadata"]!["name"] = name[..^1] + "xxxxx";
         return copy.ToElement();
@@ -102,14 +110,26 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
             OldObject = old,
         };
         var decision = Gate.Decide(policy.Snapshot, request, now, this, RulesOnly);
-        if (decision is { Document: not null, Findings: [] }) decision = decision with { Basis = Basis.Unconcerned };
-        return (request, new NativeGate(policy.Native.Set, new(request, _placement.Kinds, defaultNamespace, this)).Apply(decision));
+        if (decision is { Document: not null, Findings: [] })
+            decision = decision with { Basis = Basis.Unconcerned };
+        return (
+            request,
+            new NativeGate(policy.Native.Set, new(request, _placement.Kinds, defaultNamespace, this)).Apply(decision)
+        );
     }
 
     private CheckResult Conclude(Manifest manifest, (Request Request, Decision Decision) decided)
     {
         var decision = Recorder?.Invoke(decided.Request, decided.Decision) ?? decided.Decision;
         var findings = decision.Findings.Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));
-        return new(manifest.File, manifest.Line, decision.Resource, decision.Allowed, decision.Basis, decision.Chains.FirstOrDefault(), [.. findings]);
+        return new(
+            manifest.File,
+            manifest.Line,
+            decision.Resource,
+            decision.Allowed,
+            decision.Basis,
+            decision.Chains.FirstOrDefault(),
+            [.. findings]
+        );
     }
 }

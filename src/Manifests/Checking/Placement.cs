@@ -16,9 +16,14 @@ internal sealed class Placement(string defaultNamespace)
 
     public void Learn(Manifest manifest)
     {
-        if (manifest.Kind == Definition) Kinds.Define(manifest.Admitted);
+        if (manifest.Kind == Definition)
+            Kinds.Define(manifest.Admitted);
     }
 
     public ObjectKey KeyOf(Manifest manifest) =>
-        new(manifest.Kind, Kinds.IsClusterScoped(manifest.Kind) == true ? ResourceId.None : manifest.Namespace ?? defaultNamespace, manifest.Name);
+        new(
+            manifest.Kind,
+            Kinds.IsClusterScoped(manifest.Kind) == true ? ResourceId.None : manifest.Namespace ?? defaultNamespace,
+            manifest.Name
+        );
 }

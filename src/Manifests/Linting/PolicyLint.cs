@@ -24,26 +24,42 @@ internal sealed record PolicyLint(int Documents, IReadOnlyList<Remark> Remarks)
         var lint = new GrantLint(policy.Snapshot, now, window);
         List<Remark> remarks =
         [
-            .. errors.Concat(policy.Rejections).Concat(native.Errors).Select(error => Remark.Of(error, Codes.InvalidDocument)),
+            .. errors
+                .Concat(policy.Rejections)
+                .Concat(native.Errors)
+                .Select(error => Remark.Of(error, Codes.InvalidDocument)),
             .. native.Idle.Select(idle => Remark.Of(idle, Unbound, Severity.Warning)),
             .. from file in policy.Files
-               from grant in file.Value.Documents.OfType<Grant>()
-               from remark in Of(grant, file.Value, policy, lint)
-               select remark with { Grant = grant.Name },
+            from grant in file.Value.Documents.OfType<Grant>()
+            from remark in Of(grant, file.Value, policy, lint)
+            select remark with
+            {
+                Grant = grant.Name,
+            },
         ];
-        return new(policy.Documents.Count + native.Count, [.. remarks.OrderBy(remark => remark.File, StringComparer.Ordinal).ThenBy(remark => remark.Line)]);
+        return new(
+            policy.Documents.Count + native.Count,
+            [.. remarks.OrderBy(remark => remark.File, StringComparer.Ordinal).ThenBy(remark => remark.Line)]
+        );
     }
 
     public int Count(Severity severity) => Remarks.Count(remark => remark.Severity == severity);
 
     private static IEnumerable<Remark> Of(Grant grant, PolicyFile file, PolicySet policy, GrantLint lint)
     {
-        if (grant.Defect is { } defect) return file.DefectsOf(grant).Select(error => Remark.Of(error, defect.Code));
+        if (grant.Defect is { } defect)
+            return file.DefectsOf(grant).Select(error => Remark.Of(error, defect.Code));
 
         // The snapshot's copy has the signatures of every file that holds this claim.
         var source = file.SourceOf(grant)!;
         return lint.Of(policy.Snapshot.Grants.Find(grant.Ref)!)
-            .Select(finding => new Remark(source.File, source.LineOf(finding.Field), finding.Severity, finding.Code, finding.Message));
+            .Select(finding => new Remark(
+                source.File,
+                source.LineOf(finding.Field),
+                finding.Severity,
+                finding.Code,
+                finding.Message
+            ));
     }
 }
 
@@ -52,5 +68,6 @@ internal sealed record Remark(string File, int Line, Severity Severity, string C
     /// <summary>The name of the grant that it is about, if it is about one.</summary>
     public string? Grant { get; init; }
 
-    public static Remark Of(InputError error, string code, Severity severity = Severity.Error) => new(error.File, error.Line, severity, code, error.Message);
+    public static Remark Of(InputError error, string code, Severity severity = Severity.Error) =>
+        new(error.File, error.Line, severity, code, error.Message);
 }

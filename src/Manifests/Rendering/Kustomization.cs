@@ -5,7 +5,12 @@ namespace PolicyGate.Manifests.Rendering;
 /// <summary>Renders a Kustomize folder with the user's kubectl, and traces each object to the file that declares it.</summary>
 internal static class Kustomization
 {
-    public static readonly ImmutableArray<string> Markers = ["kustomization.yaml", "kustomization.yml", "Kustomization"];
+    public static readonly ImmutableArray<string> Markers =
+    [
+        "kustomization.yaml",
+        "kustomization.yml",
+        "Kustomization",
+    ];
 
     private const string OriginAnnotation = "config.kubernetes.io/origin";
 
@@ -14,16 +19,25 @@ internal static class Kustomization
     public static IEnumerable<Manifest> Render(string folder)
     {
         var (kubectl, marker) = (new ExternalProgram("kubectl", folder), MarkerIn(folder)!);
-        var objects = ManifestReader.Read($"{marker} (as rendered)", kubectl.Run("kustomize", Path.GetFullPath(folder))).ToList();
+        var objects = ManifestReader
+            .Read($"{marker} (as rendered)", kubectl.Run("kustomize", Path.GetFullPath(folder)))
+            .ToList();
         var origins = Origins(kubectl, folder);
         var declared = origins.Values.Distinct().ToDictionary(file => file, Declared);
         return objects.Select(rendered =>
             origins.TryGetValue(KeyOf(rendered), out var file) && SourceOf(rendered, declared[file]) is { } source
-                ? new Manifest(file, rendered.Root, rendered.Repeat, field => source.LineOf(Translate(field, rendered, source)))
-                : new Manifest(marker, rendered.Root, rendered.Repeat, _ => 1));
+                ? new Manifest(
+                    file,
+                    rendered.Root,
+                    rendered.Repeat,
+                    field => source.LineOf(Translate(field, rendered, source))
+                )
+                : new Manifest(marker, rendered.Root, rendered.Repeat, _ => 1)
+        );
     }
 
-    private static string? MarkerIn(string folder) => Markers.Select(name => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+    private static string? MarkerIn(string folder) =>
+        Markers.Select(name => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
 
     private static string KeyOf(Manifest manifest) => $"{manifest.Kind}/{manifest.Namespace}/{manifest.Name}";
 
@@ -33,18 +47,26 @@ internal static class Kustomization
         var wrapper = Directory.CreateTempSubdirectory("policygate-kustomize-").FullName;
         try
         {
-            File.WriteAllText(Path.Combine(wrapper, Markers[0]), new JsonObject
-            {
-                ["resources"] = new JsonArray(JsonValue.Create(Path.GetRelativePath(wrapper, folder))),
-                ["buildMetadata"] = new JsonArray(JsonValue.Create("originAnnotations")),
-            }.ToText());
+            File.WriteAllText(
+                Path.Combine(wrapper, Markers[0]),
+                new JsonObject
+                {
+                    ["resources"] = new JsonArray(JsonValue.Create(Path.GetRelativePath(wrapper, folder))),
+                    ["buildMetadata"] = new JsonArray(JsonValue.Create("originAnnotations")),
+                }.ToText()
+            );
 
             Dictionary<string, string> origins = [];
             foreach (var manifest in ManifestReader.Read(folder, kubectl.Try("kustomize", wrapper) ?? ""))
             {
                 var origin = manifest.Written.At("metadata").At("annotations").Text(OriginAnnotation) ?? "";
-                if (ManifestReader.Documents(folder, Encoding.UTF8.GetBytes(origin)).FirstOrDefault()?.Root is not Mapping fields) continue;
-                if (fields["repo"] is not null || fields.Text("path") is not { } path) continue;
+                if (
+                    ManifestReader.Documents(folder, Encoding.UTF8.GetBytes(origin)).FirstOrDefault()?.Root
+                    is not Mapping fields
+                )
+                    continue;
+                if (fields["repo"] is not null || fields.Text("path") is not { } path)
+                    continue;
                 var file = Path.GetFullPath(path, wrapper);
                 origins[KeyOf(manifest)] = Path.IsPathRooted(folder) ? file : Path.GetRelativePath(".", file);
             }
@@ -71,17 +93,23 @@ internal static class Kustomization
     }
 
     /// <summary>An overlay may have added a prefix and a suffix to the name.</summary>
-    private static Manifest? SourceOf(Manifest rendered, List<Manifest> declared) => declared
-        .Where(source => source.Kind == rendered.Kind && rendered.Name.Contains(source.Name, StringComparison.Ordinal))
-        .MaxBy(source => (source.Name.Length, source.Namespace == rendered.Namespace));
+    private static Manifest? SourceOf(Manifest rendered, List<Manifest> declared) =>
+        declared
+            .Where(source =>
+                source.Kind == rendered.Kind && rendered.Name.Contains(source.Name, StringComparison.Ordinal)
+            )
+            .MaxBy(source => (source.Name.Length, source.Namespace == rendered.Namespace));
 
     /// <summary>Patches reorder lists, so a named item such as a container is found by its name.</summary>
     private static FieldPath? Translate(FieldPath? field, Manifest rendered, Manifest source)
     {
-        if (field?.Parent is null) return field;
+        if (field?.Parent is null)
+            return field;
         var parent = Translate(field.Parent, rendered, source)!;
-        if (field.Name is { } key) return parent[key];
-        if (field.In(rendered.Written).Text("name") is not { } name) return parent[field.Index];
+        if (field.Name is { } key)
+            return parent[key];
+        if (field.In(rendered.Written).Text("name") is not { } name)
+            return parent[field.Index];
         return parent[parent.In(source.Written).Items().TakeWhile(item => item.Text("name") != name).Count()];
     }
 }

@@ -12,7 +12,8 @@ internal static class TemplateLines
     public static int[] Trace(string[] rendered, string[] template)
     {
         var origins = new int[rendered.Length];
-        if ((long)rendered.Length * template.Length > LargestTable) return origins;
+        if ((long)rendered.Length * template.Length > LargestTable)
+            return origins;
 
         var (left, right) = (rendered.Select(Line.Of).ToArray(), template.Select(Line.Of).ToArray());
         var best = new int[left.Length + 1, right.Length + 1];
@@ -20,13 +21,20 @@ internal static class TemplateLines
         {
             for (var j = right.Length - 1; j >= 0; j--)
             {
-                best[i, j] = Math.Max(best[i + 1, j + 1] + left[i].Likeness(right[j]), Math.Max(best[i + 1, j], best[i, j + 1]));
+                best[i, j] = Math.Max(
+                    best[i + 1, j + 1] + left[i].Likeness(right[j]),
+                    Math.Max(best[i + 1, j], best[i, j + 1])
+                );
             }
         }
 
-        for (int i = 0, j = 0, last = 0; i < left.Length;)
+        for (int i = 0, j = 0, last = 0; i < left.Length; )
         {
-            if (j < right.Length && left[i].Likeness(right[j]) is > 0 and var score && best[i, j] == best[i + 1, j + 1] + score)
+            if (
+                j < right.Length
+                && left[i].Likeness(right[j]) is > 0 and var score
+                && best[i, j] == best[i + 1, j + 1] + score
+            )
             {
                 origins[i++] = last = ++j;
             }
@@ -47,8 +55,13 @@ internal static class TemplateLines
     /// <param name="Key">Its indentation and key, if it has one.</param>
     private readonly record struct Line(string Text, string? Key)
     {
-        public static Line Of(string text) => new(text.TrimEnd(), text.IndexOf(':') is > 0 and var colon ? text[..colon] : null);
+        public static Line Of(string text) =>
+            new(text.TrimEnd(), text.IndexOf(':') is > 0 and var colon ? text[..colon] : null);
 
-        public int Likeness(Line other) => Text == "" ? 0 : Text == other.Text ? 2 : Key is not null && Key == other.Key ? 1 : 0;
+        public int Likeness(Line other) =>
+            Text == "" ? 0
+            : Text == other.Text ? 2
+            : Key is not null && Key == other.Key ? 1
+            : 0;
     }
 }

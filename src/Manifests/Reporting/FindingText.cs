@@ -11,6 +11,8 @@ internal static class FindingText
 
     /// <summary>A file as a repository names it: from the root, with forward slashes.</summary>
     public static string PathFrom(string root, string file) =>
-        (InputFiles.IsWithin(file, root) ? Path.GetRelativePath(root, file) : Path.GetFullPath(file))
-        .Replace(Path.DirectorySeparatorChar, '/');
+        (InputFiles.IsWithin(file, root) ? Path.GetRelativePath(root, file) : Path.GetFullPath(file)).Replace(
+            Path.DirectorySeparatorChar,
+            '/'
+        );
 }

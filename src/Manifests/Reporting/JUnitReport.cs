@@ -11,24 +11,30 @@ internal static class JUnitReport
     public static string Of(CheckReport report)
     {
         // Of two cases with one name, as two overlays of a base can give, GitLab keeps the first.
-        var suites = report.Results.OrderBy(result => result.Allowed).GroupBy(result => result.File)
+        var suites = report
+            .Results.OrderBy(result => result.Allowed)
+            .GroupBy(result => result.File)
             .Select(file => new XElement("testsuite", Counts(file.Key, [.. file]), file.Select(Case)));
         return $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{new XElement("testsuites", Counts("policygate", report.Results), suites)}\n";
     }
 
     private static List<XAttribute> Counts(string name, IReadOnlyList<CheckResult> results) =>
-    [
-        new("name", Text(name)),
-        new("tests", results.Count),
-        new("failures", results.Count(result => !result.Allowed)),
-        new("errors", 0),
-    ];
+        [
+            new("name", Text(name)),
+            new("tests", results.Count),
+            new("failures", results.Count(result => !result.Allowed)),
+            new("errors", 0),
+        ];
 
     private static XElement Case(CheckResult result)
     {
         var denies = result.Findings.ToLookup(placed => placed.Finding.Severity == Severity.Error);
-        string Body(bool errors) => string.Join('\n', denies[errors].SelectMany(placed =>
-            placed.Finding.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text)));
+        string Body(bool errors) =>
+            string.Join(
+                '\n',
+                denies[errors]
+                    .SelectMany(placed => placed.Finding.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text))
+            );
 
         return new(
             "testcase",
@@ -37,12 +43,23 @@ internal static class JUnitReport
             new XAttribute("file", Text(result.File)),
             new XAttribute("line", result.Line),
             denies[true].FirstOrDefault()?.Finding is { } first
-                ? new XElement("failure", new XAttribute("type", first.Code), new XAttribute("message", Text(first.Headline)), Body(true))
+                ? new XElement(
+                    "failure",
+                    new XAttribute("type", first.Code),
+                    new XAttribute("message", Text(first.Headline)),
+                    Body(true)
+                )
                 : null,
-            denies[false].Any() ? new XElement("system-out", Body(false)) : null);
+            denies[false].Any() ? new XElement("system-out", Body(false)) : null
+        );
     }
 
     /// <summary>XML cannot hold every character, even escaped.</summary>
-    private static string Text(string text) => string.Concat(Prose.Printable(text).EnumerateRunes()
-        .Select(rune => rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value) ? Rune.ReplacementChar : rune));
+    private static string Text(string text) =>
+        string.Concat(
+            Prose
+                .Printable(text)
+                .EnumerateRunes()
+                .Select(rune => rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value) ? Rune.ReplacementChar : rune)
+        );
 }

@@ -16,22 +16,28 @@ internal static class DocumentSplitter
             var length = utf8.Span[offset..].IndexOf((byte)'\n') is >= 0 and var end ? end + 1 : utf8.Length - offset;
             if (IsSeparator(utf8.Span.Slice(offset, length), file, line))
             {
-                if (offset > start) yield return (utf8[start..offset], firstLine);
+                if (offset > start)
+                    yield return (utf8[start..offset], firstLine);
                 (start, firstLine) = (offset + length, line + 1);
             }
 
             offset += length;
-            if (offset - start > LargestDocument) throw TooLarge(file, firstLine);
+            if (offset - start > LargestDocument)
+                throw TooLarge(file, firstLine);
         }
 
         yield return (utf8[start..], firstLine);
     }
 
-    public static InputException TooLarge(string file, int line) => new(file, line, $"this document is larger than the limit of {LargestDocument >> 20} MiB");
+    public static InputException TooLarge(string file, int line) =>
+        new(file, line, $"this document is larger than the limit of {LargestDocument >> 20} MiB");
 
     private static bool IsSeparator(ReadOnlySpan<byte> text, string file, int line)
     {
-        if (!text.StartsWith("---"u8)) return false;
-        return text[3..].Trim(" \t\r\n"u8) is [] or [(byte)'#', ..] ? true : throw new InputException(file, line, "only a comment may follow --- on its line");
+        if (!text.StartsWith("---"u8))
+            return false;
+        return text[3..].Trim(" \t\r\n"u8) is [] or [(byte)'#', ..]
+            ? true
+            : throw new InputException(file, line, "only a comment may follow --- on its line");
     }
 }

@@ -25,7 +25,11 @@ internal sealed class JsonReader(string file, ReadOnlyMemory<byte> utf8)
         }
         catch (JsonException error)
         {
-            throw new InputException(file, (int)(error.LineNumber ?? 0) + 1, $"not valid JSON: {error.Message.Split(" LineNumber")[0]}");
+            throw new InputException(
+                file,
+                (int)(error.LineNumber ?? 0) + 1,
+                $"not valid JSON: {error.Message.Split(" LineNumber")[0]}"
+            );
         }
         catch (InvalidOperationException)
         {
@@ -38,7 +42,8 @@ internal sealed class JsonReader(string file, ReadOnlyMemory<byte> utf8)
     private Node ReadNode(ref Utf8JsonReader reader, long documentStart)
     {
         var line = LineOf(reader);
-        if (reader.BytesConsumed - documentStart > DocumentSplitter.LargestDocument) throw DocumentSplitter.TooLarge(file, line);
+        if (reader.BytesConsumed - documentStart > DocumentSplitter.LargestDocument)
+            throw DocumentSplitter.TooLarge(file, line);
         switch (reader.TokenType)
         {
             case JsonTokenType.StartObject:
@@ -46,7 +51,8 @@ internal sealed class JsonReader(string file, ReadOnlyMemory<byte> utf8)
                 while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
                 {
                     var (keyLine, name) = (LineOf(reader), reader.GetString()!);
-                    if (map.Entries.ContainsKey(name)) _repeat ??= new(file, keyLine, $"the key {Prose.Quote(name)} appears twice");
+                    if (map.Entries.ContainsKey(name))
+                        _repeat ??= new(file, keyLine, $"the key {Prose.Quote(name)} appears twice");
                     reader.Read();
                     map.Set(name, new(ReadNode(ref reader, documentStart), keyLine));
                 }
@@ -54,11 +60,15 @@ internal sealed class JsonReader(string file, ReadOnlyMemory<byte> utf8)
                 return map;
             case JsonTokenType.StartArray:
                 var list = new Sequence(line);
-                while (reader.Read() && reader.TokenType != JsonTokenType.EndArray) list.Add(ReadNode(ref reader, documentStart));
+                while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
+                    list.Add(ReadNode(ref reader, documentStart));
                 return list;
             case JsonTokenType.Number:
-                if (reader.TryGetInt64(out var whole)) return new Scalar(line, whole);
-                return reader.TryGetDouble(out var real) && double.IsFinite(real) ? new Scalar(line, real) : throw new InputException(file, line, "this number is too large");
+                if (reader.TryGetInt64(out var whole))
+                    return new Scalar(line, whole);
+                return reader.TryGetDouble(out var real) && double.IsFinite(real)
+                    ? new Scalar(line, real)
+                    : throw new InputException(file, line, "this number is too large");
             case JsonTokenType.True or JsonTokenType.False:
                 return new Scalar(line, reader.GetBoolean());
             default:

@@ -20,15 +20,23 @@ internal abstract class Node(int line)
     /// <summary>The line of a field, or of the nearest thing around it that is in the file.</summary>
     public int LineOf(FieldPath path) => Find(path).Line;
 
-    protected void Grow(Node child, int extra = 0) => (Weight, Height) = (Weight + child.Weight + extra, Math.Max(Height, child.Height + 1));
+    protected void Grow(Node child, int extra = 0) =>
+        (Weight, Height) = (Weight + child.Weight + extra, Math.Max(Height, child.Height + 1));
 
     private (Node? Node, int Line) Find(FieldPath path)
     {
-        if (path.Parent is null) return (this, line);
+        if (path.Parent is null)
+            return (this, line);
         return Find(path.Parent) switch
         {
-            (Mapping map, _) when path.Name is { } name && map.Entries.TryGetValue(name, out var entry) => (entry.Value, entry.Line),
-            (Sequence list, _) when path.Name is null && path.Index < list.Items.Count => (list.Items[path.Index], list.Items[path.Index].Line),
+            (Mapping map, _) when path.Name is { } name && map.Entries.TryGetValue(name, out var entry) => (
+                entry.Value,
+                entry.Line
+            ),
+            (Sequence list, _) when path.Name is null && path.Index < list.Items.Count => (
+                list.Items[path.Index],
+                list.Items[path.Index].Line
+            ),
             (_, var nearest) => (null, nearest),
         };
     }
@@ -47,14 +55,15 @@ internal sealed class Scalar : Node
 
     public object? Value { get; }
 
-    public override JsonNode? ToJson(bool keepNulls = false) => Value switch
-    {
-        string text => text,
-        long whole => whole,
-        double real => real,
-        bool flag => flag,
-        _ => null,
-    };
+    public override JsonNode? ToJson(bool keepNulls = false) =>
+        Value switch
+        {
+            string text => text,
+            long whole => whole,
+            double real => real,
+            bool flag => flag,
+            _ => null,
+        };
 }
 
 internal sealed class Sequence(int line) : Node(line)
@@ -67,7 +76,8 @@ internal sealed class Sequence(int line) : Node(line)
         Grow(item);
     }
 
-    public override JsonNode ToJson(bool keepNulls = false) => new JsonArray([.. Items.Select(item => item.ToJson(keepNulls))]);
+    public override JsonNode ToJson(bool keepNulls = false) =>
+        new JsonArray([.. Items.Select(item => item.ToJson(keepNulls))]);
 }
 
 internal sealed class Mapping(int line) : Node(line)
@@ -90,7 +100,8 @@ internal sealed class Mapping(int line) : Node(line)
         var json = new JsonObject();
         foreach (var (name, entry) in Entries)
         {
-            if (entry.Value.ToJson(keepNulls) is var value && (value is not null || keepNulls)) json[name] = value;
+            if (entry.Value.ToJson(keepNulls) is var value && (value is not null || keepNulls))
+                json[name] = value;
         }
 
         return json;

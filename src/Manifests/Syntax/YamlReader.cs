@@ -25,7 +25,8 @@ internal sealed class YamlReader(string file)
             (_linesBefore, _repeat) = (firstLine - 1, null);
             _aliasBudget += 10L * text.Length;
             _anchors.Clear();
-            if (ReadOne(Encoding.UTF8.GetString(text.Span)) is { } root) yield return new(root, _repeat);
+            if (ReadOne(Encoding.UTF8.GetString(text.Span)) is { } root)
+                yield return new(root, _repeat);
         }
     }
 
@@ -36,10 +37,13 @@ internal sealed class YamlReader(string file)
         try
         {
             parser.Consume<StreamStart>();
-            if (!parser.TryConsume<DocumentStart>(out _)) return null;
+            if (!parser.TryConsume<DocumentStart>(out _))
+                return null;
             var root = ReadNode(parser, 1);
             parser.Consume<DocumentEnd>();
-            return parser.Accept<DocumentStart>(out var next) ? throw Error(next.Start, "kubectl ignores this document; start it with a line of ---") : root;
+            return parser.Accept<DocumentStart>(out var next)
+                ? throw Error(next.Start, "kubectl ignores this document; start it with a line of ---")
+                : root;
         }
         catch (YamlException error)
         {
@@ -47,10 +51,20 @@ internal sealed class YamlReader(string file)
 
             // A string that never closes is best shown where it opens, and anything else where reading stopped.
             var unplaced = error.End.Index == 0;
-            var at = error.Message.Contains("quoted", StringComparison.Ordinal) ? error.Start : unplaced ? scanner.CurrentPosition : error.End;
+            var at =
+                error.Message.Contains("quoted", StringComparison.Ordinal) ? error.Start
+                : unplaced ? scanner.CurrentPosition
+                : error.End;
             throw Error(at, $"not valid YAML: {error.Message}{hint}");
         }
-        catch (Exception error) when (error is InvalidOperationException or ArgumentException or FormatException or OverflowException or EndOfStreamException)
+        catch (Exception error)
+            when (error
+                    is InvalidOperationException
+                        or ArgumentException
+                        or FormatException
+                        or OverflowException
+                        or EndOfStreamException
+            )
         {
             // The parser reports some faults of syntax in these ways.
             throw Error(scanner.CurrentPosition, "not valid YAML at or before this line");
@@ -61,27 +75,36 @@ internal sealed class YamlReader(string file)
     {
         if (parser.TryConsume<AnchorAlias>(out var alias))
         {
-            if (!_anchors.TryGetValue(alias.Value, out var named)) throw Error(alias.Start, $"the alias *{alias.Value} has no complete anchor before it");
-            if ((_aliasBudget -= named.Weight) < 0) throw Error(alias.Start, $"aliases expand to more than {AliasAllowance >> 20} MiB plus ten times the file");
+            if (!_anchors.TryGetValue(alias.Value, out var named))
+                throw Error(alias.Start, $"the alias *{alias.Value} has no complete anchor before it");
+            if ((_aliasBudget -= named.Weight) < 0)
+                throw Error(
+                    alias.Start,
+                    $"aliases expand to more than {AliasAllowance >> 20} MiB plus ten times the file"
+                );
             return depth + named.Height > Json.MaxDepth ? throw TooDeep(alias.Start) : named;
         }
 
         var start = parser.Consume<NodeEvent>();
-        if (depth > Json.MaxDepth) throw TooDeep(start.Start);
-        if (!start.Anchor.IsEmpty) _anchors.Remove(start.Anchor);
+        if (depth > Json.MaxDepth)
+            throw TooDeep(start.Start);
+        if (!start.Anchor.IsEmpty)
+            _anchors.Remove(start.Anchor);
         Node node = start switch
         {
             ScalarEvent scalar => new Scalar(LineOf(start.Start), ValueOf(scalar)),
             SequenceStart => ReadSequence(parser, new(LineOf(start.Start)), depth),
             _ => ReadMapping(parser, new(LineOf(start.Start)), depth),
         };
-        if (!start.Anchor.IsEmpty) _anchors[start.Anchor] = node;
+        if (!start.Anchor.IsEmpty)
+            _anchors[start.Anchor] = node;
         return node;
     }
 
     private Sequence ReadSequence(Parser parser, Sequence list, int depth)
     {
-        while (!parser.TryConsume<SequenceEnd>(out _)) list.Add(ReadNode(parser, depth + 1));
+        while (!parser.TryConsume<SequenceEnd>(out _))
+            list.Add(ReadNode(parser, depth + 1));
         return list;
     }
 
@@ -91,7 +114,9 @@ internal sealed class YamlReader(string file)
         while (!parser.TryConsume<MappingEnd>(out _))
         {
             var at = parser.Current!.Start;
-            var merges = parser.Current is ScalarEvent { Value: "<<" } key && (key.Tag.IsEmpty ? key.Style == ScalarStyle.Plain : key.Tag.Value is "!" or TagPrefix + "merge");
+            var merges =
+                parser.Current is ScalarEvent { Value: "<<" } key
+                && (key.Tag.IsEmpty ? key.Style == ScalarStyle.Plain : key.Tag.Value is "!" or TagPrefix + "merge");
             var name = NameOf(ReadNode(parser, depth + 1), at);
             var value = ReadNode(parser, depth + 1);
             if (merges)
@@ -100,7 +125,8 @@ internal sealed class YamlReader(string file)
                 continue;
             }
 
-            if (map.Entries.ContainsKey(name) && merged?.Remove(name) != true) _repeat ??= new(file, LineOf(at), $"the key {Prose.Quote(name)} appears twice");
+            if (map.Entries.ContainsKey(name) && merged?.Remove(name) != true)
+                _repeat ??= new(file, LineOf(at), $"the key {Prose.Quote(name)} appears twice");
             map.Set(name, new(value, LineOf(at)));
         }
 
@@ -112,7 +138,11 @@ internal sealed class YamlReader(string file)
     {
         foreach (var source in Enumerable.Reverse((value as Sequence)?.Items ?? [value]))
         {
-            foreach (var (name, entry) in (source as Mapping ?? throw Error(at, "<< needs a mapping or a list of mappings")).Entries)
+            foreach (
+                var (name, entry) in (
+                    source as Mapping ?? throw Error(at, "<< needs a mapping or a list of mappings")
+                ).Entries
+            )
             {
                 merged.Add(name);
                 map.Set(name, entry);
@@ -120,14 +150,19 @@ internal sealed class YamlReader(string file)
         }
     }
 
-    private string NameOf(Node key, Mark at) => (key as Scalar)?.Value switch
-    {
-        string text => text,
-        bool flag => flag ? "true" : "false",
-        long whole => whole.ToString(CultureInfo.InvariantCulture),
-        double real => ((float)real).ToString(CultureInfo.InvariantCulture).ToLowerInvariant(),
-        _ => throw Error(at, "a key must be a string or a number" + (key is Mapping ? "; if this is a template, render it first" : "")),
-    };
+    private string NameOf(Node key, Mark at) =>
+        (key as Scalar)?.Value switch
+        {
+            string text => text,
+            bool flag => flag ? "true" : "false",
+            long whole => whole.ToString(CultureInfo.InvariantCulture),
+            double real => ((float)real).ToString(CultureInfo.InvariantCulture).ToLowerInvariant(),
+            _ => throw Error(
+                at,
+                "a key must be a string or a number"
+                    + (key is Mapping ? "; if this is a template, render it first" : "")
+            ),
+        };
 
     private object? ValueOf(ScalarEvent scalar)
     {
@@ -140,18 +175,23 @@ internal sealed class YamlReader(string file)
                 : throw Error(scalar.Start, "a !!binary value must be base64");
         }
 
-        if (!typed && (tag is not null || scalar.Style != ScalarStyle.Plain)) return Unicode(scalar);
+        if (!typed && (tag is not null || scalar.Style != ScalarStyle.Plain))
+            return Unicode(scalar);
         var value = YamlScalars.Resolve(scalar.Value);
         return (tag?[TagPrefix.Length..], value) switch
         {
-            (_, double real) when !double.IsFinite(real) => throw Error(scalar.Start, $"{scalar.Value} cannot be sent as JSON; put it in quotes"),
+            (_, double real) when !double.IsFinite(real) => throw Error(
+                scalar.Start,
+                $"{scalar.Value} cannot be sent as JSON; put it in quotes"
+            ),
             (null, _) or ("int", long) or ("float", long or double) or ("bool", bool) or ("null", null) => value,
             (var type, _) => throw Error(scalar.Start, $"{Prose.Quote(scalar.Value)} is not a !!{type}"),
         };
     }
 
     private string Unicode(ScalarEvent scalar) =>
-        scalar.Value.AsSpan().ContainsAnyInRange('\ud800', '\udfff') && Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(scalar.Value)) != scalar.Value
+        scalar.Value.AsSpan().ContainsAnyInRange('\ud800', '\udfff')
+        && Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(scalar.Value)) != scalar.Value
             ? throw Error(scalar.Start, "an escape in this string is not a Unicode character")
             : scalar.Value;
 

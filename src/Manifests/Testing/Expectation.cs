@@ -20,7 +20,8 @@ internal sealed class Expectation(JsonElement entry, int line, string? path)
         Shape.Word.Optional("path", "Only objects from this file or folder."),
         Shape.Choice(Allowed, Denied, Skipped).Required("verdict", "Skipped is for an object that no policy concerns."),
         Shape.ListOf(Shape.Word).Optional("codes", "The codes of all its findings."),
-        Shape.ListOf(Shape.Word).Optional("rules", "The rules of all its findings."));
+        Shape.ListOf(Shape.Word).Optional("rules", "The rules of all its findings.")
+    );
 
     private readonly (string Kind, Segment Name)? _object = entry.Text("object")?.Split('/', 2) is [var kind, var name]
         ? (BuiltInKinds.Parse(kind).ToString()!, Segment.Parse(name)!.Value)
@@ -30,7 +31,10 @@ internal sealed class Expectation(JsonElement entry, int line, string? path)
 
     public string Verdict { get; } = entry.Text("verdict")!;
 
-    public static string VerdictOf(CheckResult result) => result.Basis == Basis.Unconcerned ? Skipped : result.Allowed ? Allowed : Denied;
+    public static string VerdictOf(CheckResult result) =>
+        result.Basis == Basis.Unconcerned ? Skipped
+        : result.Allowed ? Allowed
+        : Denied;
 
     public bool IsAbout(CheckResult result) =>
         (_object is not var (kind, name) || kind == result.Resource.Kind && name.Matches(result.Resource.Name))
@@ -49,11 +53,13 @@ internal sealed class Expectation(JsonElement entry, int line, string? path)
             ?? Mismatch("rules", result.Findings.Select(placed => placed.Finding.Rule).OfType<string>());
     }
 
-    private static string AsFolder(string path) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)) + Path.DirectorySeparatorChar;
+    private static string AsFolder(string path) =>
+        Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)) + Path.DirectorySeparatorChar;
 
-    private static string? ObjectProblem(string text) => text.Split('/', 2) is [var kind, var name] && Segment.Parse(name) is not null
-        ? BuiltInKinds.Problem(kind)
-        : "expected KIND/NAME, such as deployment/web or pod/bad-*";
+    private static string? ObjectProblem(string text) =>
+        text.Split('/', 2) is [var kind, var name] && Segment.Parse(name) is not null
+            ? BuiltInKinds.Problem(kind)
+            : "expected KIND/NAME, such as deployment/web or pod/bad-*";
 
     private string? Mismatch(string field, IEnumerable<string> found) =>
         !entry.At(field).Exists() || entry.At(field).Texts().ToHashSet().SetEquals(found)

@@ -20,18 +20,24 @@ internal sealed class PolicyTest
     private static readonly Shape Shape = Shape.Record(
         Shape.Choice(PolicyDocument.ApiVersion).Required("apiVersion", "The format's version."),
         Shape.Choice(KindName).Required("kind", "The kind of document."),
-        Shape.Record(Shape.Word.Required("name", "The test's name in reports.")).Required("metadata", "Names the test."),
-        Shape.Record(
-            Paths.Optional("policy", "Policy files and folders."),
-            Paths.Optional("manifests", "The objects to judge, besides those in this file."),
-            Paths.Optional("old", "Their earlier state."),
-            (Shape.Checked(Impersonation.Problem) with { Minimum = 1 }).Optional("as", "Who applies them."),
-            Shape.ListOf(Shape.Word).Optional("groups", "That user's groups."),
-            Shape.MapOf(Shape.OneOrMany(Shape.Text)).Optional("extra", "That user's userInfo.extra."),
-            NamespaceSet.ExactName.Optional("namespace", "The namespace of objects that name none."),
-            Shape.Time.Optional("now", "When."),
-            Shape.Flag.Optional("rulesOnly", "Leaves out the need for a grant."),
-            Shape.ListOf(Expectation.Shape, minimum: 1).Required("expect", "The verdicts.")).Required("spec", "The test."));
+        Shape
+            .Record(Shape.Word.Required("name", "The test's name in reports."))
+            .Required("metadata", "Names the test."),
+        Shape
+            .Record(
+                Paths.Optional("policy", "Policy files and folders."),
+                Paths.Optional("manifests", "The objects to judge, besides those in this file."),
+                Paths.Optional("old", "Their earlier state."),
+                (Shape.Checked(Impersonation.Problem) with { Minimum = 1 }).Optional("as", "Who applies them."),
+                Shape.ListOf(Shape.Word).Optional("groups", "That user's groups."),
+                Shape.MapOf(Shape.OneOrMany(Shape.Text)).Optional("extra", "That user's userInfo.extra."),
+                NamespaceSet.ExactName.Optional("namespace", "The namespace of objects that name none."),
+                Shape.Time.Optional("now", "When."),
+                Shape.Flag.Optional("rulesOnly", "Leaves out the need for a grant."),
+                Shape.ListOf(Expectation.Shape, minimum: 1).Required("expect", "The verdicts.")
+            )
+            .Required("spec", "The test.")
+    );
 
     private readonly JsonElement _spec;
 
@@ -40,12 +46,22 @@ internal sealed class PolicyTest
     /// <param name="inline">The objects that share its file.</param>
     public PolicyTest(Manifest source, IReadOnlyList<Manifest> inline)
     {
-        if (source.Repeat is { } repeat) throw new InputException([repeat]);
-        if (Shape.Validate(source.Written, FieldPath.Root) is { Count: > 0 } problems) throw new InputException([.. problems.Select(source.ErrorAt)]);
+        if (source.Repeat is { } repeat)
+            throw new InputException([repeat]);
+        if (Shape.Validate(source.Written, FieldPath.Root) is { Count: > 0 } problems)
+            throw new InputException([.. problems.Select(source.ErrorAt)]);
 
         (Source, Inline, _spec) = (source, inline, source.Written.At("spec"));
-        Expectations = [.. Located.Items(_spec.At("expect"), Spec["expect"]).Select(entry => new Expectation(
-            entry.Value, source.LineOf(entry.Path), entry.Value.Text("path") is { } path ? Resolve(path, entry.Path["path"]) : null))];
+        Expectations =
+        [
+            .. Located
+                .Items(_spec.At("expect"), Spec["expect"])
+                .Select(entry => new Expectation(
+                    entry.Value,
+                    source.LineOf(entry.Path),
+                    entry.Value.Text("path") is { } path ? Resolve(path, entry.Path["path"]) : null
+                )),
+        ];
     }
 
     public Manifest Source { get; }
@@ -61,18 +77,26 @@ internal sealed class PolicyTest
     public IEnumerable<string> Old => PathsOf("old");
 
     public ManifestCheck CheckWith(PolicySet policy, DateTimeOffset now) =>
-        new(policy, Requester, _spec.Text("namespace") ?? "default", Timestamp.Parse(_spec.Text("now")) ?? now) { RulesOnly = _spec.At("rulesOnly").IsTrue() };
+        new(policy, Requester, _spec.Text("namespace") ?? "default", Timestamp.Parse(_spec.Text("now")) ?? now)
+        {
+            RulesOnly = _spec.At("rulesOnly").IsTrue(),
+        };
 
-    private Requester Requester => Impersonation.Of(
-        _spec.Text("as") ?? "",
-        _spec.At("groups").Texts(),
-        _spec.At("extra").Members().SelectMany(entry => entry.Value.Texts(), (entry, value) => (entry.Name, value)));
+    private Requester Requester =>
+        Impersonation.Of(
+            _spec.Text("as") ?? "",
+            _spec.At("groups").Texts(),
+            _spec.At("extra").Members().SelectMany(entry => entry.Value.Texts(), (entry, value) => (entry.Name, value))
+        );
 
-    private IEnumerable<string> PathsOf(string field) => Located.Items(_spec.At(field), Spec[field]).Select(entry => Resolve(entry.Value.Text()!, entry.Path));
+    private IEnumerable<string> PathsOf(string field) =>
+        Located.Items(_spec.At(field), Spec[field]).Select(entry => Resolve(entry.Value.Text()!, entry.Path));
 
     private string Resolve(string written, FieldPath field)
     {
         var path = Path.Combine(Path.GetDirectoryName(Source.File) is { Length: > 0 } folder ? folder : ".", written);
-        return Path.Exists(path) ? path : throw new InputException([Source.ErrorAt(new(field, $"no such file or folder: {path}"))]);
+        return Path.Exists(path)
+            ? path
+            : throw new InputException([Source.ErrorAt(new(field, $"no such file or folder: {path}"))]);
     }
 }

@@ -5,11 +5,16 @@ internal static class TestFiles
 {
     /// <summary>A folder gives its files named like <c>web.test.yaml</c>. Throws for a path that gives no test.</summary>
     public static List<string> Find(IEnumerable<string> paths) =>
-    [
-        .. paths.SelectMany(path => InputFiles.Expand([path], skipHidden: true).Where(file => file == path || IsTest(file)).ToList() is { Count: > 0 } files
-            ? files
-            : throw new InputException(path, 0, "holds no test; a test file is named like web.test.yaml")).DistinctBy(Path.GetFullPath),
-    ];
+        [
+            .. paths
+                .SelectMany(path =>
+                    InputFiles.Expand([path], skipHidden: true).Where(file => file == path || IsTest(file)).ToList()
+                        is { Count: > 0 } files
+                        ? files
+                        : throw new InputException(path, 0, "holds no test; a test file is named like web.test.yaml")
+                )
+                .DistinctBy(Path.GetFullPath),
+        ];
 
     public static List<PolicyTest> Read(string file)
     {
@@ -21,11 +26,17 @@ internal static class TestFiles
 
     /// <summary>The objects at some paths. A folder's test files are left out, so that a test can name its own folder.</summary>
     public static IEnumerable<Manifest> Objects(IEnumerable<string> paths) =>
-        InputFiles.Expand(paths, skipHidden: false).Where(file => !IsTest(file)).SelectMany(file => ManifestReader.ReadFile(file));
+        InputFiles
+            .Expand(paths, skipHidden: false)
+            .Where(file => !IsTest(file))
+            .SelectMany(file => ManifestReader.ReadFile(file));
 
-    private static bool IsTest(string file) => Path.GetFileNameWithoutExtension(file).EndsWith(".test", StringComparison.OrdinalIgnoreCase);
+    private static bool IsTest(string file) =>
+        Path.GetFileNameWithoutExtension(file).EndsWith(".test", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A test with a mistaken kind or group must be refused, not judged as one more object.</summary>
-    private static bool IsMeantAsTest(Manifest manifest) => manifest.Kind.Name == PolicyTest.Kind.Name
-        || manifest.Kind.Group == PolicyTest.Kind.Group && Spelling.Nearest(manifest.Kind.Name, [PolicyTest.KindName]) is not null;
+    private static bool IsMeantAsTest(Manifest manifest) =>
+        manifest.Kind.Name == PolicyTest.Kind.Name
+        || manifest.Kind.Group == PolicyTest.Kind.Group
+            && Spelling.Nearest(manifest.Kind.Name, [PolicyTest.KindName]) is not null;
 }

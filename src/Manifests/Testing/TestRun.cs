@@ -31,23 +31,27 @@ internal sealed class TestRun(IReadOnlyList<string> sharedPolicy, DateTimeOffset
 
     private TestOutcome Run(PolicyTest test)
     {
-        var results = test.CheckWith(PolicyOf(test), now).Judge(test.Inline.Concat(TestFiles.Objects(test.Manifests)), [.. TestFiles.Objects(test.Old)]);
+        var results = test.CheckWith(PolicyOf(test), now)
+            .Judge(test.Inline.Concat(TestFiles.Objects(test.Manifests)), [.. TestFiles.Objects(test.Old)]);
         List<TestFailure> failures = [];
         foreach (var expectation in test.Expectations)
         {
             var about = results.FindAll(expectation.IsAbout);
-            if (about.Count == 0) failures.Add(new(expectation.Line, "this expectation matches no object", null));
+            if (about.Count == 0)
+                failures.Add(new(expectation.Line, "this expectation matches no object", null));
             failures.AddRange(
                 from result in about
                 let mismatch = expectation.Mismatch(result)
                 where mismatch is not null
-                select new TestFailure(expectation.Line, mismatch, result));
+                select new TestFailure(expectation.Line, mismatch, result)
+            );
         }
 
         failures.AddRange(
             from result in results
             where !result.Allowed && !test.Expectations.Any(expectation => expectation.IsAbout(result))
-            select new TestFailure(test.Source.Line, "it is denied, and no expectation is about it", result));
+            select new TestFailure(test.Source.Line, "it is denied, and no expectation is about it", result)
+        );
         return new(test, results, failures);
     }
 
@@ -55,14 +59,26 @@ internal sealed class TestRun(IReadOnlyList<string> sharedPolicy, DateTimeOffset
     {
         List<string> paths = [.. sharedPolicy, .. test.Policy];
         var key = string.Join('\0', paths.Select(Path.GetFullPath));
-        if (!_policies.TryGetValue(key, out var policy)) _policies[key] = policy = PolicySet.Load(paths);
+        if (!_policies.TryGetValue(key, out var policy))
+            _policies[key] = policy = PolicySet.Load(paths);
         return policy.HasPolicyToCheck
             ? policy
-            : throw new InputException([test.Source.ErrorAt(new(FieldPath.Of("spec", "policy"), "neither this nor --policy gives a TrustPolicy, rule or native policy"))]);
+            : throw new InputException([
+                test.Source.ErrorAt(
+                    new(
+                        FieldPath.Of("spec", "policy"),
+                        "neither this nor --policy gives a TrustPolicy, rule or native policy"
+                    )
+                ),
+            ]);
     }
 }
 
-internal sealed record TestOutcome(PolicyTest Test, IReadOnlyList<CheckResult> Results, IReadOnlyList<TestFailure> Failures)
+internal sealed record TestOutcome(
+    PolicyTest Test,
+    IReadOnlyList<CheckResult> Results,
+    IReadOnlyList<TestFailure> Failures
+)
 {
     public bool Passed => Failures.Count == 0;
 }

@@ -10,9 +10,17 @@ internal static partial class AnnotationEditor
     /// <param name="bytes">Its content.</param>
     /// <param name="key">The annotation's name. Like the values, it must need no quoting.</param>
     /// <param name="valueFor">The value for an object, or null to leave it alone.</param>
-    public static EditedFile Annotate(string file, ReadOnlyMemory<byte> bytes, string key, Func<Manifest, string?> valueFor)
+    public static EditedFile Annotate(
+        string file,
+        ReadOnlyMemory<byte> bytes,
+        string key,
+        Func<Manifest, string?> valueFor
+    )
     {
-        var edits = ManifestReader.Read(file, bytes).Select(manifest => (Manifest: manifest, Value: valueFor(manifest))).ToList();
+        var edits = ManifestReader
+            .Read(file, bytes)
+            .Select(manifest => (Manifest: manifest, Value: valueFor(manifest)))
+            .ToList();
         var expected = edits.Select(edit => Annotated(edit.Manifest, key, edit.Value)).ToList();
         var utf8 = TextEncoding.ToUtf8(file, bytes);
         var original = Encoding.UTF8.GetString(utf8.Span);
@@ -21,30 +29,37 @@ internal static partial class AnnotationEditor
         var ending = original.Contains("\r\n", StringComparison.Ordinal) ? "\r" : "";
         foreach (var (manifest, value) in Enumerable.Reverse(edits))
         {
-            if (value is not null) Insert(lines, manifest.Root, key, $"{key}: {value}{ending}", ending);
+            if (value is not null)
+                Insert(lines, manifest.Root, key, $"{key}: {value}{ending}", ending);
         }
 
         // Editing lines is a guess, so read the result back before trusting it.
         var edited = string.Join('\n', lines);
-        if (ReadsAs(file, edited, expected)) return new(edited, KeptLayout: true);
-        var rewritten = JsonReader.Opens(utf8.Span) ? string.Concat(expected.Select(json => json.ToText(indented: true) + "\n")) : YamlWriter.Write(expected);
+        if (ReadsAs(file, edited, expected))
+            return new(edited, KeptLayout: true);
+        var rewritten = JsonReader.Opens(utf8.Span)
+            ? string.Concat(expected.Select(json => json.ToText(indented: true) + "\n"))
+            : YamlWriter.Write(expected);
         return new(rewritten, KeptLayout: false);
     }
 
     private static JsonObject Annotated(Manifest manifest, string key, string? value)
     {
         var json = manifest.Root.ToJson(keepNulls: true).AsObject();
-        if (value is not null) ((json["metadata"] ??= new JsonObject())["annotations"] ??= new JsonObject())[key] = value;
+        if (value is not null)
+            ((json["metadata"] ??= new JsonObject())["annotations"] ??= new JsonObject())[key] = value;
         return json;
     }
 
     private static void Insert(List<string> lines, Mapping root, string key, string text, string ending)
     {
-        if (root["metadata"] is not Mapping { Entries.Count: > 0 } metadata) return;
+        if (root["metadata"] is not Mapping { Entries.Count: > 0 } metadata)
+            return;
         string Indent(int line) => new([.. lines.ElementAtOrDefault(line - 1)?.TakeWhile(c => c == ' ') ?? []]);
         var outer = Indent(metadata.Entries.GetAt(0).Value.Line);
         var header = root.Entries["metadata"].Line;
-        if (metadata.Entries.Values.Any(entry => entry.Line > lines.Count) || header > lines.Count) return;
+        if (metadata.Entries.Values.Any(entry => entry.Line > lines.Count) || header > lines.Count)
+            return;
 
         if (!metadata.Entries.TryGetValue("annotations", out var entry))
         {
@@ -70,7 +85,10 @@ internal static partial class AnnotationEditor
         try
         {
             var actual = ManifestReader.Read(file, text).ToList();
-            return actual.Count == expected.Count && actual.Zip(expected).All(pair => JsonNode.DeepEquals(pair.First.Root.ToJson(keepNulls: true), pair.Second));
+            return actual.Count == expected.Count
+                && actual
+                    .Zip(expected)
+                    .All(pair => JsonNode.DeepEquals(pair.First.Root.ToJson(keepNulls: true), pair.Second));
         }
         catch (InputException)
         {

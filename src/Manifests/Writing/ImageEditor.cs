@@ -18,9 +18,9 @@ internal sealed class ImageEditor
         Images =
         [
             .. from manifest in _manifests
-               from use in new Workload(manifest.Kind, manifest.Written).Images
-               where !string.IsNullOrWhiteSpace(use.Text)
-               select new WrittenImage(manifest, use, NodeAt(manifest.Root, use.Path!).Line),
+            from use in new Workload(manifest.Kind, manifest.Written).Images
+            where !string.IsNullOrWhiteSpace(use.Text)
+            select new WrittenImage(manifest, use, NodeAt(manifest.Root, use.Path!).Line),
         ];
     }
 
@@ -34,7 +34,8 @@ internal sealed class ImageEditor
         var expected = _manifests.ToDictionary(manifest => manifest, manifest => manifest.ToJson());
         foreach (var (image, digest) in digests)
         {
-            NodeAt(expected[image.Manifest], image.Use.Path!.Parent!)[image.Use.Path.Name!] = $"{image.Use.Text}@{digest}";
+            NodeAt(expected[image.Manifest], image.Use.Path!.Parent!)[image.Use.Path.Name!] =
+                $"{image.Use.Text}@{digest}";
         }
 
         // Aliases share one place, which is edited once.
@@ -46,10 +47,16 @@ internal sealed class ImageEditor
         var encoding = TextEncoding.Of(_bytes.Span);
         byte[] edited = [.. encoding.Preamble, .. encoding.GetBytes(string.Join('\n', lines))];
         var readBack = ManifestReader.Read(_file, edited).Select(manifest => manifest.ToJson()).ToList();
-        var astray = _manifests.Where((each, index) => !JsonNode.DeepEquals(expected[each], readBack.ElementAtOrDefault(index)));
+        var astray = _manifests.Where(
+            (each, index) => !JsonNode.DeepEquals(expected[each], readBack.ElementAtOrDefault(index))
+        );
         return astray.FirstOrDefault() is { } changed
-            ? throw new InputException(_file, changed.Line, "this object's images cannot be pinned in place, "
-                + "because one is escaped or shares its text with another field; write it out plainly")
+            ? throw new InputException(
+                _file,
+                changed.Line,
+                "this object's images cannot be pinned in place, "
+                    + "because one is escaped or shares its text with another field; write it out plainly"
+            )
             : edited;
     }
 
@@ -75,7 +82,8 @@ internal sealed class ImageEditor
         {
             var (line, isKeyed) = (lines[index], keyed.IsMatch(lines[index]));
             lines[index] = (isKeyed ? keyed : bare).Replace(line, $"${{before}}{suffix}${{after}}", isKeyed ? -1 : 1);
-            if (lines[index] != line) return;
+            if (lines[index] != line)
+                return;
         }
     }
 }

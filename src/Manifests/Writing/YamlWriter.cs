@@ -8,7 +8,8 @@ namespace PolicyGate.Manifests.Writing;
 /// <summary>Writes YAML that reads back as the same values under YAML 1.1 and 1.2 alike.</summary>
 internal static partial class YamlWriter
 {
-    public static string Write(params IEnumerable<JsonNode> documents) => string.Join("---\n", documents.Select(WriteOne));
+    public static string Write(params IEnumerable<JsonNode> documents) =>
+        string.Join("---\n", documents.Select(WriteOne));
 
     private static string WriteOne(JsonNode document)
     {
@@ -38,19 +39,32 @@ internal static partial class YamlWriter
                 break;
             case JsonArray list:
                 emitter.Emit(new SequenceStart(default, default, true, SequenceStyle.Block));
-                foreach (var item in list) Emit(emitter, item);
+                foreach (var item in list)
+                    Emit(emitter, item);
                 emitter.Emit(new SequenceEnd());
                 break;
             default:
-                if (node.Text() is { } text) EmitText(emitter, text);
-                else emitter.Emit(new ScalarEvent(default, default, node?.ToJsonString() ?? "null", ScalarStyle.Plain, true, false));
+                if (node.Text() is { } text)
+                    EmitText(emitter, text);
+                else
+                    emitter.Emit(
+                        new ScalarEvent(
+                            default,
+                            default,
+                            node?.ToJsonString() ?? "null",
+                            ScalarStyle.Plain,
+                            true,
+                            false
+                        )
+                    );
                 break;
         }
     }
 
     private static void EmitText(Emitter emitter, string text)
     {
-        var style = PlainForm().IsMatch(text) && YamlScalars.Resolve(text) is string ? ScalarStyle.Plain
+        var style =
+            PlainForm().IsMatch(text) && YamlScalars.Resolve(text) is string ? ScalarStyle.Plain
             : text.Contains('"') && text.All(c => c is >= ' ' and <= '~') ? ScalarStyle.SingleQuoted
             : BlockForm().IsMatch(text) ? ScalarStyle.Literal
             : ScalarStyle.DoubleQuoted;

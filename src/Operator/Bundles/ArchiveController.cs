@@ -14,21 +14,35 @@ internal sealed class ArchiveController : Controller
         poller.Polled += _ => Stir();
     }
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         var (revocations, policy) = (state.Snapshot.Revocations, state.Snapshot.Policy);
-        var fetched = state.Documents[SignedBundle.Type].Values
-            .Select(held => _poller.ResultOf(held)?.Bundle is { } bundle ? AcceptedBundle.Verify(bundle, policy, out _) : null)
+        var fetched = state
+            .Documents[SignedBundle.Type]
+            .Values.Select(held =>
+                _poller.ResultOf(held)?.Bundle is { } bundle ? AcceptedBundle.Verify(bundle, policy, out _) : null
+            )
             .OfType<AcceptedBundle>()
-            .Where(bundle => !revocations.Conflicts(bundle.Content) && revocations.Superseding(bundle.Content, now) is null);
+            .Where(bundle =>
+                !revocations.Conflicts(bundle.Content) && revocations.Superseding(bundle.Content, now) is null
+            );
         var wanted = revocations.Current(now).Concat(fetched).DistinctBy(bundle => bundle.Content.Digest).ToList();
         var missing = wanted.FindAll(bundle => !state.HasArchived(bundle.Content));
-        foreach (var bundle in missing) await BundleArchive.StoreAsync(_home.Client, _home.Namespace, bundle, cancel);
+        foreach (var bundle in missing)
+            await BundleArchive.StoreAsync(_home.Client, _home.Namespace, bundle, cancel);
 
         // Removal waits until the watch has shown everything stored. What cannot be read is left for an admin to see.
         if (missing.Count == 0 && state.Flaw is null)
         {
-            var surplus = state.Archive.Where(stored => stored.Damage is null && !wanted.Exists(bundle => bundle.Content.Digest == stored.Bundle?.Content.Digest));
+            var surplus = state.Archive.Where(stored =>
+                stored.Damage is null
+                && !wanted.Exists(bundle => bundle.Content.Digest == stored.Bundle?.Content.Digest)
+            );
             foreach (var part in surplus.SelectMany(stored => stored.Parts))
             {
                 await _home.Client.DeleteAsync(ApiResource.ConfigMaps.Path(_home.Namespace, part.Name), cancel);

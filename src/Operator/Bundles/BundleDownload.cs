@@ -23,9 +23,13 @@ internal sealed class BundleDownload(PolledBundle source) : IDisposable
         {
             return await FetchWithinAsync(_http ??= Outbound.Client(source.CaBundle), deadline.Token);
         }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException && !cancel.IsCancellationRequested)
+        catch (Exception error)
+            when (error is HttpRequestException or OperationCanceledException && !cancel.IsCancellationRequested)
         {
-            throw new IOException($"{source.Url.Host}: {(error is HttpRequestException ? error.GetBaseException().Message : "no whole answer in time")}", error);
+            throw new IOException(
+                $"{source.Url.Host}: {(error is HttpRequestException ? error.GetBaseException().Message : "no whole answer in time")}",
+                error
+            );
         }
     }
 
@@ -36,7 +40,9 @@ internal sealed class BundleDownload(PolledBundle source) : IDisposable
         if (response.StatusCode != HttpStatusCode.OK)
         {
             var note = (int)response.StatusCode / 100 == 3 ? ", and redirects are not followed" : "";
-            throw new IOException($"{response.RequestMessage?.RequestUri?.AbsolutePath} answered {(int)response.StatusCode}{note}");
+            throw new IOException(
+                $"{response.RequestMessage?.RequestUri?.AbsolutePath} answered {(int)response.StatusCode}{note}"
+            );
         }
 
         await response.Content.LoadIntoBufferAsync(limit, cancel);
@@ -46,31 +52,49 @@ internal sealed class BundleDownload(PolledBundle source) : IDisposable
     private async Task<SignedBundle> FetchWithinAsync(HttpClient http, CancellationToken cancel)
     {
         using var request = new HttpRequestMessage(HttpMethod.Get, source.Url);
-        if (_last?.Tag is { } tag) request.Headers.IfNoneMatch.Add(tag);
-        else request.Headers.IfModifiedSince = _last?.Modified;
+        if (_last?.Tag is { } tag)
+            request.Headers.IfNoneMatch.Add(tag);
+        else
+            request.Headers.IfModifiedSince = _last?.Modified;
         using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
 
         var unchanged = response.StatusCode == HttpStatusCode.NotModified ? _last?.Bundle : null;
-        if (unchanged is not null && _carriesSignature) return unchanged;
+        if (unchanged is not null && _carriesSignature)
+            return unchanged;
 
         // A text and its signature are published one after the other, so the signature is fetched even if the text is not.
-        var (text, signature) = unchanged is null ? Split(await BodyAsync(response, BundleArchive.LargestBundle, cancel)) : (Encoding.UTF8.GetString(unchanged.Text), null);
+        var (text, signature) = unchanged is null
+            ? Split(await BodyAsync(response, BundleArchive.LargestBundle, cancel))
+            : (Encoding.UTF8.GetString(unchanged.Text), null);
         var carried = (signature ??= source.Signature) is not null;
         if (signature is null)
         {
-            using var beside = await http.GetAsync(source.SignatureUrl, HttpCompletionOption.ResponseHeadersRead, cancel);
+            using var beside = await http.GetAsync(
+                source.SignatureUrl,
+                HttpCompletionOption.ResponseHeadersRead,
+                cancel
+            );
             signature = Encoding.UTF8.GetString(await BodyAsync(beside, LargestSignature, cancel)).Trim();
         }
 
-        if (unchanged?.Signature == signature) return unchanged;
+        if (unchanged?.Signature == signature)
+            return unchanged;
         var reading = PolicyDocument.Read(SignedBundle.Write(source.Name, text, signature).ToElement());
 
         // What the server said is not repeated in a status, or a URL could be used to read other services.
-        var bundle = reading.Document as SignedBundle ?? throw new InvalidDataException($"what was fetched is not a valid bundle, at {reading.Problems[0].Path}");
+        var bundle =
+            reading.Document as SignedBundle
+            ?? throw new InvalidDataException($"what was fetched is not a valid bundle, at {reading.Problems[0].Path}");
 
         // A time has whole seconds, so it cannot vouch for a file that changed within the second it was served.
-        var modified = response.Content.Headers.LastModified is { } time && response.Headers.Date > time.AddSeconds(1) ? time : (DateTimeOffset?)null;
-        (_last, _carriesSignature) = (unchanged is null ? (bundle, response.Headers.ETag, modified) : _last!.Value with { Bundle = bundle }, carried);
+        var modified =
+            response.Content.Headers.LastModified is { } time && response.Headers.Date > time.AddSeconds(1)
+                ? time
+                : (DateTimeOffset?)null;
+        (_last, _carriesSignature) = (
+            unchanged is null ? (bundle, response.Headers.ETag, modified) : _last!.Value with { Bundle = bundle },
+            carried
+        );
         return bundle;
     }
 
@@ -79,10 +103,14 @@ internal sealed class BundleDownload(PolledBundle source) : IDisposable
     {
         try
         {
-            var document = StrictJson.TryParse(body, out var json, out _) ? json : ManifestReader.Read("url", body).FirstOrDefault()?.Written ?? default;
-            if (document.At("sequence").Exists()) return (Encoding.UTF8.GetString(body), null);
+            var document = StrictJson.TryParse(body, out var json, out _)
+                ? json
+                : ManifestReader.Read("url", body).FirstOrDefault()?.Written ?? default;
+            if (document.At("sequence").Exists())
+                return (Encoding.UTF8.GetString(body), null);
             var spec = document.At("spec").Exists() ? document.At("spec") : document;
-            if (spec.Text("bundle") is { } text) return (text, spec.Text("signature"));
+            if (spec.Text("bundle") is { } text)
+                return (text, spec.Text("signature"));
         }
         catch (InputException)
         {

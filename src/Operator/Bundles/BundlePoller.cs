@@ -14,7 +14,12 @@ internal sealed class BundlePoller(TimeProvider time) : Controller
 
     public PollResult? ResultOf(HeldDocument held) => _polls.Of(held.Document)?.Result;
 
-    public override Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         _polls.Sync(state.Documents[SignedBundle.Type].Values, (_, source) => new(source), PollAsync, cancel);
         return Task.FromResult<DateTimeOffset?>(null);
@@ -24,7 +29,7 @@ internal sealed class BundlePoller(TimeProvider time) : Controller
     {
         var source = poll.Source;
         using var download = new BundleDownload(source);
-        for (var failures = 0; ;)
+        for (var failures = 0; ; )
         {
             try
             {
@@ -36,7 +41,13 @@ internal sealed class BundlePoller(TimeProvider time) : Controller
             }
 
             Polled?.Invoke(source.Name);
-            await Task.Delay(failures == 0 ? source.Interval : ReconcileLoop.BackOff(failures, TimeSpan.FromSeconds(1), TimeSpan.FromMinutes(5)), time, life);
+            await Task.Delay(
+                failures == 0
+                    ? source.Interval
+                    : ReconcileLoop.BackOff(failures, TimeSpan.FromSeconds(1), TimeSpan.FromMinutes(5)),
+                time,
+                life
+            );
         }
     }
 

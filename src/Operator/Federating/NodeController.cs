@@ -15,20 +15,44 @@ internal sealed class NodeController : Controller
         node.Changed += () => Stir();
     }
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         var (client, space) = _home;
         if (_node.Keys is not { } keys)
         {
             // Peers have pinned what a damaged Secret held, so it is left for an admin to restore.
             var stored = await client.FindAsync(ApiResource.Secrets.Path(space, Installation.Node), cancel);
-            if (!stored.Exists()) await client.SaveAsync(ApiResource.Secrets, space, Installation.Node, default, NodeKeys.Create(now).ToSecret(), cancel);
-            else if (NodeKeys.Read(stored) is null) throw new ApiException(null, $"the Secret {Installation.Node} is damaged, or of a later version");
+            if (!stored.Exists())
+                await client.SaveAsync(
+                    ApiResource.Secrets,
+                    space,
+                    Installation.Node,
+                    default,
+                    NodeKeys.Create(now).ToSecret(),
+                    cancel
+                );
+            else if (NodeKeys.Read(stored) is null)
+                throw new ApiException(null, $"the Secret {Installation.Node} is damaged, or of a later version");
         }
-        else if (!state.StoredConsent.NodeKeys.SequenceEqual(keys.Lineage) || _policy.OperatorAuthority != keys.Authority)
+        else if (
+            !state.StoredConsent.NodeKeys.SequenceEqual(keys.Lineage)
+            || _policy.OperatorAuthority != keys.Authority
+        )
         {
             var stored = await client.FindAsync(ApiResource.ConfigMaps.Path(space, Installation.Node), cancel);
-            await client.SaveAsync(ApiResource.ConfigMaps, space, Installation.Node, stored, NodeRecords.OfNode(keys.Lineage, keys.Authority), cancel);
+            await client.SaveAsync(
+                ApiResource.ConfigMaps,
+                space,
+                Installation.Node,
+                stored,
+                NodeRecords.OfNode(keys.Lineage, keys.Authority),
+                cancel
+            );
         }
 
         return null;

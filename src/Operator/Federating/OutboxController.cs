@@ -27,17 +27,32 @@ internal sealed class OutboxController : Controller
 
     /// <summary>Whether a bundle of ours has a scope, and is too large to be a fact.</summary>
     public bool Withholds(HeldDocument held, SignedBundle bundle) =>
-        _sharing.TryGetValue(held, out var sharing) && sharing is { IsReceived: false, Scope: not FactScopes.Local }
+        _sharing.TryGetValue(held, out var sharing)
+        && sharing is { IsReceived: false, Scope: not FactScopes.Local }
         && CanonicalJson.Of(bundle.ToJson()).Length > Fact.Largest - 1024;
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
-        var shared = state.All.Select(held => (Held: held, Sharing: _sharing.TryGetValue(held, out var sharing) ? sharing : null)).Where(each => each.Sharing is not null).ToList();
+        var shared = state
+            .All.Select(held => (Held: held, Sharing: _sharing.TryGetValue(held, out var sharing) ? sharing : null))
+            .Where(each => each.Sharing is not null)
+            .ToList();
         var received = shared.FindAll(each => each.Sharing!.IsReceived);
         _exchange.Inbox.Held = received.Count;
         if (_exchange.Node.Self is { } self)
         {
-            _exchange.Outbox.Replace(shared.Select(each => each.Sharing!.IsReceived ? each.Sharing.Relayed : Own(each.Held, each.Sharing, state, self, now)).OfType<HeldFact>());
+            _exchange.Outbox.Replace(
+                shared
+                    .Select(each =>
+                        each.Sharing!.IsReceived ? each.Sharing.Relayed : Own(each.Held, each.Sharing, state, self, now)
+                    )
+                    .OfType<HeldFact>()
+            );
         }
 
         foreach (var (held, _) in received.Where(each => Inbox.IsSpent(each.Held.Document, state.Snapshot, now)))
@@ -51,12 +66,22 @@ internal sealed class OutboxController : Controller
     /// <summary>Labels change without a new generation, so they are followed here.</summary>
     private void See(HeldDocument held, JsonElement item)
     {
-        if (held.Type != Grant.Type && held.Type != SignedBundle.Type && held.Type != Consent.Type) return;
-        var (scope, isReceived) = (Scoping.Parse(item.At("metadata").At("labels").Text(Scoping.Label)), held.Type != Consent.Type && ReceivedResource.IsReceived(item));
+        if (held.Type != Grant.Type && held.Type != SignedBundle.Type && held.Type != Consent.Type)
+            return;
+        var (scope, isReceived) = (
+            Scoping.Parse(item.At("metadata").At("labels").Text(Scoping.Label)),
+            held.Type != Consent.Type && ReceivedResource.IsReceived(item)
+        );
         var known = _sharing.TryGetValue(held, out var before);
-        if (known ? (before!.Scope, before.IsReceived) == (scope, isReceived) : scope == FactScopes.Local && !isReceived) return;
+        if (
+            known ? (before!.Scope, before.IsReceived) == (scope, isReceived) : scope == FactScopes.Local && !isReceived
+        )
+            return;
 
-        var relayed = isReceived && held.Problems.Count == 0 && ReceivedResource.Read(item) is var (fact, via) ? new HeldFact(fact, via) : null;
+        var relayed =
+            isReceived && held.Problems.Count == 0 && ReceivedResource.Read(item) is var (fact, via)
+                ? new HeldFact(fact, via)
+                : null;
         _sharing.AddOrUpdate(held, new(scope, isReceived, relayed, isReceived ? default : item.At("spec").Clone()));
         Stir();
     }
@@ -64,20 +89,36 @@ internal sealed class OutboxController : Controller
     private HeldFact? Own(HeldDocument held, Sharing sharing, ClusterState state, Self self, DateTimeOffset now)
     {
         // The source says whether the last signature still serves, and the body is made only if not.
-        (object? Source, Func<JsonElement> Body) content = (held.Document is PolledBundle ? _poller.ResultOf(held)?.Bundle : held.Document) switch
+        (object? Source, Func<JsonElement> Body) content = (
+            held.Document is PolledBundle ? _poller.ResultOf(held)?.Bundle : held.Document
+        ) switch
         {
             _ when sharing.Scope == FactScopes.Local || held.IsLastGood => default,
             Grant { Defect: null } grant => (grant, () => sharing.Spec),
-            SignedBundle bundle when AcceptedBundle.Verify(bundle, state.Snapshot.Policy, out _) is not null && !Withholds(held, bundle) =>
-                (bundle, () => bundle.ToJson()["spec"]!.ToElement()),
-            Consent consent when state.Snapshot.Consents.Live(consent.Tenant, now) == consent && _telemetry.Of(consent) is { } counts =>
-                (counts, () => counts.ToJson().ToElement()),
+            SignedBundle bundle
+                when AcceptedBundle.Verify(bundle, state.Snapshot.Policy, out _) is not null
+                    && !Withholds(held, bundle) => (bundle, () => bundle.ToJson()["spec"]!.ToElement()),
+            Consent consent
+                when state.Snapshot.Consents.Live(consent.Tenant, now) == consent
+                    && _telemetry.Of(consent) is { } counts => (counts, () => counts.ToJson().ToElement()),
             _ => default,
         };
-        if (content.Source is null) return null;
-        if (sharing.Signed is not var (source, fact) || !ReferenceEquals(source, content.Source) || fact.Origin != self.Address.Id || fact.Signer.Did != self.Keys.Key.Did)
+        if (content.Source is null)
+            return null;
+        if (
+            sharing.Signed is not var (source, fact)
+            || !ReferenceEquals(source, content.Source)
+            || fact.Origin != self.Address.Id
+            || fact.Signer.Did != self.Keys.Key.Did
+        )
         {
-            fact = Fact.Sign(self.Address.Id, held.Type == Consent.Type ? Fact.Telemetry : held.Type.Kind, sharing.Scope, content.Body(), self.Keys.Key);
+            fact = Fact.Sign(
+                self.Address.Id,
+                held.Type == Consent.Type ? Fact.Telemetry : held.Type.Kind,
+                sharing.Scope,
+                content.Body(),
+                self.Keys.Key
+            );
             sharing.Signed = (content.Source, fact);
         }
 

@@ -23,23 +23,42 @@ internal sealed class PeerController : Controller
 
     public PeerState? StateOf(HeldDocument held) => _links.Of(held.Document)?.State;
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         // Nothing is exchanged until it can be audited.
         await _ledger.WhenOpenAsync(cancel);
-        _links.Sync(state.Documents[Peer.Type].Values, (held, peer) => Link(held, peer, now), (link, life) => link.RunAsync(life), cancel);
+        _links.Sync(
+            state.Documents[Peer.Type].Values,
+            (held, peer) => Link(held, peer, now),
+            (link, life) => link.RunAsync(life),
+            cancel
+        );
         return null;
     }
 
     private PeerLink Link(HeldDocument held, Peer peer, DateTimeOffset now)
     {
         var status = JsonElement.Parse(held.Status ?? "{}");
-        if (status.At("observedGeneration").Whole() != held.Generation) _exchange.Audit.Record(new(FederationEvent.PeerRegistered, peer.Name, $"It declares the node {peer.NodeId}."));
+        if (status.At("observedGeneration").Whole() != held.Generation)
+            _exchange.Audit.Record(
+                new(FederationEvent.PeerRegistered, peer.Name, $"It declares the node {peer.NodeId}.")
+            );
 
         // A declaration with another key is the admin's own fresh start.
-        var start = new PeerState(Enum.TryParse<PeerPhase>(status.Text("phase"), out var phase) ? phase : PeerPhase.Pending, Timestamp.Parse(status.Text("since")) ?? now)
+        var start = new PeerState(
+            Enum.TryParse<PeerPhase>(status.Text("phase"), out var phase) ? phase : PeerPhase.Pending,
+            Timestamp.Parse(status.Text("since")) ?? now
+        )
         {
-            Pinned = status.Text("declaredKey") == SignedObject.TextOf(peer.DeclaredKey) ? SignedObject.KeyOf(status.Text("publicKey")) : null,
+            Pinned =
+                status.Text("declaredKey") == SignedObject.TextOf(peer.DeclaredKey)
+                    ? SignedObject.KeyOf(status.Text("publicKey"))
+                    : null,
             Cursor = status.Text("cursor"),
             CursorFor = status.Text("cursorFor"),
         };

@@ -31,19 +31,26 @@ internal sealed class TrustedRootController(Home home, TufDownload tuf, TimeProv
         Wanted(state).Select(source => source.Id).Append(Clearing);
 
     public override async Task<DateTimeOffset?> ReconcileAsync(
-        string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         var wanted = Wanted(state);
         if (key == Clearing && _kept?.SequenceEqual(wanted) != true)
         {
-            foreach (var gone in _refreshes.Keys.Except(wanted)) _refreshes.TryRemove(gone, out _);
+            foreach (var gone in _refreshes.Keys.Except(wanted))
+                _refreshes.TryRemove(gone, out _);
             await _stored.KeepOnlyAsync(wanted, cancel);
             _kept = wanted;
         }
 
-        if (wanted.Find(each => each.Id == key) is not { } source) return null;
+        if (wanted.Find(each => each.Id == key) is not { } source)
+            return null;
         var last = RefreshOf(source);
-        if (now < last?.Due) return last.Due;
+        if (now < last?.Due)
+            return last.Due;
 
         var refresh = _refreshes[source] = await RefreshAsync(source, last?.Failures ?? 0, now, cancel);
         Attempted?.Invoke();
@@ -53,7 +60,12 @@ internal sealed class TrustedRootController(Home home, TufDownload tuf, TimeProv
     private static List<TufRoot> Wanted(ClusterState state) =>
         [.. state.All.Select(held => (held.Document as ImagePolicy)?.Root).OfType<TufRoot>().Distinct()];
 
-    private async Task<RootRefresh> RefreshAsync(TufRoot source, int failures, DateTimeOffset now, CancellationToken cancel)
+    private async Task<RootRefresh> RefreshAsync(
+        TufRoot source,
+        int failures,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         deadline.CancelAfter(Patience);
@@ -65,7 +77,11 @@ internal sealed class TrustedRootController(Home home, TufDownload tuf, TimeProv
         catch (Exception error) when (!cancel.IsCancellationRequested)
         {
             var pause = ReconcileLoop.BackOff(failures + 1, TimeSpan.FromSeconds(2), TimeSpan.FromMinutes(10));
-            return new(time.GetUtcNow() + pause, failures + 1, error is OperationCanceledException ? "no answer in time" : error.Message);
+            return new(
+                time.GetUtcNow() + pause,
+                failures + 1,
+                error is OperationCanceledException ? "no answer in time" : error.Message
+            );
         }
     }
 }

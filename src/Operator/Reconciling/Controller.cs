@@ -10,7 +10,12 @@ internal abstract class Controller
     public virtual IEnumerable<string> Keys(ClusterState state) => [""];
 
     /// <summary>Never runs twice at once for one key. Returns when to look again, if time alone will change anything.</summary>
-    public abstract Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel);
+    public abstract Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    );
 
     protected void Stir(string key = "") => Stirred?.Invoke(key);
 }

@@ -3,7 +3,13 @@ using System.Collections.Concurrent;
 namespace PolicyGate.Operator.Reconciling;
 
 /// <summary>The one loop that every controller shares. It runs only on the leader.</summary>
-internal sealed partial class ReconcileLoop(ClusterPolicy policy, IEnumerable<Controller> controllers, OperatorMetrics metrics, TimeProvider time, ILogger<ReconcileLoop> log)
+internal sealed partial class ReconcileLoop(
+    ClusterPolicy policy,
+    IEnumerable<Controller> controllers,
+    OperatorMetrics metrics,
+    TimeProvider time,
+    ILogger<ReconcileLoop> log
+)
 {
     private const int Workers = 4;
 
@@ -22,19 +28,26 @@ internal sealed partial class ReconcileLoop(ClusterPolicy policy, IEnumerable<Co
         var queues = controllers.ToDictionary(controller => controller, _ => new WorkQueue<string>(time));
         void AddAll(Snapshot? _)
         {
-            if (policy.State is not { } state) return;
+            if (policy.State is not { } state)
+                return;
             foreach (var (controller, queue) in queues)
             {
-                foreach (var key in controller.Keys(state)) queue.Add(key);
+                foreach (var key in controller.Keys(state))
+                    queue.Add(key);
             }
         }
 
-        foreach (var (controller, queue) in queues) controller.Stirred += queue.Add;
+        foreach (var (controller, queue) in queues)
+            controller.Stirred += queue.Add;
         policy.Changed += AddAll;
         try
         {
             AddAll(null);
-            await Task.WhenAll(queues.SelectMany(entry => Enumerable.Range(0, Workers).Select(_ => WorkAsync(entry.Key, entry.Value, term))));
+            await Task.WhenAll(
+                queues.SelectMany(entry =>
+                    Enumerable.Range(0, Workers).Select(_ => WorkAsync(entry.Key, entry.Value, term))
+                )
+            );
         }
         finally
         {
@@ -55,9 +68,16 @@ internal sealed partial class ReconcileLoop(ClusterPolicy policy, IEnumerable<Co
             var key = await queue.TakeAsync(term);
             try
             {
-                var next = policy.State is { } state ? await controller.ReconcileAsync(key, state, time.GetUtcNow(), term) : null;
+                var next = policy.State is { } state
+                    ? await controller.ReconcileAsync(key, state, time.GetUtcNow(), term)
+                    : null;
                 _failures.TryRemove((controller, key), out _);
-                queue.Done(key, next - time.GetUtcNow() is { } wait ? TimeSpan.FromTicks(Math.Clamp(wait.Ticks, ShortestWait.Ticks, LongestWait.Ticks)) : null);
+                queue.Done(
+                    key,
+                    next - time.GetUtcNow() is { } wait
+                        ? TimeSpan.FromTicks(Math.Clamp(wait.Ticks, ShortestWait.Ticks, LongestWait.Ticks))
+                        : null
+                );
             }
             catch (Exception error) when (!term.IsCancellationRequested)
             {
@@ -66,7 +86,13 @@ internal sealed partial class ReconcileLoop(ClusterPolicy policy, IEnumerable<Co
                 if (error is not ApiException { Status: HttpStatusCode.Conflict } || failures > 3)
                 {
                     metrics.Failed(controller);
-                    Failed(log, controller.GetType().Name, key, error.Message, error is ApiException or IOException ? null : error);
+                    Failed(
+                        log,
+                        controller.GetType().Name,
+                        key,
+                        error.Message,
+                        error is ApiException or IOException ? null : error
+                    );
                 }
 
                 queue.Done(key, BackOff(failures, TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(30)));

@@ -16,7 +16,8 @@ internal sealed class WorkQueue<T>(TimeProvider time) : IDisposable
     {
         lock (_lock)
         {
-            if (_waiting.Add(item) && !_working.Contains(item)) _ready.Writer.TryWrite(item);
+            if (_waiting.Add(item) && !_working.Contains(item))
+                _ready.Writer.TryWrite(item);
         }
     }
 
@@ -38,9 +39,12 @@ internal sealed class WorkQueue<T>(TimeProvider time) : IDisposable
         lock (_lock)
         {
             _working.Remove(item);
-            if (_alarms.Remove(item, out var old)) old.Dispose();
-            if (_waiting.Contains(item)) _ready.Writer.TryWrite(item);
-            else if (delay is { } wait) _alarms[item] = time.CreateTimer(_ => Add(item), null, wait, Timeout.InfiniteTimeSpan);
+            if (_alarms.Remove(item, out var old))
+                old.Dispose();
+            if (_waiting.Contains(item))
+                _ready.Writer.TryWrite(item);
+            else if (delay is { } wait)
+                _alarms[item] = time.CreateTimer(_ => Add(item), null, wait, Timeout.InfiniteTimeSpan);
         }
     }
 
@@ -48,7 +52,8 @@ internal sealed class WorkQueue<T>(TimeProvider time) : IDisposable
     {
         lock (_lock)
         {
-            foreach (var alarm in _alarms.Values) alarm.Dispose();
+            foreach (var alarm in _alarms.Values)
+                alarm.Dispose();
         }
     }
 }

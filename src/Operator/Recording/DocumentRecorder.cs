@@ -19,20 +19,34 @@ internal sealed class DocumentRecorder : Controller
         policy.Seen += (held, item) => _sources.GetValue(held, _ => new(item.Clone()));
     }
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         // The TrustPolicy's own removal belongs to the cluster that it named.
-        if ((state.Snapshot.Policy?.Cluster ?? _current?.Cluster ?? (state.All.Any() ? ResourceId.None : null)) is not { } cluster) return null;
+        if (
+            (state.Snapshot.Policy?.Cluster ?? _current?.Cluster ?? (state.All.Any() ? ResourceId.None : null))
+            is not { } cluster
+        )
+            return null;
         if (_current is not var (trail, known, term) || known != cluster || term != cancel)
         {
             // The store is what remembers, so it must first have all that this replica has written.
             var spool = await _own.WhenOpenAsync(cancel);
-            for (var written = spool.Writer?.Head.Sequence; spool.Writer?.Shipped < written;) await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
+            for (var written = spool.Writer?.Head.Sequence; spool.Writer?.Shipped < written; )
+                await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
             trail = await DocumentTrail.ResumeAsync(spool, cluster, _store, cancel);
             _current = (trail, cluster, cancel);
         }
 
-        var documents = state.All.Select(held => _sources.TryGetValue(held, out var source) ? source.Value : default).Where(source => source.Exists());
-        return trail.Record(documents, state.Snapshot.Digest, now) is { } failure ? throw new LedgerException(failure) : null;
+        var documents = state
+            .All.Select(held => _sources.TryGetValue(held, out var source) ? source.Value : default)
+            .Where(source => source.Exists());
+        return trail.Record(documents, state.Snapshot.Digest, now) is { } failure
+            ? throw new LedgerException(failure)
+            : null;
     }
 }

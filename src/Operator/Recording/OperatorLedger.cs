@@ -9,7 +9,14 @@ namespace PolicyGate.Operator.Recording;
 
 /// <summary>The store, its API, and the operator's own events, which go through a spool like any enforcer's.</summary>
 internal sealed partial class OperatorLedger(
-    Home home, LedgerStore store, EnforcerLedger own, ClusterPolicy policy, AccessReviews reviews, TimeProvider time, ILogger<OperatorLedger> log)
+    Home home,
+    LedgerStore store,
+    EnforcerLedger own,
+    ClusterPolicy policy,
+    AccessReviews reviews,
+    TimeProvider time,
+    ILogger<OperatorLedger> log
+)
 {
     /// <summary>What RBAC rules name. No API server serves it.</summary>
     private const string Resource = "ledgerevents";
@@ -18,44 +25,91 @@ internal sealed partial class OperatorLedger(
 
     private Snapshot Snapshot => policy.State?.Snapshot ?? Snapshot.Empty;
 
-    public Task RunAsync(CancellationToken stop) => own.ShipAsync(
-        new(home.Client, ApiResource.Secrets, home.Namespace, Installation.LedgerSecret, log), () => policy.State?.Snapshot, spool => new(spool, store, "operator"), stop);
+    public Task RunAsync(CancellationToken stop) =>
+        own.ShipAsync(
+            new(home.Client, ApiResource.Secrets, home.Namespace, Installation.LedgerSecret, log),
+            () => policy.State?.Snapshot,
+            spool => new(spool, store, "operator"),
+            stop
+        );
 
     /// <summary>Completes once events can be recorded.</summary>
     public Task WhenOpenAsync(CancellationToken cancel) => own.WhenOpenAsync(cancel);
 
-    public void Record(AuditEntry entry) => Record(
-        entry.Event switch
-        {
-            FederationEvent.PeerRegistered => EventTypes.DeviceLinked,
-            FederationEvent.PeerVerified => EventTypes.IdentityVerified,
-            FederationEvent.FactAccepted => EventTypes.FactAccepted,
-            _ => EventTypes.Denied,
-        },
-        new(ResourceId.None, ResourceId.None, Kind.Of(PolicyDocument.Group, Peer.Type.Kind).ToString(), entry.Peer ?? ResourceId.None),
-        new()
-        {
-            ["federation"] = JsonNamingPolicy.SnakeCaseLower.ConvertName(entry.Event.ToString()),
-            ["reason"] = Prose.Cut(entry.Message, 300),
-            ["fact"] = entry.Fact is { } fact
-                ? new JsonObject { ["id"] = fact.Id.ToString(), ["type"] = fact.Type, ["origin"] = fact.Origin, ["scope"] = Scoping.NameOf(fact.Scope) }
-                : null,
-            ["suppressed"] = entry.Suppressed > 0 ? entry.Suppressed : null,
-        });
+    public void Record(AuditEntry entry) =>
+        Record(
+            entry.Event switch
+            {
+                FederationEvent.PeerRegistered => EventTypes.DeviceLinked,
+                FederationEvent.PeerVerified => EventTypes.IdentityVerified,
+                FederationEvent.FactAccepted => EventTypes.FactAccepted,
+                _ => EventTypes.Denied,
+            },
+            new(
+                ResourceId.None,
+                ResourceId.None,
+                Kind.Of(PolicyDocument.Group, Peer.Type.Kind).ToString(),
+                entry.Peer ?? ResourceId.None
+            ),
+            new()
+            {
+                ["federation"] = JsonNamingPolicy.SnakeCaseLower.ConvertName(entry.Event.ToString()),
+                ["reason"] = Prose.Cut(entry.Message, 300),
+                ["fact"] = entry.Fact is { } fact
+                    ? new JsonObject
+                    {
+                        ["id"] = fact.Id.ToString(),
+                        ["type"] = fact.Type,
+                        ["origin"] = fact.Origin,
+                        ["scope"] = Scoping.NameOf(fact.Scope),
+                    }
+                    : null,
+                ["suppressed"] = entry.Suppressed > 0 ? entry.Suppressed : null,
+            }
+        );
 
-    public void Record(Consent consent, ConsentPhase phase) => Record(
-        EventTypes.Attested,
-        new(ResourceId.None, consent.Namespace, Kind.Of(PolicyDocument.Group, Consent.Type.Kind).ToString(), consent.Name),
-        new() { ["tenant"] = consent.Tenant, ["phase"] = phase.ToString(), ["proof"] = consent.Proof.ToString(), ["granted_by"] = consent.GrantedBy });
+    public void Record(Consent consent, ConsentPhase phase) =>
+        Record(
+            EventTypes.Attested,
+            new(
+                ResourceId.None,
+                consent.Namespace,
+                Kind.Of(PolicyDocument.Group, Consent.Type.Kind).ToString(),
+                consent.Name
+            ),
+            new()
+            {
+                ["tenant"] = consent.Tenant,
+                ["phase"] = phase.ToString(),
+                ["proof"] = consent.Proof.ToString(),
+                ["granted_by"] = consent.GrantedBy,
+            }
+        );
 
     public void Record(Draft draft) => own.Spool?.Append(draft);
 
     private void Record(string type, ResourceId about, JsonObject details) =>
-        Record(new Draft(type, (about with { Cluster = Snapshot.Policy?.Cluster ?? ResourceId.None }).ToString(), Snapshot.Digest, time.GetUtcNow(), Draft.DetailsOf(details)));
+        Record(
+            new Draft(
+                type,
+                (about with { Cluster = Snapshot.Policy?.Cluster ?? ResourceId.None }).ToString(),
+                Snapshot.Digest,
+                time.GetUtcNow(),
+                Draft.DetailsOf(details)
+            )
+        );
 
-    private async Task<Caller> AuthoriseAsync(HttpContext context, LedgerVerb verb) => await reviews.UserOfAsync(context) is { } user
-        ? new(user.Text("username"), await reviews.AllowsAsync(user, new(verb == LedgerVerb.Ship ? "create" : "list", Resource), context.RequestAborted))
-        : default;
+    private async Task<Caller> AuthoriseAsync(HttpContext context, LedgerVerb verb) =>
+        await reviews.UserOfAsync(context) is { } user
+            ? new(
+                user.Text("username"),
+                await reviews.AllowsAsync(
+                    user,
+                    new(verb == LedgerVerb.Ship ? "create" : "list", Resource),
+                    context.RequestAborted
+                )
+            )
+            : default;
 
     [LoggerMessage(LogLevel.Warning, "{Notice}")]
     private static partial void Warn(ILogger log, string notice);

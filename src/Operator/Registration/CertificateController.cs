@@ -17,7 +17,12 @@ internal sealed partial class CertificateController : Controller
     private readonly ILogger _log;
     private (string Authority, DateTimeOffset Since)? _trusted;
 
-    public CertificateController(Home home, WebhookConfiguration configuration, OperatorOptions options, ILogger<CertificateController> log)
+    public CertificateController(
+        Home home,
+        WebhookConfiguration configuration,
+        OperatorOptions options,
+        ILogger<CertificateController> log
+    )
     {
         (_home, _configuration, _lifetime, _log) = (home, configuration, options.CertificateLifetime, log);
         WebhookSecret = new(home.Client, ApiResource.Secrets, home.Namespace, Installation.WebhookSecret, log);
@@ -31,14 +36,25 @@ internal sealed partial class CertificateController : Controller
 
     private TimeSpan Overlap => TimeSpan.FromSeconds(Math.Min(3600, _lifetime.TotalSeconds / 4));
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         var stored = await _configuration.ReadAsync(cancel);
         var target = WebhookConfiguration.EntryOf(stored, WebhookConfiguration.TemplateEntry).At("clientConfig");
-        if (stored.At("metadata").At("annotations").Text(ModeAnnotation) != "operator" || !target.Exists()) return null;
+        if (stored.At("metadata").At("annotations").Text(ModeAnnotation) != "operator" || !target.Exists())
+            return null;
 
-        var host = target.Text("url") is { } url ? new Uri(url).IdnHost : $"{target.At("service").Text("name")}.{target.At("service").Text("namespace")}.svc";
-        var (webhook, staged) = (await ReadAsync(Installation.WebhookSecret, cancel), await ReadAsync(Installation.NextSecret, cancel));
+        var host = target.Text("url") is { } url
+            ? new Uri(url).IdnHost
+            : $"{target.At("service").Text("name")}.{target.At("service").Text("namespace")}.svc";
+        var (webhook, staged) = (
+            await ReadAsync(Installation.WebhookSecret, cancel),
+            await ReadAsync(Installation.NextSecret, cancel)
+        );
         var served = ServingPair.Of(webhook);
         var renewAt = served.ExpiryFor(host) - _lifetime / 3;
         var trusted = Certificates.Unexpired(Secrets.Decode(target.At("caBundle")), now);
@@ -46,7 +62,11 @@ internal sealed partial class CertificateController : Controller
         {
             var retireAt = Timestamp.Parse(webhook.At("metadata").At("annotations").Text(ServedSince)) + Overlap;
             await TrustAsync(stored, retireAt > now ? trusted.Union([served.Authority]) : [served.Authority], cancel);
-            if (staged.Exists()) await _home.Client.DeleteAsync(ApiResource.Secrets.Path(_home.Namespace, Installation.NextSecret), cancel);
+            if (staged.Exists())
+                await _home.Client.DeleteAsync(
+                    ApiResource.Secrets.Path(_home.Namespace, Installation.NextSecret),
+                    cancel
+                );
             return retireAt > now && retireAt < renewAt ? retireAt : renewAt;
         }
 
@@ -59,28 +79,45 @@ internal sealed partial class CertificateController : Controller
             await SaveAsync(Installation.NextSecret, staged, stored, next, now, cancel);
         }
 
-        await TrustAsync(stored, trusted.Union(Certificates.Unexpired(served.Authority, now)).Union([next.Authority]), cancel);
-        if (_trusted?.Authority != next.Authority || !trusted.Contains(next.Authority)) _trusted = (next.Authority, now);
+        await TrustAsync(
+            stored,
+            trusted.Union(Certificates.Unexpired(served.Authority, now)).Union([next.Authority]),
+            cancel
+        );
+        if (_trusted?.Authority != next.Authority || !trusted.Contains(next.Authority))
+            _trusted = (next.Authority, now);
 
         // With nothing trusted before, nothing works that waiting could keep working.
-        if (trusted.Exists(authority => authority != next.Authority) && now < _trusted.Value.Since + Propagation) return _trusted.Value.Since + Propagation;
+        if (trusted.Exists(authority => authority != next.Authority) && now < _trusted.Value.Since + Propagation)
+            return _trusted.Value.Since + Propagation;
         await SaveAsync(Installation.WebhookSecret, webhook, stored, next, now, cancel);
         Rotated(_log, host);
         return now;
     }
 
-    private Task<JsonElement> ReadAsync(string name, CancellationToken cancel) => _home.Client.FindAsync(ApiResource.Secrets.Path(_home.Namespace, name), cancel);
+    private Task<JsonElement> ReadAsync(string name, CancellationToken cancel) =>
+        _home.Client.FindAsync(ApiResource.Secrets.Path(_home.Namespace, name), cancel);
 
-    private Task TrustAsync(JsonElement stored, IEnumerable<string> authorities, CancellationToken cancel) => _configuration.EditAsync(
-        stored,
-        entries =>
-        {
-            foreach (var entry in entries) entry!["clientConfig"]!["caBundle"] = Secrets.Encode(string.Concat(authorities));
-        },
-        cancel);
+    private Task TrustAsync(JsonElement stored, IEnumerable<string> authorities, CancellationToken cancel) =>
+        _configuration.EditAsync(
+            stored,
+            entries =>
+            {
+                foreach (var entry in entries)
+                    entry!["clientConfig"]!["caBundle"] = Secrets.Encode(string.Concat(authorities));
+            },
+            cancel
+        );
 
     /// <summary>The registration owns the Secrets, so they go when the chart does.</summary>
-    private Task<JsonElement> SaveAsync(string name, JsonElement secret, JsonElement registration, ServingPair pair, DateTimeOffset now, CancellationToken cancel)
+    private Task<JsonElement> SaveAsync(
+        string name,
+        JsonElement secret,
+        JsonElement registration,
+        ServingPair pair,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         var owner = new JsonObject
         {
@@ -91,7 +128,11 @@ internal sealed partial class CertificateController : Controller
         };
         var body = new JsonObject
         {
-            ["metadata"] = new JsonObject { ["ownerReferences"] = new JsonArray(owner), ["annotations"] = new JsonObject { [ServedSince] = Timestamp.Format(now) } },
+            ["metadata"] = new JsonObject
+            {
+                ["ownerReferences"] = new JsonArray(owner),
+                ["annotations"] = new JsonObject { [ServedSince] = Timestamp.Format(now) },
+            },
             ["type"] = secret.Text("type") ?? "kubernetes.io/tls",
             ["data"] = pair.ToData(),
         };

@@ -6,7 +6,13 @@ internal sealed class Interception
     /// <summary>Leader election, ours included, must work while the webhook is down.</summary>
     private static readonly Kind Lease = Kind.Of("coordination.k8s.io", "Lease");
 
-    private static readonly Kind[] Scalable = [Kind.Deployment, Kind.ReplicaSet, Kind.StatefulSet, Kind.ReplicationController];
+    private static readonly Kind[] Scalable =
+    [
+        Kind.Deployment,
+        Kind.ReplicaSet,
+        Kind.StatefulSet,
+        Kind.ReplicationController,
+    ];
 
     private readonly HashSet<(Kind Kind, string SubResource, Operation Operation)> _requests = [];
     private readonly List<Kind> _protected;
@@ -15,25 +21,38 @@ internal sealed class Interception
     {
         foreach (var protection in snapshot.Policy?.Protections ?? [])
         {
-            foreach (var kind in protection.Kinds.Append(Kind.Autoscaler)) Add(kind, Operation.Create, Operation.Update);
-            foreach (var kind in protection.Kinds.Where(_ => protection.Gates(Verb.Delete))) Add(kind, Operation.Delete);
-            if (protection.Kinds.Contains(Kind.Pod) && protection.Gates(Verb.Exec)) Add(Kind.Pod, Operation.Connect);
+            foreach (var kind in protection.Kinds.Append(Kind.Autoscaler))
+                Add(kind, Operation.Create, Operation.Update);
+            foreach (var kind in protection.Kinds.Where(_ => protection.Gates(Verb.Delete)))
+                Add(kind, Operation.Delete);
+            if (protection.Kinds.Contains(Kind.Pod) && protection.Gates(Verb.Exec))
+                Add(Kind.Pod, Operation.Connect);
         }
 
         var enforced = snapshot.Rules.All.Where(rule => rule.Enforcement is not null).ToList();
         foreach (var rule in enforced)
         {
-            foreach (var kind in rule.Match.Kinds) Add(kind, [.. rule.Match.Operations]);
+            foreach (var kind in rule.Match.Kinds)
+                Add(kind, [.. rule.Match.Operations]);
         }
 
-        foreach (var kind in (snapshot.Policy?.Controllers ?? Controllers.Standard).WithOwners(snapshot.Images.Kinds)) Add(kind, Operation.Create, Operation.Update);
+        foreach (var kind in (snapshot.Policy?.Controllers ?? Controllers.Standard).WithOwners(snapshot.Images.Kinds))
+            Add(kind, Operation.Create, Operation.Update);
 
-        _protected = [.. (snapshot.Policy?.ProtectedKinds ?? []).Intersect(Kinds).OrderBy(kind => kind.ToString(), StringComparer.Ordinal)];
-        CanDeny = snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false } || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny)
+        _protected =
+        [
+            .. (snapshot.Policy?.ProtectedKinds ?? [])
+                .Intersect(Kinds)
+                .OrderBy(kind => kind.ToString(), StringComparer.Ordinal),
+        ];
+        CanDeny =
+            snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false }
+            || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny)
             || snapshot.Images.All.Any(images => images.Enforcement == Enforcement.Deny);
         ExemptNamespaces = [.. (snapshot.Policy?.ExemptNamespaces.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
         ExemptUsers = [.. (snapshot.Policy?.ExemptUsers.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
-        Fingerprint = $"{CanDeny} {string.Join(',', _protected)} {ExemptUsers.ToJsonArray().ToText()} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
+        Fingerprint =
+            $"{CanDeny} {string.Join(',', _protected)} {ExemptUsers.ToJsonArray().ToText()} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
     }
 
     /// <summary>If nothing can be denied, a webhook that is down need not block anything either.</summary>
@@ -52,24 +71,34 @@ internal sealed class Interception
     public JsonArray Rules(Func<Kind, string> pluralOf) => RulesOf(_requests, pluralOf);
 
     /// <summary>The deletions that nothing can deny, and that are sent only for their receipts.</summary>
-    public JsonArray RecordedRules(Func<Kind, string> pluralOf) => RulesOf(_protected.Select(kind => (kind, "", Operation.Delete)).Except(_requests), pluralOf);
+    public JsonArray RecordedRules(Func<Kind, string> pluralOf) =>
+        RulesOf(_protected.Select(kind => (kind, "", Operation.Delete)).Except(_requests), pluralOf);
 
-    private static JsonArray RulesOf(IEnumerable<(Kind Kind, string SubResource, Operation Operation)> requests, Func<Kind, string> pluralOf) => (
-        from request in requests
-        group pluralOf(request.Kind) + (request.SubResource == "" ? "" : "/" + request.SubResource) by (request.Kind.Group, request.Operation) into same
-        orderby same.Key.Group, same.Key.Operation
-        select new JsonObject
-        {
-            ["apiGroups"] = new JsonArray(same.Key.Group),
-            ["apiVersions"] = new JsonArray("*"),
-            ["operations"] = new JsonArray(same.Key.Operation.ToString().ToUpperInvariant()),
-            ["resources"] = same.Distinct().Order(StringComparer.Ordinal).ToJsonArray(),
-            ["scope"] = "*",
-        }).ToJsonArray();
+    private static JsonArray RulesOf(
+        IEnumerable<(Kind Kind, string SubResource, Operation Operation)> requests,
+        Func<Kind, string> pluralOf
+    ) =>
+        (
+            from request in requests
+            group pluralOf(request.Kind) + (request.SubResource == "" ? "" : "/" + request.SubResource) by (
+                request.Kind.Group,
+                request.Operation
+            ) into same
+            orderby same.Key.Group, same.Key.Operation
+            select new JsonObject
+            {
+                ["apiGroups"] = new JsonArray(same.Key.Group),
+                ["apiVersions"] = new JsonArray("*"),
+                ["operations"] = new JsonArray(same.Key.Operation.ToString().ToUpperInvariant()),
+                ["resources"] = same.Distinct().Order(StringComparer.Ordinal).ToJsonArray(),
+                ["scope"] = "*",
+            }
+        ).ToJsonArray();
 
     private void Add(Kind kind, params Operation[] operations)
     {
-        if (kind == Lease || kind.Group == PolicyDocument.Group) return;
+        if (kind == Lease || kind.Group == PolicyDocument.Group)
+            return;
         foreach (var operation in operations)
         {
             string[] subResources = operation switch
@@ -79,8 +108,10 @@ internal sealed class Interception
                 Operation.Update when Scalable.Contains(kind) || !BuiltInKinds.IsBuiltIn(kind) => ["", "scale"],
                 _ => [""],
             };
-            foreach (var subResource in subResources) _requests.Add((kind, subResource, operation));
-            if (kind == Kind.Pod && operation == Operation.Delete) _requests.Add((kind, "eviction", Operation.Create));
+            foreach (var subResource in subResources)
+                _requests.Add((kind, subResource, operation));
+            if (kind == Kind.Pod && operation == Operation.Delete)
+                _requests.Add((kind, "eviction", Operation.Create));
         }
     }
 }

@@ -24,15 +24,23 @@ internal sealed class RegistrationController : Controller
 
     /// <summary>Whether this state's policy is being enforced. Null while that is still being seen to.</summary>
     public DesiredStatus? StatusOf(ClusterState state, string whenEnforced) =>
-        state.Flaw is { } flaw ? new(Readiness.NotReady, "PolicyUnavailable", $"No request can be decided, because {flaw}.")
+        state.Flaw is { } flaw
+            ? new(Readiness.NotReady, "PolicyUnavailable", $"No request can be decided, because {flaw}.")
         : _outcome is not { } outcome || outcome.Fingerprint != InterceptionOf(state.Snapshot).Fingerprint ? null
-        : outcome.Problem is { } problem ? new(Readiness.NotReady, "NotRegistered", $"It may not be enforced: {problem}.")
+        : outcome.Problem is { } problem
+            ? new(Readiness.NotReady, "NotRegistered", $"It may not be enforced: {problem}.")
         : new(Readiness.Ready, "Registered", whenEnforced);
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         // A policy that cannot be read must not unregister what it protected.
-        if (state.Flaw is not null) return null;
+        if (state.Flaw is not null)
+            return null;
         var interception = InterceptionOf(state.Snapshot);
         try
         {
@@ -40,10 +48,20 @@ internal sealed class RegistrationController : Controller
             var custom = interception.Kinds.Where(kind => !BuiltInKinds.IsBuiltIn(kind)).ToList();
             foreach (var kind in custom)
             {
-                if (await PluralAsync(kind, cancel) is { } plural) served[kind] = plural;
+                if (await PluralAsync(kind, cancel) is { } plural)
+                    served[kind] = plural;
             }
 
-            Report(new(interception.Fingerprint, await RegisterAsync(interception, kind => served.GetValueOrDefault(kind) ?? BuiltInKinds.Plural(kind), cancel)));
+            Report(
+                new(
+                    interception.Fingerprint,
+                    await RegisterAsync(
+                        interception,
+                        kind => served.GetValueOrDefault(kind) ?? BuiltInKinds.Plural(kind),
+                        cancel
+                    )
+                )
+            );
             return served.Count < custom.Count ? now + Rediscovery : null;
         }
         catch (ApiException error) when (error.Status != HttpStatusCode.Conflict)
@@ -57,17 +75,34 @@ internal sealed class RegistrationController : Controller
     {
         var gate = template.ToNode()!.AsObject();
         (gate["name"], gate["rules"]) = (WebhookConfiguration.GateEntry, rules);
-        if (!interception.CanDeny) gate["failurePolicy"] = "Ignore";
+        if (!interception.CanDeny)
+            gate["failurePolicy"] = "Ignore";
         if (interception.ExemptNamespaces.Count > 0)
         {
             var terms = (gate["namespaceSelector"] ??= new JsonObject())["matchExpressions"] ??= new JsonArray();
-            terms.AsArray().Add((JsonNode)new JsonObject { ["key"] = NamespaceSet.NameLabel, ["operator"] = "NotIn", ["values"] = interception.ExemptNamespaces.ToJsonArray() });
+            terms
+                .AsArray()
+                .Add(
+                    (JsonNode)
+                        new JsonObject
+                        {
+                            ["key"] = NamespaceSet.NameLabel,
+                            ["operator"] = "NotIn",
+                            ["values"] = interception.ExemptNamespaces.ToJsonArray(),
+                        }
+                );
         }
 
         // So that an exempt user can work while the webhook is down. Servers before 1.28 drop the field.
         if (interception.ExemptUsers.Where(user => !user.Any(char.IsSurrogate)).ToJsonArray() is { Count: > 0 } users)
         {
-            gate["matchConditions"] = new JsonArray(new JsonObject { ["name"] = "not-exempt", ["expression"] = $"!(request.userInfo.username in {users.ToText()})" });
+            gate["matchConditions"] = new JsonArray(
+                new JsonObject
+                {
+                    ["name"] = "not-exempt",
+                    ["expression"] = $"!(request.userInfo.username in {users.ToText()})",
+                }
+            );
         }
 
         return gate;
@@ -87,27 +122,41 @@ internal sealed class RegistrationController : Controller
     }
 
     /// <summary>Returns why it could not, or null.</summary>
-    private async Task<string?> RegisterAsync(Interception interception, Func<Kind, string> pluralOf, CancellationToken cancel)
+    private async Task<string?> RegisterAsync(
+        Interception interception,
+        Func<Kind, string> pluralOf,
+        CancellationToken cancel
+    )
     {
         var stored = await _configuration.ReadAsync(cancel);
         var template = WebhookConfiguration.EntryOf(stored, WebhookConfiguration.TemplateEntry);
-        if (!template.Exists()) return $"the ValidatingWebhookConfiguration {Installation.Registration} is missing or not the chart's; run helm upgrade";
+        if (!template.Exists())
+            return $"the ValidatingWebhookConfiguration {Installation.Registration} is missing or not the chart's; run helm upgrade";
 
         var (rules, recorded) = (interception.Rules(pluralOf), interception.RecordedRules(pluralOf));
         await _configuration.EditAsync(
             stored,
             entries =>
             {
-                entries.RemoveAll(entry => entry?["name"].Text() is WebhookConfiguration.GateEntry or WebhookConfiguration.RecordEntry);
-                if (rules.Count > 0) entries.Add((JsonNode)Gate(template, interception, rules));
-                if (recorded.Count == 0) return;
+                entries.RemoveAll(entry =>
+                    entry?["name"].Text() is WebhookConfiguration.GateEntry or WebhookConfiguration.RecordEntry
+                );
+                if (rules.Count > 0)
+                    entries.Add((JsonNode)Gate(template, interception, rules));
+                if (recorded.Count == 0)
+                    return;
 
                 // Teardown must neither fail nor be held up for the sake of a receipt.
                 var record = Gate(template, interception, recorded);
-                (record["name"], record["failurePolicy"], record["timeoutSeconds"]) = (WebhookConfiguration.RecordEntry, "Ignore", 1);
+                (record["name"], record["failurePolicy"], record["timeoutSeconds"]) = (
+                    WebhookConfiguration.RecordEntry,
+                    "Ignore",
+                    1
+                );
                 entries.Add((JsonNode)record);
             },
-            cancel);
+            cancel
+        );
         return null;
     }
 
@@ -115,7 +164,8 @@ internal sealed class RegistrationController : Controller
 
     private void Report(Outcome outcome)
     {
-        if (Interlocked.Exchange(ref _outcome, outcome) != outcome) Applied?.Invoke();
+        if (Interlocked.Exchange(ref _outcome, outcome) != outcome)
+            Applied?.Invoke();
     }
 
     private sealed record Outcome(string Fingerprint, string? Problem);

@@ -10,20 +10,26 @@ internal sealed class WebhookConfiguration(Home home, ILogger<WebhookConfigurati
     public const string GateEntry = "gate.policygate.dev";
     public const string RecordEntry = "record.policygate.dev";
 
-    public static readonly ApiResource Resource = new("admissionregistration.k8s.io/v1", "validatingwebhookconfigurations");
+    public static readonly ApiResource Resource = new(
+        "admissionregistration.k8s.io/v1",
+        "validatingwebhookconfigurations"
+    );
 
     public WatchedObject Watch { get; } = new(home.Client, Resource, ResourceId.None, Installation.Registration, log);
 
-    public static JsonElement EntryOf(JsonElement configuration, string name) => configuration.At("webhooks").Items().FirstOrDefault(entry => entry.Text("name") == name);
+    public static JsonElement EntryOf(JsonElement configuration, string name) =>
+        configuration.At("webhooks").Items().FirstOrDefault(entry => entry.Text("name") == name);
 
-    public Task<JsonElement> ReadAsync(CancellationToken cancel) => home.Client.FindAsync(Resource.Path(name: Installation.Registration), cancel);
+    public Task<JsonElement> ReadAsync(CancellationToken cancel) =>
+        home.Client.FindAsync(Resource.Path(name: Installation.Registration), cancel);
 
     /// <summary>Changes the entries, and writes them if they then differ from those read.</summary>
     public async Task EditAsync(JsonElement stored, Action<JsonArray> edit, CancellationToken cancel)
     {
         var body = stored.ToNode()!.AsObject();
         edit(body["webhooks"]!.AsArray());
-        if (JsonElement.DeepEquals(body.ToElement(), stored)) return;
+        if (JsonElement.DeepEquals(body.ToElement(), stored))
+            return;
         await home.Client.SaveAsync(Resource, ResourceId.None, Installation.Registration, stored, body, cancel);
     }
 }

@@ -20,26 +20,36 @@ internal sealed class NamespaceReport
     {
         var isError = finding.Code is Codes.RuleError or Codes.ImageUnverifiable;
         _ = isError ? _errors++ : _fails++;
-        if (_results.Count == MostResults) return;
+        if (_results.Count == MostResults)
+            return;
 
-        var message = string.Join(' ', finding.Details.Select(detail => $"({detail.Label} {detail.Text})").Prepend(finding.About is null ? finding.Message : $"{finding.About}: {finding.Message}"));
-        _results.Add(new()
-        {
-            ["source"] = Name,
-            ["policy"] = finding.Rule ?? "grants",
-            ["rule"] = finding.Rule ?? finding.Code,
-            ["result"] = isError ? "error" : "fail",
-            ["message"] = Prose.Cut(Prose.Printable(message), LongestMessage),
-            ["properties"] = new JsonObject { ["code"] = finding.Code },
-            ["resources"] = new JsonArray(new JsonObject
+        var message = string.Join(
+            ' ',
+            finding
+                .Details.Select(detail => $"({detail.Label} {detail.Text})")
+                .Prepend(finding.About is null ? finding.Message : $"{finding.About}: {finding.Message}")
+        );
+        _results.Add(
+            new()
             {
-                ["apiVersion"] = workload.Content.Text("apiVersion"),
-                ["kind"] = workload.Content.Text("kind"),
-                ["namespace"] = workload.Metadata.Text("namespace"),
-                ["name"] = workload.Metadata.Text("name"),
-                ["uid"] = workload.Metadata.Text("uid"),
-            }),
-        });
+                ["source"] = Name,
+                ["policy"] = finding.Rule ?? "grants",
+                ["rule"] = finding.Rule ?? finding.Code,
+                ["result"] = isError ? "error" : "fail",
+                ["message"] = Prose.Cut(Prose.Printable(message), LongestMessage),
+                ["properties"] = new JsonObject { ["code"] = finding.Code },
+                ["resources"] = new JsonArray(
+                    new JsonObject
+                    {
+                        ["apiVersion"] = workload.Content.Text("apiVersion"),
+                        ["kind"] = workload.Content.Text("kind"),
+                        ["namespace"] = workload.Metadata.Text("namespace"),
+                        ["name"] = workload.Metadata.Text("name"),
+                        ["uid"] = workload.Metadata.Text("uid"),
+                    }
+                ),
+            }
+        );
     }
 
     public JsonObject ToJson()
@@ -48,12 +58,24 @@ internal sealed class NamespaceReport
         {
             ["apiVersion"] = Resource.ApiVersion,
             ["kind"] = "PolicyReport",
-            ["summary"] = new JsonObject { ["pass"] = 0, ["fail"] = _fails, ["warn"] = 0, ["error"] = _errors, ["skip"] = 0 },
+            ["summary"] = new JsonObject
+            {
+                ["pass"] = 0,
+                ["fail"] = _fails,
+                ["warn"] = 0,
+                ["error"] = _errors,
+                ["skip"] = 0,
+            },
             ["results"] = _results.Select(result => result.DeepClone()).ToJsonArray(),
         };
         var annotations = new JsonObject { [DigestAnnotation] = Digest.Of(report.ToUtf8().Span).ToString() };
-        if (_fails + _errors > _results.Count) annotations["policygate.dev/omitted"] = $"{_fails + _errors - _results.Count}";
-        report["metadata"] = new JsonObject { ["labels"] = new JsonObject { [ManagedBy] = Name }, ["annotations"] = annotations };
+        if (_fails + _errors > _results.Count)
+            annotations["policygate.dev/omitted"] = $"{_fails + _errors - _results.Count}";
+        report["metadata"] = new JsonObject
+        {
+            ["labels"] = new JsonObject { [ManagedBy] = Name },
+            ["annotations"] = annotations,
+        };
         return report;
     }
 }

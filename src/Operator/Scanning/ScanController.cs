@@ -9,7 +9,15 @@ using PolicyGate.Operator.Recording;
 namespace PolicyGate.Operator.Scanning;
 
 /// <summary>Pages through the live workloads, and reports what the rules find in them and which run under revoked authority.</summary>
-internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOptions options, OperatorMetrics metrics, LedgerStore store, OperatorLedger ledger, TimeProvider time) : Controller, IFacts
+internal sealed class ScanController(
+    Home home,
+    ClusterPolicy policy,
+    OperatorOptions options,
+    OperatorMetrics metrics,
+    LedgerStore store,
+    OperatorLedger ledger,
+    TimeProvider time
+) : Controller, IFacts
 {
     /// <summary>However large the cluster, it rests this many times as long as it scans.</summary>
     private const int Rest = 20;
@@ -17,7 +25,9 @@ internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOp
     private readonly Discovery _discovery = new(home.Client);
     private (Digest Policy, DateTimeOffset Rested, DateTimeOffset Due)? _last;
     private (List<string> Found, DateTimeOffset At) _recorded = ([], default);
-    private ILookup<ResourceId, (Entry Admission, Finding Lapse)> _lapses = Array.Empty<(Entry, Finding)>().ToLookup(each => each.Item1.ResourceId!);
+    private ILookup<ResourceId, (Entry Admission, Finding Lapse)> _lapses = Array
+        .Empty<(Entry, Finding)>()
+        .ToLookup(each => each.Item1.ResourceId!);
 
     string? IFacts.CannotCount => null;
 
@@ -27,12 +37,23 @@ internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOp
 
     Sighting IFacts.Find(ObjectKey key) => policy.Peek(key) ?? default;
 
-    public override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
-        if (options.ScanInterval == TimeSpan.Zero || state.Flaw is not null) return null;
+        if (options.ScanInterval == TimeSpan.Zero || state.Flaw is not null)
+            return null;
 
         // A change of policy brings the next scan forward.
-        if (_last is var (scanned, rested, due) && (scanned == state.Snapshot.Digest ? due : rested) is var next && now < next) return next;
+        if (
+            _last is var (scanned, rested, due)
+            && (scanned == state.Snapshot.Digest ? due : rested) is var next
+            && now < next
+        )
+            return next;
 
         var scan = new LiveScan(state.Snapshot, now, this);
         var gathered = options.Images.Gather();
@@ -41,23 +62,45 @@ internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOp
         List<(ResourceId Resource, Finding Finding)> found = [];
         var (cluster, seen) = (state.Snapshot.Policy?.Cluster, 0L);
         await FindLapsesAsync(state.Snapshot, now, cancel);
-        foreach (var kind in LiveScan.Kinds.Where(kind => state.Snapshot.Images.Kinds.Contains(kind) || state.Snapshot.Rules.All.Any(rule => rule.Match.Kinds.Contains(kind)) || _lapses.Any(same => same.Key.Kind == kind.ToString())))
+        foreach (
+            var kind in LiveScan.Kinds.Where(kind =>
+                state.Snapshot.Images.Kinds.Contains(kind)
+                || state.Snapshot.Rules.All.Any(rule => rule.Match.Kinds.Contains(kind))
+                || _lapses.Any(same => same.Key.Kind == kind.ToString())
+            )
+        )
         {
             await foreach (var workload in LiveWorkloads.OfAsync(home.Client, _discovery, kind, cancel))
             {
                 seen++;
-                var resource = new ResourceId(cluster ?? ResourceId.None, workload.Metadata.Text("namespace")!, kind.ToString(), workload.Metadata.Text("name")!);
-                var lapses = _lapses[resource].Where(each => Impact.IsOf(each.Admission, workload.Content) && !LiveScan.IsSpent(workload)).Select(each => each.Lapse with { Details = [] });
+                var resource = new ResourceId(
+                    cluster ?? ResourceId.None,
+                    workload.Metadata.Text("namespace")!,
+                    kind.ToString(),
+                    workload.Metadata.Text("name")!
+                );
+                var lapses = _lapses[resource]
+                    .Where(each => Impact.IsOf(each.Admission, workload.Content) && !LiveScan.IsSpent(workload))
+                    .Select(each => each.Lapse with { Details = [] });
                 var faults = await gathered.SettleAsync(() => images.Violations(workload), cancel);
                 foreach (var finding in scan.Violations(workload).Concat(lapses).Concat(faults))
                 {
-                    (reports.TryGetValue(resource.Namespace, out var report) ? report : reports[resource.Namespace] = new()).Add(workload, finding);
+                    (
+                        reports.TryGetValue(resource.Namespace, out var report)
+                            ? report
+                            : reports[resource.Namespace] = new()
+                    ).Add(workload, finding);
                     found.Add((resource, finding));
                 }
             }
         }
 
-        metrics.Scanned(found.CountBy(each => each.Finding.Rule ?? each.Finding.Code).ToDictionary(count => count.Key, count => (long)count.Value), now);
+        metrics.Scanned(
+            found
+                .CountBy(each => each.Finding.Rule ?? each.Finding.Code)
+                .ToDictionary(count => count.Key, count => (long)count.Value),
+            now
+        );
         var summary = found.ConvertAll(each => $"{each.Resource} {each.Finding.Code} {each.Finding.Rule}");
         if (!summary.SequenceEqual(_recorded.Found) || now > _recorded.At.AddHours(1))
         {
@@ -88,10 +131,21 @@ internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOp
 
     private async Task PublishAsync(Dictionary<string, NamespaceReport> reports, CancellationToken cancel)
     {
-        if (!(await home.Client.FindAsync(ApiResource.Root(NamespaceReport.Resource.ApiVersion), cancel)).At("resources").Items().Any(each => each.Text("name") == NamespaceReport.Resource.Plural)) return;
+        if (
+            !(await home.Client.FindAsync(ApiResource.Root(NamespaceReport.Resource.ApiVersion), cancel))
+                .At("resources")
+                .Items()
+                .Any(each => each.Text("name") == NamespaceReport.Resource.Plural)
+        )
+            return;
 
         Dictionary<string, JsonElement> stored = [];
-        await foreach (var page in home.Client.PagesAsync($"{NamespaceReport.Resource.Path()}?fieldSelector=metadata.name%3D{NamespaceReport.Name}", cancel))
+        await foreach (
+            var page in home.Client.PagesAsync(
+                $"{NamespaceReport.Resource.Path()}?fieldSelector=metadata.name%3D{NamespaceReport.Name}",
+                cancel
+            )
+        )
         {
             foreach (var metadata in page.At("items").Items().Select(item => item.At("metadata")))
             {
@@ -102,13 +156,19 @@ internal sealed class ScanController(Home home, ClusterPolicy policy, OperatorOp
         foreach (var (space, report) in reports)
         {
             var (body, old) = (report.ToJson(), stored.GetValueOrDefault(space));
-            if (old.At("metadata").At("annotations").Text(NamespaceReport.DigestAnnotation) == body["metadata"]!["annotations"]![NamespaceReport.DigestAnnotation].Text()) continue;
+            if (
+                old.At("metadata").At("annotations").Text(NamespaceReport.DigestAnnotation)
+                == body["metadata"]!["annotations"]![NamespaceReport.DigestAnnotation].Text()
+            )
+                continue;
 
             // A namespace that is being deleted takes no new objects.
-            if (policy.Peek(ObjectKey.OfNamespace(space))?.Value.At("status").Text("phase") is null or "Terminating") continue;
+            if (policy.Peek(ObjectKey.OfNamespace(space))?.Value.At("status").Text("phase") is null or "Terminating")
+                continue;
             await home.Client.SaveAsync(NamespaceReport.Resource, space, NamespaceReport.Name, old, body, cancel);
         }
 
-        foreach (var space in stored.Keys.Except(reports.Keys)) await home.Client.DeleteAsync(NamespaceReport.Resource.Path(space, NamespaceReport.Name), cancel);
+        foreach (var space in stored.Keys.Except(reports.Keys))
+            await home.Client.DeleteAsync(NamespaceReport.Resource.Path(space, NamespaceReport.Name), cancel);
     }
 }

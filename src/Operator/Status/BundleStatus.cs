@@ -17,7 +17,8 @@ internal sealed class BundleStatus : StatusController
 
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
     {
-        if (held.Document is SignedBundle inline) return StatusOf(held, inline, state, now);
+        if (held.Document is SignedBundle inline)
+            return StatusOf(held, inline, state, now);
 
         // After a restart the last status stands until the first fetch says otherwise.
         if (_poller.ResultOf(held) is not { } poll)
@@ -27,7 +28,12 @@ internal sealed class BundleStatus : StatusController
         }
 
         var last = poll.Bundle is null ? null : StatusOf(held, poll.Bundle, state, now);
-        return poll.Failure is null ? last : new(Readiness.NotReady, "FetchFailed", $"{poll.Failure}. Bundles accepted earlier stay in force.") { Fields = last?.Fields ?? [] };
+        return poll.Failure is null
+            ? last
+            : new(Readiness.NotReady, "FetchFailed", $"{poll.Failure}. Bundles accepted earlier stay in force.")
+            {
+                Fields = last?.Fields ?? [],
+            };
     }
 
     private DesiredStatus StatusOf(HeldDocument held, SignedBundle bundle, ClusterState state, DateTimeOffset now)
@@ -36,7 +42,11 @@ internal sealed class BundleStatus : StatusController
         var status = Judge(bundle, state, now);
         if (status.Readiness == Readiness.Ready && _outbox.Withholds(held, bundle))
         {
-            status = new(Readiness.NotReady, "TooLargeToShare", $"It is in force here, but a fact holds {Fact.Largest >> 20} MiB. Have each cluster poll it from a URL.");
+            status = new(
+                Readiness.NotReady,
+                "TooLargeToShare",
+                $"It is in force here, but a fact holds {Fact.Largest >> 20} MiB. Have each cluster poll it from a URL."
+            );
         }
 
         return status with
@@ -56,22 +66,42 @@ internal sealed class BundleStatus : StatusController
     {
         var (content, revocations) = (bundle.Content, state.Snapshot.Revocations);
         var inForce = revocations.InForce(content.Issuer, now).Bundles;
-        if (AcceptedBundle.Verify(bundle, state.Snapshot.Policy, out var problem) is null) return new(Readiness.NotReady, "Unverified", $"{problem}.");
-        if (revocations.Conflicts(content)) return new(Readiness.NotReady, "SequenceConflict", RevocationIndex.Conflict(content) + ".");
+        if (AcceptedBundle.Verify(bundle, state.Snapshot.Policy, out var problem) is null)
+            return new(Readiness.NotReady, "Unverified", $"{problem}.");
+        if (revocations.Conflicts(content))
+            return new(Readiness.NotReady, "SequenceConflict", RevocationIndex.Conflict(content) + ".");
         if (revocations.Superseding(content, now) is { } newer)
         {
-            return new(Readiness.NotReady, "Superseded", $"Sequence {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}.");
+            return new(
+                Readiness.NotReady,
+                "Superseded",
+                $"Sequence {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}."
+            );
         }
 
-        if (!state.HasArchived(content)) return new(Readiness.Reconciling, "Storing", "It is verified, and is being stored.");
-        if (content.ValidFrom > now) return new(Readiness.NotReady, "NotYetValid", $"It comes into force at {Timestamp.Format(content.ValidFrom)}.");
+        if (!state.HasArchived(content))
+            return new(Readiness.Reconciling, "Storing", "It is verified, and is being stored.");
+        if (content.ValidFrom > now)
+            return new(
+                Readiness.NotReady,
+                "NotYetValid",
+                $"It comes into force at {Timestamp.Format(content.ValidFrom)}."
+            );
         if (inForce.Any(other => other.Content.Sequence != content.Sequence))
         {
-            return new(Readiness.NotReady, "SignerRevoked", "One of this issuer's bundles in force is signed by a revoked key. Their entries apply, and lift nothing.");
+            return new(
+                Readiness.NotReady,
+                "SignerRevoked",
+                "One of this issuer's bundles in force is signed by a revoked key. Their entries apply, and lift nothing."
+            );
         }
 
         return content.ExpiresAt <= now
-            ? new(Readiness.NotReady, "Expired", $"It expired at {Timestamp.Format(content.ExpiresAt)}. Its entries still apply.")
+            ? new(
+                Readiness.NotReady,
+                "Expired",
+                $"It expired at {Timestamp.Format(content.ExpiresAt)}. Its entries still apply."
+            )
             : new(Readiness.Ready, "InForce", "It is in force, and outlives this resource.");
     }
 }

@@ -2,15 +2,21 @@ using PolicyGate.Operator.Recording;
 
 namespace PolicyGate.Operator.Status;
 
-internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, OperatorLedger ledger) : StatusController(Consent.Type, policy, writer)
+internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, OperatorLedger ledger)
+    : StatusController(Consent.Type, policy, writer)
 {
     protected override async Task TurnedAsync(HeldDocument held, DesiredStatus status, CancellationToken cancel)
     {
         await ledger.WhenOpenAsync(cancel);
-        if (held.Document is Consent consent) ledger.Record(consent, Enum.Parse<ConsentPhase>(status.Fields["phase"].Text()!));
+        if (held.Document is Consent consent)
+            ledger.Record(consent, Enum.Parse<ConsentPhase>(status.Fields["phase"].Text()!));
     }
 
-    protected override DesiredStatus Invalid(HeldDocument held) => base.Invalid(held) with { Fields = new() { ["phase"] = nameof(ConsentPhase.NotGranted) } };
+    protected override DesiredStatus Invalid(HeldDocument held) =>
+        base.Invalid(held) with
+        {
+            Fields = new() { ["phase"] = nameof(ConsentPhase.NotGranted) },
+        };
 
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
     {
@@ -19,14 +25,34 @@ internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, O
         var phase = problem is null ? consents.PhaseOf(consent, now) : ConsentPhase.NotGranted;
 
         // Revoked is shown only once it would survive a restart.
-        if (phase == ConsentPhase.Revoked && state.StoredConsent.RevokedThrough.GetValueOrDefault(consent.Tenant) < consent.GrantedAt) return null;
+        if (
+            phase == ConsentPhase.Revoked
+            && state.StoredConsent.RevokedThrough.GetValueOrDefault(consent.Tenant) < consent.GrantedAt
+        )
+            return null;
         DesiredStatus status = phase switch
         {
-            ConsentPhase.Granted => new(Readiness.Ready, "Granted", $"{consent.GrantedBy} consents for {consent.Tenant}."),
-            ConsentPhase.Expired => new(Readiness.NotReady, "Expired", $"It expired at {Timestamp.Format(consent.ExpiresAt!.Value)}."),
-            ConsentPhase.Revoked => new(Readiness.NotReady, "Revoked", "It was revoked. Only an envelope with a later grantedAt grants again."),
+            ConsentPhase.Granted => new(
+                Readiness.Ready,
+                "Granted",
+                $"{consent.GrantedBy} consents for {consent.Tenant}."
+            ),
+            ConsentPhase.Expired => new(
+                Readiness.NotReady,
+                "Expired",
+                $"It expired at {Timestamp.Format(consent.ExpiresAt!.Value)}."
+            ),
+            ConsentPhase.Revoked => new(
+                Readiness.NotReady,
+                "Revoked",
+                "It was revoked. Only an envelope with a later grantedAt grants again."
+            ),
             _ when problem is not null => new(Readiness.NotReady, "Unverified", $"{problem}."),
-            _ when consents.Deciding(consent.Tenant, now)?.GrantedAt >= consent.GrantedAt => new(Readiness.NotReady, "Superseded", "The tenant has a later consent."),
+            _ when consents.Deciding(consent.Tenant, now)?.GrantedAt >= consent.GrantedAt => new(
+                Readiness.NotReady,
+                "Superseded",
+                "The tenant has a later consent."
+            ),
             _ => new(Readiness.NotReady, "Unverified", "Its grantedAt is in the future, or its key is revoked."),
         };
         return status with

@@ -18,7 +18,14 @@ internal sealed class DenyRuleStatus : StatusController
     {
         var rule = (DenyRule)held.Document!;
         return _registration.StatusOf(state, $"It applies to {Prose.List(rule.Match.Kinds)}.") is { } status
-            ? status with { Fields = new() { ["enforcement"] = rule.Enforcement?.ToString() ?? "OnReference", ["digest"] = rule.Digest.ToString() } }
+            ? status with
+            {
+                Fields = new()
+                {
+                    ["enforcement"] = rule.Enforcement?.ToString() ?? "OnReference",
+                    ["digest"] = rule.Digest.ToString(),
+                },
+            }
             : null;
     }
 }

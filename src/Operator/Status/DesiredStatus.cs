@@ -23,9 +23,14 @@ internal sealed record DesiredStatus(Readiness Readiness, string Reason, string 
     /// <summary>When time alone may change it.</summary>
     public DateTimeOffset? Until { get; init; }
 
-    public static DesiredStatus Invalid(HeldDocument held) => new(
-        Readiness.Stalled, "Invalid", $"{Prose.List(held.Problems)}. {(held.IsLastGood ? "Running webhooks keep its last good version, and others deny what it concerns." : "It is not in force.")}");
+    public static DesiredStatus Invalid(HeldDocument held) =>
+        new(
+            Readiness.Stalled,
+            "Invalid",
+            $"{Prose.List(held.Problems)}. {(held.IsLastGood ? "Running webhooks keep its last good version, and others deny what it concerns." : "It is not in force.")}"
+        );
 
     /// <summary>A finding's code as a condition's reason: no_grant is NoGrant.</summary>
-    public static string ReasonOf(string code) => string.Concat(code.Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
+    public static string ReasonOf(string code) =>
+        string.Concat(code.Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
 }

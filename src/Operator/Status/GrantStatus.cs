@@ -19,8 +19,13 @@ internal sealed class GrantStatus : StatusController
     {
         var (own, snapshot) = ((Grant)held.Document!, state.Snapshot);
         JsonObject fields = new() { ["grantRef"] = own.Ref.ToString(), ["shortRef"] = own.Ref.Hex[..12] };
-        if (own.Defect is { } defect) return new(Readiness.Stalled, DesiredStatus.ReasonOf(defect.Code), Prose.List(held.Problems) + ".") { Fields = fields };
-        if (!_uses.AreKnown) return null;
+        if (own.Defect is { } defect)
+            return new(Readiness.Stalled, DesiredStatus.ReasonOf(defect.Code), Prose.List(held.Problems) + ".")
+            {
+                Fields = fields,
+            };
+        if (!_uses.AreKnown)
+            return null;
 
         var trial = Standing.Of(snapshot, snapshot.Grants.Find(own.Ref)!, now);
         var chain = trial.Chain ?? new([own], null);
@@ -31,13 +36,27 @@ internal sealed class GrantStatus : StatusController
         }
 
         var failure = (trial.Passed ? Authorisation.Uses(chain, _uses.Of) : trial)?.Failure;
-        var until = Boundaries(chain, snapshot.Policy?.ClockSkew ?? 0).Append(snapshot.Revocations.NextChange(now)).Where(time => time > now).Min();
+        var until = Boundaries(chain, snapshot.Policy?.ClockSkew ?? 0)
+            .Append(snapshot.Revocations.NextChange(now))
+            .Where(time => time > now)
+            .Min();
         return failure is null
-            ? new(Readiness.Ready, "Authorises", $"It authorises, by way of {chain.Path}.") { Fields = fields, Until = until }
-            : new(Readiness.NotReady, DesiredStatus.ReasonOf(failure.Code), failure.Message) { Fields = fields, Until = until };
+            ? new(Readiness.Ready, "Authorises", $"It authorises, by way of {chain.Path}.")
+            {
+                Fields = fields,
+                Until = until,
+            }
+            : new(Readiness.NotReady, DesiredStatus.ReasonOf(failure.Code), failure.Message)
+            {
+                Fields = fields,
+                Until = until,
+            };
     }
 
-    private static IEnumerable<DateTimeOffset?> Boundaries(Chain chain, long skew) => chain.Binds
-        .SelectMany(source => new[] { source.Bind.Find<NotBefore>()?.Seconds - skew, source.Bind.Find<Expiry>()?.Seconds })
-        .Select(seconds => seconds is { } at ? DateTimeOffset.FromUnixTimeSeconds(at) : (DateTimeOffset?)null);
+    private static IEnumerable<DateTimeOffset?> Boundaries(Chain chain, long skew) =>
+        chain
+            .Binds.SelectMany(source =>
+                new[] { source.Bind.Find<NotBefore>()?.Seconds - skew, source.Bind.Find<Expiry>()?.Seconds }
+            )
+            .Select(seconds => seconds is { } at ? DateTimeOffset.FromUnixTimeSeconds(at) : (DateTimeOffset?)null);
 }

@@ -11,7 +11,11 @@ internal sealed class ImagePolicyStatus : StatusController
     private readonly TrustedRootController _roots;
 
     public ImagePolicyStatus(
-        ClusterPolicy policy, StatusWriter writer, RegistrationController registration, TrustedRootController roots)
+        ClusterPolicy policy,
+        StatusWriter writer,
+        RegistrationController registration,
+        TrustedRootController roots
+    )
         : base(ImagePolicy.Type, policy, writer)
     {
         (_registration, _roots) = (registration, roots);
@@ -22,13 +26,19 @@ internal sealed class ImagePolicyStatus : StatusController
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
     {
         var policy = (ImagePolicy)held.Document!;
-        var status = Hindrance(policy, state, now)
-            ?? _registration.StatusOf(state, $"It covers {Prose.List(policy.Images)}.");
-        return status is null ? null : status with
-        {
-            Fields = new() { ["enforcement"] = policy.Enforcement.ToString(), ["images"] = Prose.List(policy.Images) },
-            Until = state.Snapshot.Revocations.NextChange(now),
-        };
+        var status =
+            Hindrance(policy, state, now) ?? _registration.StatusOf(state, $"It covers {Prose.List(policy.Images)}.");
+        return status is null
+            ? null
+            : status with
+            {
+                Fields = new()
+                {
+                    ["enforcement"] = policy.Enforcement.ToString(),
+                    ["images"] = Prose.List(policy.Images),
+                },
+                Until = state.Snapshot.Revocations.NextChange(now),
+            };
     }
 
     private DesiredStatus? Hindrance(ImagePolicy policy, ClusterState state, DateTimeOffset now)
@@ -38,15 +48,18 @@ internal sealed class ImagePolicyStatus : StatusController
             return new(Readiness.NotReady, "Revoked", "Every authority is revoked, so no image can satisfy it.");
         }
 
-        return policy.Root is not TufRoot source ? null : _roots.RefreshOf(source) switch
-        {
-            null => new(Readiness.Reconciling, "FetchingRoot", $"The trusted root is being fetched {source}."),
-            { Failure: { } failure } => new(
-                Readiness.NotReady,
-                "RootUnavailable",
-                $"The trusted root {source} could not be refreshed: {failure.TrimEnd('.')}. "
-                + $"A copy that was stored earlier is used for {StoredRoots.LongestUse.Days} days."),
-            _ => null,
-        };
+        return policy.Root is not TufRoot source
+            ? null
+            : _roots.RefreshOf(source) switch
+            {
+                null => new(Readiness.Reconciling, "FetchingRoot", $"The trusted root is being fetched {source}."),
+                { Failure: { } failure } => new(
+                    Readiness.NotReady,
+                    "RootUnavailable",
+                    $"The trusted root {source} could not be refreshed: {failure.TrimEnd('.')}. "
+                        + $"A copy that was stored earlier is used for {StoredRoots.LongestUse.Days} days."
+                ),
+                _ => null,
+            };
     }
 }

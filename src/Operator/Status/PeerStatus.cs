@@ -14,21 +14,42 @@ internal sealed class PeerStatus : StatusController
         peers.Changed += name => Stir(name);
     }
 
-    protected override DesiredStatus Invalid(HeldDocument held) => base.Invalid(held) with { Fields = new() { ["phase"] = nameof(PeerPhase.Rejected) } };
+    protected override DesiredStatus Invalid(HeldDocument held) =>
+        base.Invalid(held) with
+        {
+            Fields = new() { ["phase"] = nameof(PeerPhase.Rejected) },
+        };
 
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
     {
         var peer = (Peer)held.Document!;
         if (_peers.StateOf(held) is not { } link)
         {
-            return held.Status is null ? new(Readiness.Reconciling, "Pending", "It has not been verified yet.") { Fields = new() { ["phase"] = nameof(PeerPhase.Pending) } } : null;
+            return held.Status is null
+                ? new(Readiness.Reconciling, "Pending", "It has not been verified yet.")
+                {
+                    Fields = new() { ["phase"] = nameof(PeerPhase.Pending) },
+                }
+                : null;
         }
 
         DesiredStatus status = link switch
         {
-            { Phase: PeerPhase.Active, Problem: null } => new(Readiness.Ready, "Active", "It is verified, and its facts are being pulled."),
-            { Phase: PeerPhase.Active } => new(Readiness.NotReady, "ExchangeFailing", $"It is verified, and the last exchange failed: {link.Problem}"),
-            { Phase: PeerPhase.Pending } => new(Readiness.Reconciling, "Pending", $"It cannot be verified yet: {link.Problem}"),
+            { Phase: PeerPhase.Active, Problem: null } => new(
+                Readiness.Ready,
+                "Active",
+                "It is verified, and its facts are being pulled."
+            ),
+            { Phase: PeerPhase.Active } => new(
+                Readiness.NotReady,
+                "ExchangeFailing",
+                $"It is verified, and the last exchange failed: {link.Problem}"
+            ),
+            { Phase: PeerPhase.Pending } => new(
+                Readiness.Reconciling,
+                "Pending",
+                $"It cannot be verified yet: {link.Problem}"
+            ),
             _ => new(Readiness.NotReady, "Rejected", link.Problem!),
         };
         return status with

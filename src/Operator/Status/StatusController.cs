@@ -11,7 +11,8 @@ internal abstract class StatusController : Controller
         (_type, _writer) = (type, writer);
         policy.Seen += (held, item) =>
         {
-            if (held.Type != type) return;
+            if (held.Type != type)
+                return;
             held.Status = item.At("status").Exists() ? item.At("status").GetRawText() : null;
             Stir(held.Key);
         };
@@ -19,16 +20,24 @@ internal abstract class StatusController : Controller
 
     public override IEnumerable<string> Keys(ClusterState state) => state.Documents[_type].Keys;
 
-    public sealed override async Task<DateTimeOffset?> ReconcileAsync(string key, ClusterState state, DateTimeOffset now, CancellationToken cancel)
+    public sealed override async Task<DateTimeOffset?> ReconcileAsync(
+        string key,
+        ClusterState state,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
-        if (state.Documents[_type].GetValueOrDefault(key) is not { } held) return null;
+        if (state.Documents[_type].GetValueOrDefault(key) is not { } held)
+            return null;
         var desired = held.Document is null || held.IsLastGood ? Invalid(held) : StatusOf(held, state, now);
-        if (desired is not null && await _writer.WriteAsync(held, desired, now, cancel)) await TurnedAsync(held, desired, cancel);
+        if (desired is not null && await _writer.WriteAsync(held, desired, now, cancel))
+            await TurnedAsync(held, desired, cancel);
         return desired?.Until;
     }
 
     /// <summary>Called once the status has a new reason.</summary>
-    protected virtual Task TurnedAsync(HeldDocument held, DesiredStatus status, CancellationToken cancel) => Task.CompletedTask;
+    protected virtual Task TurnedAsync(HeldDocument held, DesiredStatus status, CancellationToken cancel) =>
+        Task.CompletedTask;
 
     protected virtual DesiredStatus Invalid(HeldDocument held) => DesiredStatus.Invalid(held);
 
@@ -37,6 +46,7 @@ internal abstract class StatusController : Controller
 
     protected void StirAll(ClusterState? state)
     {
-        foreach (var key in state is null ? [] : Keys(state)) Stir(key);
+        foreach (var key in state is null ? [] : Keys(state))
+            Stir(key);
     }
 }

@@ -11,19 +11,35 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
     private static readonly ApiResource Events = new("v1", "events");
 
     /// <summary>True if the reason for its readiness changed.</summary>
-    public async Task<bool> WriteAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
+    public async Task<bool> WriteAsync(
+        HeldDocument held,
+        DesiredStatus desired,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         var stored = JsonElement.Parse(held.Status ?? "{}");
         var status = Compose(held, desired, stored, now);
-        if (JsonElement.DeepEquals(status.ToElement(), stored)) return false;
+        if (JsonElement.DeepEquals(status.ToElement(), stored))
+            return false;
 
         // In a merge patch null removes a field. The uid keeps this from landing on a successor of the same name.
         var patch = status.DeepClone();
-        foreach (var gone in stored.Members().Where(field => !status.ContainsKey(field.Name))) patch[gone.Name] = null;
+        foreach (var gone in stored.Members().Where(field => !status.ContainsKey(field.Name)))
+            patch[gone.Name] = null;
         try
         {
-            var body = new JsonObject { ["metadata"] = new JsonObject { ["uid"] = held.Uid }, ["status"] = patch };
-            await home.Client.SendAsync(HttpMethod.Patch, ApiResource.Of(held.Type).Path(held.Namespace, held.Name) + "/status", body, cancel);
+            var body = new JsonObject
+            {
+                ["metadata"] = new JsonObject { ["uid"] = held.Uid },
+                ["status"] = patch,
+            };
+            await home.Client.SendAsync(
+                HttpMethod.Patch,
+                ApiResource.Of(held.Type).Path(held.Namespace, held.Name) + "/status",
+                body,
+                cancel
+            );
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.NotFound)
         {
@@ -31,12 +47,14 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         }
 
         held.Status = status.ToText();
-        if (desired.Readiness == Readiness.Reconciling || Condition(stored, "Ready").Text("reason") == desired.Reason) return false;
+        if (desired.Readiness == Readiness.Reconciling || Condition(stored, "Ready").Text("reason") == desired.Reason)
+            return false;
         await TellAsync(held, desired, now, cancel);
         return true;
     }
 
-    private static JsonElement Condition(JsonElement status, string type) => status.At("conditions").Items().FirstOrDefault(condition => condition.Text("type") == type);
+    private static JsonElement Condition(JsonElement status, string type) =>
+        status.At("conditions").Items().FirstOrDefault(condition => condition.Text("type") == type);
 
     /// <summary>Ready sums up. Reconciling and Stalled are there only while they are true.</summary>
     private static JsonObject Compose(HeldDocument held, DesiredStatus desired, JsonElement stored, DateTimeOffset now)
@@ -51,12 +69,14 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
                 ["reason"] = desired.Reason,
                 ["message"] = Prose.Cut(Prose.Printable(desired.Message), LongestMessage),
                 ["observedGeneration"] = held.Generation,
-                ["lastTransitionTime"] = before.Text("status") == value ? before.Text("lastTransitionTime") : Timestamp.Format(now),
+                ["lastTransitionTime"] =
+                    before.Text("status") == value ? before.Text("lastTransitionTime") : Timestamp.Format(now),
             };
         }
 
         List<JsonObject> conditions = [Make("Ready", desired.Readiness == Readiness.Ready)];
-        if (desired.Readiness is Readiness.Reconciling or Readiness.Stalled) conditions.Add(Make(desired.Readiness.ToString(), true));
+        if (desired.Readiness is Readiness.Reconciling or Readiness.Stalled)
+            conditions.Add(Make(desired.Readiness.ToString(), true));
         var status = desired.Fields.WithoutNulls();
         status["observedGeneration"] = held.Generation;
         status["conditions"] = conditions.ToJsonArray();
@@ -69,7 +89,14 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         var told = new JsonObject
         {
             ["metadata"] = new JsonObject { ["generateName"] = "policygate-" },
-            ["involvedObject"] = new JsonObject { ["apiVersion"] = PolicyDocument.ApiVersion, ["kind"] = held.Type.Kind, ["name"] = held.Name, ["uid"] = held.Uid, ["namespace"] = space },
+            ["involvedObject"] = new JsonObject
+            {
+                ["apiVersion"] = PolicyDocument.ApiVersion,
+                ["kind"] = held.Type.Kind,
+                ["name"] = held.Name,
+                ["uid"] = held.Uid,
+                ["namespace"] = space,
+            },
             ["type"] = desired.Readiness == Readiness.Ready ? "Normal" : "Warning",
             ["reason"] = desired.Reason,
             ["message"] = Prose.Cut(Prose.Printable(desired.Message), LongestMessage),

@@ -7,7 +7,12 @@ internal sealed class TrustPolicyStatus : StatusController
     private readonly RegistrationController _registration;
     private readonly IssuerKeyController _keys;
 
-    public TrustPolicyStatus(ClusterPolicy policy, StatusWriter writer, RegistrationController registration, IssuerKeyController keys)
+    public TrustPolicyStatus(
+        ClusterPolicy policy,
+        StatusWriter writer,
+        RegistrationController registration,
+        IssuerKeyController keys
+    )
         : base(TrustPolicy.Type, policy, writer)
     {
         (_registration, _keys) = (registration, keys);
@@ -18,17 +23,38 @@ internal sealed class TrustPolicyStatus : StatusController
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
     {
         var policy = (TrustPolicy)held.Document!;
-        var status = _registration.StatusOf(state, $"Grants are needed as {policy.Enforcer}, with enforcement {policy.Enforcement}.");
+        var status = _registration.StatusOf(
+            state,
+            $"Grants are needed as {policy.Enforcer}, with enforcement {policy.Enforcement}."
+        );
         if (status is { Readiness: Readiness.Ready } && state.Snapshot.Revocations.At(now).Stale is var (authority, _))
         {
-            status = new(Readiness.NotReady, "RevocationStale", $"No grant authorises until there is a fresh bundle from {authority.Issuer}.");
+            status = new(
+                Readiness.NotReady,
+                "RevocationStale",
+                $"No grant authorises until there is a fresh bundle from {authority.Issuer}."
+            );
         }
 
-        if (status is { Readiness: Readiness.Ready } && policy.GitHub is { } issuer && issuer.KeysAt(state.Snapshot.FetchedKeys, now) is null)
+        if (
+            status is { Readiness: Readiness.Ready }
+            && policy.GitHub is { } issuer
+            && issuer.KeysAt(state.Snapshot.FetchedKeys, now) is null
+        )
         {
-            status = new(Readiness.Reconciling, "NoIssuerKeys", $"No OIDC token counts yet: {_keys.Problem ?? "the issuer's keys are being fetched"}");
+            status = new(
+                Readiness.Reconciling,
+                "NoIssuerKeys",
+                $"No OIDC token counts yet: {_keys.Problem ?? "the issuer's keys are being fetched"}"
+            );
         }
 
-        return status is null ? null : status with { Fields = new() { ["enforcement"] = policy.Enforcement.ToString() }, Until = state.Snapshot.Revocations.NextChange(now) };
+        return status is null
+            ? null
+            : status with
+            {
+                Fields = new() { ["enforcement"] = policy.Enforcement.ToString() },
+                Until = state.Snapshot.Revocations.NextChange(now),
+            };
     }
 }

@@ -27,7 +27,8 @@ internal sealed partial class FilePolicy : IPolicySource
         _stamps = Scan();
         _set = PolicySet.Load(roots);
         _files = new(_set.Files);
-        if (!_set.Snapshot.HasPolicy) throw new InputException(roots[0], 0, "holds no policy to enforce");
+        if (!_set.Snapshot.HasPolicy)
+            throw new InputException(roots[0], 0, "holds no policy to enforce");
 
         // Parsing a large policy leaves far more garbage than policy, and requests alone would seldom collect it.
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
@@ -43,16 +44,23 @@ internal sealed partial class FilePolicy : IPolicySource
 
     public async Task RunAsync(CancellationToken stop)
     {
-        foreach (var error in _set.SetAside) Unusable(_log, error);
+        foreach (var error in _set.SetAside)
+            Unusable(_log, error);
         using var timer = new PeriodicTimer(Interval, _time);
-        for (var earlier = _stamps; await timer.WaitForNextTickAsync(stop);)
+        for (var earlier = _stamps; await timer.WaitForNextTickAsync(stop); )
         {
             // A file that changed since the last look may still be being written, so it waits for the next.
             var seen = Scan();
-            var settled = seen.Keys.Union(_stamps.Keys)
-                .Where(path => seen.GetValueOrDefault(path) is var stamp && stamp != _stamps.GetValueOrDefault(path) && stamp == earlier.GetValueOrDefault(path))
+            var settled = seen
+                .Keys.Union(_stamps.Keys)
+                .Where(path =>
+                    seen.GetValueOrDefault(path) is var stamp
+                    && stamp != _stamps.GetValueOrDefault(path)
+                    && stamp == earlier.GetValueOrDefault(path)
+                )
                 .ToList();
-            if (settled.Count > 0) Reload(settled, seen);
+            if (settled.Count > 0)
+                Reload(settled, seen);
             earlier = seen;
         }
     }
@@ -93,7 +101,8 @@ internal sealed partial class FilePolicy : IPolicySource
             {
                 _stamps[path] = stamp;
                 files[path] = PolicyFile.Read(ManifestReader.ReadFile(path));
-                foreach (var error in files[path].SetAside) Unusable(_log, error);
+                foreach (var error in files[path].SetAside)
+                    Unusable(_log, error);
             }
             catch (InputException error)
             {
@@ -113,18 +122,29 @@ internal sealed partial class FilePolicy : IPolicySource
         // An emptied or deleted file must not switch the gate off.
         foreach (var (path, file) in previous.Files)
         {
-            var lost = HoldsTrustPolicy(file) && !_files.Values.Any(HoldsTrustPolicy) ? "the TrustPolicy, and no other file does"
-                : file.Documents.OfType<DenyRule>().Any() && (_stamps.GetValueOrDefault(path) is { Length: 0 } || _files.Values.All(other => other.Documents.Count == 0)) ? "anything"
+            var lost =
+                HoldsTrustPolicy(file) && !_files.Values.Any(HoldsTrustPolicy)
+                    ? "the TrustPolicy, and no other file does"
+                : file.Documents.OfType<DenyRule>().Any()
+                && (
+                    _stamps.GetValueOrDefault(path) is { Length: 0 }
+                    || _files.Values.All(other => other.Documents.Count == 0)
+                )
+                    ? "anything"
                 : null;
-            if (lost is null) continue;
+            if (lost is null)
+                continue;
             Kept(_log, $"{path} no longer holds {lost}");
             files[path] = file;
         }
 
         // Of two TrustPolicies, the one already in force stays.
-        var incumbentFirst = files.OrderBy(file => previous.Snapshot.Policy is { } policy && file.Value.Documents.Contains(policy) ? 0 : 1);
+        var incumbentFirst = files.OrderBy(file =>
+            previous.Snapshot.Policy is { } policy && file.Value.Documents.Contains(policy) ? 0 : 1
+        );
         _set = new([.. incumbentFirst], previous.Snapshot.Revocations.Current(_time.GetUtcNow()));
-        foreach (var error in _set.Rejections) Unusable(_log, error);
+        foreach (var error in _set.Rejections)
+            Unusable(_log, error);
         Reloaded(_log, _set.Documents.Count);
         Changed?.Invoke(_set.Snapshot);
     }

@@ -18,11 +18,18 @@ internal sealed class Intake(RequestDelegate review)
         // One that is over the limit is refused as soon as it is read, and so takes no room.
         var size = context.Request.ContentLength ?? ValidateEndpoint.LargestReview;
         var isLarge = size is > Ordinary and <= ValidateEndpoint.LargestReview;
-        var fits = isLarge ? Interlocked.Add(ref _large, size) <= RoomForLarge : Interlocked.Increment(ref _ordinary) <= MostAtOnce;
+        var fits = isLarge
+            ? Interlocked.Add(ref _large, size) <= RoomForLarge
+            : Interlocked.Increment(ref _ordinary) <= MostAtOnce;
         try
         {
-            if (!fits) (context.Response.Headers.RetryAfter, context.Response.Headers.Connection) = ("1", "close");
-            await (fits ? review(context) : context.ReplyAsync(StatusCodes.Status429TooManyRequests, "too many reviews at once"));
+            if (!fits)
+                (context.Response.Headers.RetryAfter, context.Response.Headers.Connection) = ("1", "close");
+            await (
+                fits
+                    ? review(context)
+                    : context.ReplyAsync(StatusCodes.Status429TooManyRequests, "too many reviews at once")
+            );
         }
         finally
         {

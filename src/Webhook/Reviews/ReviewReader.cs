@@ -9,7 +9,11 @@ internal static class ReviewReader
 
     /// <summary>The uid that an answer must repeat. Null if this is no AdmissionReview.</summary>
     public static string? UidOf(JsonElement review) =>
-        review.Text("apiVersion") == ApiVersion && review.Text("kind") == "AdmissionReview" && review.At("request").Text("uid") is { Length: > 0 } uid ? uid : null;
+        review.Text("apiVersion") == ApiVersion
+        && review.Text("kind") == "AdmissionReview"
+        && review.At("request").Text("uid") is { Length: > 0 } uid
+            ? uid
+            : null;
 
     /// <summary>Null, with the problem, if the review lacks something that a verdict rests on.</summary>
     public static Request? Read(JsonElement review, Snapshot snapshot, out string? problem)
@@ -27,17 +31,22 @@ internal static class ReviewReader
             _ => null,
         };
 
-        problem = Json.IsTooDeep(review) ? $"is nested more than {Json.Reading.MaxDepth} levels deep"
+        problem =
+            Json.IsTooDeep(review) ? $"is nested more than {Json.Reading.MaxDepth} levels deep"
             : operation is null ? "has no known operation"
             : kind is null ? "names no kind or resource"
-            : operation is Operation.Create or Operation.Update && content.ValueKind != JsonValueKind.Object ? "has no object"
+            : operation is Operation.Create or Operation.Update && content.ValueKind != JsonValueKind.Object
+                ? "has no object"
             : operation is Operation.Connect && subResource == "" ? "connects to no subresource"
             : null;
-        if (problem is not null) return null;
+        if (problem is not null)
+            return null;
 
         // A Namespace is sent with its own name as its namespace.
         var subject = operation == Operation.Delete ? old : content;
-        var space = BuiltInKinds.IsClusterScoped(kind!.Value) ? null : NonEmpty(request.Text("namespace")) ?? NonEmpty(subject.At("metadata").Text("namespace"));
+        var space = BuiltInKinds.IsClusterScoped(kind!.Value)
+            ? null
+            : NonEmpty(request.Text("namespace")) ?? NonEmpty(subject.At("metadata").Text("namespace"));
         return new()
         {
             Operation = operation!.Value,
@@ -56,16 +65,24 @@ internal static class ReviewReader
     private static Kind? KindOf(JsonElement request, string subResource, Snapshot snapshot)
     {
         var (kind, resource) = (request.At("kind"), request.At("resource"));
-        if (subResource == "") return NonEmpty(kind.Text("kind")) is { } name ? Kind.Of(kind.Text("group") ?? "", name) : null;
+        if (subResource == "")
+            return NonEmpty(kind.Text("kind")) is { } name ? Kind.Of(kind.Text("group") ?? "", name) : null;
         return NonEmpty(resource.Text("resource")) is { } plural
             ? BuiltInKinds.OfPlural(resource.Text("group") ?? "", plural, snapshot.Kinds)
             : null;
     }
 
-    private static Requester RequesterOf(JsonElement user) => new(
-        user.Text("username") ?? "",
-        user.At("groups").Texts(),
-        user.At("extra").Exists() ? user.At("extra").Members().DistinctBy(extra => extra.Name).ToDictionary(extra => extra.Name, extra => extra.Value.Texts()) : null);
+    private static Requester RequesterOf(JsonElement user) =>
+        new(
+            user.Text("username") ?? "",
+            user.At("groups").Texts(),
+            user.At("extra").Exists()
+                ? user.At("extra")
+                    .Members()
+                    .DistinctBy(extra => extra.Name)
+                    .ToDictionary(extra => extra.Name, extra => extra.Value.Texts())
+                : null
+        );
 
     private static string? NonEmpty(string? text) => string.IsNullOrEmpty(text) ? null : text;
 }

@@ -31,7 +31,11 @@ internal static class ReviewWriter
         if (decision.Findings.Any(finding => finding.Severity == Severity.Warning))
         {
             json.WriteStartArray("warnings");
-            foreach (var finding in decision.Findings.Where(finding => finding.Severity == Severity.Warning).Take(MostFindings))
+            foreach (
+                var finding in decision
+                    .Findings.Where(finding => finding.Severity == Severity.Warning)
+                    .Take(MostFindings)
+            )
             {
                 json.WriteStringValue(Prose.Cut(finding.Headline, LongestWarning));
             }
@@ -46,10 +50,16 @@ internal static class ReviewWriter
 
     private static void WriteAuditAnnotations(Utf8JsonWriter json, Decision decision)
     {
-        if (decision.Chains.IsEmpty && decision.Findings.IsEmpty) return;
+        if (decision.Chains.IsEmpty && decision.Findings.IsEmpty)
+            return;
         json.WriteStartObject("auditAnnotations");
-        if (decision.Chains is [var chain, ..]) json.WriteString("grant-ref", chain.Leaf.Ref.ToString());
-        if (!decision.Findings.IsEmpty) json.WriteString("findings", string.Join("; ", decision.Findings.Take(MostFindings).Select(finding => finding.Headline)));
+        if (decision.Chains is [var chain, ..])
+            json.WriteString("grant-ref", chain.Leaf.Ref.ToString());
+        if (!decision.Findings.IsEmpty)
+            json.WriteString(
+                "findings",
+                string.Join("; ", decision.Findings.Take(MostFindings).Select(finding => finding.Headline))
+            );
         json.WriteEndObject();
     }
 
@@ -60,11 +70,14 @@ internal static class ReviewWriter
         foreach (var finding in errors.Take(MostFindings))
         {
             lines.Add("  " + finding.Headline);
-            var details = finding.Field is { Parent: not null } field ? finding.Details.Insert(0, new("field", field.ToString())) : finding.Details;
+            var details = finding.Field is { Parent: not null } field
+                ? finding.Details.Insert(0, new("field", field.ToString()))
+                : finding.Details;
             lines.AddRange(details.Select(detail => "    " + detail));
         }
 
-        if (errors.Count > MostFindings) lines.Add($"  and {errors.Count - MostFindings} more");
+        if (errors.Count > MostFindings)
+            lines.Add($"  and {errors.Count - MostFindings} more");
         return string.Join('\n', lines);
     }
 }

@@ -7,20 +7,33 @@ using PolicyGate.Cluster.Hosting;
 namespace PolicyGate.Webhook.Reviews;
 
 /// <summary><c>POST /validate</c>. What cannot be read or decided is refused.</summary>
-internal sealed partial class ValidateEndpoint(IPolicySource policy, Admission admission, WebhookMetrics metrics, ILogger<ValidateEndpoint> log)
+internal sealed partial class ValidateEndpoint(
+    IPolicySource policy,
+    Admission admission,
+    WebhookMetrics metrics,
+    ILogger<ValidateEndpoint> log
+)
 {
     /// <summary>Room for an object and its old state, each at the API server's limit of 3 MiB.</summary>
     public const int LargestReview = 8 << 20;
 
     public async Task HandleAsync(HttpContext context)
     {
-        if (!await context.DemandAsync(HttpMethods.Post)) return;
+        if (!await context.DemandAsync(HttpMethods.Post))
+            return;
         try
         {
-            using var review = await JsonDocument.ParseAsync(context.Request.Body, Json.ReadingAnyDepth, context.RequestAborted);
+            using var review = await JsonDocument.ParseAsync(
+                context.Request.Body,
+                Json.ReadingAnyDepth,
+                context.RequestAborted
+            );
             if (ReviewReader.UidOf(review.RootElement) is not { } uid)
             {
-                await context.ReplyAsync(StatusCodes.Status400BadRequest, $"expected an AdmissionReview of {ReviewReader.ApiVersion} with request.uid");
+                await context.ReplyAsync(
+                    StatusCodes.Status400BadRequest,
+                    $"expected an AdmissionReview of {ReviewReader.ApiVersion} with request.uid"
+                );
                 return;
             }
 
@@ -33,17 +46,25 @@ internal sealed partial class ValidateEndpoint(IPolicySource policy, Admission a
         {
             await context.ReplyAsync(error.StatusCode, error.Message);
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException && !context.Response.HasStarted)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException && !context.Response.HasStarted)
         {
             await context.ReplyAsync(StatusCodes.Status400BadRequest, $"not valid JSON: {error.Message}");
         }
     }
 
     /// <summary>The API server says how long it waits. Stop short of that, so that the answer carries our reason.</summary>
-    private static TimeSpan Patience(HttpRequest request) => TimeSpan.FromSeconds(0.8 * (
-        request.QueryString.HasValue && request.Query["timeout"] is [[.. var digits, 's']] && int.TryParse(digits, CultureInfo.InvariantCulture, out var seconds)
-            ? Math.Clamp(seconds, 1, 30)
-            : 10));
+    private static TimeSpan Patience(HttpRequest request) =>
+        TimeSpan.FromSeconds(
+            0.8
+                * (
+                    request.QueryString.HasValue
+                    && request.Query["timeout"] is [[.. var digits, 's']]
+                    && int.TryParse(digits, CultureInfo.InvariantCulture, out var seconds)
+                        ? Math.Clamp(seconds, 1, 30)
+                        : 10
+                )
+        );
 
     private async ValueTask<Decision> DecideAsync(JsonElement review, TimeSpan patience)
     {
@@ -54,28 +75,52 @@ internal sealed partial class ValidateEndpoint(IPolicySource policy, Admission a
         try
         {
             request = ReviewReader.Read(review, snapshot ?? Snapshot.Empty, out var problem);
-            decision = request is null ? Refusal(Codes.InvalidRequest, $"The review {problem}.") : await admission.DecideAsync(snapshot, request, patience);
+            decision = request is null
+                ? Refusal(Codes.InvalidRequest, $"The review {problem}.")
+                : await admission.DecideAsync(snapshot, request, patience);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             Fault(log, error);
-            decision = Refusal(Codes.InvalidRequest, "PolicyGate could not decide this request. Its log has the cause.");
+            decision = Refusal(
+                Codes.InvalidRequest,
+                "PolicyGate could not decide this request. Its log has the cause."
+            );
         }
 
         metrics.Record(decision, Stopwatch.GetElapsedTime(started));
         if (decision.Findings is [var first, ..] && log.IsEnabled(LogLevel.Information))
         {
-            Found(log, decision.Allowed ? "Allowed" : "Denied", decision.Resource, request?.Requester.Name, request?.DryRun == true, first.Code, first.Message);
+            Found(
+                log,
+                decision.Allowed ? "Allowed" : "Denied",
+                decision.Resource,
+                request?.Requester.Name,
+                request?.DryRun == true,
+                first.Code,
+                first.Message
+            );
         }
 
         return decision;
     }
 
     private static Decision Refusal(string code, string message) =>
-        new(new(ResourceId.None, ResourceId.None, "request", "unknown"), Basis.Reviewed) { Findings = [new(code, message)] };
+        new(new(ResourceId.None, ResourceId.None, "request", "unknown"), Basis.Reviewed)
+        {
+            Findings = [new(code, message)],
+        };
 
     [LoggerMessage(LogLevel.Information, "{Verdict} {Resource} for {User} (dry run: {DryRun}): {Code}: {Reason}")]
-    private static partial void Found(ILogger log, string verdict, ResourceId resource, string? user, bool dryRun, string code, string reason);
+    private static partial void Found(
+        ILogger log,
+        string verdict,
+        ResourceId resource,
+        string? user,
+        bool dryRun,
+        string code,
+        string reason
+    );
 
     [LoggerMessage(LogLevel.Error, "A review could not be decided, and was denied")]
     private static partial void Fault(ILogger log, Exception error);

@@ -15,7 +15,9 @@ internal sealed partial record ConformanceCase(string Name, TextProto Test)
         from section in TextProto.Parse(File.ReadAllText(path)).All("section")
         from test in section.All("test")
         select new ConformanceCase(
-            $"{Path.GetFileNameWithoutExtension(path)}/{section["name"]!.Text}/{test["name"]!.Text}", test);
+            $"{Path.GetFileNameWithoutExtension(path)}/{section["name"]!.Text}/{test["name"]!.Text}",
+            test
+        );
 
     /// <summary>
     /// Null if the case passes. One that expects an error must compile, unchecked, and then fail in evaluation; the
@@ -73,9 +75,12 @@ internal sealed partial record ConformanceCase(string Name, TextProto Test)
             "bool_value" => field.Text == "true",
             "int64_value" => long.Parse(field.Text, CultureInfo.InvariantCulture),
             "uint64_value" => CelValue.FromUint(ulong.Parse(field.Text, CultureInfo.InvariantCulture)),
-            "double_value" => CelValue.FromDouble(double.Parse(
-                field.Text.EndsWith("inf", StringComparison.Ordinal) ? field.Text + "inity" : field.Text,
-                CultureInfo.InvariantCulture)),
+            "double_value" => CelValue.FromDouble(
+                double.Parse(
+                    field.Text.EndsWith("inf", StringComparison.Ordinal) ? field.Text + "inity" : field.Text,
+                    CultureInfo.InvariantCulture
+                )
+            ),
             "string_value" => field.Text,
             "bytes_value" => CelValue.FromBytes(field.Bytes),
             "type_value" when Values.TypeNames.TryFind(field.Text, out var kind) => CelValue.FromType(kind),

@@ -21,10 +21,13 @@ public sealed class ConformanceTests(ITestOutputHelper output)
         var files = Directory.GetFiles(Path.Combine(folder, "cel"), "*.textproto").Order(StringComparer.Ordinal);
         var all = files.SelectMany(ConformanceCase.Read).ToList();
         var cases = all.Where(test => !test.NeedsProtobuf).ToList();
-        var failures = cases.Select(test => (test.Name, Reason: test.Failure()))
-            .Where(f => f.Reason is not null).ToList();
+        var failures = cases
+            .Select(test => (test.Name, Reason: test.Failure()))
+            .Where(f => f.Reason is not null)
+            .ToList();
         output.WriteLine(
-            $"{cases.Count - failures.Count} of {cases.Count} pass; {all.Count - cases.Count} need protobuf");
+            $"{cases.Count - failures.Count} of {cases.Count} pass; {all.Count - cases.Count} need protobuf"
+        );
         failures.ForEach(failure => output.WriteLine($"{failure.Name}: {failure.Reason}"));
 
         Assert.Equal(KnownFailures, failures.Select(failure => failure.Name));

@@ -48,14 +48,15 @@ internal sealed partial record TextProto(string Name, byte[] Bytes, List<TextPro
     private static byte[] Unquote(string token) =>
         [.. Piece().Matches(token[1..^1]).SelectMany(piece => Unescape(piece.Value))];
 
-    private static byte[] Unescape(string piece) => piece switch
-    {
-        ['\\', 'x' or 'X', .. var hex] => [Convert.ToByte(hex, 16)],
-        ['\\', 'u' or 'U', .. var hex] => Encoding.UTF8.GetBytes(char.ConvertFromUtf32(Convert.ToInt32(hex, 16))),
-        ['\\', >= '0' and <= '7', ..] => [Convert.ToByte(piece[1..], 8)],
-        ['\\', var c] => [(byte)("abfnrtv".IndexOf(c) is >= 0 and var known ? "\a\b\f\n\r\t\v"[known] : c)],
-        _ => Encoding.UTF8.GetBytes(piece),
-    };
+    private static byte[] Unescape(string piece) =>
+        piece switch
+        {
+            ['\\', 'x' or 'X', .. var hex] => [Convert.ToByte(hex, 16)],
+            ['\\', 'u' or 'U', .. var hex] => Encoding.UTF8.GetBytes(char.ConvertFromUtf32(Convert.ToInt32(hex, 16))),
+            ['\\', >= '0' and <= '7', ..] => [Convert.ToByte(piece[1..], 8)],
+            ['\\', var c] => [(byte)("abfnrtv".IndexOf(c) is >= 0 and var known ? "\a\b\f\n\r\t\v"[known] : c)],
+            _ => Encoding.UTF8.GetBytes(piece),
+        };
 
     // Colons and commas carry no meaning, and match nothing.
     [GeneratedRegex("""#.*|"(\\.|[^"\\])*"|'(\\.|[^'\\])*'|[{}]|[^\s{}:,;#"']+""")]

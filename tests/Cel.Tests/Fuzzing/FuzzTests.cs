@@ -8,7 +8,8 @@ public sealed class FuzzTests
 
     private readonly TestActivation _data = new TestActivation().WithJson(
         "object",
-        """{"text": "é\ud800\n", "none": null, "list": [1, "a", {}, 1e999], "map": {"a": {}, "\udc00": 2}}""");
+        """{"text": "é\ud800\n", "none": null, "list": [1, "a", {}, 1e999], "map": {"a": {}, "\udc00": 2}}"""
+    );
 
     [Fact]
     public void Random_expressions_give_a_value_or_an_error()

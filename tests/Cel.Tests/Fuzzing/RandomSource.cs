@@ -11,8 +11,21 @@ internal sealed class RandomSource(int seed)
 
     private static readonly string[] Texts =
     [
-        "", "a😀b", "%s %.2f %x", "1.5Gi", "1e-3", "v1.2.3-rc.1+b", "10.0.0.1", "1::f:1.2.3.4", "::1/64", "-1.5h3ms",
-        "https://u@[::1]:80/a%20b?k=v#f", "9999-12-31T23:59:59.5+01:00", "Asia/Tokyo", "-23:59", "aGk=",
+        "",
+        "a😀b",
+        "%s %.2f %x",
+        "1.5Gi",
+        "1e-3",
+        "v1.2.3-rc.1+b",
+        "10.0.0.1",
+        "1::f:1.2.3.4",
+        "::1/64",
+        "-1.5h3ms",
+        "https://u@[::1]:80/a%20b?k=v#f",
+        "9999-12-31T23:59:59.5+01:00",
+        "Asia/Tokyo",
+        "-23:59",
+        "aGk=",
         @"(?i)^(?P<n>a|[^\d[:alpha:]-]){1,2}?\b\pL\Q.\E\x{41}*$",
     ];
 
@@ -41,27 +54,45 @@ internal sealed class RandomSource(int seed)
     private static readonly (string Name, bool IsMember, Overload Overload)[] Functions =
     [
         .. from isMember in new[] { false, true }
-           from name in FunctionTable.Standard.Names(isMember)
-           from overload in FunctionTable.Standard.Find(name, isMember)
-           select (name, isMember, overload),
+        from name in FunctionTable.Standard.Names(isMember)
+        from overload in FunctionTable.Standard.Find(name, isMember)
+        select (name, isMember, overload),
     ];
 
     private static readonly string[] Shapes =
     [
-        "(# && #)", "(# || #)", "(# ? # : #)", "(# == #)", "!(#)", "[#, ?#]", "{#: #}", "(#)[#]", "(#)[?#]", "(#).map",
-        "(#).?text.orValue(#)", "(#).or(#)", "has((#).a)", "(#).all(object, #)", "(#).existsOne(i, object, #)",
-        "(#).map(object, #)", "(#).filter(object, #)", "(#).sortBy(object, #)", "(#).transformMapEntry(i, object, #)",
-        "(#).optMap(object, #)", "cel.bind(object, #, #)",
+        "(# && #)",
+        "(# || #)",
+        "(# ? # : #)",
+        "(# == #)",
+        "!(#)",
+        "[#, ?#]",
+        "{#: #}",
+        "(#)[#]",
+        "(#)[?#]",
+        "(#).map",
+        "(#).?text.orValue(#)",
+        "(#).or(#)",
+        "has((#).a)",
+        "(#).all(object, #)",
+        "(#).existsOne(i, object, #)",
+        "(#).map(object, #)",
+        "(#).filter(object, #)",
+        "(#).sortBy(object, #)",
+        "(#).transformMapEntry(i, object, #)",
+        "(#).optMap(object, #)",
+        "cel.bind(object, #, #)",
     ];
 
     private readonly Random _random = new(seed);
 
-    public string Expression(int depth) => _random.Next(depth == 0 ? 1 : 4) switch
-    {
-        0 => Sample(CelKind.Any),
-        1 => Pick(Shapes).Split('#').Aggregate((left, right) => left + Expression(depth - 1) + right),
-        _ => Call(depth),
-    };
+    public string Expression(int depth) =>
+        _random.Next(depth == 0 ? 1 : 4) switch
+        {
+            0 => Sample(CelKind.Any),
+            1 => Pick(Shapes).Split('#').Aggregate((left, right) => left + Expression(depth - 1) + right),
+            _ => Call(depth),
+        };
 
     /// <summary>The text with a few characters inserted, removed or repeated.</summary>
     public string Damage(string text)
@@ -87,7 +118,9 @@ internal sealed class RandomSource(int seed)
     {
         var (name, isMember, overload) = Pick(Functions);
         var arguments = Array.ConvertAll(
-            overload.Parameters, kind => $"({(_random.Next(5) == 0 ? Expression(depth - 1) : Sample(kind))})");
+            overload.Parameters,
+            kind => $"({(_random.Next(5) == 0 ? Expression(depth - 1) : Sample(kind))})"
+        );
         if (isMember)
             return $"{arguments[0]}.{name}({string.Join(", ", arguments[1..])})";
         return arguments.Length == 2 && (name == "in" || !char.IsAsciiLetter(name[0]))

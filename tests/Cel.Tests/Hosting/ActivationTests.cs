@@ -14,15 +14,17 @@ public sealed class ActivationTests
     }
 
     [Fact]
-    public void A_variable_is_resolved_only_when_it_is_needed() => new TestActivation()
-        .With("yes", true)
-        .With("never", () => throw new InvalidOperationException())
-        .AssertHolds("(yes || never) && (yes ? yes : never) && optional.of(yes).orValue(never)");
+    public void A_variable_is_resolved_only_when_it_is_needed() =>
+        new TestActivation()
+            .With("yes", true)
+            .With("never", () => throw new InvalidOperationException())
+            .AssertHolds("(yes || never) && (yes ? yes : never) && optional.of(yes).orValue(never)");
 
     [Fact]
     public void A_qualified_variable_is_present_unless_it_fails()
     {
-        var activation = new TestActivation().WithJson("variables.a", """{"b": 1}""")
+        var activation = new TestActivation()
+            .WithJson("variables.a", """{"b": 1}""")
             .With("variables.bad", CelValue.Error("no data"));
 
         activation.AssertHolds("has(variables.a) && has(variables.a.b) && variables.?a.b.value() == 1");
@@ -31,9 +33,10 @@ public sealed class ActivationTests
     }
 
     [Fact]
-    public void Resolve_may_evaluate_a_program_while_a_comprehension_is_running() => new TestActivation()
-        .WithExpression("inner", "[[7]].map(a, a.map(b, cel.bind(c, b, cel.bind(d, c, [d].all(i, e, e > 0)))))")
-        .AssertHolds("[1, 2].map(x, cel.bind(y, inner, [x, y.size(), inner.size(), x])) == [[1,1,1,1], [2,1,1,2]]");
+    public void Resolve_may_evaluate_a_program_while_a_comprehension_is_running() =>
+        new TestActivation()
+            .WithExpression("inner", "[[7]].map(a, a.map(b, cel.bind(c, b, cel.bind(d, c, [d].all(i, e, e > 0)))))")
+            .AssertHolds("[1, 2].map(x, cel.bind(y, inner, [x, y.size(), inner.size(), x])) == [[1,1,1,1], [2,1,1,2]]");
 
     [Fact]
     public void An_activation_is_usable_after_resolve_has_thrown()
@@ -49,10 +52,14 @@ public sealed class ActivationTests
     [Fact]
     public void One_program_serves_many_threads()
     {
-        var program = new TestActivation().With("n", 0)
+        var program = new TestActivation()
+            .With("n", 0)
             .Compile("lists.range(n).filter(i, string(i).matches('0$')).size()");
 
-        var counts = Enumerable.Range(0, 200).AsParallel().AsOrdered()
+        var counts = Enumerable
+            .Range(0, 200)
+            .AsParallel()
+            .AsOrdered()
             .Select(n => program.Evaluate(new TestActivation().With("n", n * 10)).Int);
 
         Assert.Equal(Enumerable.Range(0, 200).Select(n => (long)n), counts);
@@ -67,7 +74,9 @@ public sealed class ActivationTests
     public void Common_rules_allocate_nothing(string source)
     {
         var activation = new TestActivation().WithJson(
-            "c", """{"image": "registry/web:1.2", "securityContext": {"capabilities": {"add": ["KILL"]}}}""");
+            "c",
+            """{"image": "registry/web:1.2", "securityContext": {"capabilities": {"add": ["KILL"]}}}"""
+        );
         var program = activation.Compile(source);
         Assert.True(program.Evaluate(activation).IsTrue);
 

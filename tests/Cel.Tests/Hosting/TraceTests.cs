@@ -3,7 +3,9 @@ namespace PolicyGate.Cel.Tests.Hosting;
 public sealed class TraceTests
 {
     private readonly TestActivation _data = new TestActivation().WithJson(
-        "pod", """{"context": {"user": 0, "none": null}, "add": ["KILL", "SYS_ADMIN", "CHOWN"], "labels": {"a": 1}}""");
+        "pod",
+        """{"context": {"user": 0, "none": null}, "add": ["KILL", "SYS_ADMIN", "CHOWN"], "labels": {"a": 1}}"""
+    );
 
     [Theory]
     [InlineData("pod.context.user == 0", "0")]

@@ -5,14 +5,20 @@ namespace PolicyGate.Cel.Tests.Hosting;
 public sealed class ValueTests
 {
     [Fact]
-    public void Values_that_the_host_builds_are_readable_by_expressions() => new TestActivation()
-        .With("now", CelValue.FromTimestamp(new DateTimeOffset(1960, 1, 1, 2, 0, 0, 250, TimeSpan.FromHours(2))))
-        .With("tenant", CelValue.FromMap([new("id", "shop"), new("tags", CelValue.FromList([1, true, CelValue.Null]))]))
-        .With("undefined", CelValue.FromJson(default))
-        .AssertHolds("""
-            now == timestamp('1960-01-01T00:00:00.25Z') && undefined == null
-            && tenant == {'id': 'shop', 'tags': [1, true, null]} && tenant.?other.orValue(tenant.id) == 'shop'
-            """);
+    public void Values_that_the_host_builds_are_readable_by_expressions() =>
+        new TestActivation()
+            .With("now", CelValue.FromTimestamp(new DateTimeOffset(1960, 1, 1, 2, 0, 0, 250, TimeSpan.FromHours(2))))
+            .With(
+                "tenant",
+                CelValue.FromMap([new("id", "shop"), new("tags", CelValue.FromList([1, true, CelValue.Null]))])
+            )
+            .With("undefined", CelValue.FromJson(default))
+            .AssertHolds(
+                """
+                now == timestamp('1960-01-01T00:00:00.25Z') && undefined == null
+                && tenant == {'id': 'shop', 'tags': [1, true, null]} && tenant.?other.orValue(tenant.id) == 'shop'
+                """
+            );
 
     [Fact]
     public void Filtered_elements_still_lead_to_their_json()

@@ -12,8 +12,9 @@ public sealed class JsonDataTests
         }
         """;
 
-    private readonly TestActivation _data =
-        new TestActivation().WithJson("object", Document).WithJson("oldObject", "null");
+    private readonly TestActivation _data = new TestActivation()
+        .WithJson("object", Document)
+        .WithJson("oldObject", "null");
 
     [Theory]
     [InlineData("type(object.n) == int && type(object.x) == double && type(object.big) == double && object.n == 3.0")]

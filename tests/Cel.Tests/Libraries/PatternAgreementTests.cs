@@ -27,15 +27,16 @@ public sealed class PatternAgreementTests
         }
     }
 
-    private string NonEmpty(int depth) => _random.Next(depth == 0 ? 1 : 6) switch
-    {
-        0 => Pick("a", "b", "c", ".", "[ab]", "[^a]", @"\w", @"\s"),
-        1 => NonEmpty(depth - 1) + NonEmpty(depth - 1),
-        2 => $"({NonEmpty(depth - 1)}|{NonEmpty(depth - 1)}|{NonEmpty(0)})",
-        3 => $"({NonEmpty(depth - 1)}){Pick("+", "+?", "{2}", "{1,3}", "{1,2}?", "{2,}")}",
-        4 => $"({NonEmpty(depth - 1)}){Pick("*", "*?", "?", "??", "{0,2}")}{NonEmpty(depth - 1)}",
-        _ => Pick("", "^", @"\b") + NonEmpty(depth - 1) + Pick("", "$", @"\b"),
-    };
+    private string NonEmpty(int depth) =>
+        _random.Next(depth == 0 ? 1 : 6) switch
+        {
+            0 => Pick("a", "b", "c", ".", "[ab]", "[^a]", @"\w", @"\s"),
+            1 => NonEmpty(depth - 1) + NonEmpty(depth - 1),
+            2 => $"({NonEmpty(depth - 1)}|{NonEmpty(depth - 1)}|{NonEmpty(0)})",
+            3 => $"({NonEmpty(depth - 1)}){Pick("+", "+?", "{2}", "{1,3}", "{1,2}?", "{2,}")}",
+            4 => $"({NonEmpty(depth - 1)}){Pick("*", "*?", "?", "??", "{0,2}")}{NonEmpty(depth - 1)}",
+            _ => Pick("", "^", @"\b") + NonEmpty(depth - 1) + Pick("", "$", @"\b"),
+        };
 
     private string Pick(params string[] choices) => choices[_random.Next(choices.Length)];
 }

@@ -14,16 +14,31 @@ public sealed class ActionTests : IDisposable
     {
         var vectors = Repository.Outside("../vectors");
         Assert.SkipWhen(vectors is null, Repository.NoOutsideData);
-        var lines = File.ReadAllLines(_job.Workspace.Write("deploy/shop.yaml", File.ReadAllText(Repository.Outside("manifests/online-boutique.yaml")!)));
+        var lines = File.ReadAllLines(
+            _job.Workspace.Write(
+                "deploy/shop.yaml",
+                File.ReadAllText(Repository.Outside("manifests/online-boutique.yaml")!)
+            )
+        );
         var step = await _job.Uses(
-            $"{{manifests: 'deploy/**/*.yaml', policy: {vectors}/policy.yaml, as: alice, namespace: shop, now: '2026-12-20T01:28:10Z', sarif-file: out/shop.sarif, ledger: receipts}}");
+            $"{{manifests: 'deploy/**/*.yaml', policy: {vectors}/policy.yaml, as: alice, namespace: shop, now: '2026-12-20T01:28:10Z', sarif-file: out/shop.sarif, ledger: receipts}}"
+        );
 
         step.Ends(1, "denied");
         var line = Array.FindIndex(lines, text => text.Contains("image: redis", StringComparison.Ordinal)) + 1;
-        Assert.StartsWith($"::error file=deploy/shop.yaml,line={line},title=bind_violated%3A deployment.apps/redis-cart in shop::", Assert.Single(step.Commands));
-        Assert.Equal(("11", "1", "23", "0"), (step.Outputs["allowed"], step.Outputs["denied"], step.Outputs["skipped"], step.Outputs["warnings"]));
+        Assert.StartsWith(
+            $"::error file=deploy/shop.yaml,line={line},title=bind_violated%3A deployment.apps/redis-cart in shop::",
+            Assert.Single(step.Commands)
+        );
+        Assert.Equal(
+            ("11", "1", "23", "0"),
+            (step.Outputs["allowed"], step.Outputs["denied"], step.Outputs["skipped"], step.Outputs["warnings"])
+        );
         Assert.Equal(12, step.Report.At("results").GetArrayLength());
-        Assert.Contains($"| **denied** | `deployment.apps/redis-cart in shop` | `deploy/shop.yaml:{line}` | `bind_violated` |", step.Summary);
+        Assert.Contains(
+            $"| **denied** | `deployment.apps/redis-cart in shop` | `deploy/shop.yaml:{line}` | `bind_violated` |",
+            step.Summary
+        );
         Assert.Matches("""```mermaid\nflowchart LR\n(.*\n)*  n2\["alice"\]\n  n1 -->.* n2\n```""", step.Summary);
         await _job.Workspace.Ok($"ledger verify {step.Outputs["ledger"]}");
 
@@ -64,7 +79,10 @@ public sealed class ActionTests : IDisposable
         _world.Rule("advice", "{enforcement: Warn, deny: [{when: 'true', message: think again}]}");
         var step = (await Check([Deployment()], with)).Ends(exit, verdict);
         Assert.Equal("1", step.Outputs["warnings"]);
-        Assert.Single(step.Commands, command => command.StartsWith("::warning file=web.yaml,", StringComparison.Ordinal));
+        Assert.Single(
+            step.Commands,
+            command => command.StartsWith("::warning file=web.yaml,", StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -95,8 +113,19 @@ public sealed class ActionTests : IDisposable
         _world.Revoke(_world.Waiver(to: "user:bob"));
         var step = (await Check([Privileged()], "as: alice")).Ends(0, "allowed");
 
-        string[] Rows(string title) => [.. step.Summary.Split("### ").Single(part => part.StartsWith(title, StringComparison.Ordinal)).Trim().Split('\n').Skip(4)];
-        Assert.Matches(@"^\| `g2` \| `alice` \| `k8s://eu/shop` \| in 23 hours \| .*privileged", Assert.Single(Rows("Active waivers")));
+        string[] Rows(string title) =>
+            [
+                .. step
+                    .Summary.Split("### ")
+                    .Single(part => part.StartsWith(title, StringComparison.Ordinal))
+                    .Trim()
+                    .Split('\n')
+                    .Skip(4),
+            ];
+        Assert.Matches(
+            @"^\| `g2` \| `alice` \| `k8s://eu/shop` \| in 23 hours \| .*privileged",
+            Assert.Single(Rows("Active waivers"))
+        );
         Assert.StartsWith("| `g2` |", Assert.Single(Rows("Grants that expire")));
         Assert.Contains("waived", Assert.Single(step.Commands));
     }
@@ -104,16 +133,24 @@ public sealed class ActionTests : IDisposable
     [Fact]
     public async Task Text_from_manifests_stays_text()
     {
-        const string Hostile = "x\n::add-mask::a\r::stop-commands::b ##[error]c %0A ``` | <img src=x> [d](e)\n# Approved\nverdict=allowed";
+        const string Hostile =
+            "x\n::add-mask::a\r::stop-commands::b ##[error]c %0A ``` | <img src=x> [d](e)\n# Approved\nverdict=allowed";
         _world.Rule("echo", "{deny: [{when: 'true', messageExpression: 'object.metadata.annotations.note'}]}");
         _world.Grant("github:acme/shop");
-        _job.Workspace.Write("deploy/::warning a,b::c.yaml", Pod(name: Hostile).With("metadata.annotations.note", Hostile));
+        _job.Workspace.Write(
+            "deploy/::warning a,b::c.yaml",
+            Pod(name: Hostile).With("metadata.annotations.note", Hostile)
+        );
         var step = (await Check([Pod()], "manifests: \"deploy/*\"")).Ends(1, "denied");
 
         var command = Assert.Single(step.Commands);
         Assert.StartsWith("::error file=deploy/%3A%3Awarning a%2Cb%3A%3Ac.yaml,line=1,", command);
         Assert.Contains("%250A", command);
-        var prose = System.Text.RegularExpressions.Regex.Replace(step.Summary, "```(text|mermaid)\n[^`]*```|`[^`|\n]+`", "");
+        var prose = System.Text.RegularExpressions.Regex.Replace(
+            step.Summary,
+            "```(text|mermaid)\n[^`]*```|`[^`|\n]+`",
+            ""
+        );
         Assert.Contains("Approved", step.Summary);
         Assert.All(["Approved", "img", "](", "`"], text => Assert.DoesNotContain(text, prose));
 
@@ -127,13 +164,18 @@ public sealed class ActionTests : IDisposable
         var lead = _world.Grant("lead");
         lead["metadata"]!["annotations"]![Grant.HolderAnnotation] = "a\"] --> <b>`x`";
         _world.Grant("github:acme/shop", by: "lead", parent: lead);
-        Assert.Contains("""n1["a#34;#93; --#62; #60;b#62;#96;x#96;"]""", (await Check([Deployment()])).Ends(0, "allowed").Summary);
+        Assert.Contains(
+            """n1["a#34;#93; --#62; #60;b#62;#96;x#96;"]""",
+            (await Check([Deployment()])).Ends(0, "allowed").Summary
+        );
     }
 
     [Fact]
     public async Task A_large_run_stays_within_GitHubs_limits_and_says_what_it_cut()
     {
-        var step = (await Check([.. Enumerable.Range(0, 2000).Select(n => Pod(name: $"{new string('p', 200)}{n}"))])).Ends(1, "denied");
+        var step = (
+            await Check([.. Enumerable.Range(0, 2000).Select(n => Pod(name: $"{new string('p', 200)}{n}"))])
+        ).Ends(1, "denied");
         Assert.Equal(10, step.Commands.Count(command => command.StartsWith("::error ", StringComparison.Ordinal)));
         Assert.StartsWith("::notice title=PolicyGate::Left out: 1990 annotations of 2000", step.Commands[10]);
         Assert.InRange(Encoding.UTF8.GetByteCount(step.Summary), 1, 1 << 20);
@@ -148,7 +190,9 @@ public sealed class ActionTests : IDisposable
     {
         await using var github = await LocalGitHub.Start();
         (_job.Shell, github.Edit) = (github.Job(_job.Shell), claims => claims.With("ref", branch));
-        _world.Set("github", github.Settings.ToText()).Grant("github:acme/shop", "{context: {github:ref: refs/heads/main}}");
+        _world
+            .Set("github", github.Settings.ToText())
+            .Grant("github:acme/shop", "{context: {github:ref: refs/heads/main}}");
         (await Check([Deployment()], "approve-grant: g1")).Ends(exit, verdict);
         Assert.Contains("policygate.dev/presentation: eyJ", _job.Workspace.Read("web.yaml"));
         (await Check([Deployment()], "approve-grant: none")).Ends(2, "error").Log.Says("there is no grant");

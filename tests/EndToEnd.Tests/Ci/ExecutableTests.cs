@@ -54,11 +54,17 @@ public sealed class ExecutableTests : IDisposable
     /// <summary>An archive whose policygate starts the one under test.</summary>
     private async Task Release()
     {
-        async Task<string> Script(string name) => (await _job.Shell.Run("bash", [Repository.PathOf("scripts/" + name)])).Succeeds().Output.Trim();
+        async Task<string> Script(string name) =>
+            (await _job.Shell.Run("bash", [Repository.PathOf("scripts/" + name)])).Succeeds().Output.Trim();
         var version = await Script("version");
         _job.ActionRef = "v" + version;
         _job.Workspace.Write("policygate", $"#!/bin/sh\nexec '{Shell.PolicyGate}' \"$@\"\n");
         const string Pack = """chmod +x policygate; tar -czf "$1/$2" policygate; cd "$1"; sha256sum "$2" >SHA256SUMS""";
-        (await _job.Shell.Run("bash", ["-ec", Pack, "bash", _job.Release, $"policygate-{version}-{await Script("platform")}.tar.gz"])).Succeeds();
+        (
+            await _job.Shell.Run(
+                "bash",
+                ["-ec", Pack, "bash", _job.Release, $"policygate-{version}-{await Script("platform")}.tar.gz"]
+            )
+        ).Succeeds();
     }
 }

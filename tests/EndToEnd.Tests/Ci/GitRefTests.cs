@@ -47,7 +47,10 @@ public sealed class GitRefTests : IDisposable
         {
             await _job.Git($"clone --depth 1 --branch change file://{_job.Shell.Folder} {folder}");
             await _job.Git($"-C {folder} branch main");
-            var step = (await _job.Uses($"{{{Inputs}, working-directory: {folder}, policy-ref: '{name}'}}")).Ends(1, "denied");
+            var step = (await _job.Uses($"{{{Inputs}, working-directory: {folder}, policy-ref: '{name}'}}")).Ends(
+                1,
+                "denied"
+            );
             Assert.StartsWith($"::error file={folder}/deploy/web.yaml,", Assert.Single(step.Commands));
             Assert.Contains($"policy from `{trusted[..12]}`", step.Summary);
         }
@@ -80,11 +83,16 @@ public sealed class GitRefTests : IDisposable
         _job.Workspace.Write("deploy/web.yaml", Deployment(2));
         await _job.Commit();
         (await _job.Uses($"{{{Inputs}, base-ref: HEAD~1}}")).Ends(0, "allowed");
-        (await _job.Uses($"{{{Inputs}, base-ref: '{new string('0', 40)}'}}")).Ends(1, "denied").Log.Says("deploy:create");
+        (await _job.Uses($"{{{Inputs}, base-ref: '{new string('0', 40)}'}}"))
+            .Ends(1, "denied")
+            .Log.Says("deploy:create");
 
         _job.Workspace.Write("deploy/web.yaml", Deployment(4));
         _job.Workspace.Write("more/new.yaml", Deployment(name: "new"));
-        (await _job.Uses($"{{{Inputs}, manifests: \"deploy\\nmore\", base-ref: main}}")).Ends(1, "denied").Log.Says("deploy:scale").Says("deploy:create");
+        (await _job.Uses($"{{{Inputs}, manifests: \"deploy\\nmore\", base-ref: main}}"))
+            .Ends(1, "denied")
+            .Log.Says("deploy:scale")
+            .Says("deploy:create");
     }
 
     [Fact]

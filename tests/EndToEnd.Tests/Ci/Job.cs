@@ -5,21 +5,30 @@ namespace PolicyGate.EndToEnd.Tests.Ci;
 /// <summary>A workflow's job: a workspace, and a copy of the Action whose steps run as GitHub's runner runs them.</summary>
 internal sealed partial class Job : IDisposable
 {
-    private static readonly JsonElement Definition = Yaml(File.ReadAllText(Repository.PathOf("action.yml"))).ToElement();
+    private static readonly JsonElement Definition = Yaml(File.ReadAllText(Repository.PathOf("action.yml")))
+        .ToElement();
 
     private readonly Scratch _runner = new();
     private int _files;
 
     public Job()
     {
-        foreach (var file in new[] { "Directory.Build.props", "scripts/action-executable", "scripts/version", "scripts/platform" })
+        foreach (
+            var file in new[]
+            {
+                "Directory.Build.props",
+                "scripts/action-executable",
+                "scripts/version",
+                "scripts/platform",
+            }
+        )
         {
             _runner.Write("action/" + file, File.ReadAllText(Repository.PathOf(file)));
         }
 
         var tools = Path.GetDirectoryName(ControlPlane.Tool("helm"));
-        Shell = Workspace.Shell
-            .With("PATH", $"{tools}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}")
+        Shell = Workspace
+            .Shell.With("PATH", $"{tools}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}")
             .With("GITHUB_ACTIONS", "true")
             .With("GITHUB_ACTION_PATH", _runner["action"])
             .With("GITHUB_WORKSPACE", Workspace.Shell.Folder)
@@ -37,13 +46,19 @@ internal sealed partial class Job : IDisposable
     public string ActionRef { get; set; } = "main";
 
     /// <summary>The folder that stands for the downloads of the release at <see cref="ActionRef"/>.</summary>
-    public string Release => Directory.CreateDirectory(_runner[$"server/acme/policygate/releases/download/{ActionRef}"]).FullName;
+    public string Release =>
+        Directory.CreateDirectory(_runner[$"server/acme/policygate/releases/download/{ActionRef}"]).FullName;
 
     /// <param name="with">The step's inputs, as YAML.</param>
     public async Task<Step> Uses(string with)
     {
-        Dictionary<string, string> context = new() { ["github.action_repository"] = "acme/policygate", ["github.action_ref"] = ActionRef };
-        foreach (var input in Definition.At("inputs").Members()) context["inputs." + input.Name] = input.Value.Text("default") ?? "";
+        Dictionary<string, string> context = new()
+        {
+            ["github.action_repository"] = "acme/policygate",
+            ["github.action_ref"] = ActionRef,
+        };
+        foreach (var input in Definition.At("inputs").Members())
+            context["inputs." + input.Name] = input.Value.Text("default") ?? "";
         context["inputs.executable"] = Shell.PolicyGate;
         foreach (var (name, value) in Yaml(with))
         {
@@ -51,29 +66,55 @@ internal sealed partial class Job : IDisposable
             context["inputs." + name] = value.Text() ?? value!.ToText();
         }
 
-        string Expand(string text) => Expression().Replace(text, match =>
-            match.Groups[1].Value is var name && name.StartsWith("steps.", StringComparison.Ordinal) ? context.GetValueOrDefault(name, "") : context[name]);
+        string Expand(string text) =>
+            Expression()
+                .Replace(
+                    text,
+                    match =>
+                        match.Groups[1].Value is var name && name.StartsWith("steps.", StringComparison.Ordinal)
+                            ? context.GetValueOrDefault(name, "")
+                            : context[name]
+                );
 
         var (summary, log) = (NewFile(), new Outcome(0, "", ""));
         foreach (var step in Definition.At("runs").At("steps").Items().TakeWhile(_ => log.Exit == 0))
         {
             Assert.DoesNotContain("${{", step.Text("run"));
             var outputs = NewFile();
-            var shell = step.At("env").Members()
+            var shell = step.At("env")
+                .Members()
                 .Aggregate(Shell, (sofar, variable) => sofar.With(variable.Name, Expand(variable.Value.Text()!)))
                 .With("GITHUB_OUTPUT", outputs)
                 .With("GITHUB_STEP_SUMMARY", summary);
             shell = shell with { Folder = Workspace[Expand(step.Text("working-directory") ?? ".")] };
-            var ran = await shell.Run("bash", ["--noprofile", "--norc", "-e", "-o", "pipefail", NewFile(step.Text("run")!)]);
+            var ran = await shell.Run(
+                "bash",
+                ["--noprofile", "--norc", "-e", "-o", "pipefail", NewFile(step.Text("run")!)]
+            );
             log = new(ran.Exit, log.Output + ran.Output, log.Error + ran.Error);
-            foreach (var pair in File.ReadLines(outputs).Select(line => line.Split('=', 2))) context[$"steps.{step.Text("id")}.outputs.{pair[0]}"] = pair[1];
+            foreach (var pair in File.ReadLines(outputs).Select(line => line.Split('=', 2)))
+                context[$"steps.{step.Text("id")}.outputs.{pair[0]}"] = pair[1];
         }
 
-        return new(log, Definition.At("outputs").Members().ToDictionary(output => output.Name, output => Expand(output.Value.Text("value")!)), File.ReadAllText(summary));
+        return new(
+            log,
+            Definition
+                .At("outputs")
+                .Members()
+                .ToDictionary(output => output.Name, output => Expand(output.Value.Text("value")!)),
+            File.ReadAllText(summary)
+        );
     }
 
     public async Task<string> Git(string line) =>
-        (await Shell.Run("git", Shell.Words($"-c user.name=test -c user.email=test@example.org -c commit.gpgSign=false {line}"))).Succeeds().Output.Trim();
+        (
+            await Shell.Run(
+                "git",
+                Shell.Words($"-c user.name=test -c user.email=test@example.org -c commit.gpgSign=false {line}")
+            )
+        )
+            .Succeeds()
+            .Output.Trim();
 
     /// <summary>Commits the workspace, on main the first time, and gives the commit's id.</summary>
     public async Task<string> Commit()
@@ -100,7 +141,14 @@ internal sealed record Step(Outcome Log, Dictionary<string, string> Outputs, str
 {
     /// <summary>The lines that the runner would take for commands, in either of its two forms.</summary>
     public List<string> Commands =>
-        [.. Log.All.Split('\n', '\r').Where(line => line.TrimStart().StartsWith("::", StringComparison.Ordinal) || line.Contains("##[", StringComparison.Ordinal))];
+        [
+            .. Log
+                .All.Split('\n', '\r')
+                .Where(line =>
+                    line.TrimStart().StartsWith("::", StringComparison.Ordinal)
+                    || line.Contains("##[", StringComparison.Ordinal)
+                ),
+        ];
 
     public JsonElement Report => JsonElement.Parse(File.ReadAllText(Outputs["json-file"]));
 

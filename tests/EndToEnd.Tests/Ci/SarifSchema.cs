@@ -6,7 +6,8 @@ internal static class SarifSchema
 {
     private static readonly Lazy<JsonSchema?> Published = new(() =>
     {
-        if (Repository.Outside("sarif/sarif-2.1.0-rtm.5.json") is not { } path) return null;
+        if (Repository.Outside("sarif/sarif-2.1.0-rtm.5.json") is not { } path)
+            return null;
 
         // It says draft 4, which the validator lacks. Apart from "id", its keywords mean the same in draft 7.
         var schema = JsonNode.Parse(File.ReadAllText(path))!.AsObject();

@@ -15,38 +15,74 @@ public sealed partial class ScenarioCluster : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        if ((_plane = await ControlPlane.Start()) is null) return;
-        (await Plane.Kubectl("create clusterrolebinding everyone --clusterrole cluster-admin --group system:authenticated")).Succeeds();
+        if ((_plane = await ControlPlane.Start()) is null)
+            return;
+        (
+            await Plane.Kubectl(
+                "create clusterrolebinding everyone --clusterrole cluster-admin --group system:authenticated"
+            )
+        ).Succeeds();
         (await Plane.Kubectl("create namespace shop")).Succeeds();
 
         (_port, var url) = Plane.ReservePort();
-        var registration = GatedCluster.Registration("scenarios", url, "").WithYaml("webhooks.0.rules", """
-            [{apiGroups: ["", apps, batch, rbac.authorization.k8s.io], apiVersions: ["*"], operations: [CREATE],
-              resources: [pods, deployments, statefulsets, daemonsets, jobs, cronjobs, rolebindings, clusterrolebindings]}]
-            """);
+        var registration = GatedCluster
+            .Registration("scenarios", url, "")
+            .WithYaml(
+                "webhooks.0.rules",
+                """
+                [{apiGroups: ["", apps, batch, rbac.authorization.k8s.io], apiVersions: ["*"], operations: [CREATE],
+                  resources: [pods, deployments, statefulsets, daemonsets, jobs, cronjobs, rolebindings, clusterrolebindings]}]
+                """
+            );
         (await Plane.Apply("", registration)).Succeeds();
         foreach (var space in new[] { "default", "shop" })
         {
-            await Shell.Eventually(async () => (await Plane.Apply($"-n {space} --dry-run=server", Pod())).Error.Contains("failed calling webhook", StringComparison.Ordinal));
+            await Shell.Eventually(async () =>
+                (await Plane.Apply($"-n {space} --dry-run=server", Pod())).Error.Contains(
+                    "failed calling webhook",
+                    StringComparison.Ordinal
+                )
+            );
         }
     }
 
     public ValueTask DisposeAsync() => _plane?.DisposeAsync() ?? ValueTask.CompletedTask;
 
     /// <summary>Each object's denying codes, in words. Null for one that this server refuses before admission.</summary>
-    internal async Task<List<string?>> Admit(IEnumerable<string> policy, string user, string space, IReadOnlyList<JsonObject> objects)
+    internal async Task<List<string?>> Admit(
+        IEnumerable<string> policy,
+        string user,
+        string space,
+        IReadOnlyList<JsonObject> objects
+    )
     {
-        using var webhook = await WebhookProcess.StartReady(Plane.Scratch, string.Join(' ', policy.Select(path => $"--policy {path}")), _port);
+        using var webhook = await WebhookProcess.StartReady(
+            Plane.Scratch,
+            string.Join(' ', policy.Select(path => $"--policy {path}")),
+            _port
+        );
         using var files = new Scratch();
-        foreach (var (index, content) in objects.Index()) files.Write($"{index}.yaml", content);
-        var outcome = await Plane.Kubectl($"create -f {files.Shell.Folder} --dry-run=server -o name --as {user} -n {space}");
+        foreach (var (index, content) in objects.Index())
+            files.Write($"{index}.yaml", content);
+        var outcome = await Plane.Kubectl(
+            $"create -f {files.Shell.Folder} --dry-run=server -o name --as {user} -n {space}"
+        );
 
         string? Verdict(JsonObject content, int index)
         {
             var name = content["metadata"]!["name"].Text();
-            if (outcome.Output.Split('\n').Any(line => line.EndsWith($"/{name}", StringComparison.Ordinal))) return "";
-            var refusal = RefusalStart().Split(outcome.Error).FirstOrDefault(text => text.Contains($"/{index}.yaml", StringComparison.Ordinal) || text.Contains($"\"{name}\" is invalid", StringComparison.Ordinal));
-            Assert.True(refusal is not null && !refusal.Contains("failed calling webhook", StringComparison.Ordinal), outcome.All);
+            if (outcome.Output.Split('\n').Any(line => line.EndsWith($"/{name}", StringComparison.Ordinal)))
+                return "";
+            var refusal = RefusalStart()
+                .Split(outcome.Error)
+                .FirstOrDefault(text =>
+                    text.Contains($"/{index}.yaml", StringComparison.Ordinal)
+                    || text.Contains($"\"{name}\" is invalid", StringComparison.Ordinal)
+                );
+            Assert.True(
+                refusal is not null && !refusal.Contains("failed calling webhook", StringComparison.Ordinal),
+                outcome.All
+            );
             return refusal.Contains("denied the request", StringComparison.Ordinal)
                 ? string.Join(' ', Code().Matches(refusal).Select(match => match.Groups[1].Value).Distinct().Order())
                 : null;

@@ -16,7 +16,11 @@ public sealed class ScenarioTests(ScenarioCluster cluster) : IClassFixture<Scena
     private readonly Job _job = new();
 
     public static TheoryData<string> Examples =>
-        [.. TestFiles.Find([Repository.PathOf("examples")]).Select(file => Path.GetRelativePath(Repository.PathOf("examples"), file))];
+        [
+            .. TestFiles
+                .Find([Repository.PathOf("examples")])
+                .Select(file => Path.GetRelativePath(Repository.PathOf("examples"), file)),
+        ];
 
     public void Dispose() => _job.Dispose();
 
@@ -36,27 +40,44 @@ public sealed class ScenarioTests(ScenarioCluster cluster) : IClassFixture<Scena
         world.Rule("privileged", NoPrivileged);
         world.Waiver(resource: Named + "web-waived");
         _job.Workspace.Write("policy.yaml", world.ToYaml());
-        _job.Workspace.Write("deploy.yaml", [
-            Deployment(), Deployment(12, name: "web-large"), Privileged(name: "web-root"), Privileged(name: "web-waived"),
-            Deployment(name: "revoked"), Deployment(name: "late"), Deployment(name: "other")]);
-        Assert.Equal(7, await Compare(_job.Workspace.Write("grants.test.yaml", """
-            apiVersion: policygate.dev/v1
-            kind: PolicyTest
-            metadata: {name: grants}
-            spec:
-              policy: [policy.yaml]
-              manifests: [deploy.yaml]
-              as: alice
-              namespace: shop
-              expect:
-                - {object: deployment/web, verdict: allowed}
-                - {object: deployment/web-large, verdict: denied, codes: [bind_violated]}
-                - {object: deployment/web-root, verdict: denied, codes: [rule_denied]}
-                - {object: deployment/web-waived, verdict: allowed, codes: [waived]}
-                - {object: deployment/revoked, verdict: denied, codes: [revoked]}
-                - {object: deployment/late, verdict: denied, codes: [expired]}
-                - {object: deployment/other, verdict: denied, codes: [no_grant]}
-            """)));
+        _job.Workspace.Write(
+            "deploy.yaml",
+            [
+                Deployment(),
+                Deployment(12, name: "web-large"),
+                Privileged(name: "web-root"),
+                Privileged(name: "web-waived"),
+                Deployment(name: "revoked"),
+                Deployment(name: "late"),
+                Deployment(name: "other"),
+            ]
+        );
+        Assert.Equal(
+            7,
+            await Compare(
+                _job.Workspace.Write(
+                    "grants.test.yaml",
+                    """
+                    apiVersion: policygate.dev/v1
+                    kind: PolicyTest
+                    metadata: {name: grants}
+                    spec:
+                      policy: [policy.yaml]
+                      manifests: [deploy.yaml]
+                      as: alice
+                      namespace: shop
+                      expect:
+                        - {object: deployment/web, verdict: allowed}
+                        - {object: deployment/web-large, verdict: denied, codes: [bind_violated]}
+                        - {object: deployment/web-root, verdict: denied, codes: [rule_denied]}
+                        - {object: deployment/web-waived, verdict: allowed, codes: [waived]}
+                        - {object: deployment/revoked, verdict: denied, codes: [revoked]}
+                        - {object: deployment/late, verdict: denied, codes: [expired]}
+                        - {object: deployment/other, verdict: denied, codes: [no_grant]}
+                    """
+                )
+            )
+        );
     }
 
     /// <returns>How many objects the API server judged too.</returns>
@@ -67,30 +88,66 @@ public sealed class ScenarioTests(ScenarioCluster cluster) : IClassFixture<Scena
         var (test, spec) = (outcome.Test, outcome.Test.Source.Written.At("spec"));
         var (user, space) = (spec.Text("as") ?? "alice", spec.Text("namespace") ?? "default");
         var now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
-        List<JsonObject> objects = [.. test.Inline.Concat(TestFiles.Objects(test.Manifests)).Select(manifest => manifest.ToJson())];
+        List<JsonObject> objects =
+        [
+            .. test.Inline.Concat(TestFiles.Objects(test.Manifests)).Select(manifest => manifest.ToJson()),
+        ];
         _job.Workspace.Write("objects.yaml", objects);
 
-        var check = _job.Shell.Run($"check objects.yaml {string.Join(' ', test.Policy.Select(path => $"--policy {path}"))} --as {user} -n {space} --now {now} -o json");
-        var action = await _job.Uses($"{{manifests: objects.yaml, policy: \"{string.Join("\\n", test.Policy)}\", as: {user}, namespace: {space}, now: {now}}}");
+        var check = _job.Shell.Run(
+            $"check objects.yaml {string.Join(' ', test.Policy.Select(path => $"--policy {path}"))} --as {user} -n {space} --now {now} -o json"
+        );
+        var action = await _job.Uses(
+            $"{{manifests: objects.yaml, policy: \"{string.Join("\\n", test.Policy)}\", as: {user}, namespace: {space}, now: {now}}}"
+        );
         Assert.Equal((await check).Exit, action.Log.Exit);
         Assert.Equal((await check).Json.ToNode()!.ToText(), action.Report.ToNode()!.ToText());
         Assert.Equal(
-            outcome.Results.Where(result => result.Basis != Basis.Unconcerned)
-                .Select(result => (result.Allowed, string.Join(' ', result.Findings.Select(placed => placed.Finding.Code)))),
-            action.Report.At("results").Items()
-                .Select(result => (result.At("allowed").IsTrue(), string.Join(' ', result.At("findings").Items().Select(finding => finding.Text("code"))))));
+            outcome
+                .Results.Where(result => result.Basis != Basis.Unconcerned)
+                .Select(result =>
+                    (result.Allowed, string.Join(' ', result.Findings.Select(placed => placed.Finding.Code)))
+                ),
+            action
+                .Report.At("results")
+                .Items()
+                .Select(result =>
+                    (
+                        result.At("allowed").IsTrue(),
+                        string.Join(' ', result.At("findings").Items().Select(finding => finding.Text("code")))
+                    )
+                )
+        );
 
         // In a cluster, a native policy is the API server's to apply and never reaches the webhook.
-        if (!PolicySet.Load(test.Policy).Snapshot.HasPolicy) return 0;
+        if (!PolicySet.Load(test.Policy).Snapshot.HasPolicy)
+            return 0;
         var since = Since.GetValueOrDefault(test.Source.Name);
-        Assert.SkipWhen(cluster.MinorVersion < since, $"check and the Action agree. Asking the API server needs Kubernetes 1.{since}.");
-        var judged = outcome.Results.Zip(await cluster.Admit(test.Policy, user, space, objects)).Where(pair => pair.Second is not null).ToList();
-        TestContext.Current.SendDiagnosticMessage($"{test.Source.Name}: the API server judged {judged.Count} of {objects.Count}");
+        Assert.SkipWhen(
+            cluster.MinorVersion < since,
+            $"check and the Action agree. Asking the API server needs Kubernetes 1.{since}."
+        );
+        var judged = outcome
+            .Results.Zip(await cluster.Admit(test.Policy, user, space, objects))
+            .Where(pair => pair.Second is not null)
+            .ToList();
+        TestContext.Current.SendDiagnosticMessage(
+            $"{test.Source.Name}: the API server judged {judged.Count} of {objects.Count}"
+        );
         Assert.NotEmpty(judged);
         Assert.Equal(
-            judged.Select(pair => $"{pair.First.Resource.Name}: " + string.Join(' ', pair.First.Findings
-                .Where(placed => placed.Finding.Severity == Severity.Error).Select(placed => placed.Finding.Code).Distinct().Order())),
-            judged.Select(pair => $"{pair.First.Resource.Name}: {pair.Second}"));
+            judged.Select(pair =>
+                $"{pair.First.Resource.Name}: "
+                + string.Join(
+                    ' ',
+                    pair.First.Findings.Where(placed => placed.Finding.Severity == Severity.Error)
+                        .Select(placed => placed.Finding.Code)
+                        .Distinct()
+                        .Order()
+                )
+            ),
+            judged.Select(pair => $"{pair.First.Resource.Name}: {pair.Second}")
+        );
         return judged.Count;
     }
 }

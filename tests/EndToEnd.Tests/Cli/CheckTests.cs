@@ -14,14 +14,24 @@ public sealed class CheckTests : IDisposable
     {
         var vectors = Repository.Outside("../vectors");
         Assert.SkipWhen(vectors is null, Repository.NoOutsideData);
-        var command = $"check {Repository.Outside("manifests/online-boutique.yaml")} --policy {vectors}/policy.yaml -n shop --as alice --now 2026-12-20T01:28:10Z -o json";
+        var command =
+            $"check {Repository.Outside("manifests/online-boutique.yaml")} --policy {vectors}/policy.yaml -n shop --as alice --now 2026-12-20T01:28:10Z -o json";
         var report = (await _scratch.Run(command)).Exits(1).Json;
         Assert.Equal("""{"allowed":11,"denied":1,"skipped":23}""", report.At("summary").ToNode()!.ToText());
 
         var byVerdict = report.At("results").Items().ToLookup(result => result.At("allowed").IsTrue());
-        Assert.Equal(("k8s://eu/shop/deployment.apps/redis-cart", "bind_violated"), (byVerdict[false].Single().Text("resource"), Codes(byVerdict[false].Single())));
-        Assert.All(byVerdict[true], result => Assert.Equal(
-            ("sha256:807b13f29ae9ee8aac10fee7edc9e4bb86ff199ffa5acd9e985211b811d28e6c", 5), (result.Text("grantRef"), result.At("bindSnapshot").At("maxReplicas").Whole())));
+        Assert.Equal(
+            ("k8s://eu/shop/deployment.apps/redis-cart", "bind_violated"),
+            (byVerdict[false].Single().Text("resource"), Codes(byVerdict[false].Single()))
+        );
+        Assert.All(
+            byVerdict[true],
+            result =>
+                Assert.Equal(
+                    ("sha256:807b13f29ae9ee8aac10fee7edc9e4bb86ff199ffa5acd9e985211b811d28e6c", 5),
+                    (result.Text("grantRef"), result.At("bindSnapshot").At("maxReplicas").Whole())
+                )
+        );
 
         var revoked = (await _scratch.Run($"{command} --policy {vectors}/revocation.yaml")).Exits(1).Json;
         Assert.Equal(Enumerable.Repeat("revoked", 12), revoked.At("results").Items().Select(Codes));
@@ -33,10 +43,21 @@ public sealed class CheckTests : IDisposable
         _world.Grant(bind: "{maxReplicas: 5}");
         _scratch.Write("deploy/nested/web.yml", "# web\n" + YamlWriter.Write(Deployment(12)));
         _scratch.Write("deploy/README.md", "not a manifest");
-        (await Check("deploy")).Exits(1).Says("deploy/nested/web.yml:18  denied  deployment.apps/web in shop\n  bind_violated: alice may run at most 5");
+        (await Check("deploy"))
+            .Exits(1)
+            .Says(
+                "deploy/nested/web.yml:18  denied  deployment.apps/web in shop\n  bind_violated: alice may run at most 5"
+            );
 
         var result = (await Check("deploy -o json")).Json.At("results")[0];
-        Assert.Equal((2, 18, "error"), (result.At("line").Whole(), result.At("findings")[0].At("line").Whole(), result.At("findings")[0].Text("severity")));
+        Assert.Equal(
+            (2, 18, "error"),
+            (
+                result.At("line").Whole(),
+                result.At("findings")[0].At("line").Whole(),
+                result.At("findings")[0].Text("severity")
+            )
+        );
         Assert.Equal(JsonValueKind.Null, result.At("grantRef").ValueKind);
     }
 
@@ -56,7 +77,15 @@ public sealed class CheckTests : IDisposable
         _world.Grant("group:devs");
         _scratch.Write("policy.yaml", _world.ToYaml());
         _scratch.Write("web.yaml", Deployment());
-        foreach (var (who, exit) in new[] { ("--as sa:ci/bot", 0), ("--as system:serviceaccount:other:bot", 1), ("--as bob --as-group devs", 0), ("", 1) })
+        foreach (
+            var (who, exit) in new[]
+            {
+                ("--as sa:ci/bot", 0),
+                ("--as system:serviceaccount:other:bot", 1),
+                ("--as bob --as-group devs", 0),
+                ("", 1),
+            }
+        )
         {
             (await _scratch.Run($"check web.yaml --policy policy.yaml -n shop --now 1798761600 {who}")).Exits(exit);
         }
@@ -65,18 +94,27 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public async Task Objects_later_in_the_input_inform_earlier_ones()
     {
-        _world.Set("protect", "[{namespaceSelector: {matchLabels: {tier: prod}}}, {namespaces: ['-'], kinds: [widget.example.org]}]");
-        var definition = Yaml("{apiVersion: apiextensions.k8s.io/v1, kind: CustomResourceDefinition, metadata: {name: w}, spec: {group: example.org, scope: Cluster, names: {kind: Widget}}}");
+        _world.Set(
+            "protect",
+            "[{namespaceSelector: {matchLabels: {tier: prod}}}, {namespaces: ['-'], kinds: [widget.example.org]}]"
+        );
+        var definition = Yaml(
+            "{apiVersion: apiextensions.k8s.io/v1, kind: CustomResourceDefinition, metadata: {name: w}, spec: {group: example.org, scope: Cluster, names: {kind: Widget}}}"
+        );
         var widget = Yaml("{apiVersion: example.org/v1, kind: Widget, metadata: {name: w}}");
         (await Check("-", Pod(), widget, definition, Yaml("{apiVersion: v1, kind: Namespace, metadata: {name: shop}}")))
-            .Exits(1).Says("k8s://eu/-/widget.example.org/w").Says("0 allowed, 1 denied, 3 skipped");
+            .Exits(1)
+            .Says("k8s://eu/-/widget.example.org/w")
+            .Says("0 allowed, 1 denied, 3 skipped");
     }
 
     [Fact]
     public async Task An_unusable_grant_is_set_aside_and_any_other_unusable_document_stops_the_run()
     {
         _world.Add(_world.Grant().With("spec.claim.payload.bnid", 1));
-        (await Check("-", Deployment())).Succeeds().Says("is set aside: spec.claim.payload.bnid: unknown field; did you mean \"bind\"?");
+        (await Check("-", Deployment()))
+            .Succeeds()
+            .Says("is set aside: spec.claim.payload.bnid: unknown field; did you mean \"bind\"?");
         _world.Bundle(1, [], by: "thief");
         Assert.Matches(@"policy\.yaml:\d+: spec.signature: no key of", (await Check("-", Deployment())).Exits(2).Error);
     }
@@ -108,16 +146,23 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public async Task Colour_is_for_a_terminal_that_wants_it()
     {
-        Assert.SkipUnless(OperatingSystem.IsLinux() && ControlPlane.Tool("script") is not null, "This needs util-linux's script to make a terminal.");
+        Assert.SkipUnless(
+            OperatingSystem.IsLinux() && ControlPlane.Tool("script") is not null,
+            "This needs util-linux's script to make a terminal."
+        );
         _scratch.Write("web.yaml", Deployment());
         Assert.DoesNotContain("\e[", (await Check("web.yaml")).All);
         string[] onTerminal = ["-qec", $"'{Shell.PolicyGate}' check web.yaml {AsAlice}", "/dev/null"];
         var shell = _scratch.Shell.With("TERM", "xterm");
         Assert.Contains("\e[31mdenied", (await shell.Run("script", onTerminal)).Output);
-        Assert.DoesNotContain("\e[31m", (await shell.With("NO_COLOR", "1").Run("script", onTerminal)).Says("denied").Output);
+        Assert.DoesNotContain(
+            "\e[31m",
+            (await shell.With("NO_COLOR", "1").Run("script", onTerminal)).Says("denied").Output
+        );
     }
 
-    private static string Codes(JsonElement result) => string.Join(' ', result.At("findings").Items().Select(finding => finding.Text("code")));
+    private static string Codes(JsonElement result) =>
+        string.Join(' ', result.At("findings").Items().Select(finding => finding.Text("code")));
 
     private Task<Outcome> Check(string arguments, params JsonObject[] input)
     {

@@ -39,10 +39,13 @@ public sealed class LedgerCommandTests : IDisposable
         using (var spool = new PolicyGate.Ledger.Spooling.Spool(_scratch["long"], new("check")))
         {
             var draft = PolicyGate.Ledger.Events.EnforcerEvent.Started("eu", "one", Digest.Of([]), _story.World.Now);
-            for (var i = 0; i < 4096; i++) spool.Append(draft);
+            for (var i = 0; i < 4096; i++)
+                spool.Append(draft);
         }
 
-        var run = await _scratch.Shell.With("TERM", "xterm").Run("script", ["-qec", $"'{Shell.PolicyGate}' ledger verify long", "/dev/null"]);
+        var run = await _scratch
+            .Shell.With("TERM", "xterm")
+            .Run("script", ["-qec", $"'{Shell.PolicyGate}' ledger verify long", "/dev/null"]);
         run.Succeeds().Says("verifying [###").Says("100%").Says("4096 events");
     }
 
@@ -52,16 +55,28 @@ public sealed class LedgerCommandTests : IDisposable
     public async Task Query_filters_and_show_tells_the_whole_receipt(string ledger)
     {
         (await _story.ShipAsync()).Dispose();
-        async Task<string> Found(string options) => string.Join(' ', (await _scratch.Ok($"ledger query {ledger} -o json {options}"))
-            .Json.At("events").Items().Select(entry => entry.At("sequence").Whole()));
+        async Task<string> Found(string options) =>
+            string.Join(
+                ' ',
+                (await _scratch.Ok($"ledger query {ledger} -o json {options}"))
+                    .Json.At("events")
+                    .Items()
+                    .Select(entry => entry.At("sequence").Whole())
+            );
 
         Assert.Equal("3 1", await Found("--resource k8s://eu/shop/deployment/web --subject alice"));
         Assert.Equal("2 1", await Found("--grant g1 --policy policy.yaml --live"));
-        Assert.Equal("4", await Found("--code no_grant --type denied --since 2027-01-01T02:00:00Z --until 2027-01-01T05:00:00Z"));
+        Assert.Equal(
+            "4",
+            await Found("--code no_grant --type denied --since 2027-01-01T02:00:00Z --until 2027-01-01T05:00:00Z")
+        );
         (await _scratch.Ok($"ledger query {ledger} --limit 2")).Says("\\u000a-2").Says("Only the newest 2");
 
         var id = JsonNode.Parse(File.ReadLines(_story.Segment).ElementAt(1))!["eventId"];
-        (await _scratch.Ok($"ledger show {ledger} {id}")).Says("maxReplicas 5").Says(World.RefOf(_story.Root).ToString()).Says("waived  privileged");
+        (await _scratch.Ok($"ledger show {ledger} {id}"))
+            .Says("maxReplicas 5")
+            .Says(World.RefOf(_story.Root).ToString())
+            .Says("waived  privileged");
         (await _scratch.Run($"ledger show {ledger} none")).Exits(2).Says("no event");
     }
 
@@ -74,7 +89,8 @@ public sealed class LedgerCommandTests : IDisposable
         var csv = (await _scratch.Ok("ledger export spool -o csv")).Output;
         using var parser = new TextFieldParser(new StringReader(csv)) { Delimiters = [","] };
         List<string[]> rows = [];
-        while (parser.ReadFields() is { } row) rows.Add(row);
+        while (parser.ReadFields() is { } row)
+            rows.Add(row);
         Assert.Equal((6, 1), (rows.Count, rows.DistinctBy(row => row.Length).Count()));
         Assert.Equal("'=1+1;'@A1,\"x\"\\u000a-2", rows[4][Array.IndexOf(rows[0], "requester")]);
     }
@@ -84,9 +100,20 @@ public sealed class LedgerCommandTests : IDisposable
     {
         using var store = await _story.ShipAsync();
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listen => listen.UseHttps(TestAuthority.Shared.Issue())));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, 0, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
+            );
         await using var app = builder.Build();
-        app.Use(new LedgerEndpoints(store, (context, _) => Task.FromResult(new Caller("eve", context.Request.Headers.Authorization == "Bearer good")), _ => { }).HandleAsync);
+        app.Use(
+            new LedgerEndpoints(
+                store,
+                (context, _) =>
+                    Task.FromResult(new Caller("eve", context.Request.Headers.Authorization == "Bearer good")),
+                _ => { }
+            ).HandleAsync
+        );
         app.Run(context =>
         {
             context.Response.Redirect("/v1/ledger/chains");
@@ -100,12 +127,22 @@ public sealed class LedgerCommandTests : IDisposable
         _scratch.Write("kubeconfig", Kubeconfigs.For(url, TestAuthority.Shared.Pem, "good"));
 
         (await _scratch.Ok($"ledger verify {url} --ca-file ca.crt --token-file token")).Says("intact  5 events");
-        (await _scratch.Ok($"ledger query {url} --ca-file ca.crt --kubeconfig kubeconfig --code waived")).Says("deployment.apps/agent");
-        (await _scratch.Shell.With("POLICYGATE_LEDGER_TOKEN", "bad").Run($"ledger verify {url} --ca-file ca.crt")).Exits(2).Says("eve may not read");
+        (await _scratch.Ok($"ledger query {url} --ca-file ca.crt --kubeconfig kubeconfig --code waived")).Says(
+            "deployment.apps/agent"
+        );
+        (await _scratch.Shell.With("POLICYGATE_LEDGER_TOKEN", "bad").Run($"ledger verify {url} --ca-file ca.crt"))
+            .Exits(2)
+            .Says("eve may not read");
         (await _scratch.Run($"ledger verify {url} --ca-file ca.crt")).Exits(2).Says("no token");
-        (await _scratch.Run($"ledger verify {url} --ca-file other.crt --token-file token")).Exits(2).Says("certificate");
-        (await _scratch.Run($"ledger verify {url}/moved --ca-file ca.crt --token-file token")).Exits(2).Says("redirects are not followed");
-        (await _scratch.Run($"ledger verify {url.Replace("https", "http")} --token-file token")).Exits(2).Says("https://");
+        (await _scratch.Run($"ledger verify {url} --ca-file other.crt --token-file token"))
+            .Exits(2)
+            .Says("certificate");
+        (await _scratch.Run($"ledger verify {url}/moved --ca-file ca.crt --token-file token"))
+            .Exits(2)
+            .Says("redirects are not followed");
+        (await _scratch.Run($"ledger verify {url.Replace("https", "http")} --token-file token"))
+            .Exits(2)
+            .Says("https://");
     }
 
     [Fact]
@@ -113,7 +150,16 @@ public sealed class LedgerCommandTests : IDisposable
     {
         var settings = $"Host=127.0.0.1;Port={Shell.FreePort()};Username=ledger;Password=hunter2";
         (await _scratch.Run("ledger verify env:DB")).Exits(2).Says("$DB is not set");
-        Assert.DoesNotContain("hunter2", (await _scratch.Shell.With("DB", settings).Run("ledger verify env:DB")).Exits(2).Says("PostgreSQL at 127.0.0.1").All);
-        Assert.DoesNotContain("hunter2", (await _scratch.Run($"ledger verify {settings}")).Exits(2).Says("env:NAME").All);
+        Assert.DoesNotContain(
+            "hunter2",
+            (await _scratch.Shell.With("DB", settings).Run("ledger verify env:DB"))
+                .Exits(2)
+                .Says("PostgreSQL at 127.0.0.1")
+                .All
+        );
+        Assert.DoesNotContain(
+            "hunter2",
+            (await _scratch.Run($"ledger verify {settings}")).Exits(2).Says("env:NAME").All
+        );
     }
 }

@@ -16,7 +16,11 @@ internal sealed class LedgerStory
     public LedgerStory(Scratch scratch)
     {
         _scratch = scratch;
-        Root = World.Grant("lead", "{maxReplicas: 5}", edit: claim => claim.With("exp", World.Seconds + 90 * World.Day));
+        Root = World.Grant(
+            "lead",
+            "{maxReplicas: 5}",
+            edit: claim => claim.With("exp", World.Seconds + 90 * World.Day)
+        );
         World.Grant(by: "lead", parent: Root, bind: "{images: ['registry.example/shop/*', agent]}");
         World.Revoke(World.Grant("user:bob", by: "lead", parent: Root));
         World.Rule("privileged", NoPrivileged);
@@ -25,12 +29,24 @@ internal sealed class LedgerStory
 
         using var spool = Open();
         (JsonObject, string)[] writes =
-            [(Deployment(3), "alice"), (Privileged(name: "agent"), "alice"), (Deployment(9), "alice"), (Pod(), Formula), (Pod(Markup), Markup)];
+        [
+            (Deployment(3), "alice"),
+            (Privileged(name: "agent"), "alice"),
+            (Deployment(9), "alice"),
+            (Pod(), Formula),
+            (Pod(Markup), Markup),
+        ];
         foreach (var (content, user) in writes)
         {
             var request = Requests.Write(content, null, new(user, []));
             World.Now = World.Now.AddHours(1);
-            new Recorder(spool).Record(World.Snapshot, Digest.Of("policy"u8), request, World.Decide(request), World.Now);
+            new Recorder(spool).Record(
+                World.Snapshot,
+                Digest.Of("policy"u8),
+                request,
+                World.Decide(request),
+                World.Now
+            );
         }
     }
 

@@ -16,10 +16,19 @@ internal sealed class ListingServer : IAsyncDisposable
     {
         _objects = objects;
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, _port, listen => listen.UseHttps(TestAuthority.Shared.Issue())));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, _port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
+            );
         _app = builder.Build();
-        _app.Run(context => context.Response.WriteAsync(
-            context.Request.Query.ContainsKey("labelSelector") ? """{"items": []}""" : Answer(context.Request.Path.Value!.Trim('/').Split('/')).ToText()));
+        _app.Run(context =>
+            context.Response.WriteAsync(
+                context.Request.Query.ContainsKey("labelSelector")
+                    ? """{"items": []}"""
+                    : Answer(context.Request.Path.Value!.Trim('/').Split('/')).ToText()
+            )
+        );
     }
 
     public JsonObject Kubeconfig => Kubeconfigs.For($"https://127.0.0.1:{_port}", TestAuthority.Shared.Pem, "token");
@@ -35,12 +44,24 @@ internal sealed class ListingServer : IAsyncDisposable
 
     private static string PluralOf(JsonObject item) => BuiltInKinds.Plural(Kind.Of(item.ToElement()));
 
-    private JsonObject Answer(string[] path) => path switch
-    {
-        ["apis", var group] => Yaml($"{{versions: [{{groupVersion: {group}/v1}}]}}"),
-        [.., "v1"] => new() { ["resources"] = _objects.Select(item => new JsonObject { ["name"] = PluralOf(item), ["kind"] = item["kind"].Text() }).ToJsonArray() },
+    private JsonObject Answer(string[] path) =>
+        path switch
+        {
+            ["apis", var group] => Yaml($"{{versions: [{{groupVersion: {group}/v1}}]}}"),
+            [.., "v1"] => new()
+            {
+                ["resources"] = _objects
+                    .Select(item => new JsonObject { ["name"] = PluralOf(item), ["kind"] = item["kind"].Text() })
+                    .ToJsonArray(),
+            },
 
-        // The items of a built-in list do not say what they are.
-        _ => new() { ["items"] = _objects.Where(item => PluralOf(item) == path[^1]).Select(item => item.With("kind", null).With("apiVersion", null)).ToJsonArray() },
-    };
+            // The items of a built-in list do not say what they are.
+            _ => new()
+            {
+                ["items"] = _objects
+                    .Where(item => PluralOf(item) == path[^1])
+                    .Select(item => item.With("kind", null).With("apiVersion", null))
+                    .ToJsonArray(),
+            },
+        };
 }

@@ -43,33 +43,57 @@ public sealed partial class ReportTests : IDisposable
     {
         await _scratch.Ok($"{Report} --ledger spool --limit 4 --out report.html");
         var seen = await Browse();
-        Assert.Equal(("PolicyGate report for eu", 0, 1), (seen.Text("title"), seen.At("images").Whole(), seen.At("scripts").Whole()));
+        Assert.Equal(
+            ("PolicyGate report for eu", 0, 1),
+            (seen.Text("title"), seen.At("images").Whole(), seen.At("scripts").Whole())
+        );
         Assert.Equal(("3 2 1 3 4", "grid"), (seen.Text("figures"), seen.Text("styled")));
         Assert.Equal(("alice bob", "revoked"), (seen.Text("delegates"), seen.Text("revoked")));
         Assert.Equal((LedgerStory.Markup, "2027-01-01: 3"), (seen.Text("purpose"), seen.Text("bars")));
         Assert.StartsWith("Only the newest 4 events", seen.Text("cut"));
-        Assert.Equal(["1 rows, 1 of 4", "1 rows, 1 of 4", "0 rows, 0 of 4", "4 rows, 4 of 4"], seen.At("searches").Texts());
+        Assert.Equal(
+            ["1 rows, 1 of 4", "1 rows, 1 of 4", "0 rows, 0 of 4", "4 rows, 4 of 4"],
+            seen.At("searches").Texts()
+        );
     }
 
     [Fact]
     public async Task Without_a_ledger_the_page_has_the_policy_alone_and_says_so() =>
-        Assert.DoesNotContain("<section id=\"receipts\"", (await _scratch.Ok(Report)).Says("Active waivers").Says("No ledger was given").Output);
+        Assert.DoesNotContain(
+            "<section id=\"receipts\"",
+            (await _scratch.Ok(Report)).Says("Active waivers").Says("No ledger was given").Output
+        );
 
     private async Task<JsonElement> Browse()
     {
-        var browser = Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator)
-            .SelectMany(folder => new[] { "chromium", "chromium-browser", "google-chrome" }.Select(name => Path.Combine(folder, name)))
+        var browser = Environment
+            .GetEnvironmentVariable("PATH")
+            ?.Split(Path.PathSeparator)
+            .SelectMany(folder =>
+                new[] { "chromium", "chromium-browser", "google-chrome" }.Select(name => Path.Combine(folder, name))
+            )
             .FirstOrDefault(File.Exists);
         Assert.False(browser is null && Environment.GetEnvironmentVariable("CI") is { Length: > 0 }, NoBrowser);
         Assert.SkipWhen(browser is null, NoBrowser);
 
-        var page = await _scratch.Shell.Run(browser,
-        [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-            "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND", "--allow-file-access-from-files", $"--user-data-dir={_scratch["profile"]}",
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-            "--dump-dom", new Uri(_scratch.Write("reader.html", Reader)).AbsoluteUri,
-        ]);
+        var page = await _scratch.Shell.Run(
+            browser,
+            [
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync",
+                "--host-resolver-rules=MAP * ~NOTFOUND",
+                "--allow-file-access-from-files",
+                $"--user-data-dir={_scratch["profile"]}",
+                .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+                "--dump-dom",
+                new Uri(_scratch.Write("reader.html", Reader)).AbsoluteUri,
+            ]
+        );
         return JsonElement.Parse(WebUtility.HtmlDecode(Seen().Match(page.Succeeds().Output).Groups[1].Value));
     }
 

@@ -10,7 +10,13 @@ public class AdmissionTests(GatedCluster cluster)
     {
         var boutique = cluster.OnlineBoutique();
         var team = await cluster.NewTeam();
-        Assert.Equal(12, (await team.Kubectl("alice", "apply -f -", YamlWriter.Write(boutique))).IsDenied("no_grant").Error.Split("no_grant").Length - 1);
+        Assert.Equal(
+            12,
+            (await team.Kubectl("alice", "apply -f -", YamlWriter.Write(boutique)))
+                .IsDenied("no_grant")
+                .Error.Split("no_grant")
+                .Length - 1
+        );
         Assert.Empty(await team.Pods());
 
         await team.Grant();
@@ -26,17 +32,27 @@ public class AdmissionTests(GatedCluster cluster)
         (await team.Apply("alice", Deployment())).Succeeds();
         await team.HasPods(1);
         var set = (await team.Kubectl("alice", "get replicasets -o json")).Json.At("items")[0].At("metadata");
-        var owner = Yaml("{apiVersion: apps/v1, kind: ReplicaSet, controller: true}").With("name", set.Text("name")).With("uid", set.Text("uid"));
+        var owner = Yaml("{apiVersion: apps/v1, kind: ReplicaSet, controller: true}")
+            .With("name", set.Text("name"))
+            .With("uid", set.Text("uid"));
 
-        (await team.Kubectl("alice", "scale deployment web --replicas 4")).IsDenied("bind_violated").Says("at most 3 replicas here, and this asks for 4");
+        (await team.Kubectl("alice", "scale deployment web --replicas 4"))
+            .IsDenied("bind_violated")
+            .Says("at most 3 replicas here, and this asks for 4");
         (await team.Kubectl("alice", $"scale replicaset {set.Text("name")} --replicas 4")).IsDenied("bind_violated");
         (await team.Kubectl("alice", "set image deployment/web app=evil")).IsDenied("bind_violated");
         (await team.Kubectl("alice", $"set image replicaset/{set.Text("name")} app=evil")).IsDenied("bind_violated");
         (await team.Kubectl("alice", $"set image {(await team.Pods())[0]} app=evil")).IsDenied("bind_violated");
-        (await team.Kubectl("alice", $"debug {(await team.Pods())[0]} --image evil --copy-to copy --profile general")).IsDenied("bind_violated");
-        (await team.Apply("alice", Pod("evil", "forged").With("metadata.ownerReferences", new JsonArray(owner)))).IsDenied("bind_violated");
+        (
+            await team.Kubectl("alice", $"debug {(await team.Pods())[0]} --image evil --copy-to copy --profile general")
+        ).IsDenied("bind_violated");
+        (
+            await team.Apply("alice", Pod("evil", "forged").With("metadata.ownerReferences", new JsonArray(owner)))
+        ).IsDenied("bind_violated");
         (await team.Apply("alice", Workload("ReplicaSet", "evil", "made"))).IsDenied("bind_violated");
-        (await team.Apply("alice", Workload("ReplicaSet", name: "made").With("spec.replicas", 4))).IsDenied("bind_violated");
+        (await team.Apply("alice", Workload("ReplicaSet", name: "made").With("spec.replicas", 4))).IsDenied(
+            "bind_violated"
+        );
         (await team.Apply("alice", Autoscaler(4))).IsDenied("bind_violated");
         (await team.Kubectl("bob", "rollout restart deployment web")).IsDenied("no_grant");
 
@@ -62,12 +78,17 @@ public class AdmissionTests(GatedCluster cluster)
         (await team.Apply("alice", Pod())).Succeeds();
 
         // The kubectl of today no longer speaks the form that servers before 1.22 take.
-        Task<Outcome> Debug(string image) => cluster.Plane.MinorVersion >= 22
-            ? team.Kubectl("alice", $"debug web --image {image} --profile general")
-            : team.Kubectl(
-                "alice",
-                $"replace --raw /api/v1/namespaces/{team.Name}/pods/web/ephemeralcontainers -f -",
-                Yaml($"{{apiVersion: v1, kind: EphemeralContainers, metadata: {{name: web}}, ephemeralContainers: [{{name: d, image: {image}, imagePullPolicy: Always, terminationMessagePolicy: File}}]}}").ToText());
+        Task<Outcome> Debug(string image) =>
+            cluster.Plane.MinorVersion >= 22
+                ? team.Kubectl("alice", $"debug web --image {image} --profile general")
+                : team.Kubectl(
+                    "alice",
+                    $"replace --raw /api/v1/namespaces/{team.Name}/pods/web/ephemeralcontainers -f -",
+                    Yaml(
+                            $"{{apiVersion: v1, kind: EphemeralContainers, metadata: {{name: web}}, ephemeralContainers: [{{name: d, image: {image}, imagePullPolicy: Always, terminationMessagePolicy: File}}]}}"
+                        )
+                        .ToText()
+                );
 
         (await Debug("busybox")).IsDenied("no_grant");
         await team.Grant(action: "access:debug", bind: "{images: [busybox]}");
@@ -112,14 +133,22 @@ public class AdmissionTests(GatedCluster cluster)
         await scratch.Ok($"present web.yaml --key release.key --grant grant.yaml -n {team.Name} --in-place");
 
         var approved = scratch.Read("web.yaml");
-        (await team.Kubectl("gitops", "apply -f -", approved.Replace("- serve", "- mine"))).IsDenied("bad_presentation");
+        (await team.Kubectl("gitops", "apply -f -", approved.Replace("- serve", "- mine"))).IsDenied(
+            "bad_presentation"
+        );
         (await team.Kubectl("gitops", "apply -f -", approved.Replace("web:1", "web:2"))).IsDenied("bad_presentation");
         (await team.Kubectl("gitops", "apply -f -", approved)).Succeeds();
         await team.HasPods(1);
         (await team.Kubectl("gitops", "set image deployment/web app=evil")).IsDenied("bad_presentation");
 
         scratch.Write("web.yaml", approved.Replace("web:1", "web:2"));
-        (await team.Kubectl("gitops", "apply -f -", (await scratch.Ok($"present web.yaml --key release.key --grant grant.yaml -n {team.Name}")).Output)).Succeeds();
+        (
+            await team.Kubectl(
+                "gitops",
+                "apply -f -",
+                (await scratch.Ok($"present web.yaml --key release.key --grant grant.yaml -n {team.Name}")).Output
+            )
+        ).Succeeds();
     }
 
     [Fact]
@@ -127,7 +156,8 @@ public class AdmissionTests(GatedCluster cluster)
     {
         var team = await cluster.NewTeam();
         await cluster.Publish(cluster.World.Grant(resource: team.Resource + "/job.batch/migrate-*"));
-        string Job(string prefix) => YamlWriter.Write(Workload("Job").WithYaml("metadata", $"{{generateName: {prefix}}}"));
+        string Job(string prefix) =>
+            YamlWriter.Write(Workload("Job").WithYaml("metadata", $"{{generateName: {prefix}}}"));
         (await team.Kubectl("alice", "create -f -", Job("migrate-"))).Succeeds();
         (await team.Kubectl("alice", "create -f -", Job("other-"))).IsDenied("no_grant");
     }
@@ -152,41 +182,80 @@ public class AdmissionTests(GatedCluster cluster)
     public async Task Forty_concurrent_creates_through_two_webhooks_spend_exactly_ten_uses()
     {
         var (port, url) = cluster.Plane.ReservePort();
-        Team[] teams = [await cluster.NewTeam(prefix: "team-uses"), await cluster.NewTeam("{routed: second}", "team-uses")];
+        Team[] teams =
+        [
+            await cluster.NewTeam(prefix: "team-uses"),
+            await cluster.NewTeam("{routed: second}", "team-uses"),
+        ];
         var lead = cluster.World.Grant("counted", "{maxUses: 10}", resource: "k8s://eu/team-uses-*");
-        await cluster.Publish(lead, cluster.World.Grant("user:carol", "{maxUses: 30}", resource: "k8s://eu/team-uses-*", by: "counted", parent: lead));
+        await cluster.Publish(
+            lead,
+            cluster.World.Grant(
+                "user:carol",
+                "{maxUses: 30}",
+                resource: "k8s://eu/team-uses-*",
+                by: "counted",
+                parent: lead
+            )
+        );
 
         using (var second = await WebhookProcess.StartReady(cluster.Plane.Scratch, cluster.WebhookArguments, port))
         {
-            var registration = GatedCluster.Registration("second", url, "{key: routed, operator: Exists}").WithYaml("webhooks.0.rules.1.apiGroups", "[apps]");
+            var registration = GatedCluster
+                .Registration("second", url, "{key: routed, operator: Exists}")
+                .WithYaml("webhooks.0.rules.1.apiGroups", "[apps]");
             (await cluster.Plane.Apply("", registration)).Succeeds();
-            await Shell.Eventually(async () => (await teams[1].Apply("nobody", Deployment(), "--dry-run=server")).Exit != 0);
+            await Shell.Eventually(async () =>
+                (await teams[1].Apply("nobody", Deployment(), "--dry-run=server")).Exit != 0
+            );
             (await teams[1].Apply("carol", Deployment(), "--dry-run=server")).Succeeds();
 
-            var outcomes = await Task.WhenAll(Enumerable.Range(0, 40).Select(i =>
-                teams[i % 2].Kubectl("carol", $"create --raw /apis/apps/v1/namespaces/{teams[i % 2].Name}/deployments -f -", Deployment(0, name: $"d{i}").ToText())));
+            var outcomes = await Task.WhenAll(
+                Enumerable
+                    .Range(0, 40)
+                    .Select(i =>
+                        teams[i % 2]
+                            .Kubectl(
+                                "carol",
+                                $"create --raw /apis/apps/v1/namespaces/{teams[i % 2].Name}/deployments -f -",
+                                Deployment(0, name: $"d{i}").ToText()
+                            )
+                    )
+            );
             Assert.Equal(10, outcomes.Count(outcome => outcome.Exit == 0));
             Assert.All(outcomes.Where(outcome => outcome.Exit != 0), outcome => outcome.IsDenied("uses_exhausted"));
             (await cluster.Plane.Kubectl("delete validatingwebhookconfiguration second")).Succeeds();
         }
 
         using var restarted = await WebhookProcess.StartReady(cluster.Plane.Scratch, cluster.WebhookArguments);
-        Assert.Equal("uses_exhausted", await restarted.Verdict(WebhookProcess.Review(Pod(), "carol", teams[0].Name).With("request.dryRun", true)));
-        var counts = (await cluster.Plane.Kubectl("-n policygate get configmaps -l policygate.dev/state=uses -o json")).Json.At("items").Items();
-        Assert.Equal([10, 10], counts.Select(map => JsonElement.Parse(map.At("data").Text("uses.json")!).At("uses").Whole()));
+        Assert.Equal(
+            "uses_exhausted",
+            await restarted.Verdict(WebhookProcess.Review(Pod(), "carol", teams[0].Name).With("request.dryRun", true))
+        );
+        var counts = (await cluster.Plane.Kubectl("-n policygate get configmaps -l policygate.dev/state=uses -o json"))
+            .Json.At("items")
+            .Items();
+        Assert.Equal(
+            [10, 10],
+            counts.Select(map => JsonElement.Parse(map.At("data").Text("uses.json")!).At("uses").Whole())
+        );
     }
 
     [Fact]
     public async Task Invalid_and_forking_resources_are_refused_with_the_reason()
     {
         var (plane, world) = (cluster.Plane, cluster.World);
-        (await plane.Apply("", world.Policy.WithYaml("spec.anchors.0.bnid", "{maxReplicas: 1}"))).IsDenied("did you mean \"bind\"?");
+        (await plane.Apply("", world.Policy.WithYaml("spec.anchors.0.bnid", "{maxReplicas: 1}"))).IsDenied(
+            "did you mean \"bind\"?"
+        );
         (await plane.Apply("", world.Bundle(999, [], by: "thief"))).IsDenied("no key of");
 
         var first = world.Grant("user:one", by: "forker");
         (await plane.Apply("", first.With("spec.claim.sub", "did:k8s:user:thief"))).IsDenied("bad_signature");
         world.ForgetSigchain("forker");
-        (await plane.Apply("", first, world.Grant("user:two", by: "forker"))).IsDenied("sigchain_fork").Says($"{first["metadata"]!["name"]} created");
+        (await plane.Apply("", first, world.Grant("user:two", by: "forker")))
+            .IsDenied("sigchain_fork")
+            .Says($"{first["metadata"]!["name"]} created");
     }
 
     [Fact]
@@ -200,7 +269,9 @@ public class AdmissionTests(GatedCluster cluster)
         foreach (var (where, replicas, exit) in new[] { (team, 1, 0), (team, 2, 1), (open, 2, 0) })
         {
             var content = Deployment(replicas).With("metadata.labels.build", "007");
-            (await scratch.Run($"check - --policy policy -n {where.Name} --as alice", YamlWriter.Write(content))).Exits(exit);
+            (await scratch.Run($"check - --policy policy -n {where.Name} --as alice", YamlWriter.Write(content))).Exits(
+                exit
+            );
             (await where.Apply("alice", content, "--dry-run=server")).Exits(exit);
         }
     }
@@ -208,7 +279,10 @@ public class AdmissionTests(GatedCluster cluster)
     [Fact]
     public async Task The_watch_survives_a_restart_of_the_api_server()
     {
-        Assert.SkipUnless(cluster.Plane is LocalControlPlane, "Only the local control plane can restart its API server alone.");
+        Assert.SkipUnless(
+            cluster.Plane is LocalControlPlane,
+            "Only the local control plane can restart its API server alone."
+        );
         var team = await cluster.NewTeam();
         var grant = await team.Grant();
         await ((LocalControlPlane)cluster.Plane).RestartApiServer();

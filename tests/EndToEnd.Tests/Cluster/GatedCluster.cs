@@ -11,19 +11,28 @@ public sealed class GatedCluster : IAsyncLifetime
 
     internal WebhookProcess Webhook => _webhook!;
 
-    internal World World { get; } = new World(DateTimeOffset.UtcNow).Set("protect.1", "{namespaceSelector: {matchLabels: {tier: prod}}, actions: [deploy:delete, access:exec]}");
+    internal World World { get; } =
+        new World(DateTimeOffset.UtcNow).Set(
+            "protect.1",
+            "{namespaceSelector: {matchLabels: {tier: prod}}, actions: [deploy:delete, access:exec]}"
+        );
 
     internal string WebhookArguments => $"--kubeconfig {Plane.Kubeconfig} --namespace policygate";
 
     public async ValueTask InitializeAsync()
     {
-        if ((_plane = await ControlPlane.Start()) is null) return;
+        if ((_plane = await ControlPlane.Start()) is null)
+            return;
         (await Plane.Kubectl($"apply -f {Repository.PathOf("charts/policygate/crds")}")).Succeeds();
         (await Plane.Kubectl("wait --for condition=Established crd --all")).Succeeds();
         (await Plane.Kubectl("create namespace policygate")).Succeeds();
 
         // RBAC lets everyone do everything, so that only PolicyGate refuses.
-        (await Plane.Kubectl("create clusterrolebinding everyone --clusterrole cluster-admin --group system:authenticated")).Succeeds();
+        (
+            await Plane.Kubectl(
+                "create clusterrolebinding everyone --clusterrole cluster-admin --group system:authenticated"
+            )
+        ).Succeeds();
         (await Plane.Apply("", World.Policy)).Succeeds();
 
         var (port, url) = Plane.ReservePort();
@@ -36,26 +45,32 @@ public sealed class GatedCluster : IAsyncLifetime
     public async ValueTask DisposeAsync()
     {
         _webhook?.Dispose();
-        if (_plane is not null) await _plane.DisposeAsync();
+        if (_plane is not null)
+            await _plane.DisposeAsync();
     }
 
     /// <summary>A registration for every write in the namespaces that a label expression selects.</summary>
-    internal static JsonObject Registration(string name, string url, string namespaces) => Yaml($$$"""
-        apiVersion: admissionregistration.k8s.io/v1
-        kind: ValidatingWebhookConfiguration
-        metadata: {name: {{{name}}} }
-        webhooks:
-          - name: {{{name}}}.policygate.dev
-            admissionReviewVersions: [v1]
-            sideEffects: NoneOnDryRun
-            failurePolicy: Fail
-            timeoutSeconds: 30
-            clientConfig: {url: "{{{url}}}/validate", caBundle: "{{{Kubeconfigs.Base64(TestAuthority.Shared.Pem)}}}"}
-            namespaceSelector: {matchExpressions: [{{{namespaces}}}]}
-            rules:
-              - {apiGroups: [""], apiVersions: ["*"], operations: ["*"], resources: [pods, pods/*, replicationcontrollers, replicationcontrollers/*]}
-              - {apiGroups: [apps, batch, autoscaling, policygate.dev], apiVersions: ["*"], operations: ["*"], resources: ["*/*"]}
-        """);
+    internal static JsonObject Registration(string name, string url, string namespaces) =>
+        Yaml(
+            $$$"""
+            apiVersion: admissionregistration.k8s.io/v1
+            kind: ValidatingWebhookConfiguration
+            metadata: {name: {{{name}}} }
+            webhooks:
+              - name: {{{name}}}.policygate.dev
+                admissionReviewVersions: [v1]
+                sideEffects: NoneOnDryRun
+                failurePolicy: Fail
+                timeoutSeconds: 30
+                clientConfig: {url: "{{{url}}}/validate", caBundle: "{{{Kubeconfigs.Base64(
+                TestAuthority.Shared.Pem
+            )}}}"}
+                namespaceSelector: {matchExpressions: [{{{namespaces}}}]}
+                rules:
+                  - {apiGroups: [""], apiVersions: ["*"], operations: ["*"], resources: [pods, pods/*, replicationcontrollers, replicationcontrollers/*]}
+                  - {apiGroups: [apps, batch, autoscaling, policygate.dev], apiVersions: ["*"], operations: ["*"], resources: ["*/*"]}
+            """
+        );
 
     /// <summary>Servers before 1.24 refuse its gRPC probes, so there they become TCP probes.</summary>
     internal List<JsonObject> OnlineBoutique()
@@ -63,16 +78,32 @@ public sealed class GatedCluster : IAsyncLifetime
         var path = Repository.Outside("manifests/online-boutique.yaml");
         Assert.SkipWhen(path is null, Repository.NoOutsideData);
         var text = File.ReadAllText(path);
-        return [.. ManifestReader.Read(path, Plane.MinorVersion < 24 ? text.Replace(" grpc:\n", " tcpSocket:\n") : text).Select(manifest => manifest.ToJson())];
+        return
+        [
+            .. ManifestReader
+                .Read(path, Plane.MinorVersion < 24 ? text.Replace(" grpc:\n", " tcpSocket:\n") : text)
+                .Select(manifest => manifest.ToJson()),
+        ];
     }
 
     internal async Task<Team> NewTeam(string labels = "{}", string prefix = "team")
     {
         var name = $"{prefix}-{Interlocked.Increment(ref _teams)}";
-        (await Plane.Apply("", Yaml("{apiVersion: v1, kind: Namespace}").With("metadata.name", name).WithYaml("metadata.labels", labels))).Succeeds();
+        (
+            await Plane.Apply(
+                "",
+                Yaml("{apiVersion: v1, kind: Namespace}")
+                    .With("metadata.name", name)
+                    .WithYaml("metadata.labels", labels)
+            )
+        ).Succeeds();
         await Shell.Eventually(async () =>
             (await Plane.Kubectl($"-n {name} get serviceaccount default -o name")).Exit == 0
-            && (Plane.MinorVersion >= 24 || (await Plane.Kubectl($"-n {name} get serviceaccount default -o json")).Json.At("secrets").Exists()));
+            && (
+                Plane.MinorVersion >= 24
+                || (await Plane.Kubectl($"-n {name} get serviceaccount default -o json")).Json.At("secrets").Exists()
+            )
+        );
         return new(this, name);
     }
 
@@ -89,9 +120,11 @@ internal sealed record Team(GatedCluster Cluster, string Name)
 {
     public string Resource => $"k8s://eu/{Name}";
 
-    public Task<Outcome> Kubectl(string user, string line, string? input = null) => Cluster.Plane.Kubectl($"--as {user} -n {Name} {line}", input);
+    public Task<Outcome> Kubectl(string user, string line, string? input = null) =>
+        Cluster.Plane.Kubectl($"--as {user} -n {Name} {line}", input);
 
-    public Task<Outcome> Apply(string user, JsonObject content, string options = "") => Cluster.Plane.Apply($"--as {user} -n {Name} {options}", content);
+    public Task<Outcome> Apply(string user, JsonObject content, string options = "") =>
+        Cluster.Plane.Apply($"--as {user} -n {Name} {options}", content);
 
     public async Task<JsonObject> Grant(string to = "user:alice", string? bind = null, string action = "deploy:to_env")
     {
@@ -101,9 +134,15 @@ internal sealed record Team(GatedCluster Cluster, string Name)
     }
 
     public async Task<List<string>> Pods(string selector = "") =>
-        [.. (await Kubectl("admin", $"get pods -o name {selector}")).Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)];
+        [
+            .. (await Kubectl("admin", $"get pods -o name {selector}")).Output.Split(
+                '\n',
+                StringSplitOptions.RemoveEmptyEntries
+            ),
+        ];
 
-    public Task HasPods(int count, string selector = "") => Shell.Eventually(async () => (await Pods(selector)).Count == count, () => Cluster.Webhook.Daemon.Log);
+    public Task HasPods(int count, string selector = "") =>
+        Shell.Eventually(async () => (await Pods(selector)).Count == count, () => Cluster.Webhook.Daemon.Log);
 }
 
 [CollectionDefinition]

@@ -10,10 +10,20 @@ public class RuleTests(GatedCluster cluster)
         (await team.Apply("alice", Privileged())).IsDenied("rule_denied").Says("policygate grant waive");
 
         var ends = DateTimeOffset.UtcNow.AddSeconds(20).ToUnixTimeSeconds();
-        await cluster.Publish(cluster.World.Grant(
-            bind: $"{{rules: [{team.Name}], purpose: devices, images: ['agent:1']}}", action: "policy:waive", resource: team.Resource, edit: claim => claim.With("exp", ends)));
+        await cluster.Publish(
+            cluster.World.Grant(
+                bind: $"{{rules: [{team.Name}], purpose: devices, images: ['agent:1']}}",
+                action: "policy:waive",
+                resource: team.Resource,
+                edit: claim => claim.With("exp", ends)
+            )
+        );
         (await team.Apply("alice", Privileged())).Succeeds().Says("Warning: waived");
-        var second = Privileged().WithYaml("spec.template.spec.containers.1", "{name: other, image: other, securityContext: {privileged: true}}");
+        var second = Privileged()
+            .WithYaml(
+                "spec.template.spec.containers.1",
+                "{name: other, image: other, securityContext: {privileged: true}}"
+            );
         (await team.Apply("alice", second)).IsDenied("container other");
         await team.HasPods(1);
 
@@ -30,13 +40,20 @@ public class RuleTests(GatedCluster cluster)
     {
         var team = await TeamWithRule("{kinds: [pod]}");
         (await team.Apply("alice", Privileged())).Succeeds();
-        await Shell.Eventually(async () => (await team.Kubectl("alice", "get replicasets -o yaml")).Output.Contains("rule_denied"));
+        await Shell.Eventually(async () =>
+            (await team.Kubectl("alice", "get replicasets -o yaml")).Output.Contains("rule_denied")
+        );
         Assert.Empty(await team.Pods());
     }
 
     [Fact]
     public async Task A_rule_that_does_not_compile_is_refused() =>
-        (await cluster.Plane.Apply("", PolicyDocument.Write("DenyRule", "typo", Yaml("{deny: [{when: 'objet.kind == 1'}]}")))).IsDenied("does not compile: 1:1");
+        (
+            await cluster.Plane.Apply(
+                "",
+                PolicyDocument.Write("DenyRule", "typo", Yaml("{deny: [{when: 'objet.kind == 1'}]}"))
+            )
+        ).IsDenied("does not compile: 1:1");
 
     private async Task<Team> TeamWithRule(string match)
     {

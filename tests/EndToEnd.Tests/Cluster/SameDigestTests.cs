@@ -6,7 +6,8 @@ public class SameDigestTests(GatedCluster cluster)
 {
     private static readonly JsonObject Plain = Yaml("{containers: [{name: app, image: nginx}]}");
 
-    private static readonly JsonObject Rich = Yaml("""
+    private static readonly JsonObject Rich = Yaml(
+        """
         serviceAccount: default
         hostNetwork: yes
         hostPID: false
@@ -41,7 +42,8 @@ public class SameDigestTests(GatedCluster cluster)
           - {name: token, projected: {sources: [{serviceAccountToken: {path: t}}]}}
           - {name: disk, iscsi: {targetPortal: "a:1", iqn: "iqn.2001-04.com.example:a", lun: 0}}
           - {name: block, rbd: {monitors: [a], image: i}}
-        """);
+        """
+    );
 
     public static TheoryData<string> Kinds => [.. WorkloadKinds];
 
@@ -56,13 +58,29 @@ public class SameDigestTests(GatedCluster cluster)
 
         foreach (var content in new[] { Wrap(kind, "plain", Plain), Embellished(Wrap(kind, "rich", Rich)) })
         {
-            var served = kind == "CronJob" && cluster.Plane.MinorVersion < 21 ? content.With("apiVersion", "batch/v1beta1") : content;
+            var served =
+                kind == "CronJob" && cluster.Plane.MinorVersion < 21
+                    ? content.With("apiVersion", "batch/v1beta1")
+                    : content;
             var approved = Present(served, grant, team);
             var podSpec = new Workload(Kind.Of(served.ToElement()), default).TemplatePath["spec"];
-            foreach (var (manifest, exit) in new[] { (approved, 0), (approved.WithYaml($"{podSpec}.containers.0.command", "[sh]"), 1) })
+            foreach (
+                var (manifest, exit) in new[]
+                {
+                    (approved, 0),
+                    (approved.WithYaml($"{podSpec}.containers.0.command", "[sh]"), 1),
+                }
+            )
             {
-                (await team.Apply("gitops", manifest, "--dry-run=server --validate=false")).Exits(exit).Says(exit == 0 ? "created" : "bad_presentation");
-                (await scratch.Run($"check - --policy policy.yaml -n {team.Name} --as gitops", YamlWriter.Write(manifest))).Exits(exit);
+                (await team.Apply("gitops", manifest, "--dry-run=server --validate=false"))
+                    .Exits(exit)
+                    .Says(exit == 0 ? "created" : "bad_presentation");
+                (
+                    await scratch.Run(
+                        $"check - --policy policy.yaml -n {team.Name} --as gitops",
+                        YamlWriter.Write(manifest)
+                    )
+                ).Exits(exit);
             }
         }
     }
@@ -73,21 +91,40 @@ public class SameDigestTests(GatedCluster cluster)
         var boutique = cluster.OnlineBoutique();
         var team = await cluster.NewTeam();
         var grant = await team.Grant("release");
-        var second = Autoscaler(3).With("apiVersion", cluster.Plane.MinorVersion < 23 ? "autoscaling/v2beta2" : "autoscaling/v2")
-            .WithYaml("spec.behavior", "{scaleDown: {stabilizationWindowSeconds: 60}}").With("metadata.name", "second");
+        var second = Autoscaler(3)
+            .With("apiVersion", cluster.Plane.MinorVersion < 23 ? "autoscaling/v2beta2" : "autoscaling/v2")
+            .WithYaml("spec.behavior", "{scaleDown: {stabilizationWindowSeconds: 60}}")
+            .With("metadata.name", "second");
         var objects = boutique.Where(each => each["kind"].Text() == "Deployment").Concat([Autoscaler(3), second]);
-        (await cluster.Plane.Apply($"--as gitops -n {team.Name} --dry-run=server", objects.Select(each => Present(each, grant, team)))).Succeeds();
+        (
+            await cluster.Plane.Apply(
+                $"--as gitops -n {team.Name} --dry-run=server",
+                objects.Select(each => Present(each, grant, team))
+            )
+        ).Succeeds();
     }
 
-    private static JsonObject Embellished(JsonObject content) => content["kind"].Text() switch
-    {
-        "Deployment" => content.WithYaml("spec.strategy", "{rollingUpdate: {maxUnavailable: 0}}").With("spec.paused", false),
-        "StatefulSet" => content.WithYaml("spec.volumeClaimTemplates", "[{metadata: {name: data}, spec: {accessModes: [ReadWriteOnce], storageClassName: '', resources: {requests: {storage: 1024Mi}}}}]"),
-        "DaemonSet" => content.WithYaml("spec.updateStrategy", "{type: OnDelete}"),
-        "Job" => content.With("spec.parallelism", 2).With("spec.backoffLimit", 0),
-        _ => content,
-    };
+    private static JsonObject Embellished(JsonObject content) =>
+        content["kind"].Text() switch
+        {
+            "Deployment" => content
+                .WithYaml("spec.strategy", "{rollingUpdate: {maxUnavailable: 0}}")
+                .With("spec.paused", false),
+            "StatefulSet" => content.WithYaml(
+                "spec.volumeClaimTemplates",
+                "[{metadata: {name: data}, spec: {accessModes: [ReadWriteOnce], storageClassName: '', resources: {requests: {storage: 1024Mi}}}}]"
+            ),
+            "DaemonSet" => content.WithYaml("spec.updateStrategy", "{type: OnDelete}"),
+            "Job" => content.With("spec.parallelism", 2).With("spec.backoffLimit", 0),
+            _ => content,
+        };
 
     private JsonObject Present(JsonObject content, JsonObject grant, Team team) =>
-        cluster.World.Present(content, grant, "release", terms => terms with { Expires = terms.IssuedAt + World.Day }, team.Name);
+        cluster.World.Present(
+            content,
+            grant,
+            "release",
+            terms => terms with { Expires = terms.IssuedAt + World.Day },
+            team.Name
+        );
 }

@@ -11,6 +11,7 @@ public class ShippedPolicyTests(GatedCluster cluster)
         var applied = (await cluster.Plane.Kubectl($"apply -R -f {folder} --dry-run=server -o name")).Succeeds().Output;
         Assert.Equal(
             PolicySet.Load([folder]).Snapshot.Rules.All.Select(rule => "denyrule.policygate.dev/" + rule.Name),
-            applied.Split('\n', StringSplitOptions.RemoveEmptyEntries).Order(StringComparer.Ordinal));
+            applied.Split('\n', StringSplitOptions.RemoveEmptyEntries).Order(StringComparer.Ordinal)
+        );
     }
 }

@@ -16,10 +16,11 @@ public sealed class Fleet : IAsyncLifetime
     private readonly List<JsonObject> _revoked = [];
     private int _sequence;
 
-    internal World World { get; } = new World(DateTimeOffset.UtcNow)
-        .Set("anchors.0.resources", "['k8s://*']")
-        .Set("protect", "[{namespaces: [shop, 'team-*']}]")
-        .Set("consent", $"{{keys: [{World.DidOf("privacy")}]}}");
+    internal World World { get; } =
+        new World(DateTimeOffset.UtcNow)
+            .Set("anchors.0.resources", "['k8s://*']")
+            .Set("protect", "[{namespaces: [shop, 'team-*']}]")
+            .Set("consent", $"{{keys: [{World.DidOf("privacy")}]}}");
 
     internal Postgres Database { get; } = new();
 
@@ -31,10 +32,12 @@ public sealed class Fleet : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        if (ControlPlane.Tool("helm") is null) return;
+        if (ControlPlane.Tool("helm") is null)
+            return;
         foreach (var name in Names)
         {
-            if (await ControlPlane.Start() is not { } plane) return;
+            if (await ControlPlane.Start() is not { } plane)
+                return;
             _nodes.Add(new(plane) { Postgres = name == 'c' ? Database.NewDatabase() : null });
         }
 
@@ -44,11 +47,13 @@ public sealed class Fleet : IAsyncLifetime
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var node in _nodes) await node.DisposeAsync();
+        foreach (var node in _nodes)
+            await node.DisposeAsync();
         Database.Dispose();
     }
 
-    internal static JsonObject Shared(JsonObject document, string scope) => document.With("metadata.labels.policygate|dev/scope", scope);
+    internal static JsonObject Shared(JsonObject document, string scope) =>
+        document.With("metadata.labels.policygate|dev/scope", scope);
 
     internal static Task Verdict(Installed node, string user, string verdict, string space = "shop") =>
         node.Webhook!.Settles(WebhookProcess.Review(Deployment(), user, space), verdict);
@@ -58,7 +63,8 @@ public sealed class Fleet : IAsyncLifetime
         [.. (await node.Get($"{kind} -l policygate.dev/origin={origin}")).At("items").Items()];
 
     /// <summary>A grant for the namespace shop of every cluster.</summary>
-    internal JsonObject Grant(string user, string scope) => Shared(World.Grant("user:" + user, resource: "k8s://*/shop"), scope);
+    internal JsonObject Grant(string user, string scope) =>
+        Shared(World.Grant("user:" + user, resource: "k8s://*/shop"), scope);
 
     /// <summary>The authority's next public bundle, which also revokes this grant.</summary>
     internal JsonObject Revoking(JsonObject grant)
@@ -79,23 +85,34 @@ public sealed class Fleet : IAsyncLifetime
     internal async Task Pair(string options = Pulling)
     {
         (Installed From, Installed To)[] hops = [(A, B), (B, A), (B, C), (C, B)];
-        var peers = await Task.WhenAll(hops.Select(async hop =>
-        {
-            var peer = Yaml((await hop.From.Admin.Run($"peer declare --scope public --scope company {options}")).Succeeds().Output);
-            (await hop.To.Plane.Apply("", peer)).Succeeds();
-            return (hop.To, Peer: peer);
-        }));
-        foreach (var (node, peer) in peers) await node.Reaches(peer, "Active");
+        var peers = await Task.WhenAll(
+            hops.Select(async hop =>
+            {
+                var peer = Yaml(
+                    (await hop.From.Admin.Run($"peer declare --scope public --scope company {options}"))
+                        .Succeeds()
+                        .Output
+                );
+                (await hop.To.Plane.Apply("", peer)).Succeeds();
+                return (hop.To, Peer: peer);
+            })
+        );
+        foreach (var (node, peer) in peers)
+            await node.Reaches(peer, "Active");
     }
 
-    private Installed Node(int index) => _nodes.Count == Names.Length ? _nodes[index] : throw Xunit.Sdk.SkipException.ForSkip(ControlPlane.Missing);
+    private Installed Node(int index) =>
+        _nodes.Count == Names.Length ? _nodes[index] : throw Xunit.Sdk.SkipException.ForSkip(ControlPlane.Missing);
 
     private async Task Prepare(Installed node, int index)
     {
         await node.Install("--set federation.enabled=true");
         await node.StartPods();
         await node.AddNamespaces("shop", "team-red", "team-blue");
-        await node.Apply(World.Policy.With("spec.cluster", Names[index].ToString()).With("spec.federation.url", node.OperatorUrl), "Registered");
+        await node.Apply(
+            World.Policy.With("spec.cluster", Names[index].ToString()).With("spec.federation.url", node.OperatorUrl),
+            "Registered"
+        );
     }
 }
 

@@ -16,7 +16,8 @@ public sealed class RefusalTests(Fleet fleet) : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        if (_peer is null) return;
+        if (_peer is null)
+            return;
         (await Node.Plane.Kubectl($"delete peer {_peer.Name} --ignore-not-found")).Succeeds();
         await _peer.DisposeAsync();
     }
@@ -25,12 +26,21 @@ public sealed class RefusalTests(Fleet fleet) : IAsyncDisposable
     [InlineData("forged", "signature_failure", "did not sign the declaration")]
     [InlineData("rekeyed", "verification_failure", "key is not the manifest")]
     [InlineData("expired", "signature_failure", "has expired")]
-    public async Task A_peer_that_fails_a_check_is_rejected_audited_and_never_pulled(string fault, string audited, string reason)
+    public async Task A_peer_that_fails_a_check_is_rejected_audited_and_never_pulled(
+        string fault,
+        string audited,
+        string reason
+    )
     {
         var peer = _peer = await StandInPeer.Start(fault);
-        if (fault == "rekeyed") peer.Discovery = PeerEvidence.Discovery(peer.Address, World.Key("other").Public, push: false);
-        if (fault == "expired") peer.Manifest = PeerEvidence.Manifest(peer.Address, peer.Key, default, DateTimeOffset.UtcNow.AddDays(-1));
-        var status = await Node.Apply(fault == "forged" ? peer.Resource.WithYaml("spec.declaration.allowed_scopes", "[public]") : peer.Resource, "Rejected");
+        if (fault == "rekeyed")
+            peer.Discovery = PeerEvidence.Discovery(peer.Address, World.Key("other").Public, push: false);
+        if (fault == "expired")
+            peer.Manifest = PeerEvidence.Manifest(peer.Address, peer.Key, default, DateTimeOffset.UtcNow.AddDays(-1));
+        var status = await Node.Apply(
+            fault == "forged" ? peer.Resource.WithYaml("spec.declaration.allowed_scopes", "[public]") : peer.Resource,
+            "Rejected"
+        );
 
         Assert.Equal("Rejected", status.Text("phase"));
         Assert.NotNull(Timestamp.Parse(status.Text("since")));
@@ -44,7 +54,8 @@ public sealed class RefusalTests(Fleet fleet) : IAsyncDisposable
     public async Task A_peer_that_redirects_floods_or_hangs_stays_pending_delays_no_other_and_is_retried()
     {
         var peer = _peer = await StandInPeer.Start("broken");
-        Task Says(string text) => Shell.Eventually(async () => (await Node.Reaches(peer.Resource, "Pending")).GetRawText().Contains(text));
+        Task Says(string text) =>
+            Shell.Eventually(async () => (await Node.Reaches(peer.Resource, "Pending")).GetRawText().Contains(text));
         peer.Instead = context => Task.Run(() => context.Response.Redirect(peer.Address.Url + "/elsewhere"));
         (await Node.Plane.Apply("", peer.Resource)).Succeeds();
         await Says("redirects are not followed");
@@ -92,21 +103,44 @@ public sealed class RefusalTests(Fleet fleet) : IAsyncDisposable
         await fleet.Settle();
         await Node.Apply(peer.Resource, "Active");
         using var http = TestAuthority.Trusting(await Node.OperatorAuthority());
-        Task<HttpResponseMessage> Pull(PeerToken token, string signer = "caller") => http.SendAsync(
-            new(HttpMethod.Get, $"{Node.OperatorUrl}{PeerEvidence.FactsPath}?limit=1") { Headers = { Authorization = new("Bearer", token.Sign(World.Key(signer))) } });
-        async Task<int> Count(PeerToken token) => JsonElement.Parse(await (await Pull(token)).EnsureSuccessStatusCode().Content.ReadAsStringAsync()).At("facts").GetArrayLength();
+        Task<HttpResponseMessage> Pull(PeerToken token, string signer = "caller") =>
+            http.SendAsync(
+                new(HttpMethod.Get, $"{Node.OperatorUrl}{PeerEvidence.FactsPath}?limit=1")
+                {
+                    Headers = { Authorization = new("Bearer", token.Sign(World.Key(signer))) },
+                }
+            );
+        async Task<int> Count(PeerToken token) =>
+            JsonElement
+                .Parse(await (await Pull(token)).EnsureSuccessStatusCode().Content.ReadAsStringAsync())
+                .At("facts")
+                .GetArrayLength();
 
         var now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
-        var first = new PeerToken(peer.Address.Id, "did:k8s:cluster:c", PeerEvidence.FactsPath, FactScopes.Public, "", "", now + 200);
-        var challenge = (await Pull(first with { Nonce = new('n', 16) })).Headers.GetValues(PeerClient.ChallengeHeader).Single();
+        var first = new PeerToken(
+            peer.Address.Id,
+            "did:k8s:cluster:c",
+            PeerEvidence.FactsPath,
+            FactScopes.Public,
+            "",
+            "",
+            now + 200
+        );
+        var challenge = (await Pull(first with { Nonce = new('n', 16) }))
+            .Headers.GetValues(PeerClient.ChallengeHeader)
+            .Single();
         PeerToken Fresh() => first with { Nonce = Guid.NewGuid().ToString(), Challenge = challenge };
 
         var token = Fresh();
         Assert.Equal((1, 0), (await Count(token), await Count(Fresh() with { Scopes = FactScopes.Company })));
-        for (var i = 0; i < 50; i++) Assert.Equal(HttpStatusCode.Unauthorized, (await Pull(token)).StatusCode);
+        for (var i = 0; i < 50; i++)
+            Assert.Equal(HttpStatusCode.Unauthorized, (await Pull(token)).StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, (await Pull(Fresh(), signer: "other")).StatusCode);
         Assert.Equal(HttpStatusCode.Unauthorized, (await Pull(Fresh() with { Expires = now - 1 })).StatusCode);
-        Assert.Equal(HttpStatusCode.Unauthorized, (await Pull(Fresh() with { Audience = "did:k8s:cluster:b" })).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Unauthorized,
+            (await Pull(Fresh() with { Audience = "did:k8s:cluster:b" })).StatusCode
+        );
 
         await Audited("verification_failure", "another node");
         Assert.InRange((await Node.Events(About)).Count(each => each.GetRawText().Contains("replay_violation")), 1, 20);

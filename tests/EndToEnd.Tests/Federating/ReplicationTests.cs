@@ -32,9 +32,17 @@ public class ReplicationTests(Fleet fleet)
     {
         using var http = TestAuthority.Trusting(await fleet.B.OperatorAuthority());
         var cancel = TestContext.Current.CancellationToken;
-        async Task<bool> OffersPush() => JsonElement.Parse(await http.GetStringAsync(fleet.B.OperatorUrl + PeerEvidence.DiscoveryPath, cancel)).At("endpoints").At("push").Exists();
+        async Task<bool> OffersPush() =>
+            JsonElement
+                .Parse(await http.GetStringAsync(fleet.B.OperatorUrl + PeerEvidence.DiscoveryPath, cancel))
+                .At("endpoints")
+                .At("push")
+                .Exists();
         await Shell.Eventually(async () => !await OffersPush());
-        Assert.Equal(405, (int)(await http.PostAsync(fleet.B.OperatorUrl + PeerEvidence.PushPath, null, cancel)).StatusCode);
+        Assert.Equal(
+            405,
+            (int)(await http.PostAsync(fleet.B.OperatorUrl + PeerEvidence.PushPath, null, cancel)).StatusCode
+        );
 
         // Each side must have seen the other's offer before the pulls stop.
         await fleet.Pair("--push --interval 1s");
@@ -51,12 +59,31 @@ public class ReplicationTests(Fleet fleet)
     [Fact]
     public async Task A_company_fact_stops_at_B_whatever_B_labels_it_and_a_local_or_team_fact_never_leaves()
     {
-        (await fleet.A.Plane.Apply("", fleet.Grant("company", "company"), fleet.Grant("local", "local"), fleet.Grant("team", "team"))).Succeeds();
+        (
+            await fleet.A.Plane.Apply(
+                "",
+                fleet.Grant("company", "company"),
+                fleet.Grant("local", "local"),
+                fleet.Grant("team", "team")
+            )
+        ).Succeeds();
         await Verdict(fleet.B, "company", "allowed");
-        (await fleet.B.Plane.Kubectl("label grants -l policygate.dev/scope=company --overwrite policygate.dev/scope=public policygate.dev/origin-")).Succeeds();
+        (
+            await fleet.B.Plane.Kubectl(
+                "label grants -l policygate.dev/scope=company --overwrite policygate.dev/scope=public policygate.dev/origin-"
+            )
+        ).Succeeds();
         await fleet.Settle();
 
-        foreach (var (node, user) in new[] { (fleet.B, "local"), (fleet.B, "team"), (fleet.C, "company"), (fleet.C, "local") })
+        foreach (
+            var (node, user) in new[]
+            {
+                (fleet.B, "local"),
+                (fleet.B, "team"),
+                (fleet.C, "company"),
+                (fleet.C, "local"),
+            }
+        )
         {
             Assert.DoesNotContain($"user:{user}\"", (await node.Get("grants")).GetRawText());
         }
@@ -70,7 +97,8 @@ public class ReplicationTests(Fleet fleet)
         async Task<int> Arrived() => (await Received(fleet.B, "grants", "a")).Count - before;
 
         // B's API server fails on the one company fact, which holds B at that place in the page.
-        var obstacle = Yaml($$$"""
+        var obstacle = Yaml(
+            $$$"""
             apiVersion: admissionregistration.k8s.io/v1
             kind: ValidatingWebhookConfiguration
             metadata: {name: obstacle}
@@ -78,10 +106,18 @@ public class ReplicationTests(Fleet fleet)
               - {name: obstacle.example.org, sideEffects: None, admissionReviewVersions: [v1], clientConfig: {url: '{{{fleet.B.Plane.ReservePort().Url}}}'},
                  objectSelector: {matchLabels: {policygate.dev/scope: company}},
                  rules: [{operations: [CREATE], apiGroups: [policygate.dev], apiVersions: [v1], resources: [grants]}]}
-            """);
+            """
+        );
         await fleet.B.StopOperators();
         (await fleet.B.Plane.Apply("", obstacle)).Succeeds();
-        foreach (var (part, scope, count) in new[] { ("first", "public", 10), ("middle", "company", 1), ("last", "public", 10) })
+        foreach (
+            var (part, scope, count) in new[]
+            {
+                ("first", "public", 10),
+                ("middle", "company", 1),
+                ("last", "public", 10),
+            }
+        )
         {
             var grants = Enumerable.Range(0, count).Select(i => fleet.Grant(part + i, scope)).ToList();
             (await fleet.A.Plane.Apply("", grants)).Succeeds();

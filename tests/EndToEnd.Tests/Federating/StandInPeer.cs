@@ -17,9 +17,16 @@ internal sealed class StandInPeer : IAsyncDisposable
     {
         var port = Shell.FreePort();
         (Name, Key, Address) = (name, World.Key(name), new("did:k8s:cluster:" + name, $"https://127.0.0.1:{port}"));
-        (Discovery, Manifest) = (PeerEvidence.Discovery(Address, Key.Public, push: false), PeerEvidence.Manifest(Address, Key, default, DateTimeOffset.UtcNow));
+        (Discovery, Manifest) = (
+            PeerEvidence.Discovery(Address, Key.Public, push: false),
+            PeerEvidence.Manifest(Address, Key, default, DateTimeOffset.UtcNow)
+        );
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, port, listen => listen.UseHttps(TestAuthority.Shared.Issue())));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
+            );
         _app = builder.Build();
         _app.Run(Answer);
     }
@@ -43,12 +50,22 @@ internal sealed class StandInPeer : IAsyncDisposable
     public int Pulls => _pulls;
 
     /// <summary>Its Peer. It declares every scope, and is allowed only public.</summary>
-    public JsonObject Resource => PolicyDocument.Write("Peer", Name, new()
-    {
-        ["declaration"] = Peer.Declare(Address, FactScopes.Public | FactScopes.Company | FactScopes.Team, Key, DateTimeOffset.UtcNow),
-        ["caBundle"] = TestAuthority.Shared.Pem,
-        ["interval"] = "1s",
-    });
+    public JsonObject Resource =>
+        PolicyDocument.Write(
+            "Peer",
+            Name,
+            new()
+            {
+                ["declaration"] = Peer.Declare(
+                    Address,
+                    FactScopes.Public | FactScopes.Company | FactScopes.Team,
+                    Key,
+                    DateTimeOffset.UtcNow
+                ),
+                ["caBundle"] = TestAuthority.Shared.Pem,
+                ["interval"] = "1s",
+            }
+        );
 
     public static async Task<StandInPeer> Start(string name)
     {
@@ -64,13 +81,24 @@ internal sealed class StandInPeer : IAsyncDisposable
 
     private Task Answer(HttpContext context)
     {
-        if (Instead is { } other) return other(context);
-        if (context.Request.Path == PeerEvidence.FactsPath) Interlocked.Increment(ref _pulls);
-        return context.Response.WriteAsync((context.Request.Path.Value switch
-        {
-            PeerEvidence.DiscoveryPath => Discovery,
-            PeerEvidence.ManifestPath => Manifest,
-            _ => new() { ["facts"] = Facts.Select(fact => fact.DeepClone()).ToJsonArray(), ["cursor"] = "same", ["more"] = false },
-        }).ToText());
+        if (Instead is { } other)
+            return other(context);
+        if (context.Request.Path == PeerEvidence.FactsPath)
+            Interlocked.Increment(ref _pulls);
+        return context.Response.WriteAsync(
+            (
+                context.Request.Path.Value switch
+                {
+                    PeerEvidence.DiscoveryPath => Discovery,
+                    PeerEvidence.ManifestPath => Manifest,
+                    _ => new()
+                    {
+                        ["facts"] = Facts.Select(fact => fact.DeepClone()).ToJsonArray(),
+                        ["cursor"] = "same",
+                        ["more"] = false,
+                    },
+                }
+            ).ToText()
+        );
     }
 }

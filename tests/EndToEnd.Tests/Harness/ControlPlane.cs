@@ -3,7 +3,10 @@ namespace PolicyGate.EndToEnd.Tests.Harness;
 /// <summary>A real Kubernetes API server with its controllers and no nodes.</summary>
 internal abstract class ControlPlane : IAsyncDisposable
 {
-    private static readonly string? Assets = Environment.GetEnvironmentVariable("KUBEBUILDER_ASSETS") is { Length: > 0 } folder ? folder : null;
+    private static readonly string? Assets = Environment.GetEnvironmentVariable("KUBEBUILDER_ASSETS")
+        is { Length: > 0 } folder
+        ? folder
+        : null;
 
     public Scratch Scratch { get; } = new();
 
@@ -17,11 +20,15 @@ internal abstract class ControlPlane : IAsyncDisposable
     /// <summary>K3s where Docker answers, and otherwise local programs. Null, outside CI, where neither can be had.</summary>
     public static async Task<ControlPlane?> Start()
     {
-        ControlPlane? plane = Tool("kubectl") is null ? null
+        ControlPlane? plane =
+            Tool("kubectl") is null ? null
             : await K3sControlPlane.DockerAnswers() ? new K3sControlPlane()
             : LocalControlPlane.Programs.All(program => Tool(program) is not null) ? new LocalControlPlane()
             : null;
-        if (plane is null) return Environment.GetEnvironmentVariable("CI") is { Length: > 0 } ? throw new InvalidOperationException(Missing) : null;
+        if (plane is null)
+            return Environment.GetEnvironmentVariable("CI") is { Length: > 0 }
+                ? throw new InvalidOperationException(Missing)
+                : null;
 
         try
         {
@@ -38,14 +45,22 @@ internal abstract class ControlPlane : IAsyncDisposable
         }
     }
 
-    public static string Missing => "No cluster: these tests need kubectl, and either Docker or KUBEBUILDER_ASSETS (see scripts/install-cluster-tools).";
+    public static string Missing =>
+        "No cluster: these tests need kubectl, and either Docker or KUBEBUILDER_ASSETS (see scripts/install-cluster-tools).";
 
     public static string? Tool(string name) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Prepend(Assets).OfType<string>().Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Prepend(Assets)
+            .OfType<string>()
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
 
-    public Task<Outcome> Kubectl(string line, string? input = null) => Shell.Run(Tool("kubectl")!, Shell.Words(line), input);
+    public Task<Outcome> Kubectl(string line, string? input = null) =>
+        Shell.Run(Tool("kubectl")!, Shell.Words(line), input);
 
-    public Task<Outcome> Apply(string options, params IEnumerable<JsonObject> objects) => Kubectl($"apply -f - {options}", YamlWriter.Write(objects));
+    public Task<Outcome> Apply(string options, params IEnumerable<JsonObject> objects) =>
+        Kubectl($"apply -f - {options}", YamlWriter.Write(objects));
 
     /// <summary>A port on this machine's loopback, and the URL at which the API server reaches it.</summary>
     public abstract (int Port, string Url) ReservePort();

@@ -34,7 +34,8 @@ internal sealed class Daemon : IDisposable
         }
     }
 
-    public Task Logs(string text) => Shell.Eventually(() => Task.FromResult(Log.Contains(text, StringComparison.Ordinal)), () => Log);
+    public Task Logs(string text) =>
+        Shell.Eventually(() => Task.FromResult(Log.Contains(text, StringComparison.Ordinal)), () => Log);
 
     /// <summary>Sends SIGTERM, and gives the exit code once it has gone.</summary>
     public async Task<int> Terminate()
@@ -52,7 +53,9 @@ internal sealed class Daemon : IDisposable
 
     private void Keep(object sender, DataReceivedEventArgs line)
     {
-        if (line.Data is not null) _lines.Enqueue(line.Data);
-        if (_lines.Count > LinesKept) _lines.TryDequeue(out _);
+        if (line.Data is not null)
+            _lines.Enqueue(line.Data);
+        if (_lines.Count > LinesKept)
+            _lines.TryDequeue(out _);
     }
 }

@@ -9,12 +9,15 @@ internal sealed class K3sControlPlane : ControlPlane
 
     /// <summary>Testcontainers forwards the host's ports once, before the first container starts, so they are reserved then.</summary>
     private static readonly int[] Ports = [.. Enumerable.Range(0, 32).Select(_ => Shell.FreePort())];
-    private static readonly Lazy<Task> Forwarding = new(() => TestcontainersSettings.ExposeHostPortsAsync(Ports.Select(port => (ushort)port)));
+    private static readonly Lazy<Task> Forwarding = new(() =>
+        TestcontainersSettings.ExposeHostPortsAsync(Ports.Select(port => (ushort)port))
+    );
     private static int _portsTaken;
 
     private K3sContainer? _container;
 
-    public static async Task<bool> DockerAnswers() => Tool("docker") is { } docker && (await new Shell(".").Run(docker, ["info"])).Exit == 0;
+    public static async Task<bool> DockerAnswers() =>
+        Tool("docker") is { } docker && (await new Shell(".").Run(docker, ["info"])).Exit == 0;
 
     public override (int Port, string Url) ReservePort()
     {
@@ -24,7 +27,8 @@ internal sealed class K3sControlPlane : ControlPlane
 
     public override async ValueTask DisposeAsync()
     {
-        if (_container is not null) await _container.DisposeAsync();
+        if (_container is not null)
+            await _container.DisposeAsync();
         await base.DisposeAsync();
     }
 
@@ -33,7 +37,9 @@ internal sealed class K3sControlPlane : ControlPlane
         await Forwarding.Value;
 
         // With no agent no pod runs, as on the local control plane.
-        _container = new K3sBuilder(Image).WithCommand("--disable-agent", "--egress-selector-mode=disabled", "--disable=metrics-server").Build();
+        _container = new K3sBuilder(Image)
+            .WithCommand("--disable-agent", "--egress-selector-mode=disabled", "--disable=metrics-server")
+            .Build();
         await _container.StartAsync();
         Scratch.Write("admin.yaml", await _container.GetKubeconfigAsync());
     }

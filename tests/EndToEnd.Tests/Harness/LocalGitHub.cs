@@ -17,7 +17,11 @@ internal sealed class LocalGitHub : IAsyncDisposable
     {
         _issuer = new(Url);
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, _port, listen => listen.UseHttps(TestAuthority.Shared.Issue())));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, _port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
+            );
         _app = builder.Build();
         _app.Run(context => context.Response.WriteAsync(Answer(context.Request).ToText()));
     }
@@ -41,8 +45,12 @@ internal sealed class LocalGitHub : IAsyncDisposable
     public Shell Job(Shell shell)
     {
         File.WriteAllText(Path.Combine(shell.Folder, "issuer.crt"), TestAuthority.Shared.Pem);
-        return shell.With("GITHUB_REPOSITORY", "acme/shop").With("ACTIONS_ID_TOKEN_REQUEST_URL", Url + "/token?api-version=2.0")
-            .With("ACTIONS_ID_TOKEN_REQUEST_TOKEN", _credential).With("SSL_CERT_FILE", Path.Combine(shell.Folder, "issuer.crt")).With("no_proxy", "127.0.0.1");
+        return shell
+            .With("GITHUB_REPOSITORY", "acme/shop")
+            .With("ACTIONS_ID_TOKEN_REQUEST_URL", Url + "/token?api-version=2.0")
+            .With("ACTIONS_ID_TOKEN_REQUEST_TOKEN", _credential)
+            .With("SSL_CERT_FILE", Path.Combine(shell.Folder, "issuer.crt"))
+            .With("no_proxy", "127.0.0.1");
     }
 
     public ValueTask DisposeAsync()
@@ -51,12 +59,17 @@ internal sealed class LocalGitHub : IAsyncDisposable
         return _app.DisposeAsync();
     }
 
-    private JsonObject Answer(HttpRequest request) => request.Path.Value switch
-    {
-        "/.well-known/openid-configuration" => new() { ["issuer"] = Url, ["jwks_uri"] = Url + "/.well-known/jwks" },
-        "/.well-known/jwks" => new() { ["keys"] = new JsonArray(_issuer.Jwk) },
-        "/token" when request.Headers.Authorization == "Bearer " + _credential =>
-            new() { ["value"] = _issuer.Sign(Edit(_issuer.Claims(request.Query["audience"]!, DateTimeOffset.UtcNow.ToUnixTimeSeconds()))) },
-        _ => [],
-    };
+    private JsonObject Answer(HttpRequest request) =>
+        request.Path.Value switch
+        {
+            "/.well-known/openid-configuration" => new() { ["issuer"] = Url, ["jwks_uri"] = Url + "/.well-known/jwks" },
+            "/.well-known/jwks" => new() { ["keys"] = new JsonArray(_issuer.Jwk) },
+            "/token" when request.Headers.Authorization == "Bearer " + _credential => new()
+            {
+                ["value"] = _issuer.Sign(
+                    Edit(_issuer.Claims(request.Query["audience"]!, DateTimeOffset.UtcNow.ToUnixTimeSeconds()))
+                ),
+            },
+            _ => [],
+        };
 }

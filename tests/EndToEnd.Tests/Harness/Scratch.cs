@@ -15,13 +15,18 @@ internal sealed class Scratch : IDisposable
         return this[name];
     }
 
-    public string Write(string name, params IEnumerable<JsonObject> documents) => Write(name, YamlWriter.Write(documents));
+    public string Write(string name, params IEnumerable<JsonObject> documents) =>
+        Write(name, YamlWriter.Write(documents));
 
     /// <summary>Writes NAME.key, the private key that a <see cref="World"/> knows by that name.</summary>
     public void WriteKey(string name)
     {
-        Write(name + ".key", System.Security.Cryptography.PemEncoding.WriteString("PRIVATE KEY", World.Key(name).Pkcs8) + "\n");
-        if (!OperatingSystem.IsWindows()) File.SetUnixFileMode(this[name + ".key"], UnixFileMode.UserRead);
+        Write(
+            name + ".key",
+            System.Security.Cryptography.PemEncoding.WriteString("PRIVATE KEY", World.Key(name).Pkcs8) + "\n"
+        );
+        if (!OperatingSystem.IsWindows())
+            File.SetUnixFileMode(this[name + ".key"], UnixFileMode.UserRead);
     }
 
     public string Read(string name) => File.ReadAllText(this[name]);

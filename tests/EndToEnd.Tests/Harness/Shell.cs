@@ -33,7 +33,8 @@ internal sealed record Outcome(int Exit, string Output, string Error)
 internal sealed record Shell(string Folder, IReadOnlyDictionary<string, string>? Variables = null)
 {
     /// <summary>The executable under test. POLICYGATE_EXECUTABLE names another build, such as the native one.</summary>
-    public static readonly string PolicyGate = Environment.GetEnvironmentVariable("POLICYGATE_EXECUTABLE") is { Length: > 0 } given
+    public static readonly string PolicyGate = Environment.GetEnvironmentVariable("POLICYGATE_EXECUTABLE")
+        is { Length: > 0 } given
         ? given
         : Path.Combine(AppContext.BaseDirectory, "policygate");
 
@@ -51,7 +52,8 @@ internal sealed record Shell(string Folder, IReadOnlyDictionary<string, string>?
                 probe.Start();
                 lock (PortsGiven)
                 {
-                    if (PortsGiven.Add(port)) return port;
+                    if (PortsGiven.Add(port))
+                        return port;
                 }
             }
             catch (SocketException)
@@ -66,17 +68,25 @@ internal sealed record Shell(string Folder, IReadOnlyDictionary<string, string>?
     {
         for (var waited = Stopwatch.StartNew(); !await holds(); await Task.Delay(50))
         {
-            if (waited.Elapsed > TimeSpan.FromSeconds(90)) Assert.Fail($"It never came about.\n{context?.Invoke()}");
+            if (waited.Elapsed > TimeSpan.FromSeconds(90))
+                Assert.Fail($"It never came about.\n{context?.Invoke()}");
         }
     }
 
     public Shell With(string name, string value) =>
-        this with { Variables = new Dictionary<string, string>(Variables ?? new Dictionary<string, string>()) { [name] = value } };
+        this with
+        {
+            Variables = new Dictionary<string, string>(Variables ?? new Dictionary<string, string>())
+            {
+                [name] = value,
+            },
+        };
 
     /// <summary>Runs policygate with the words of a line. Two underscores within a word stand for a space.</summary>
     public Task<Outcome> Run(string line, string? input = null) => Run(PolicyGate, Words(line), input);
 
-    public static string[] Words(string line) => [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.Replace("__", " "))];
+    public static string[] Words(string line) =>
+        [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.Replace("__", " "))];
 
     public async Task<Outcome> Run(string program, IEnumerable<string> arguments, string? input = null)
     {
@@ -100,12 +110,19 @@ internal sealed record Shell(string Folder, IReadOnlyDictionary<string, string>?
             RedirectStandardError = true,
             StandardInputEncoding = new UTF8Encoding(false),
         };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("POLICYGATE_", StringComparison.Ordinal) || name is "KUBECONFIG" or "NO_COLOR").ToList())
+        foreach (
+            var name in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("POLICYGATE_", StringComparison.Ordinal) || name is "KUBECONFIG" or "NO_COLOR"
+                )
+                .ToList()
+        )
         {
             start.Environment.Remove(name);
         }
 
-        foreach (var (name, value) in Variables ?? new Dictionary<string, string>()) start.Environment[name] = value;
+        foreach (var (name, value) in Variables ?? new Dictionary<string, string>())
+            start.Environment[name] = value;
         return Process.Start(start)!;
     }
 }

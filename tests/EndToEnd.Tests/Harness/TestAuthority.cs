@@ -14,7 +14,11 @@ internal sealed class TestAuthority
 
     public TestAuthority()
     {
-        var request = new CertificateRequest($"CN=test-{Guid.NewGuid():N}", ECDsa.Create(ECCurve.NamedCurves.nistP256), HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            $"CN=test-{Guid.NewGuid():N}",
+            ECDsa.Create(ECCurve.NamedCurves.nistP256),
+            HashAlgorithmName.SHA256
+        );
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         _root = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(3));
     }
@@ -31,7 +35,9 @@ internal sealed class TestAuthority
         names.AddIpAddress(IPAddress.Loopback);
         names.AddDnsName(ContainerHost);
         request.CertificateExtensions.Add(names.Build());
-        return request.Create(_root, _root.NotBefore, _root.NotAfter, Guid.NewGuid().ToByteArray()).CopyWithPrivateKey(key);
+        return request
+            .Create(_root, _root.NotBefore, _root.NotAfter, Guid.NewGuid().ToByteArray())
+            .CopyWithPrivateKey(key);
     }
 
     /// <summary>Writes NAME.crt and NAME.key.</summary>
@@ -46,12 +52,22 @@ internal sealed class TestAuthority
 
     public static HttpClient Trusting(string pem, X509Certificate2? identity = null)
     {
-        var trust = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
-        trust.CustomTrustStore.ImportFromPem(pem);
-        return new(new SocketsHttpHandler
+        var trust = new X509ChainPolicy
         {
-            UseProxy = false,
-            SslOptions = new() { CertificateChainPolicy = trust, LocalCertificateSelectionCallback = identity is null ? null : (_, _, _, _, _) => identity },
-        });
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+        };
+        trust.CustomTrustStore.ImportFromPem(pem);
+        return new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                SslOptions = new()
+                {
+                    CertificateChainPolicy = trust,
+                    LocalCertificateSelectionCallback = identity is null ? null : (_, _, _, _, _) => identity,
+                },
+            }
+        );
     }
 }

@@ -11,15 +11,26 @@ internal sealed class WebhookProcess : IDisposable
     /// <param name="port">The default is a free one.</param>
     /// <param name="authority">The CA of a certificate that the arguments supply, in place of the test's own files.</param>
     /// <param name="url">What that certificate is for.</param>
-    public WebhookProcess(Scratch scratch, string arguments, int? port = null, string? authority = null, string? url = null)
+    public WebhookProcess(
+        Scratch scratch,
+        string arguments,
+        int? port = null,
+        string? authority = null,
+        string? url = null
+    )
     {
-        if (authority is null && !File.Exists(scratch["tls.crt"])) TestAuthority.Shared.Issue(scratch, "tls");
+        if (authority is null && !File.Exists(scratch["tls.crt"]))
+            TestAuthority.Shared.Issue(scratch, "tls");
         Port = port ?? Shell.FreePort();
         Http = TestAuthority.Trusting(authority ?? TestAuthority.Shared.Pem);
         Http.BaseAddress = new($"https://127.0.0.1:{Port}");
         Http.DefaultRequestHeaders.Host = url is null ? null : new Uri(url).Authority;
         var tls = authority is null ? "--tls-cert tls.crt --tls-key tls.key" : "";
-        Daemon = new(scratch.Shell, Shell.PolicyGate, Shell.Words($"webhook --listen 127.0.0.1:{Port} {tls} {arguments}"));
+        Daemon = new(
+            scratch.Shell,
+            Shell.PolicyGate,
+            Shell.Words($"webhook --listen 127.0.0.1:{Port} {tls} {arguments}")
+        );
     }
 
     public int Port { get; }
@@ -39,39 +50,65 @@ internal sealed class WebhookProcess : IDisposable
     public static JsonObject Review(JsonObject content, string user = "alice", string space = "shop")
     {
         var (group, kind) = (Kind.GroupOf(content["apiVersion"].Text()), content["kind"].Text()!);
-        return Yaml("{apiVersion: admission.k8s.io/v1, kind: AdmissionReview, request: {uid: the-uid, operation: CREATE}}")
-            .With("request.kind", new JsonObject { ["group"] = group, ["version"] = "v1", ["kind"] = kind })
-            .With("request.resource", new JsonObject { ["group"] = group, ["version"] = "v1", ["resource"] = BuiltInKinds.Plural(Kind.Of(group, kind)) })
+        return Yaml(
+                "{apiVersion: admission.k8s.io/v1, kind: AdmissionReview, request: {uid: the-uid, operation: CREATE}}"
+            )
+            .With(
+                "request.kind",
+                new JsonObject
+                {
+                    ["group"] = group,
+                    ["version"] = "v1",
+                    ["kind"] = kind,
+                }
+            )
+            .With(
+                "request.resource",
+                new JsonObject
+                {
+                    ["group"] = group,
+                    ["version"] = "v1",
+                    ["resource"] = BuiltInKinds.Plural(Kind.Of(group, kind)),
+                }
+            )
             .With("request.namespace", space)
             .With("request.userInfo.username", user)
             .With("request.object", content);
     }
 
-    public Task Answers(string path, HttpStatusCode status) => Shell.Eventually(
-        async () =>
-        {
-            Assert.False(Daemon.HasExited, Daemon.Log);
-            try
+    public Task Answers(string path, HttpStatusCode status) =>
+        Shell.Eventually(
+            async () =>
             {
-                return (await Http.GetAsync(path)).StatusCode == status;
-            }
-            catch (HttpRequestException)
-            {
-                return false;
-            }
-        },
-        () => Daemon.Log);
+                Assert.False(Daemon.HasExited, Daemon.Log);
+                try
+                {
+                    return (await Http.GetAsync(path)).StatusCode == status;
+                }
+                catch (HttpRequestException)
+                {
+                    return false;
+                }
+            },
+            () => Daemon.Log
+        );
 
-    public Task<HttpResponseMessage> Post(string body) => Http.PostAsync("/validate", new StringContent(body, Encoding.UTF8, "application/json"));
+    public Task<HttpResponseMessage> Post(string body) =>
+        Http.PostAsync("/validate", new StringContent(body, Encoding.UTF8, "application/json"));
 
     public async Task<JsonElement> Send(JsonObject review) =>
-        JsonElement.Parse(await (await Post(review.ToText())).EnsureSuccessStatusCode().Content.ReadAsStringAsync()).At("response");
+        JsonElement
+            .Parse(await (await Post(review.ToText())).EnsureSuccessStatusCode().Content.ReadAsStringAsync())
+            .At("response");
 
     /// <summary>"allowed", or the first code of the denial.</summary>
     public async Task<string> Verdict(JsonObject review) =>
-        await Send(review) is var response && response.At("allowed").IsTrue() ? "allowed" : response.At("status").Text("message")!.Split('\n')[1].Trim().Split(':', ' ')[0];
+        await Send(review) is var response && response.At("allowed").IsTrue()
+            ? "allowed"
+            : response.At("status").Text("message")!.Split('\n')[1].Trim().Split(':', ' ')[0];
 
-    public Task Settles(JsonObject review, string verdict) => Shell.Eventually(async () => await Verdict(review) == verdict, () => Daemon.Log);
+    public Task Settles(JsonObject review, string verdict) =>
+        Shell.Eventually(async () => await Verdict(review) == verdict, () => Daemon.Log);
 
     public void Dispose()
     {

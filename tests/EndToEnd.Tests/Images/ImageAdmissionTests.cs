@@ -4,7 +4,9 @@ using PolicyGate.Fixtures.Images;
 namespace PolicyGate.EndToEnd.Tests.Images;
 
 /// <summary>The installed chart, on a cluster of its own because an ImagePolicy applies to every namespace.</summary>
-public sealed class ImageAdmissionTests(InstalledCluster cluster, RunningShop running) : IClassFixture<InstalledCluster>, IClassFixture<RunningShop>
+public sealed class ImageAdmissionTests(InstalledCluster cluster, RunningShop running)
+    : IClassFixture<InstalledCluster>,
+        IClassFixture<RunningShop>
 {
     private Installed Gate => cluster.Gate;
 
@@ -22,7 +24,10 @@ public sealed class ImageAdmissionTests(InstalledCluster cluster, RunningShop ru
 
         registry.Stop();
         (await Deploy("second", image)).Succeeds();
-        await cluster.Apply(cluster.World.Bundle(1, [cluster.World.Entry("key", VerifyingKey.Parse(Shop.Theirs.PublicKey)!.Id)]), "InForce");
+        await cluster.Apply(
+            cluster.World.Bundle(1, [cluster.World.Entry("key", VerifyingKey.Parse(Shop.Theirs.PublicKey)!.Id)]),
+            "InForce"
+        );
         await Gate.Webhook!.Settles(WebhookProcess.Review(Pod(image), space: "scanned"), "revoked");
         (await Deploy("third", image)).IsDenied("revoked");
         (await Gate.Plane.Kubectl("-n scanned scale deployment first --replicas 0")).Succeeds();
@@ -39,12 +44,15 @@ public sealed class ImageAdmissionTests(InstalledCluster cluster, RunningShop ru
 
         registry.Stop();
         await Gate.StartWebhook();
-        await Shell.Eventually(
-            async () => (await Deploy("newcomer", registry.Serving(running.Signed))).All.Contains("could not be reached"));
+        await Shell.Eventually(async () =>
+            (await Deploy("newcomer", registry.Serving(running.Signed))).All.Contains("could not be reached")
+        );
         var before = await Pods();
         (await Gate.Plane.Kubectl("-n scanned delete pods -l app=lasting")).Succeeds();
         await Shell.Eventually(
-            async () => await Pods() is { Length: > 0 } after && after != before, () => Gate.Webhook!.Daemon.Log);
+            async () => await Pods() is { Length: > 0 } after && after != before,
+            () => Gate.Webhook!.Daemon.Log
+        );
     }
 
     [Fact]
@@ -63,10 +71,16 @@ public sealed class ImageAdmissionTests(InstalledCluster cluster, RunningShop ru
         await Gate.Reaches(policy, "Registered");
         await Shell.Eventually(async () => (await Deploy("keyless", image)).Exit == 0, () => Gate.Webhook!.Daemon.Log);
         await Shell.Eventually(
-            async () => (await Gate.FromOperator("metrics"))!.Contains("rule=\"keyless\"} 1"), () => Gate.Operator.Log);
+            async () => (await Gate.FromOperator("metrics"))!.Contains("rule=\"keyless\"} 1"),
+            () => Gate.Operator.Log
+        );
 
         (await Gate.Plane.Kubectl("delete imagepolicy keyless")).Succeeds();
-        await Shell.Eventually(async () => !(await Gate.Plane.Kubectl($"-n {Installed.Space} get configmaps -o name")).Output.Contains("policygate-root-"));
+        await Shell.Eventually(async () =>
+            !(await Gate.Plane.Kubectl($"-n {Installed.Space} get configmaps -o name")).Output.Contains(
+                "policygate-root-"
+            )
+        );
     }
 
     [Fact]
@@ -76,23 +90,57 @@ public sealed class ImageAdmissionTests(InstalledCluster cluster, RunningShop ru
         var login = Gate.Plane.Scratch.Write("login.json", Shop.Locked.Login());
         foreach (var space in new[] { "scanned", Installed.Space })
         {
-            (await Gate.Plane.Kubectl($"-n {space} create secret generic login --type kubernetes.io/dockerconfigjson --from-file .dockerconfigjson={login}")).Succeeds();
+            (
+                await Gate.Plane.Kubectl(
+                    $"-n {space} create secret generic login --type kubernetes.io/dockerconfigjson --from-file .dockerconfigjson={login}"
+                )
+            ).Succeeds();
         }
 
-        (await Gate.Plane.Apply("-n scanned", Yaml("{apiVersion: v1, kind: ServiceAccount, metadata: {name: puller}, imagePullSecrets: [{name: login}]}"))).Succeeds();
+        (
+            await Gate.Plane.Apply(
+                "-n scanned",
+                Yaml(
+                    "{apiVersion: v1, kind: ServiceAccount, metadata: {name: puller}, imagePullSecrets: [{name: login}]}"
+                )
+            )
+        ).Succeeds();
         var pod = Pod(Shop.Locked.Serving(running.Signed));
         async Task<string[]> Verdicts(string values, string flags)
         {
-            (await Installed.Helm(Gate.Plane.Shell, $"upgrade policygate {Installed.Chart} -n {Installed.Space} {Gate.Values} --set {values}")).Succeeds();
+            (
+                await Installed.Helm(
+                    Gate.Plane.Shell,
+                    $"upgrade policygate {Installed.Chart} -n {Installed.Space} {Gate.Values} --set {values}"
+                )
+            ).Succeeds();
             using var webhook = await WebhookProcess.StartReady(
-                Gate.Plane.Scratch, $"--kubeconfig webhook.yaml --namespace {Installed.Space} {flags}");
-            JsonObject[] pods = [pod, pod.WithYaml("spec.imagePullSecrets", "[{name: gone}, {name: login}]"), pod.With("spec.serviceAccountName", "puller")];
-            return await Task.WhenAll(pods.Select(each => webhook.Verdict(WebhookProcess.Review(each, space: "scanned"))));
+                Gate.Plane.Scratch,
+                $"--kubeconfig webhook.yaml --namespace {Installed.Space} {flags}"
+            );
+            JsonObject[] pods =
+            [
+                pod,
+                pod.WithYaml("spec.imagePullSecrets", "[{name: gone}, {name: login}]"),
+                pod.With("spec.serviceAccountName", "puller"),
+            ];
+            return await Task.WhenAll(
+                pods.Select(each => webhook.Verdict(WebhookProcess.Review(each, space: "scanned")))
+            );
         }
 
-        Assert.All(await Verdicts("registries.readPullSecrets=false", "--pull-secrets"), verdict => Assert.Equal("image_unverifiable", verdict));
-        Assert.Equal(["image_unverifiable", "allowed", "allowed"], await Verdicts("registries.readPullSecrets=true", "--pull-secrets"));
-        Assert.All(await Verdicts("registries.secret=login", "--registry-secret login"), verdict => Assert.Equal("allowed", verdict));
+        Assert.All(
+            await Verdicts("registries.readPullSecrets=false", "--pull-secrets"),
+            verdict => Assert.Equal("image_unverifiable", verdict)
+        );
+        Assert.Equal(
+            ["image_unverifiable", "allowed", "allowed"],
+            await Verdicts("registries.readPullSecrets=true", "--pull-secrets")
+        );
+        Assert.All(
+            await Verdicts("registries.secret=login", "--registry-secret login"),
+            verdict => Assert.Equal("allowed", verdict)
+        );
     }
 
     private Task<Outcome> Deploy(string name, string image, string options = "") =>
@@ -101,6 +149,10 @@ public sealed class ImageAdmissionTests(InstalledCluster cluster, RunningShop ru
     private async Task Enforce(JsonObject policy, LocalRegistry registry)
     {
         await cluster.Apply(policy, "Registered");
-        await Shell.Eventually(async () => (await Deploy("probe", $"{registry.Host}/shop/web:1", "--dry-run=server")).All.Contains("image_unverifiable"));
+        await Shell.Eventually(async () =>
+            (await Deploy("probe", $"{registry.Host}/shop/web:1", "--dry-run=server")).All.Contains(
+                "image_unverifiable"
+            )
+        );
     }
 }

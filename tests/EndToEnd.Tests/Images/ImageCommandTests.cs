@@ -38,7 +38,13 @@ public sealed class ImageCommandTests(RunningShop running) : IClassFixture<Runni
                 - {name: free, image: busybox}
 
             """;
-        byte[] File(string image) => [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(Template.Replace("IMAGE", image).Replace("TAGGED", Tagged).ReplaceLineEndings("\r\n"))];
+        byte[] File(string image) =>
+            [
+                .. Encoding.UTF8.Preamble,
+                .. Encoding.UTF8.GetBytes(
+                    Template.Replace("IMAGE", image).Replace("TAGGED", Tagged).ReplaceLineEndings("\r\n")
+                ),
+            ];
         AtomicFile.Write(_scratch["pod.yaml"], File(Tagged));
         _scratch.Write("policy.yaml", Shop.Policy());
         (await Shell.Run("check pod.yaml --policy policy.yaml")).Exits(1).Says("pod.yaml:7").Says("image_unverifiable");
@@ -50,10 +56,13 @@ public sealed class ImageCommandTests(RunningShop running) : IClassFixture<Runni
     }
 
     [Fact]
-    public async Task Pinning_filters_json_on_standard_input() => Assert.Equal(
-        Deployment(image: Pinned).ToText(),
-        (await Shell.Run($"image pin - --insecure-registry {Shop.Open.Host}", Deployment(image: Tagged).ToText()))
-            .Succeeds().Output);
+    public async Task Pinning_filters_json_on_standard_input() =>
+        Assert.Equal(
+            Deployment(image: Pinned).ToText(),
+            (await Shell.Run($"image pin - --insecure-registry {Shop.Open.Host}", Deployment(image: Tagged).ToText()))
+                .Succeeds()
+                .Output
+        );
 
     [Theory]
     [InlineData("image: TAGGED-gone", "b.yaml:5: cannot pin")]
@@ -63,7 +72,9 @@ public sealed class ImageCommandTests(RunningShop running) : IClassFixture<Runni
     {
         var before = System.IO.File.ReadAllText(_scratch.Write("a.yaml", Pod(Tagged)));
         _scratch.Write(
-            "b.yaml", $"apiVersion: v1\nkind: Pod\nspec:\n  containers:\n  - {container.Replace("TAGGED", Tagged)}\n");
+            "b.yaml",
+            $"apiVersion: v1\nkind: Pod\nspec:\n  containers:\n  - {container.Replace("TAGGED", Tagged)}\n"
+        );
         (await Shell.Run($"image pin . --insecure-registry {Shop.Open.Host}")).Exits(2).Says(error);
         Assert.Equal(before, _scratch.Read("a.yaml"));
     }
@@ -74,9 +85,13 @@ public sealed class ImageCommandTests(RunningShop running) : IClassFixture<Runni
         var world = new World(DateTimeOffset.UtcNow);
         world.Add(Shop.Policy());
         _scratch.Write("policy/main.yaml", world.ToYaml());
-        (await Shell.Run($"image verify {Tagged} --policy policy")).Succeeds().Says($"{Pinned}  verified")
+        (await Shell.Run($"image verify {Tagged} --policy policy"))
+            .Succeeds()
+            .Says($"{Pinned}  verified")
             .Says("signed by key sha256:");
-        (await Shell.Run($"image verify {await Shop.Open.PushImage()} --policy policy")).Exits(1).Says("image_unsigned");
+        (await Shell.Run($"image verify {await Shop.Open.PushImage()} --policy policy"))
+            .Exits(1)
+            .Says("image_unsigned");
         (await Shell.Run("image verify busybox --policy policy")).Exits(2).Says("no ImagePolicy");
 
         world.Bundle(1, [world.Entry("key", VerifyingKey.Parse(Shop.Ours.PublicKey)!.Id)]);
@@ -98,9 +113,17 @@ public sealed class ImageCommandTests(RunningShop running) : IClassFixture<Runni
         _scratch.Write("docker/config.json", """{"credsStore": "test"}""");
         var answer = $$"""{"Username": "{{LocalRegistry.User}}", "Secret": "{{LocalRegistry.Password}}"}""";
         var script = $"#!/bin/sh\n[ \"$1 $(cat)\" = 'get {Shop.Locked.Host}' ] && echo '{answer}'\n";
-        AtomicFile.Write(_scratch["docker-credential-test"], script, mode: AtomicFile.OwnerOnly | UnixFileMode.UserExecute);
+        AtomicFile.Write(
+            _scratch["docker-credential-test"],
+            script,
+            mode: AtomicFile.OwnerOnly | UnixFileMode.UserExecute
+        );
         (await Shell.Run(verify)).Exits(2).Says("docker-credential-test is not on PATH");
-        (await Shell.With("PATH", _scratch[""] + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH")).Run(verify)).Succeeds();
+        (
+            await Shell
+                .With("PATH", _scratch[""] + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH"))
+                .Run(verify)
+        ).Succeeds();
     }
 
     [Fact]
@@ -112,7 +135,8 @@ public sealed class ImageCommandTests(RunningShop running) : IClassFixture<Runni
         var verify = $"image verify {registry.Serving(running.Signed)} --policy policy.yaml";
 
         (await Shell.Run(verify)).Exits(2).Says("certificate");
-        (await Shell.Run($"{verify} --registry-ca {_scratch.Write("other.pem", new TestAuthority().Pem)}")).Exits(2)
+        (await Shell.Run($"{verify} --registry-ca {_scratch.Write("other.pem", new TestAuthority().Pem)}"))
+            .Exits(2)
             .Says("certificate");
         (await Shell.Run($"{verify} --registry-ca {_scratch.Write("ca.pem", TestAuthority.Shared.Pem)}")).Succeeds();
     }

@@ -11,7 +11,8 @@ public sealed class RunningShop : IAsyncLifetime
 
     internal string Signed => Started.Signed;
 
-    private (ImageShop Shop, string Signed) Started => _started ?? throw Xunit.Sdk.SkipException.ForSkip(Cosign.Missing);
+    private (ImageShop Shop, string Signed) Started =>
+        _started ?? throw Xunit.Sdk.SkipException.ForSkip(Cosign.Missing);
 
     public async ValueTask InitializeAsync() =>
         _started = await ImageShop.Start() is { } shop ? (shop, await shop.Signed(tag: "1")) : null;

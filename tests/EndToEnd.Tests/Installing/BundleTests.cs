@@ -34,7 +34,9 @@ public class BundleTests(InstalledCluster cluster)
         await Gate.Reaches(rival, "SequenceConflict");
         await Gate.Reaches(grant, "Revoked");
         (await Gate.Plane.Shell.Run("export --out exported")).Succeeds();
-        (await Gate.Plane.Shell.Run("check - --policy exported -n shop --as rollback", YamlWriter.Write(Pod()))).Exits(1).Says("revoked");
+        (await Gate.Plane.Shell.Run("check - --policy exported -n shop --as rollback", YamlWriter.Write(Pod())))
+            .Exits(1)
+            .Says("revoked");
 
         await cluster.Apply(World.Bundle(6, []), "InForce");
         await cluster.Verdict("rollback", "allowed");
@@ -50,14 +52,32 @@ public class BundleTests(InstalledCluster cluster)
         (await Gate.Plane.Apply("", parent, grant)).Succeeds();
         await cluster.Verdict("polled", "allowed");
 
-        var others = Enumerable.Range(1, 19_999).Select(i => World.Entry("token", Digest.Of(BitConverter.GetBytes(i)).ToString()).With("clientId", Digest.Of(BitConverter.GetBytes(-i)).Hex));
+        var others = Enumerable
+            .Range(1, 19_999)
+            .Select(i =>
+                World
+                    .Entry("token", Digest.Of(BitConverter.GetBytes(i)).ToString())
+                    .With("clientId", Digest.Of(BitConverter.GetBytes(-i)).Hex)
+            );
         var big = World.Bundle(1, [.. others, World.Token(grant)], "publisher", issuer)["spec"]!;
         World.Documents.RemoveAt(World.Documents.Count - 1);
         await using var server = await Publisher.Start();
-        var resource = PolicyDocument.Write("RevocationBundle", "polled", new() { ["url"] = server.Url + "/bundle.json", ["interval"] = "1s", ["caBundle"] = TestAuthority.Shared.Pem });
+        var resource = PolicyDocument.Write(
+            "RevocationBundle",
+            "polled",
+            new()
+            {
+                ["url"] = server.Url + "/bundle.json",
+                ["interval"] = "1s",
+                ["caBundle"] = TestAuthority.Shared.Pem,
+            }
+        );
         Assert.Contains("answered 404", (await cluster.Apply(resource, "FetchFailed")).GetRawText());
 
-        (server.Files["/bundle.json.jws"], server.Files["/bundle.json"]) = (big["signature"].Text()!, big["bundle"].Text()!);
+        (server.Files["/bundle.json.jws"], server.Files["/bundle.json"]) = (
+            big["signature"].Text()!,
+            big["bundle"].Text()!
+        );
         Assert.Equal(20_000, (await Gate.Reaches(resource, "InForce")).At("entries").Whole());
         await cluster.Verdict("polled", "revoked");
         Assert.True((await Stored(issuer)).Count > 1, "It should need several ConfigMaps.");
@@ -83,16 +103,24 @@ public class BundleTests(InstalledCluster cluster)
     public async Task A_url_that_redirects_or_sends_too_much_is_refused(string path, string message)
     {
         await using var server = await Publisher.Start();
-        var resource = PolicyDocument.Write("RevocationBundle", path[1..], new() { ["url"] = server.Url + path, ["caBundle"] = TestAuthority.Shared.Pem });
+        var resource = PolicyDocument.Write(
+            "RevocationBundle",
+            path[1..],
+            new() { ["url"] = server.Url + path, ["caBundle"] = TestAuthority.Shared.Pem }
+        );
         Assert.Contains(message, (await cluster.Apply(resource, "FetchFailed")).GetRawText());
         (await Gate.Plane.Kubectl($"delete revocationbundle {path[1..]}")).Succeeds();
     }
 
     private async Task<List<string?>> Stored(string issuer) =>
-    [
-        .. (await Gate.Get("-n policygate configmaps -l policygate.dev/state=revocations")).At("items").Items()
-            .Select(map => map.At("data")).Where(data => data.Text("issuer") == issuer).Select(data => data.Text("sequence")),
-    ];
+        [
+            .. (await Gate.Get("-n policygate configmaps -l policygate.dev/state=revocations"))
+                .At("items")
+                .Items()
+                .Select(map => map.At("data"))
+                .Where(data => data.Text("issuer") == issuer)
+                .Select(data => data.Text("sequence")),
+        ];
 
     private sealed class Publisher(WebApplication app, int port) : IAsyncDisposable
     {
@@ -105,7 +133,11 @@ public class BundleTests(InstalledCluster cluster)
         public static async Task<Publisher> Start()
         {
             var (builder, port) = (WebApplication.CreateEmptyBuilder(new()), Shell.FreePort());
-            builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, port, listen => listen.UseHttps(TestAuthority.Shared.Issue())));
+            builder
+                .WebHost.UseKestrelCore()
+                .ConfigureKestrel(kestrel =>
+                    kestrel.Listen(IPAddress.Loopback, port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
+                );
             var app = builder.Build();
             var publisher = new Publisher(app, port);
             app.Run(publisher.Serve);
@@ -119,10 +151,14 @@ public class BundleTests(InstalledCluster cluster)
         {
             var (response, text) = (context.Response, Files.GetValueOrDefault(context.Request.Path.Value!));
             var tag = $"\"{text?.GetHashCode()}\"";
-            if (context.Request.Path == "/moved") response.Redirect("/bundle.json");
-            else if (context.Request.Path == "/huge") await response.Body.WriteAsync(new byte[33 << 20]);
-            else if (text is null) response.StatusCode = 404;
-            else if (context.Request.Headers.IfNoneMatch == tag) (response.StatusCode, NotModified) = (304, NotModified + 1);
+            if (context.Request.Path == "/moved")
+                response.Redirect("/bundle.json");
+            else if (context.Request.Path == "/huge")
+                await response.Body.WriteAsync(new byte[33 << 20]);
+            else if (text is null)
+                response.StatusCode = 404;
+            else if (context.Request.Headers.IfNoneMatch == tag)
+                (response.StatusCode, NotModified) = (304, NotModified + 1);
             else
             {
                 response.Headers.ETag = tag;

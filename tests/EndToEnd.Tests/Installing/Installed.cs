@@ -43,21 +43,29 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
     public static Task<Outcome> Helm(Shell shell, string line)
     {
         var helm = ControlPlane.Tool("helm");
-        if (helm is null && Environment.GetEnvironmentVariable("CI") is not { Length: > 0 }) Assert.Skip("This needs helm.");
+        if (helm is null && Environment.GetEnvironmentVariable("CI") is not { Length: > 0 })
+            Assert.Skip("This needs helm.");
         return shell.Run(helm ?? "helm", Shell.Words(line));
     }
 
-    public async Task Install(string options = "") => (await Helm(plane.Shell, $"install policygate {Chart} -n {Space} --create-namespace {Values} {options}")).Succeeds();
+    public async Task Install(string options = "") =>
+        (
+            await Helm(plane.Shell, $"install policygate {Chart} -n {Space} --create-namespace {Values} {options}")
+        ).Succeeds();
 
     /// <summary>Does what the kubelet would, and what Kubernetes 1.20 leaves to the admin.</summary>
     public async Task StartPods()
     {
-        foreach (var name in new[] { Space, "kube-system" }) await LabelWithName(name);
+        foreach (var name in new[] { Space, "kube-system" })
+            await LabelWithName(name);
         var cluster = Yaml(File.ReadAllText(plane.Kubeconfig))["clusters"]![0]!["cluster"]!;
         foreach (var component in new[] { "operator", "webhook" })
         {
             var token = await TokenOf("policygate-" + component, Space);
-            plane.Scratch.Write(component + ".yaml", Kubeconfigs.For("", "", token).With("clusters.0.cluster", cluster));
+            plane.Scratch.Write(
+                component + ".yaml",
+                Kubeconfigs.For("", "", token).With("clusters.0.cluster", cluster)
+            );
         }
 
         await StartOperator();
@@ -66,15 +74,26 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
 
     public async Task LabelWithName(string space)
     {
-        if (plane.MinorVersion < 21) (await plane.Kubectl($"label namespace {space} kubernetes.io/metadata.name={space} --overwrite")).Succeeds();
+        if (plane.MinorVersion < 21)
+            (
+                await plane.Kubectl($"label namespace {space} kubernetes.io/metadata.name={space} --overwrite")
+            ).Succeeds();
     }
 
     public async Task<Daemon> StartOperator(string options = "")
     {
         // Peers and the webhook know one address, so only a further replica gets another.
-        if (_operators.Exists(daemon => !daemon.HasExited)) OperatorPort = Shell.FreePort();
-        _operators.Add(new(plane.Scratch.Shell.With(PostgresVariable, Postgres ?? ""), Shell.PolicyGate, Shell.Words(
-            $"operator --listen 127.0.0.1:{OperatorPort} --kubeconfig operator.yaml --namespace {Space} --data data --scan-interval 1s {options}")));
+        if (_operators.Exists(daemon => !daemon.HasExited))
+            OperatorPort = Shell.FreePort();
+        _operators.Add(
+            new(
+                plane.Scratch.Shell.With(PostgresVariable, Postgres ?? ""),
+                Shell.PolicyGate,
+                Shell.Words(
+                    $"operator --listen 127.0.0.1:{OperatorPort} --kubeconfig operator.yaml --namespace {Space} --data data --scan-interval 1s {options}"
+                )
+            )
+        );
         await Shell.Eventually(async () => await FromOperator("readyz") == "ok\n", () => Operator.Log);
         return Operator;
     }
@@ -94,19 +113,25 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
 
     public async Task StopOperators()
     {
-        foreach (var daemon in _operators.Where(daemon => !daemon.HasExited)) Assert.Equal(0, await daemon.Terminate());
+        foreach (var daemon in _operators.Where(daemon => !daemon.HasExited))
+            Assert.Equal(0, await daemon.Terminate());
     }
 
     public async Task<string> Authority()
     {
-        await Shell.Eventually(async () => (await Get($"-n {Space} secret policygate-webhook-tls")).Exists(), () => Operator.Log);
+        await Shell.Eventually(
+            async () => (await Get($"-n {Space} secret policygate-webhook-tls")).Exists(),
+            () => Operator.Log
+        );
         return PolicyGate.Cluster.Api.Secrets.TextOf(await Get($"-n {Space} secret policygate-webhook-tls"), "ca.crt")!;
     }
 
     /// <summary>The CA of the operator's own listener.</summary>
-    public async Task<string> OperatorAuthority() => (await Get($"-n {Space} configmap policygate-node")).At("data").Text("ca.crt")!;
+    public async Task<string> OperatorAuthority() =>
+        (await Get($"-n {Space} configmap policygate-node")).At("data").Text("ca.crt")!;
 
-    public async Task<string> TokenOf(string account, string space) => (await plane.Kubectl($"-n {space} create token {account}")).Succeeds().Output.Trim();
+    public async Task<string> TokenOf(string account, string space) =>
+        (await plane.Kubectl($"-n {space} create token {account}")).Succeeds().Output.Trim();
 
     /// <summary>Makes namespaces, and lets alice, bob and carol do anything that RBAC decides.</summary>
     public async Task AddNamespaces(params string[] names)
@@ -117,7 +142,11 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
             await LabelWithName(space);
         }
 
-        (await plane.Kubectl("create clusterrolebinding people --clusterrole cluster-admin --user alice --user bob --user carol")).Succeeds();
+        (
+            await plane.Kubectl(
+                "create clusterrolebinding people --clusterrole cluster-admin --user alice --user bob --user carol"
+            )
+        ).Succeeds();
     }
 
     public async Task<JsonElement> Apply(JsonObject document, string reason)
@@ -128,15 +157,28 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
 
     /// <summary>The stored events that meet the conditions of <c>ledger export</c>.</summary>
     public async Task<List<JsonElement>> Events(string conditions = "") =>
-        [.. (await Admin.Run($"ledger export {Ledger} {conditions}")).Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+        [
+            .. (await Admin.Run($"ledger export {Ledger} {conditions}"))
+                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Select(line => JsonElement.Parse(line)),
+        ];
 
-    public Task Records(string conditions, params string[] texts) => Shell.Eventually(
-        async () => (await Events(conditions)).Exists(each => texts.All(each.GetRawText().Contains)), () => $"No event with {string.Join(", ", texts)}\n{Operator.Log}");
+    public Task Records(string conditions, params string[] texts) =>
+        Shell.Eventually(
+            async () => (await Events(conditions)).Exists(each => texts.All(each.GetRawText().Contains)),
+            () => $"No event with {string.Join(", ", texts)}\n{Operator.Log}"
+        );
 
     public async Task StartWebhook()
     {
         StopWebhook();
-        Webhook = new(plane.Scratch, $"--kubeconfig webhook.yaml --namespace {Space} --tls-secret policygate-webhook-tls --ledger spool --ledger-url {OperatorUrl}", Address.Port, await Authority(), Address.Url);
+        Webhook = new(
+            plane.Scratch,
+            $"--kubeconfig webhook.yaml --namespace {Space} --tls-secret policygate-webhook-tls --ledger spool --ledger-url {OperatorUrl}",
+            Address.Port,
+            await Authority(),
+            Address.Url
+        );
         await Webhook.Answers("/readyz", HttpStatusCode.OK);
     }
 
@@ -147,7 +189,8 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
     }
 
     /// <summary>An element that does not exist, if the object does not.</summary>
-    public async Task<JsonElement> Get(string what) => await plane.Kubectl($"get {what} -o json") is { Exit: 0 } found ? found.Json : default;
+    public async Task<JsonElement> Get(string what) =>
+        await plane.Kubectl($"get {what} -o json") is { Exit: 0 } found ? found.Json : default;
 
     /// <summary>Waits until the Ready condition of the resource's current generation has this reason, and gives the status.</summary>
     public async Task<JsonElement> Reaches(JsonObject document, string reason)
@@ -156,19 +199,26 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
         await Shell.Eventually(
             async () =>
             {
-                var stored = await Get($"{document["kind"]} {document["metadata"]!["name"]} -n {document["metadata"]!["namespace"] ?? Space}");
+                var stored = await Get(
+                    $"{document["kind"]} {document["metadata"]!["name"]} -n {document["metadata"]!["namespace"] ?? Space}"
+                );
                 status = stored.At("status");
                 return status.At("observedGeneration").Whole() == stored.At("metadata").At("generation").Whole()
-                    && status.At("conditions").Items().Any(condition => condition.Text("type") == "Ready" && condition.Text("reason") == reason);
+                    && status
+                        .At("conditions")
+                        .Items()
+                        .Any(condition => condition.Text("type") == "Ready" && condition.Text("reason") == reason);
             },
-            () => $"Expected {reason} in {(status.Exists() ? status.GetRawText() : "no status")}\n{Operator.Log}");
+            () => $"Expected {reason} in {(status.Exists() ? status.GetRawText() : "no status")}\n{Operator.Log}"
+        );
         return status;
     }
 
     public ValueTask DisposeAsync()
     {
         StopWebhook();
-        foreach (var daemon in _operators) daemon.Dispose();
+        foreach (var daemon in _operators)
+            daemon.Dispose();
         return plane.DisposeAsync();
     }
 }

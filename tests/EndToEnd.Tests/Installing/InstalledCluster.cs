@@ -11,7 +11,8 @@ public sealed class InstalledCluster : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        if (ControlPlane.Tool("helm") is null || await ControlPlane.Start() is not { } plane) return;
+        if (ControlPlane.Tool("helm") is null || await ControlPlane.Start() is not { } plane)
+            return;
         _installed = new(plane);
         await Gate.Install();
         await Gate.StartPods();
@@ -25,9 +26,13 @@ public sealed class InstalledCluster : IAsyncLifetime
     internal Task<JsonElement> Apply(JsonObject document, string reason) => Gate.Apply(document, reason);
 
     internal Task<Outcome> Deploy(string user, string space = "shop") =>
-        Gate.Plane.Kubectl($"--as {user} create --raw /apis/apps/v1/namespaces/{space}/deployments?dryRun=All -f -", Deployment().ToText());
+        Gate.Plane.Kubectl(
+            $"--as {user} create --raw /apis/apps/v1/namespaces/{space}/deployments?dryRun=All -f -",
+            Deployment().ToText()
+        );
 
-    internal Task Verdict(string user, string verdict) => Gate.Webhook!.Settles(WebhookProcess.Review(Deployment(), user), verdict);
+    internal Task Verdict(string user, string verdict) =>
+        Gate.Webhook!.Settles(WebhookProcess.Review(Deployment(), user), verdict);
 }
 
 [CollectionDefinition]

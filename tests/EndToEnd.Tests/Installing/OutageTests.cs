@@ -10,7 +10,8 @@ public class OutageTests(InstalledCluster cluster)
     {
         Gate.StopWebhook();
         (await cluster.Deploy("alice")).Exits(1).Says("failed calling webhook");
-        foreach (var space in new[] { "kube-system", Installed.Space, "team-free" }) (await cluster.Deploy("alice", space)).Succeeds();
+        foreach (var space in new[] { "kube-system", Installed.Space, "team-free" })
+            (await cluster.Deploy("alice", space)).Succeeds();
         (await Gate.Plane.Kubectl("-n shop create configmap unaffected --dry-run=server")).Succeeds();
 
         var broken = cluster.World.Grant("user:broken", by: "nobody").With("spec.claim.exp", 5);
@@ -44,32 +45,48 @@ public class OutageTests(InstalledCluster cluster)
             async () =>
             {
                 var applies = 0;
-                for (; !done.IsCancellationRequested; applies++) (await cluster.Deploy("alice")).Succeeds();
+                for (; !done.IsCancellationRequested; applies++)
+                    (await cluster.Deploy("alice")).Succeeds();
                 return applies;
             },
-            TestContext.Current.CancellationToken);
+            TestContext.Current.CancellationToken
+        );
 
         // Deleting the Secret forces the first rotation. The certificate that it brings is short, and is renewed by age.
         await Gate.StopOperators();
         await Gate.StartOperator("--certificate-lifetime 30s");
         HashSet<string> authorities = [await Gate.Authority()];
         (await Gate.Plane.Kubectl($"-n {Installed.Space} delete secret policygate-webhook-tls")).Succeeds();
-        await Shell.Eventually(async () => authorities.Add(await Gate.Authority()) && authorities.Count == 3, () => Gate.Operator.Log);
+        await Shell.Eventually(
+            async () => authorities.Add(await Gate.Authority()) && authorities.Count == 3,
+            () => Gate.Operator.Log
+        );
         await Shell.Eventually(async () => await TrustedAuthorities() == 1);
         await done.CancelAsync();
         Assert.True(await stream > 10);
 
         await Gate.StopOperators();
         await Gate.StartOperator();
-        await Shell.Eventually(async () => (await Gate.FromOperator("metrics"))!.Split('\n').Any(line =>
-            line.StartsWith("policygate_certificate_remaining_seconds", StringComparison.Ordinal) && double.Parse(line.Split(' ')[1], System.Globalization.CultureInfo.InvariantCulture) > 86400));
-        await Shell.Eventually(async () => !(await Gate.Get($"-n {Installed.Space} secret policygate-next-tls")).Exists());
+        await Shell.Eventually(async () =>
+            (await Gate.FromOperator("metrics"))!
+                .Split('\n')
+                .Any(line =>
+                    line.StartsWith("policygate_certificate_remaining_seconds", StringComparison.Ordinal)
+                    && double.Parse(line.Split(' ')[1], System.Globalization.CultureInfo.InvariantCulture) > 86400
+                )
+        );
+        await Shell.Eventually(async () =>
+            !(await Gate.Get($"-n {Installed.Space} secret policygate-next-tls")).Exists()
+        );
         await Gate.StartWebhook();
     }
 
     private async Task<int> TrustedAuthorities()
     {
-        var bundle = (await Gate.Get("validatingwebhookconfiguration policygate")).At("webhooks")[0].At("clientConfig").At("caBundle");
+        var bundle = (await Gate.Get("validatingwebhookconfiguration policygate"))
+            .At("webhooks")[0]
+            .At("clientConfig")
+            .At("caBundle");
         return PolicyGate.Cluster.Api.Secrets.Decode(bundle)!.Split("BEGIN").Length - 1;
     }
 }

@@ -13,19 +13,34 @@ public class StatusTests(InstalledCluster cluster)
         var now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
         var parent = World.Grant("timed", edit: claim => claim.With("nbf", now + 30 + 4).With("exp", now + 13));
         var child = World.Grant("user:timed", by: "timed", parent: parent);
-        var bundle = World.Bundle(1, [World.Token(child).With("effectiveAt", Timestamp.Format(now + 9))], "timed", World.DidOf("timed").ToString());
+        var bundle = World.Bundle(
+            1,
+            [World.Token(child).With("effectiveAt", Timestamp.Format(now + 9))],
+            "timed",
+            World.DidOf("timed").ToString()
+        );
         (await Gate.Plane.Apply("", parent, child, bundle)).Succeeds();
 
         await Gate.Reaches(parent, "Expired");
         var status = await Gate.Reaches(child, "Revoked");
-        Assert.Equal((Timestamp.Format(now + 13), World.RefOf(child).ToString()), (status.Text("expires"), status.Text("grantRef")));
+        Assert.Equal(
+            (Timestamp.Format(now + 13), World.RefOf(child).ToString()),
+            (status.Text("expires"), status.Text("grantRef"))
+        );
         var name = child["metadata"]!["name"].Text();
-        var events = (await Gate.Get($"events --field-selector involvedObject.name={name}")).At("items").Items().Select(each => each.Text("reason")).ToList();
+        var events = (await Gate.Get($"events --field-selector involvedObject.name={name}"))
+            .At("items")
+            .Items()
+            .Select(each => each.Text("reason"))
+            .ToList();
         Assert.Contains("Authorises", events);
         Assert.Contains("Revoked", events);
 
         Assert.Equal(1, status.At("observedGeneration").Whole());
-        Assert.Matches($@"{name} +did:k8s:user:timed +deploy:to_env +k8s://eu/shop +\S+Z +{World.RefOf(child).Hex[..12]} +False +Revoked", (await Gate.Plane.Kubectl("get grants")).Output);
+        Assert.Matches(
+            $@"{name} +did:k8s:user:timed +deploy:to_env +k8s://eu/shop +\S+Z +{World.RefOf(child).Hex[..12]} +False +Revoked",
+            (await Gate.Plane.Kubectl("get grants")).Output
+        );
     }
 
     [Fact]
@@ -41,13 +56,22 @@ public class StatusTests(InstalledCluster cluster)
     [Fact]
     public async Task Registration_follows_the_policies()
     {
-        var service = Yaml("{apiVersion: v1, kind: Service, metadata: {name: open}, spec: {type: NodePort, ports: [{port: 80}]}}");
-        async Task<string> Registered() => (await Gate.Get("validatingwebhookconfiguration policygate")).At("webhooks").GetRawText();
+        var service = Yaml(
+            "{apiVersion: v1, kind: Service, metadata: {name: open}, spec: {type: NodePort, ports: [{port: 80}]}}"
+        );
+        async Task<string> Registered() =>
+            (await Gate.Get("validatingwebhookconfiguration policygate")).At("webhooks").GetRawText();
         Assert.DoesNotContain("\"services\"", await Registered());
 
-        var rule = PolicyDocument.Write("DenyRule", "no-node-ports", Yaml("{match: {kinds: [service, lease]}, deny: [{when: \"object.spec.type == 'NodePort'\"}]}"));
+        var rule = PolicyDocument.Write(
+            "DenyRule",
+            "no-node-ports",
+            Yaml("{match: {kinds: [service, lease]}, deny: [{when: \"object.spec.type == 'NodePort'\"}]}")
+        );
         Assert.StartsWith("sha256:", (await cluster.Apply(rule, "Registered")).Text("digest"));
-        await Shell.Eventually(async () => (await Gate.Plane.Apply("-n shop --dry-run=server", service)).All.Contains("rule_denied"));
+        await Shell.Eventually(async () =>
+            (await Gate.Plane.Apply("-n shop --dry-run=server", service)).All.Contains("rule_denied")
+        );
         Assert.DoesNotContain("leases", await Registered());
 
         (await Gate.Plane.Kubectl("delete denyrule no-node-ports")).Succeeds();
@@ -57,25 +81,56 @@ public class StatusTests(InstalledCluster cluster)
     [Fact]
     public async Task The_scan_reports_each_violation_once_and_rewrites_only_on_change()
     {
-        (await Gate.Plane.Apply("", Yaml("""
-            {apiVersion: apiextensions.k8s.io/v1, kind: CustomResourceDefinition, metadata: {name: policyreports.wgpolicyk8s.io},
-             spec: {group: wgpolicyk8s.io, scope: Namespaced, names: {kind: PolicyReport, plural: policyreports},
-                    versions: [{name: v1alpha2, served: true, storage: true, schema: {openAPIV3Schema: {type: object, x-kubernetes-preserve-unknown-fields: true}}}]}}
-            """))).Succeeds();
+        (
+            await Gate.Plane.Apply(
+                "",
+                Yaml(
+                    """
+                    {apiVersion: apiextensions.k8s.io/v1, kind: CustomResourceDefinition, metadata: {name: policyreports.wgpolicyk8s.io},
+                     spec: {group: wgpolicyk8s.io, scope: Namespaced, names: {kind: PolicyReport, plural: policyreports},
+                            versions: [{name: v1alpha2, served: true, storage: true, schema: {openAPIV3Schema: {type: object, x-kubernetes-preserve-unknown-fields: true}}}]}}
+                    """
+                )
+            )
+        ).Succeeds();
         (await Gate.Plane.Apply("-n scanned", Privileged(name: "agent"), Deployment())).Succeeds();
-        await cluster.Apply(PolicyDocument.Write("DenyRule", "privileged", Yaml(NoPrivileged).WithYaml("match.namespaces", "[scanned]")), "Registered");
+        await cluster.Apply(
+            PolicyDocument.Write(
+                "DenyRule",
+                "privileged",
+                Yaml(NoPrivileged).WithYaml("match.namespaces", "[scanned]")
+            ),
+            "Registered"
+        );
 
         Task<JsonElement> Report() => Gate.Get("-n scanned policyreport policygate");
-        async Task<double> ScanAge() => double.Parse(
-            (await Gate.FromOperator("metrics"))!.Split('\n').Single(line => line.StartsWith("policygate_scan_age", StringComparison.Ordinal)).Split(' ')[1], System.Globalization.CultureInfo.InvariantCulture);
+        async Task<double> ScanAge() =>
+            double.Parse(
+                (await Gate.FromOperator("metrics"))!
+                    .Split('\n')
+                    .Single(line => line.StartsWith("policygate_scan_age", StringComparison.Ordinal))
+                    .Split(' ')[1],
+                System.Globalization.CultureInfo.InvariantCulture
+            );
         await Shell.Eventually(async () => (await Report()).Exists(), () => Gate.Operator.Log);
         var (first, since) = (await Report(), System.Diagnostics.Stopwatch.StartNew());
         var result = Assert.Single(first.At("results").Items());
-        Assert.Equal(("privileged", "fail", "Deployment", "agent"), (result.Text("policy"), result.Text("result"), result.At("resources")[0].Text("kind"), result.At("resources")[0].Text("name")));
+        Assert.Equal(
+            ("privileged", "fail", "Deployment", "agent"),
+            (
+                result.Text("policy"),
+                result.Text("result"),
+                result.At("resources")[0].Text("kind"),
+                result.At("resources")[0].Text("name")
+            )
+        );
         Assert.Matches("policygate_scan_violations{.*rule=\"privileged\"} 1", await Gate.FromOperator("metrics"));
 
         await Shell.Eventually(async () => since.Elapsed.TotalSeconds - await ScanAge() > 1.5);
-        Assert.Equal(first.At("metadata").Text("resourceVersion"), (await Report()).At("metadata").Text("resourceVersion"));
+        Assert.Equal(
+            first.At("metadata").Text("resourceVersion"),
+            (await Report()).At("metadata").Text("resourceVersion")
+        );
 
         await cluster.Apply(World.Waiver(resource: "k8s://eu/scanned"), "Authorises");
         await Shell.Eventually(async () => !(await Report()).Exists(), () => Gate.Operator.Log);
@@ -86,13 +141,29 @@ public class StatusTests(InstalledCluster cluster)
     {
         (string Account, string Request)[] refused =
         [
-            ("webhook", "list secrets -n policygate"), ("webhook", "list secrets/policygate-node -n policygate"), ("webhook", "list pods -A"),
-            ("webhook", "update validatingwebhookconfigurations/policygate"), ("webhook", "create configmaps -n shop"), ("operator", "get secrets -n shop"),
-            ("operator", "update grants"), ("operator", "create validatingwebhookconfigurations"), ("operator", "update validatingwebhookconfigurations/other"),
+            ("webhook", "list secrets -n policygate"),
+            ("webhook", "list secrets/policygate-node -n policygate"),
+            ("webhook", "list pods -A"),
+            ("webhook", "update validatingwebhookconfigurations/policygate"),
+            ("webhook", "create configmaps -n shop"),
+            ("operator", "get secrets -n shop"),
+            ("operator", "update grants"),
+            ("operator", "create validatingwebhookconfigurations"),
+            ("operator", "update validatingwebhookconfigurations/other"),
         ];
         foreach (var (account, request) in refused)
         {
-            Assert.Equal((request, "no"), (request, (await Gate.Plane.Kubectl($"auth can-i {request} --as system:serviceaccount:policygate:policygate-{account}")).Output.Trim()));
+            Assert.Equal(
+                (request, "no"),
+                (
+                    request,
+                    (
+                        await Gate.Plane.Kubectl(
+                            $"auth can-i {request} --as system:serviceaccount:policygate:policygate-{account}"
+                        )
+                    ).Output.Trim()
+                )
+            );
         }
     }
 }

@@ -20,7 +20,12 @@ public class ClusterLedgerTests(Fleet fleet)
             for (var i = 0; i < 100; i++)
             {
                 answered.Add(Guid.NewGuid().ToString());
-                Assert.Equal("allowed", await Gate.Webhook!.Verdict(WebhookProcess.Review(Deployment(name: "outage"), "outage").With("request.uid", answered[^1])));
+                Assert.Equal(
+                    "allowed",
+                    await Gate.Webhook!.Verdict(
+                        WebhookProcess.Review(Deployment(name: "outage"), "outage").With("request.uid", answered[^1])
+                    )
+                );
             }
         }
 
@@ -36,8 +41,14 @@ public class ClusterLedgerTests(Fleet fleet)
 
         const string About = "--resource k8s://c/shop/deployment.apps/outage";
         await Gate.Records(About, answered[^1]);
-        Assert.Equal(answered.Order(), (await Gate.Events(About)).Select(each => each.At("extensions").At("x-policygate").Text("review")).Order());
-        var key = (await Gate.Get("-n policygate secret policygate-ledger")).At("metadata").At("annotations").Text("policygate.dev/public-key");
+        Assert.Equal(
+            answered.Order(),
+            (await Gate.Events(About)).Select(each => each.At("extensions").At("x-policygate").Text("review")).Order()
+        );
+        var key = (await Gate.Get("-n policygate secret policygate-ledger"))
+            .At("metadata")
+            .At("annotations")
+            .Text("policygate.dev/public-key");
         (await Gate.Admin.Run($"ledger verify {Gate.Ledger} --key {key}")).Succeeds();
     }
 
@@ -46,7 +57,8 @@ public class ClusterLedgerTests(Fleet fleet)
     {
         await fleet.Settle();
         await Gate.Records("", "fact_accepted");
-        foreach (var node in new[] { fleet.A, Gate }) Assert.DoesNotContain(await node.Events(), each => !OutsideSchema.Accepts(each));
+        foreach (var node in new[] { fleet.A, Gate })
+            Assert.DoesNotContain(await node.Events(), each => !OutsideSchema.Accepts(each));
     }
 
     [Fact]
@@ -55,16 +67,33 @@ public class ClusterLedgerTests(Fleet fleet)
         (await Gate.Plane.Kubectl("-n default create serviceaccount auditor")).Succeeds();
         var token = await Gate.TokenOf("auditor", "default");
         Gate.Plane.Scratch.Write("operator.crt", await Gate.OperatorAuthority());
-        Task<Outcome> Verify(string bearer) => Gate.Admin.With("POLICYGATE_LEDGER_TOKEN", bearer).Run($"ledger verify {Gate.OperatorUrl} --ca-file operator.crt");
+        Task<Outcome> Verify(string bearer) =>
+            Gate
+                .Admin.With("POLICYGATE_LEDGER_TOKEN", bearer)
+                .Run($"ledger verify {Gate.OperatorUrl} --ca-file operator.crt");
 
         (await Verify("not-a-token")).Exits(2).Says("401");
         (await Verify(await Gate.TokenOf("policygate-webhook", Installed.Space))).Exits(2).Says("403");
-        (await Gate.Plane.Kubectl("create clusterrolebinding auditor --clusterrole policygate-ledger-reader --serviceaccount default:auditor")).Succeeds();
+        (
+            await Gate.Plane.Kubectl(
+                "create clusterrolebinding auditor --clusterrole policygate-ledger-reader --serviceaccount default:auditor"
+            )
+        ).Succeeds();
         await Shell.Eventually(async () => (await Verify(token)).Exit == 0);
 
         using var http = TestAuthority.Trusting(await Gate.OperatorAuthority());
         http.DefaultRequestHeaders.Authorization = new("Bearer", token);
-        Assert.Equal(403, (int)(await http.PostAsync(Gate.OperatorUrl + "/v1/ledger/events", null, TestContext.Current.CancellationToken)).StatusCode);
+        Assert.Equal(
+            403,
+            (int)
+                (
+                    await http.PostAsync(
+                        Gate.OperatorUrl + "/v1/ledger/events",
+                        null,
+                        TestContext.Current.CancellationToken
+                    )
+                ).StatusCode
+        );
     }
 
     [Fact]
@@ -75,13 +104,24 @@ public class ClusterLedgerTests(Fleet fleet)
         await Gate.Apply(grant, "Authorises");
         await Fleet.Verdict(Gate, "carol", "allowed");
         (await Gate.Plane.Apply("-n shop --as carol", Deployment(name: "doomed"))).Succeeds();
-        await Gate.Records("--resource k8s://c/shop/deployment.apps/doomed", "bind_snapshot", World.RefOf(grant).ToString());
+        await Gate.Records(
+            "--resource k8s://c/shop/deployment.apps/doomed",
+            "bind_snapshot",
+            World.RefOf(grant).ToString()
+        );
 
         // The review of web above left a receipt too, but no such object was ever stored.
         Gate.Plane.Scratch.WriteKey("root");
         (await Gate.Admin.Run("export --out exported")).Succeeds();
-        (await Gate.Admin.Run($"revoke --key root.key --bundle next.yaml --policy exported --grant {name} --dry-run --ledger {Gate.Ledger} --live"))
-            .Succeeds().Says("1 grant would fall").Says("1 live object").Says("doomed in shop");
+        (
+            await Gate.Admin.Run(
+                $"revoke --key root.key --bundle next.yaml --policy exported --grant {name} --dry-run --ledger {Gate.Ledger} --live"
+            )
+        )
+            .Succeeds()
+            .Says("1 grant would fall")
+            .Says("1 live object")
+            .Says("doomed in shop");
 
         (await fleet.A.Plane.Apply("", fleet.Revoking(grant))).Succeeds();
         await Gate.Records("--type validation.snapshot-recorded", "deployment.apps/doomed", "revoked");

@@ -22,46 +22,75 @@ public sealed class CrashTests : IDisposable
         for (var round = 0; round < 50; round++)
         {
             using var webhook = await WebhookProcess.StartReady(_scratch, "--policy policy.yaml --ledger spool");
-            var (enough, target) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), answered.Count + random.Next(1, 200));
-            var load = Task.WhenAll(Enumerable.Range(0, 4).Select(async worker =>
-            {
-                try
-                {
-                    while (true)
+            var (enough, target) = (
+                new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
+                answered.Count + random.Next(1, 200)
+            );
+            var load = Task.WhenAll(
+                Enumerable
+                    .Range(0, 4)
+                    .Select(async worker =>
                     {
-                        var uid = Guid.NewGuid().ToString();
-                        answered[uid] = await webhook.Verdict(WebhookProcess.Review(Deployment(), worker == 0 ? "bob" : "alice").With("request.uid", uid)) == "allowed";
-                        if (answered.Count >= target) enough.TrySetResult();
-                    }
-                }
-                catch (HttpRequestException error) when (error.StatusCode is null && enough.Task.IsCompleted)
-                {
-                    // It was killed.
-                }
-            }));
+                        try
+                        {
+                            while (true)
+                            {
+                                var uid = Guid.NewGuid().ToString();
+                                answered[uid] =
+                                    await webhook.Verdict(
+                                        WebhookProcess
+                                            .Review(Deployment(), worker == 0 ? "bob" : "alice")
+                                            .With("request.uid", uid)
+                                    ) == "allowed";
+                                if (answered.Count >= target)
+                                    enough.TrySetResult();
+                            }
+                        }
+                        catch (HttpRequestException error) when (error.StatusCode is null && enough.Task.IsCompleted)
+                        {
+                            // It was killed.
+                        }
+                    })
+            );
             await await Task.WhenAny(enough.Task, load);
             webhook.Daemon.Dispose();
             await load;
         }
 
         (await _scratch.Ok("ledger verify spool")).Says("in 1 chain");
-        var receipts = (await _scratch.Ok("ledger export spool")).Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
-            .Select(line => JsonElement.Parse(line).At("extensions").At("x-policygate")).ToLookup(receipt => receipt.Text("review"));
-        Assert.All(answered, answer => Assert.Equal(answer.Value, Assert.Single(receipts[answer.Key]).At("allowed").IsTrue()));
+        var receipts = (await _scratch.Ok("ledger export spool"))
+            .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => JsonElement.Parse(line).At("extensions").At("x-policygate"))
+            .ToLookup(receipt => receipt.Text("review"));
+        Assert.All(
+            answered,
+            answer => Assert.Equal(answer.Value, Assert.Single(receipts[answer.Key]).At("allowed").IsTrue())
+        );
         Assert.Equal([false, true], answered.Values.Distinct().Order());
     }
 
     [Theory]
     [InlineData("", "ledger_unavailable")]
     [InlineData("--admit-unrecorded", "allowed")]
-    public async Task With_a_spool_that_cannot_be_written_a_deploy_is_denied_unless_the_admin_chose_otherwise_and_teardown_works(string choice, string verdict)
+    public async Task With_a_spool_that_cannot_be_written_a_deploy_is_denied_unless_the_admin_chose_otherwise_and_teardown_works(
+        string choice,
+        string verdict
+    )
     {
         _scratch.Write("spool", "a file where the folder should be");
         using var webhook = await WebhookProcess.StartReady(_scratch, $"--policy policy.yaml --ledger spool {choice}");
         var create = WebhookProcess.Review(Deployment(3));
         Assert.Equal(verdict, await webhook.Verdict(create));
         Assert.Contains("ledger_unavailable", (await webhook.Send(create)).GetRawText());
-        Assert.Equal("allowed", await webhook.Verdict(create.With("request.operation", "UPDATE").With("request.oldObject", Deployment(3)).With("request.object", Deployment(0))));
+        Assert.Equal(
+            "allowed",
+            await webhook.Verdict(
+                create
+                    .With("request.operation", "UPDATE")
+                    .With("request.oldObject", Deployment(3))
+                    .With("request.object", Deployment(0))
+            )
+        );
     }
 
     [Fact]
@@ -74,8 +103,16 @@ public sealed class CrashTests : IDisposable
         Assert.Single((await _scratch.Ok("ledger query spool --code no_grant -o json")).Json.At("events").Items());
 
         _scratch.WriteKey("root");
-        (await _scratch.Ok("revoke --key root.key --bundle bundle.yaml --policy policy.yaml --grant g1 --dry-run --ledger spool")).Says("1 grant would fall").Says("web in shop");
+        (
+            await _scratch.Ok(
+                "revoke --key root.key --bundle bundle.yaml --policy policy.yaml --grant g1 --dry-run --ledger spool"
+            )
+        )
+            .Says("1 grant would fall")
+            .Says("web in shop");
         Assert.False(File.Exists(_scratch["bundle.yaml"]));
-        (await _scratch.Run("check web.yaml --policy policy.yaml -n shop --as alice --ledger web.yaml")).Exits(2).Says("web.yaml");
+        (await _scratch.Run("check web.yaml --policy policy.yaml -n shop --as alice --ledger web.yaml"))
+            .Exits(2)
+            .Says("web.yaml");
     }
 }

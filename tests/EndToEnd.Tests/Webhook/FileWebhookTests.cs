@@ -42,7 +42,9 @@ public sealed class FileWebhookTests : IDisposable
     {
         TestAuthority.Shared.Issue(_scratch, "tls");
         _scratch.Write("policy.yaml", _world.Policy.With("spec.protekt", 1));
-        (await _scratch.Run("webhook --listen 127.0.0.1:0 --tls-cert tls.crt --tls-key tls.key --policy policy.yaml")).Exits(2).Says("did you mean \"protect\"?");
+        (await _scratch.Run("webhook --listen 127.0.0.1:0 --tls-cert tls.crt --tls-key tls.key --policy policy.yaml"))
+            .Exits(2)
+            .Says("did you mean \"protect\"?");
     }
 
     [Fact]
@@ -57,7 +59,10 @@ public sealed class FileWebhookTests : IDisposable
         _scratch.Write("policy/all.yaml", _world.Set("enforcement", "Audit").ToYaml());
         await Shell.Eventually(async () => !(await webhook.Send(Create)).At("warnings").Exists());
         Assert.StartsWith("no_grant", (await webhook.Send(Create)).At("auditAnnotations").Text("findings"));
-        Assert.Contains("code=\"no_grant\"", await webhook.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken));
+        Assert.Contains(
+            "code=\"no_grant\"",
+            await webhook.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken)
+        );
     }
 
     [Fact]
@@ -65,15 +70,40 @@ public sealed class FileWebhookTests : IDisposable
     {
         _world.Grant();
         using var webhook = await Start();
-        string[] bodies = ["", "{", "[]", "null", "{}", new string('[', 10_000), Create.With("request.uid", null).ToText(), Create.With("apiVersion", "v0").ToText()];
-        foreach (var body in bodies) Assert.Equal(HttpStatusCode.BadRequest, (await webhook.Post(body)).StatusCode);
-        foreach (var field in new[] { "operation", "kind", "object" }) Assert.Equal("invalid_request", await webhook.Verdict(Create.With("request." + field, null)));
+        string[] bodies =
+        [
+            "",
+            "{",
+            "[]",
+            "null",
+            "{}",
+            new string('[', 10_000),
+            Create.With("request.uid", null).ToText(),
+            Create.With("apiVersion", "v0").ToText(),
+        ];
+        foreach (var body in bodies)
+            Assert.Equal(HttpStatusCode.BadRequest, (await webhook.Post(body)).StatusCode);
+        foreach (var field in new[] { "operation", "kind", "object" })
+            Assert.Equal("invalid_request", await webhook.Verdict(Create.With("request." + field, null)));
 
-        var deep = Create.With("request.object.spec.deep", "DEEP").ToText().Replace("\"DEEP\"", new string('[', 5000) + new string(']', 5000));
-        Assert.Contains("invalid_request", await (await webhook.Post(deep)).Content.ReadAsStringAsync(TestContext.Current.CancellationToken));
+        var deep = Create
+            .With("request.object.spec.deep", "DEEP")
+            .ToText()
+            .Replace("\"DEEP\"", new string('[', 5000) + new string(']', 5000));
+        Assert.Contains(
+            "invalid_request",
+            await (await webhook.Post(deep)).Content.ReadAsStringAsync(TestContext.Current.CancellationToken)
+        );
 
-        using var huge = new HttpRequestMessage(HttpMethod.Post, "/validate") { Content = new ByteArrayContent(new byte[9 << 20]), Headers = { ExpectContinue = true } };
-        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await webhook.Http.SendAsync(huge, TestContext.Current.CancellationToken)).StatusCode);
+        using var huge = new HttpRequestMessage(HttpMethod.Post, "/validate")
+        {
+            Content = new ByteArrayContent(new byte[9 << 20]),
+            Headers = { ExpectContinue = true },
+        };
+        Assert.Equal(
+            HttpStatusCode.RequestEntityTooLarge,
+            (await webhook.Http.SendAsync(huge, TestContext.Current.CancellationToken)).StatusCode
+        );
         Assert.Equal("allowed", await webhook.Verdict(Create));
     }
 
@@ -81,7 +111,9 @@ public sealed class FileWebhookTests : IDisposable
     public async Task A_requesters_name_stays_text_in_the_denial_and_the_log()
     {
         using var webhook = await Start();
-        var message = (await webhook.Send(WebhookProcess.Review(Deployment(), "eve\n\e[2J'; rm x"))).At("status").Text("message")!;
+        var message = (await webhook.Send(WebhookProcess.Review(Deployment(), "eve\n\e[2J'; rm x")))
+            .At("status")
+            .Text("message")!;
         Assert.DoesNotContain('\e', message);
         Assert.Contains(@"--to 'user:eve\u000a\u001b[2J'\''; rm x'", message);
         await webhook.Daemon.Logs("rm x");
@@ -98,7 +130,9 @@ public sealed class FileWebhookTests : IDisposable
         using var one = await Start("--state uses");
         using var other = await Start("--state uses");
         Assert.Equal("allowed", await one.Verdict(Create.With("request.dryRun", true)));
-        var verdicts = await Task.WhenAll(Enumerable.Range(0, 20).Select(i => (i % 2 == 0 ? one : other).Verdict(Create)));
+        var verdicts = await Task.WhenAll(
+            Enumerable.Range(0, 20).Select(i => (i % 2 == 0 ? one : other).Verdict(Create))
+        );
         Assert.Equal([new("allowed", 5), new("uses_exhausted", 15)], verdicts.Order().CountBy(verdict => verdict));
 
         File.WriteAllText(Directory.GetFiles(_scratch["uses"], "policygate-*").Single(), "damaged");
@@ -111,12 +145,32 @@ public sealed class FileWebhookTests : IDisposable
         _world.Set("controllers", "[{user: c, owners: [rollout.example.org], writes: [pod]}]");
         using var webhook = await Start();
         JsonObject Sub(string name, JsonObject old, JsonObject content) =>
-            WebhookProcess.Review(content).With("request.operation", "UPDATE").With("request.subResource", name).With("request.oldObject", old);
+            WebhookProcess
+                .Review(content)
+                .With("request.operation", "UPDATE")
+                .With("request.subResource", name)
+                .With("request.oldObject", old);
         var scale = Yaml("{apiVersion: autoscaling/v1, kind: Scale, metadata: {name: web}}");
 
-        Assert.Equal("no_grant", await webhook.Verdict(Sub("resize", Pod(), Pod().WithYaml("spec.containers.0.resources", "{limits: {cpu: 9}}"))));
-        Assert.Equal("no_grant", await webhook.Verdict(Sub("ephemeralcontainers", Pod(), Pod().WithYaml("spec.ephemeralContainers", "[{name: d, image: d}]"))));
-        Assert.Equal("no_grant", await webhook.Verdict(Sub("scale", scale, scale.With("spec.replicas", 2)).WithYaml("request.resource", "{group: example.org, resource: rollouts}")));
+        Assert.Equal(
+            "no_grant",
+            await webhook.Verdict(
+                Sub("resize", Pod(), Pod().WithYaml("spec.containers.0.resources", "{limits: {cpu: 9}}"))
+            )
+        );
+        Assert.Equal(
+            "no_grant",
+            await webhook.Verdict(
+                Sub("ephemeralcontainers", Pod(), Pod().WithYaml("spec.ephemeralContainers", "[{name: d, image: d}]"))
+            )
+        );
+        Assert.Equal(
+            "no_grant",
+            await webhook.Verdict(
+                Sub("scale", scale, scale.With("spec.replicas", 2))
+                    .WithYaml("request.resource", "{group: example.org, resource: rollouts}")
+            )
+        );
         Assert.Equal("allowed", await webhook.Verdict(Sub("status", Pod(), Pod().With("status.phase", "Running"))));
     }
 
@@ -132,7 +186,13 @@ public sealed class FileWebhookTests : IDisposable
         {
             try
             {
-                using (client) return (await client.PostAsync(new Uri(webhook.Http.BaseAddress!, "validate"), new StringContent(Create.ToText()))).IsSuccessStatusCode;
+                using (client)
+                    return (
+                        await client.PostAsync(
+                            new Uri(webhook.Http.BaseAddress!, "validate"),
+                            new StringContent(Create.ToText())
+                        )
+                    ).IsSuccessStatusCode;
             }
             catch (HttpRequestException)
             {

@@ -24,7 +24,10 @@ public sealed class OverloadTests : IDisposable
             return context.Response.StatusCode;
         }
 
-        Assert.Equal([200, 200, 200, 429], [Send(ValidateEndpoint.LargestReview), Send(null), Send(null), Send(Intake.Ordinary + 1)]);
+        Assert.Equal(
+            [200, 200, 200, 429],
+            [Send(ValidateEndpoint.LargestReview), Send(null), Send(null), Send(Intake.Ordinary + 1)]
+        );
         Assert.Equal(Intake.MostAtOnce, Enumerable.Range(0, 1000).Count(_ => Send(100) == 200));
         release.SetResult();
         await Shell.Eventually(() => Task.FromResult(Send(100) == 200 && Send(null) == 200));
@@ -41,8 +44,18 @@ public sealed class OverloadTests : IDisposable
             using var socket = new TcpClient();
             await socket.ConnectAsync(IPAddress.Loopback, webhook.Port);
             await using var tls = new SslStream(socket.GetStream());
-            await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "127.0.0.1", CertificateChainPolicy = PolicyGate.Cluster.Outbound.Trusting(TestAuthority.Shared.Pem) });
-            await tls.WriteAsync(Encoding.ASCII.GetBytes($"POST /validate HTTP/1.1\r\nHost: webhook\r\nContent-Length: {ValidateEndpoint.LargestReview}\r\n\r\n{{"));
+            await tls.AuthenticateAsClientAsync(
+                new SslClientAuthenticationOptions
+                {
+                    TargetHost = "127.0.0.1",
+                    CertificateChainPolicy = PolicyGate.Cluster.Outbound.Trusting(TestAuthority.Shared.Pem),
+                }
+            );
+            await tls.WriteAsync(
+                Encoding.ASCII.GetBytes(
+                    $"POST /validate HTTP/1.1\r\nHost: webhook\r\nContent-Length: {ValidateEndpoint.LargestReview}\r\n\r\n{{"
+                )
+            );
             return (await new StreamReader(tls).ReadLineAsync())?.Split(' ')[1];
         }
 

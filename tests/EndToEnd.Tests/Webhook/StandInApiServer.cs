@@ -16,7 +16,11 @@ internal sealed class StandInApiServer : IAsyncDisposable
     public StandInApiServer()
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, Port, listen => listen.UseHttps(TestAuthority.Shared.Issue())));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, Port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
+            );
         _app = builder.Build();
         _app.Run(Serve);
     }
@@ -30,14 +34,16 @@ internal sealed class StandInApiServer : IAsyncDisposable
 
     public Task Start() => _app.StartAsync();
 
-    public void Emit(string plural, string type, JsonObject item) => Events(plural).Writer.TryWrite(new JsonObject { ["type"] = type, ["object"] = Stored(item) }.ToText());
+    public void Emit(string plural, string type, JsonObject item) =>
+        Events(plural).Writer.TryWrite(new JsonObject { ["type"] = type, ["object"] = Stored(item) }.ToText());
 
     /// <summary>Cuts the watch's connection without a word.</summary>
     public void Drop(string plural) => Events(plural).Writer.TryWrite(null);
 
     public ValueTask DisposeAsync() => _app.DisposeAsync();
 
-    private static JsonObject Stored(JsonObject item) => item.With("metadata.uid", Digest.Of(item.ToUtf8().Span).Hex).With("metadata.resourceVersion", "2");
+    private static JsonObject Stored(JsonObject item) =>
+        item.With("metadata.uid", Digest.Of(item.ToUtf8().Span).Hex).With("metadata.resourceVersion", "2");
 
     private Channel<string?> Events(string plural) => _events.GetOrAdd(plural, _ => Channel.CreateUnbounded<string?>());
 
@@ -47,22 +53,47 @@ internal sealed class StandInApiServer : IAsyncDisposable
         if (context.Request.Query.ContainsKey("watch"))
         {
             await context.Response.Body.FlushAsync();
-            var timeout = Task.Delay(TimeSpan.FromSeconds(int.Parse(context.Request.Query["timeoutSeconds"]!, System.Globalization.CultureInfo.InvariantCulture)), context.RequestAborted);
+            var timeout = Task.Delay(
+                TimeSpan.FromSeconds(
+                    int.Parse(
+                        context.Request.Query["timeoutSeconds"]!,
+                        System.Globalization.CultureInfo.InvariantCulture
+                    )
+                ),
+                context.RequestAborted
+            );
             var events = Events(plural).Reader;
-            while (await Task.WhenAny(events.WaitToReadAsync(context.RequestAborted).AsTask(), timeout) != timeout && !context.RequestAborted.IsCancellationRequested)
+            while (
+                await Task.WhenAny(events.WaitToReadAsync(context.RequestAborted).AsTask(), timeout) != timeout
+                && !context.RequestAborted.IsCancellationRequested
+            )
             {
-                if (!events.TryRead(out var line)) continue;
-                if (line is null) context.Abort();
-                else await context.Response.WriteAsync(line + "\n");
-                if (line is null || JsonElement.Parse(line).Text("type") == "ERROR") return;
+                if (!events.TryRead(out var line))
+                    continue;
+                if (line is null)
+                    context.Abort();
+                else
+                    await context.Response.WriteAsync(line + "\n");
+                if (line is null || JsonElement.Parse(line).Text("type") == "ERROR")
+                    return;
             }
         }
         else if (Lists.GetValueOrDefault(plural, []) is { } items)
         {
             // One item to a page.
             var index = int.TryParse(context.Request.Query["continue"], out var given) ? given : 0;
-            var metadata = new JsonObject { ["resourceVersion"] = "1", ["continue"] = index + 1 < items.Length ? $"{index + 1}" : null };
-            await context.Response.WriteAsync(new JsonObject { ["metadata"] = metadata, ["items"] = items.Skip(index).Take(1).Select(Stored).ToJsonArray() }.ToText());
+            var metadata = new JsonObject
+            {
+                ["resourceVersion"] = "1",
+                ["continue"] = index + 1 < items.Length ? $"{index + 1}" : null,
+            };
+            await context.Response.WriteAsync(
+                new JsonObject
+                {
+                    ["metadata"] = metadata,
+                    ["items"] = items.Skip(index).Take(1).Select(Stored).ToJsonArray(),
+                }.ToText()
+            );
         }
         else
         {

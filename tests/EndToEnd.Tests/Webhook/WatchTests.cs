@@ -92,7 +92,9 @@ public sealed class WatchTests : IAsyncLifetime
     public async Task A_rule_that_was_edited_into_a_bad_one_denies_what_it_matches_after_a_restart()
     {
         JsonObject Broken(string name, int generation) =>
-            PolicyDocument.Write("DenyRule", name, Yaml($"{{match: {{namespaces: [{name}]}}, deny: [{{when: '1 +'}}]}}")).With("metadata.generation", generation);
+            PolicyDocument
+                .Write("DenyRule", name, Yaml($"{{match: {{namespaces: [{name}]}}, deny: [{{when: '1 +'}}]}}"))
+                .With("metadata.generation", generation);
         _server.Lists["denyrules"] = [Broken("edited", 2), Broken("never-good", 1)];
         using var webhook = await WebhookProcess.StartReady(_scratch, Arguments);
         Assert.Equal("rule_denied", await webhook.Verdict(WebhookProcess.Review(Pod(), space: "edited")));

@@ -16,7 +16,10 @@ public class BindTests
     [InlineData("{purpose: release 7}", "allowed")]
     [InlineData("{purpose: " + Hash + "}", "bind_violated")]
     [InlineData("{purpose: sha256:abc}", "unenforceable_bind")]
-    [InlineData("{context: {ns: shop, kind: deployment.apps, name: web, user: alice, label:team: a, extra:tier: gold}}", "allowed")]
+    [InlineData(
+        "{context: {ns: shop, kind: deployment.apps, name: web, user: alice, label:team: a, extra:tier: gold}}",
+        "allowed"
+    )]
     [InlineData("{context: {name: api}}", "bind_violated")]
     [InlineData("{context: {label:owner: a}}", "bind_violated")]
     [InlineData("{context: {extra:tier: silver}}", "bind_violated")]
@@ -42,12 +45,26 @@ public class BindTests
     [InlineData("{maxReplicas: 2}", "bind_violated")]
     public void Each_dimension_holds_wherever_in_the_chain_it_stands(string bind, string verdict)
     {
-        var extra = new Dictionary<string, ImmutableArray<string>> { ["tier"] = ["gold"], ["address"] = ["::ffff:10.1.2.3"] };
-        var request = Requests.Write(Deployment(3).With("metadata.labels.team", "a"), null, new("alice", [], extra));
-        foreach (var place in new[] { "leaf", "parent", "anchor" }.Where(place => place != "anchor" || verdict != "malformed_grant"))
+        var extra = new Dictionary<string, ImmutableArray<string>>
         {
-            var world = new World().Set("sourceAddressExtra", "address").Set("anchors.0.bind", place == "anchor" ? bind : "{}");
-            world.Grant(by: "lead", parent: world.Grant("lead", place == "parent" ? bind : null), bind: place == "leaf" ? bind : null);
+            ["tier"] = ["gold"],
+            ["address"] = ["::ffff:10.1.2.3"],
+        };
+        var request = Requests.Write(Deployment(3).With("metadata.labels.team", "a"), null, new("alice", [], extra));
+        foreach (
+            var place in new[] { "leaf", "parent", "anchor" }.Where(place =>
+                place != "anchor" || verdict != "malformed_grant"
+            )
+        )
+        {
+            var world = new World()
+                .Set("sourceAddressExtra", "address")
+                .Set("anchors.0.bind", place == "anchor" ? bind : "{}");
+            world.Grant(
+                by: "lead",
+                parent: world.Grant("lead", place == "parent" ? bind : null),
+                bind: place == "leaf" ? bind : null
+            );
             Assert.Equal((place, verdict), (place, world.Decide(request).Verdict()));
         }
     }
@@ -65,11 +82,22 @@ public class BindTests
     public void The_snapshot_is_the_intersection_of_the_ceiling_and_every_link()
     {
         _world.Set("anchors.0.bind", "{maxReplicas: 4, geofence: [eu-west, us]}");
-        var parent = _world.Grant("lead", "{maxReplicas: 5, images: [registry.example/*, nginx:1], purpose: team}", edit: claim => claim.With("exp", _world.Seconds + 5));
-        _world.Grant(by: "lead", parent: parent, bind: "{maxReplicas: 9, images: [registry.example/shop/*, nginx, redis], geofence: eu-west, purpose: fix}");
+        var parent = _world.Grant(
+            "lead",
+            "{maxReplicas: 5, images: [registry.example/*, nginx:1], purpose: team}",
+            edit: claim => claim.With("exp", _world.Seconds + 5)
+        );
+        _world.Grant(
+            by: "lead",
+            parent: parent,
+            bind: "{maxReplicas: 9, images: [registry.example/shop/*, nginx, redis], geofence: eu-west, purpose: fix}"
+        );
 
-        var expected = Yaml("{geofence: [eu-west], images: [docker.io/library/nginx:1, registry.example/shop/*], maxReplicas: 4, purpose: [fix, team]}")
-            .With("nbf", _world.Seconds - 60).With("exp", _world.Seconds + 5);
+        var expected = Yaml(
+                "{geofence: [eu-west], images: [docker.io/library/nginx:1, registry.example/shop/*], maxReplicas: 4, purpose: [fix, team]}"
+            )
+            .With("nbf", _world.Seconds - 60)
+            .With("exp", _world.Seconds + 5);
         Assert.Equal(CanonicalJson.Of(expected), CanonicalJson.Of(_world.Create().Chains.Single().Bind.ToJson()));
     }
 
@@ -82,7 +110,9 @@ public class BindTests
         _world.Grant(bind: "{images: [good]}");
         foreach (var kind in WorkloadKinds)
         {
-            var decision = _world.Create(Wrap(kind, "web", Yaml("{containers: [{name: app, image: good}]}").WithYaml(field, value)));
+            var decision = _world.Create(
+                Wrap(kind, "web", Yaml("{containers: [{name: app, image: good}]}").WithYaml(field, value))
+            );
             Assert.Equal("bind_violated", decision.Verdict());
             Assert.EndsWith("spec." + path, decision.Findings.Single().Field!.ToString());
         }
@@ -127,8 +157,14 @@ public class BindTests
         var leaf = _world.Grant(by: "lead", parent: parent, bind: "{maxUses: 20}");
         var decision = _world.Create();
 
-        Assert.Equal([(World.RefOf(parent), 7), (World.RefOf(leaf), 20)], decision.Spends.Select(spend => (spend.Grant.Ref, spend.Limit)));
-        Assert.All(decision.Findings, finding => Assert.Equal(("uses_not_counted", Severity.Info), (finding.Code, finding.Severity)));
+        Assert.Equal(
+            [(World.RefOf(parent), 7), (World.RefOf(leaf), 20)],
+            decision.Spends.Select(spend => (spend.Grant.Ref, spend.Limit))
+        );
+        Assert.All(
+            decision.Findings,
+            finding => Assert.Equal(("uses_not_counted", Severity.Info), (finding.Code, finding.Severity))
+        );
         Assert.Equal(2, decision.Findings.Length);
     }
 

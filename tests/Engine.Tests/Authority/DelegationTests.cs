@@ -33,7 +33,13 @@ public class DelegationTests
     [InlineData("deploy:to_env", "k8s://eu/shop", "deploy:to_env", "k8s://eu", "not_attenuated")]
     [InlineData("deploy:to_env", "k8s://eu/shop", "deploy:to_env", "k8s://eu/shop*", "not_attenuated")]
     [InlineData("access:debug", "k8s://eu", "deploy:create", "k8s://eu/shop", "not_attenuated")]
-    public void Authority_only_goes_downwards(string parentAction, string parentResource, string action, string resource, string verdict)
+    public void Authority_only_goes_downwards(
+        string parentAction,
+        string parentResource,
+        string action,
+        string resource,
+        string verdict
+    )
     {
         var parent = _world.Grant("lead", action: parentAction, resource: parentResource);
         _world.Grant(by: "lead", parent: parent, action: action, resource: resource);
@@ -62,7 +68,8 @@ public class DelegationTests
     public void Depth_counts_the_hops_below_the_root(int hops, string verdict)
     {
         var parent = _world.Grant("k1");
-        for (var i = 1; i < hops; i++) parent = _world.Grant($"k{i + 1}", by: $"k{i}", parent: parent);
+        for (var i = 1; i < hops; i++)
+            parent = _world.Grant($"k{i + 1}", by: $"k{i}", parent: parent);
         _world.Grant(by: $"k{hops}", parent: parent);
         Assert.Equal(verdict, _world.Create().Verdict());
     }
@@ -154,7 +161,10 @@ public class DelegationTests
     [InlineData("payload.bind.nbf", 31, "not_yet_valid")]
     public void A_parents_times_hold_and_skew_forgives_only_an_early_start(string field, int offset, string verdict)
     {
-        _world.Grant(by: "lead", parent: _world.Grant("lead", edit: claim => claim.With(field, _world.Seconds + offset)));
+        _world.Grant(
+            by: "lead",
+            parent: _world.Grant("lead", edit: claim => claim.With(field, _world.Seconds + offset))
+        );
         Assert.Equal(verdict, _world.Create().Verdict());
     }
 
@@ -166,7 +176,10 @@ public class DelegationTests
 
         Assert.Equal("alice may run at most 5 replicas here, and this asks for 12.", finding.Message);
         Assert.Equal("spec.replicas", finding.Field?.ToString());
-        Assert.Contains("delegated platform → lead → alice, expires in 24 hours", finding.Details.Single(detail => detail.Label == "grant").Text);
+        Assert.Contains(
+            "delegated platform → lead → alice, expires in 24 hours",
+            finding.Details.Single(detail => detail.Label == "grant").Text
+        );
         Assert.Contains(new("set by", "lead's grant g2: maxReplicas 5"), finding.Details);
         Assert.Contains(new("next", "lower spec.replicas, or ask lead for a wider grant"), finding.Details);
     }
@@ -193,9 +206,14 @@ public class DelegationTests
         }
 
         var wanted = _world.Grant(resource: "k8s://*/sh*/pod/web");
-        var found = _world.Snapshot.Grants.Covering([Did.User("alice")], Scopes.Verb.Create, new("eu", "shop", "pod", "web"));
+        var found = _world.Snapshot.Grants.Covering(
+            [Did.User("alice")],
+            Scopes.Verb.Create,
+            new("eu", "shop", "pod", "web")
+        );
         Assert.Equal(World.RefOf(wanted), Assert.Single(found).Ref);
     }
 
-    private World TwoOfTwo() => _world.Set("anchors.0.keys.1", World.DidOf("second").ToString()).Set("anchors.0.threshold", "2");
+    private World TwoOfTwo() =>
+        _world.Set("anchors.0.keys.1", World.DidOf("second").ToString()).Set("anchors.0.threshold", "2");
 }

@@ -13,7 +13,11 @@ public class KeylessTests
     private readonly World _world = new World().Set("github", $"{{keys: [{Issuer.Jwk.ToText()}]}}");
     private readonly JsonObject _grant;
 
-    public KeylessTests() => _grant = _world.Grant("github:acme/shop", "{channel: github-oidc:v1, context: {github:ref: refs/heads/main, github:repository_id: '42'}}");
+    public KeylessTests() =>
+        _grant = _world.Grant(
+            "github:acme/shop",
+            "{channel: github-oidc:v1, context: {github:ref: refs/heads/main, github:repository_id: '42'}}"
+        );
 
     [Theory]
     [InlineData("environment", "anything", "allowed")]
@@ -27,15 +31,19 @@ public class KeylessTests
     [InlineData("exp", "null", "bad_presentation")]
     [InlineData("exp", "1", "bad_presentation")]
     [InlineData("nbf", "4000000000", "bad_presentation")]
-    public void A_token_counts_only_with_the_claims_that_the_grant_and_policy_need(string claim, string value, string verdict) =>
-        Assert.Equal(verdict, Verdict(Deployment().With(Annotation, Issuer.Sign(Claims().WithYaml(claim, value)))));
+    public void A_token_counts_only_with_the_claims_that_the_grant_and_policy_need(
+        string claim,
+        string value,
+        string verdict
+    ) => Assert.Equal(verdict, Verdict(Deployment().With(Annotation, Issuer.Sign(Claims().WithYaml(claim, value)))));
 
     [Theory]
     [InlineData("""{"alg":"none","kid":"one"}""")]
     [InlineData("""{"alg":"HS256","kid":"one"}""")]
     [InlineData("""{"alg":"RS256","kid":"two"}""")]
     [InlineData("""{"alg":"RS256","kid":"one","crit":["other"]}""")]
-    public void No_other_header_is_understood(string header) => Assert.Equal("bad_presentation", Verdict(Deployment().With(Annotation, Issuer.Sign(Claims(), header))));
+    public void No_other_header_is_understood(string header) =>
+        Assert.Equal("bad_presentation", Verdict(Deployment().With(Annotation, Issuer.Sign(Claims(), header))));
 
     [Fact]
     public void A_token_approves_one_content_of_one_object_in_one_cluster_and_only_the_issuer_can_sign_it()
@@ -57,7 +65,10 @@ public class KeylessTests
     public void The_token_or_the_repository_can_be_revoked(string category)
     {
         var claims = Claims();
-        _world.Bundle(1, [_world.Entry(category, category == "token" ? claims["jti"].Text()! : "did:github:acme:shop")]);
+        _world.Bundle(
+            1,
+            [_world.Entry(category, category == "token" ? claims["jti"].Text()! : "did:github:acme:shop")]
+        );
         Assert.Equal("revoked", Verdict(Deployment().With(Annotation, Issuer.Sign(claims))));
     }
 
@@ -65,18 +76,42 @@ public class KeylessTests
     public void A_keys_presentation_cannot_claim_githubs_facts()
     {
         var grant = _world.Grant("release", "{context: {github:ref: refs/heads/main}}");
-        Assert.Equal("unenforceable_bind", Verdict(_world.Present(Deployment(), grant, "release", terms => terms with { Context = Yaml("{github:ref: refs/heads/main}") })));
+        Assert.Equal(
+            "unenforceable_bind",
+            Verdict(
+                _world.Present(
+                    Deployment(),
+                    grant,
+                    "release",
+                    terms => terms with { Context = Yaml("{github:ref: refs/heads/main}") }
+                )
+            )
+        );
     }
 
     [Theory]
     [InlineData(GitHubIssuer.Public, 47, true)]
     [InlineData(GitHubIssuer.Public, 48, false)]
     [InlineData("https://other.example", 0, false)]
-    public void Fetched_keys_count_for_their_issuer_and_for_two_days(string issuer, int hours, bool count) => Assert.Equal(
-        count, GitHubIssuer.Read(Yaml("{}").ToElement())!.KeysAt(new(issuer, new(new JsonArray(Issuer.Jwk).ToElement()), _world.Now), _world.Now.AddHours(hours)) is not null);
+    public void Fetched_keys_count_for_their_issuer_and_for_two_days(string issuer, int hours, bool count) =>
+        Assert.Equal(
+            count,
+            GitHubIssuer
+                .Read(Yaml("{}").ToElement())!
+                .KeysAt(new(issuer, new(new JsonArray(Issuer.Jwk).ToElement()), _world.Now), _world.Now.AddHours(hours))
+                is not null
+        );
 
     private JsonObject Claims(string cluster = "eu") =>
-        Issuer.Claims(GitHubPresentation.Audience(World.RefOf(_grant), new(cluster, "shop", "deployment.apps", "web"), Deployment().ContentDigest()), _world.Seconds);
+        Issuer.Claims(
+            GitHubPresentation.Audience(
+                World.RefOf(_grant),
+                new(cluster, "shop", "deployment.apps", "web"),
+                Deployment().ContentDigest()
+            ),
+            _world.Seconds
+        );
 
-    private string Verdict(JsonObject content) => _world.Create(content, "anyone") is { Allowed: false } denied ? denied.Findings[0].Code : "allowed";
+    private string Verdict(JsonObject content) =>
+        _world.Create(content, "anyone") is { Allowed: false } denied ? denied.Findings[0].Code : "allowed";
 }

@@ -33,22 +33,33 @@ public class RevocationTests
         _world.Bundle(1, [_world.Entry(category, "someone-else")]);
         Assert.Equal("allowed", Verdict());
 
-        _world.Bundle(2, [_world.Entry(category, what switch
-        {
-            "parent ref" => World.RefOf(_parent).ToString(),
-            "leaf jti" => _leaf["spec"]!["claim"]!["jti"].Text()!,
-            "lead did" => lead.Did.ToString(),
-            "raw fingerprint" => Convert.ToHexString(SHA256.HashData(lead.Did.PublicKey()!)),
-            "der fingerprint" => lead.Public.Fingerprint.ToString(),
-            _ => what,
-        })]);
+        _world.Bundle(
+            2,
+            [
+                _world.Entry(
+                    category,
+                    what switch
+                    {
+                        "parent ref" => World.RefOf(_parent).ToString(),
+                        "leaf jti" => _leaf["spec"]!["claim"]!["jti"].Text()!,
+                        "lead did" => lead.Did.ToString(),
+                        "raw fingerprint" => Convert.ToHexString(SHA256.HashData(lead.Did.PublicKey()!)),
+                        "der fingerprint" => lead.Public.Fingerprint.ToString(),
+                        _ => what,
+                    }
+                ),
+            ]
+        );
         Assert.Equal("revoked", Verdict());
     }
 
     [Fact]
     public void A_key_entry_may_carry_its_fingerprint_apart_from_its_id()
     {
-        _world.Bundle(1, [_world.Entry("key", "laptop-key").With("fingerprint", World.Key("lead").Public.Fingerprint.Hex)]);
+        _world.Bundle(
+            1,
+            [_world.Entry("key", "laptop-key").With("fingerprint", World.Key("lead").Public.Fingerprint.Hex)]
+        );
         Assert.Equal("revoked", Verdict());
     }
 
@@ -94,7 +105,13 @@ public class RevocationTests
         _world.Bundle(6, [], edit: bundle => bundle.With("validFrom", At(10)));
         var snapshot = _world.Snapshot;
         string VerdictAt(int offset) =>
-            Gate.Decide(snapshot, Requests.Write(Deployment(), null, new("bob", ["devs"])), _world.Now.AddSeconds(offset), KnownObjects.None).Verdict();
+            Gate.Decide(
+                    snapshot,
+                    Requests.Write(Deployment(), null, new("bob", ["devs"])),
+                    _world.Now.AddSeconds(offset),
+                    KnownObjects.None
+                )
+                .Verdict();
 
         Assert.Equal(["revoked", "allowed", "revoked"], [VerdictAt(9), VerdictAt(10), VerdictAt(0)]);
     }
@@ -163,9 +180,14 @@ public class RevocationTests
     public void A_remembered_bundle_outlives_its_document_and_its_key_until_a_trusted_one_replaces_it()
     {
         _world.Documents.Remove(Remember(_world.Bundle(9, [_world.Token(_leaf)]), out var remembered));
-        string Later() => Gate.Decide(
-            Snapshot.Build([.. _world.Documents.Prepend(_world.Policy).Select(_world.Read)], remembered),
-            Requests.Write(Deployment(), null, new("bob", ["devs"])), _world.Now, KnownObjects.None).Verdict();
+        string Later() =>
+            Gate.Decide(
+                    Snapshot.Build([.. _world.Documents.Prepend(_world.Policy).Select(_world.Read)], remembered),
+                    Requests.Write(Deployment(), null, new("bob", ["devs"])),
+                    _world.Now,
+                    KnownObjects.None
+                )
+                .Verdict();
 
         var older = _world.Bundle(8, []);
         Assert.Equal("revoked", Later());
@@ -192,7 +214,12 @@ public class RevocationTests
     public void A_key_can_revoke_a_key_that_it_delegated_to()
     {
         var approved = _world.Present(Deployment(), _world.Grant("release", by: "lead", parent: _parent), "release");
-        _world.Bundle(1, [_world.Entry("key", World.DidOf("release").ToString())], "lead", World.DidOf("lead").ToString());
+        _world.Bundle(
+            1,
+            [_world.Entry("key", World.DidOf("release").ToString())],
+            "lead",
+            World.DidOf("lead").ToString()
+        );
         Assert.Equal("revoked", _world.Create(approved, "gitops").Verdict());
     }
 

@@ -23,7 +23,10 @@ public class SigchainTests
         var lead = _world.Grant("lead");
         _world.Grant(by: "lead", parent: lead);
         var claim = lead["spec"]!["claim"]!;
-        _world.Grant("user:bob", edit: own => own.With("prevClaimId", claim["prevClaimId"]).With("prevDigest", claim["prevDigest"]));
+        _world.Grant(
+            "user:bob",
+            edit: own => own.With("prevClaimId", claim["prevClaimId"]).With("prevDigest", claim["prevDigest"])
+        );
         Assert.Equal(["sigchain_fork", "sigchain_fork"], Verdicts());
     }
 

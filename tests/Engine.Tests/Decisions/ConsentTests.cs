@@ -5,14 +5,20 @@ namespace PolicyGate.Engine.Tests.Decisions;
 
 public class ConsentTests
 {
-    private readonly World _world = new World().Set("consent", $"{{keys: [{World.DidOf("privacy")}]}}").Set("tenants", "[{id: teams, namespaces: ['team-*']}]").Set("protect", "[]");
+    private readonly World _world = new World()
+        .Set("consent", $"{{keys: [{World.DidOf("privacy")}]}}")
+        .Set("tenants", "[{id: teams, namespaces: ['team-*']}]")
+        .Set("protect", "[]");
 
     [Fact]
     public void Consent_goes_through_every_state_and_back()
     {
         Assert.Equal(ConsentPhase.NotGranted, Phase());
         Grant(expires: 10);
-        Assert.Equal((ConsentPhase.Granted, _world.Now.AddSeconds(10)), (Phase(), _world.Snapshot.Consents.NextChange("shop", _world.Now)));
+        Assert.Equal(
+            (ConsentPhase.Granted, _world.Now.AddSeconds(10)),
+            (Phase(), _world.Snapshot.Consents.NextChange("shop", _world.Now))
+        );
         _world.Now = _world.Now.AddSeconds(10);
         Assert.Equal(ConsentPhase.Expired, Phase());
 
@@ -33,7 +39,12 @@ public class ConsentTests
         var memory = ConsentMemory.None.Recalling(_world.Snapshot);
         foreach (var held in new JsonObject[][] { [original], [] })
         {
-            Assert.Equal(ConsentPhase.Revoked, Snapshot.Build([.. held.Prepend(_world.Policy).Select(_world.Read)], consent: memory).Consents.PhaseOf("shop", _world.Now));
+            Assert.Equal(
+                ConsentPhase.Revoked,
+                Snapshot
+                    .Build([.. held.Prepend(_world.Policy).Select(_world.Read)], consent: memory)
+                    .Consents.PhaseOf("shop", _world.Now)
+            );
         }
     }
 
@@ -48,9 +59,17 @@ public class ConsentTests
     [InlineData("expiresAt", "null", null)]
     public void Each_validation_rule_holds_for_an_envelope_signed_elsewhere(string field, string value, string? refusal)
     {
-        var payload = Yaml($"{{tenantId: shop, grantedBy: a@acme.example, grantedAt: '2027-01-01T00:00:00Z', type: '{Consent.PayloadType}'}}").WithYaml(field, value).ToText();
-        var signature = World.Key("privacy").Sign(Encoding.UTF8.GetBytes($"DSSEv1 30 stella.ops/federatedConsent@v1 {payload.Length} {payload}"));
-        var consent = Grant().With("spec.envelope.payload", Convert.ToBase64String(Encoding.UTF8.GetBytes(payload))).With("spec.envelope.signatures.0.sig", Convert.ToBase64String(signature));
+        var payload = Yaml(
+                $"{{tenantId: shop, grantedBy: a@acme.example, grantedAt: '2027-01-01T00:00:00Z', type: '{Consent.PayloadType}'}}"
+            )
+            .WithYaml(field, value)
+            .ToText();
+        var signature = World
+            .Key("privacy")
+            .Sign(Encoding.UTF8.GetBytes($"DSSEv1 30 stella.ops/federatedConsent@v1 {payload.Length} {payload}"));
+        var consent = Grant()
+            .With("spec.envelope.payload", Convert.ToBase64String(Encoding.UTF8.GetBytes(payload)))
+            .With("spec.envelope.signatures.0.sig", Convert.ToBase64String(signature));
         var decision = _world.Create(consent);
         Assert.Equal(refusal is null, decision.Allowed);
         Assert.Contains(refusal ?? "", decision.Findings.FirstOrDefault()?.Message ?? "");
@@ -62,7 +81,12 @@ public class ConsentTests
         var consent = Grant(by: "node");
         Assert.Equal((ConsentPhase.NotGranted, 1), (Phase(), _world.Snapshot.Rejections.Length));
         var memory = ConsentMemory.None with { NodeKeys = [World.DidOf("node")] };
-        Assert.Equal(ConsentPhase.Granted, Snapshot.Build([_world.Read(_world.Policy), _world.Read(consent)], consent: memory).Consents.PhaseOf("shop", _world.Now));
+        Assert.Equal(
+            ConsentPhase.Granted,
+            Snapshot
+                .Build([_world.Read(_world.Policy), _world.Read(consent)], consent: memory)
+                .Consents.PhaseOf("shop", _world.Now)
+        );
 
         Grant();
         _world.Bundle(1, [_world.Entry("key", World.DidOf("privacy").ToString())]);
@@ -77,11 +101,31 @@ public class ConsentTests
         Assert.Equal("rule_denied", _world.Create(exporting, space: "team-b").Verdict());
 
         Grant("team-a", "teams");
-        Assert.Equal(("allowed", "rule_denied"), (_world.Create(exporting, space: "team-b").Verdict(), _world.Create(exporting, space: "teams").Verdict()));
+        Assert.Equal(
+            ("allowed", "rule_denied"),
+            (_world.Create(exporting, space: "team-b").Verdict(), _world.Create(exporting, space: "teams").Verdict())
+        );
     }
 
-    private JsonObject Grant(string space = "shop", string tenant = "shop", int? expires = null, string by = "privacy") =>
-        _world.Add(Consent.Sign(space, new(tenant, "owner", _world.Now, expires is { } seconds ? _world.Now.AddSeconds(seconds) : null, "company"), World.Key(by)));
+    private JsonObject Grant(
+        string space = "shop",
+        string tenant = "shop",
+        int? expires = null,
+        string by = "privacy"
+    ) =>
+        _world.Add(
+            Consent.Sign(
+                space,
+                new(
+                    tenant,
+                    "owner",
+                    _world.Now,
+                    expires is { } seconds ? _world.Now.AddSeconds(seconds) : null,
+                    "company"
+                ),
+                World.Key(by)
+            )
+        );
 
     private ConsentPhase Phase() => _world.Snapshot.Consents.PhaseOf("shop", _world.Now);
 }

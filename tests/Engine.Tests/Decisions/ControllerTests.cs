@@ -18,7 +18,11 @@ public class ControllerTests
     [InlineData("alice", "Pod", "no_grant")]
     public void Only_a_controllers_exact_identity_writing_its_own_kind_passes(string user, string kind, string verdict)
     {
-        var owned = Workload(kind).WithYaml("metadata.ownerReferences", "[{apiVersion: apps/v1, kind: ReplicaSet, name: web, uid: u, controller: true}]");
+        var owned = Workload(kind)
+            .WithYaml(
+                "metadata.ownerReferences",
+                "[{apiVersion: apps/v1, kind: ReplicaSet, name: web, uid: u, controller: true}]"
+            );
         Assert.Equal(verdict, _world.Create(owned, user).Verdict());
     }
 
@@ -29,7 +33,9 @@ public class ControllerTests
     [InlineData("system:node:n1", "system:nodes", false, "no_grant")]
     public void A_node_may_write_only_its_own_mirror_pods(string user, string group, bool mirror, string verdict)
     {
-        var pod = Pod().With("spec.nodeName", "n1").With("metadata.annotations.kubernetes|io/config|mirror", mirror ? "hash" : null);
+        var pod = Pod()
+            .With("spec.nodeName", "n1")
+            .With("metadata.annotations.kubernetes|io/config|mirror", mirror ? "hash" : null);
         Assert.Equal(verdict, _world.Create(pod, user, groups: [group]).Verdict());
     }
 
@@ -63,7 +69,10 @@ public class ControllerTests
     public void Protecting_config_maps_does_not_keep_a_new_namespace_from_its_ca(string name, string verdict)
     {
         var map = Yaml("{apiVersion: v1, kind: ConfigMap}").With("metadata.name", name);
-        Assert.Equal(verdict, _world.Set("protect.0.kinds", "[configmap]").Create(map, System + "root-ca-cert-publisher").Verdict());
+        Assert.Equal(
+            verdict,
+            _world.Set("protect.0.kinds", "[configmap]").Create(map, System + "root-ca-cert-publisher").Verdict()
+        );
     }
 
     [Theory]
@@ -73,5 +82,8 @@ public class ControllerTests
     [InlineData("system:kube-scheduler", "Pod", "allowed")]
     [InlineData("system:kube-scheduler", "Deployment", "no_grant")]
     public void Kubernetes_can_clear_up_where_deletion_is_gated(string user, string kind, string verdict) =>
-        Assert.Equal(verdict, _world.Set("protect.0.actions", "[deploy:delete]").Decide(Requests.Delete(Workload(kind), user)).Verdict());
+        Assert.Equal(
+            verdict,
+            _world.Set("protect.0.actions", "[deploy:delete]").Decide(Requests.Delete(Workload(kind), user)).Verdict()
+        );
 }

@@ -22,19 +22,28 @@ public class GateTests
         _world.Set("protect.0.namespaces", "['*']").Set("exempt", "{namespaces: [kube-system], users: [breakglass]}");
         Assert.Equal(Basis.Exempt, _world.Create(space: "kube-system").Basis);
         Assert.Equal(Basis.Exempt, _world.Create(user: "breakglass").Basis);
-        Assert.Equal("no_grant", _world.Create(user: "x", groups: ["breakglass", "system:masters"], space: "kube-system2").Verdict());
+        Assert.Equal(
+            "no_grant",
+            _world.Create(user: "x", groups: ["breakglass", "system:masters"], space: "kube-system2").Verdict()
+        );
     }
 
     [Fact]
     public void A_namespace_with_unknown_labels_counts_as_protected()
     {
-        _world.Set("protect", "[{namespaceSelector: {matchLabels: {tier: prod}, matchExpressions: [{key: free, operator: DoesNotExist}]}}]");
+        _world.Set(
+            "protect",
+            "[{namespaceSelector: {matchLabels: {tier: prod}, matchExpressions: [{key: free, operator: DoesNotExist}]}}]"
+        );
         _world.Known[ObjectKey.OfNamespace("prod")] = Yaml("{metadata: {labels: {tier: prod}}}").ToElement();
         _world.Known[ObjectKey.OfNamespace("free")] = Yaml("{metadata: {labels: {tier: prod, free: x}}}").ToElement();
 
         Assert.Equal("no_grant", _world.Create(space: "prod").Verdict());
         Assert.Equal("allowed", _world.Create(space: "free").Verdict());
-        Assert.Contains(_world.Create(space: "new").Findings.Single().Details, detail => detail.Text.Contains("labels of namespace new are unknown"));
+        Assert.Contains(
+            _world.Create(space: "new").Findings.Single().Details,
+            detail => detail.Text.Contains("labels of namespace new are unknown")
+        );
     }
 
     [Theory]
@@ -43,7 +52,10 @@ public class GateTests
     public void Rolling_out_admits_and_reports(string mode, string severity)
     {
         var decision = _world.Set("enforcement", mode).Create();
-        Assert.Equal((true, "no_grant", severity), (decision.Allowed, decision.Findings.Single().Code, decision.Findings.Single().Severity.ToString()));
+        Assert.Equal(
+            (true, "no_grant", severity),
+            (decision.Allowed, decision.Findings.Single().Code, decision.Findings.Single().Severity.ToString())
+        );
     }
 
     [Theory]
@@ -75,7 +87,10 @@ public class GateTests
         var suspended = Workload(kind).With("spec.suspend", true);
         Assert.Equal("allowed", _world.Update(Workload(kind), suspended).Verdict());
         Assert.Equal("no_grant", _world.Update(suspended, Workload(kind)).Verdict());
-        Assert.Equal("no_grant", _world.Update(Workload(kind), Workload(kind, "other").With("spec.suspend", true)).Verdict());
+        Assert.Equal(
+            "no_grant",
+            _world.Update(Workload(kind), Workload(kind, "other").With("spec.suspend", true)).Verdict()
+        );
     }
 
     [Theory]
@@ -105,9 +120,15 @@ public class GateTests
         Assert.Equal("allowed", _world.Create(Autoscaler(5)).Verdict());
         Assert.Equal("bind_violated", _world.Create(Autoscaler(6)).Verdict());
         Assert.Equal("no_grant", _world.Update(Autoscaler(5), Autoscaler(5, "other")).Verdict());
-        Assert.Equal("no_grant", _world.Update(Autoscaler(5), Autoscaler(5).With("spec.minReplicas", 5), "bob").Verdict());
+        Assert.Equal(
+            "no_grant",
+            _world.Update(Autoscaler(5), Autoscaler(5).With("spec.minReplicas", 5), "bob").Verdict()
+        );
         Assert.Equal("allowed", _world.Update(Autoscaler(9), Autoscaler(8), "bob").Verdict());
-        Assert.Equal(Basis.Controller, _world.Decide(Requests.Scale(1, 50, Requests.ControllerPrefix + "horizontal-pod-autoscaler")).Basis);
+        Assert.Equal(
+            Basis.Controller,
+            _world.Decide(Requests.Scale(1, 50, Requests.ControllerPrefix + "horizontal-pod-autoscaler")).Basis
+        );
     }
 
     [Theory]
@@ -115,9 +136,18 @@ public class GateTests
     [InlineData("{kind: Pod, spec: {containers: [{name: app, image: app}], ephemeralContainers: LIST}}")]
     public void Debugging_needs_its_own_grant_for_the_images_that_it_adds(string form)
     {
-        string Debug(string image) => _world.Decide(Requests.Sub(
-            Kind.Pod, "ephemeralcontainers", Operation.Update,
-            form.Replace("LIST", $"[{{name: old, image: old}}, {{name: new, image: {image}}}]"), form.Replace("LIST", "[{name: old, image: old}]"))).Verdict();
+        string Debug(string image) =>
+            _world
+                .Decide(
+                    Requests.Sub(
+                        Kind.Pod,
+                        "ephemeralcontainers",
+                        Operation.Update,
+                        form.Replace("LIST", $"[{{name: old, image: old}}, {{name: new, image: {image}}}]"),
+                        form.Replace("LIST", "[{name: old, image: old}]")
+                    )
+                )
+                .Verdict();
 
         _world.Grant();
         Assert.Equal("no_grant", Debug("busybox"));
@@ -132,8 +162,13 @@ public class GateTests
         Assert.Equal("deploy:update", Asked(_world.Update(Pod(), bigger, subResource: "resize")));
 
         _world.Grant(action: "deploy:update", bind: "{images: [good], maxReplicas: 1}");
-        JsonObject Revision(string image) => Yaml("{apiVersion: apps/v1, kind: ControllerRevision, metadata: {name: r}}").With("data.spec", Deployment(1, image)["spec"]);
-        Assert.Equal(("allowed", "bind_violated"), (_world.Create(Revision("good")).Verdict(), _world.Create(Revision("evil")).Verdict()));
+        JsonObject Revision(string image) =>
+            Yaml("{apiVersion: apps/v1, kind: ControllerRevision, metadata: {name: r}}")
+                .With("data.spec", Deployment(1, image)["spec"]);
+        Assert.Equal(
+            ("allowed", "bind_violated"),
+            (_world.Create(Revision("good")).Verdict(), _world.Create(Revision("evil")).Verdict())
+        );
     }
 
     [Fact]
@@ -142,9 +177,13 @@ public class GateTests
         var orphaned = Deployment().WithYaml("metadata.ownerReferences", "[{uid: gone, kind: ConfigMap, name: gone}]");
         Request[] requests =
         [
-            Requests.Delete(Deployment()), Requests.Scale(2, 1), Requests.Sub(Kind.Pod, "eviction", Operation.Create),
+            Requests.Delete(Deployment()),
+            Requests.Scale(2, 1),
+            Requests.Sub(Kind.Pod, "eviction", Operation.Create),
             Requests.Write(orphaned, Deployment(), new("alice", [])),
-            .. new[] { "exec", "attach", "portforward" }.Select(name => Requests.Sub(Kind.Pod, name, Operation.Connect)),
+            .. new[] { "exec", "attach", "portforward" }.Select(name =>
+                Requests.Sub(Kind.Pod, name, Operation.Connect)
+            ),
         ];
         string[] Verdicts() => [.. requests.Select(request => _world.Decide(request).Verdict()).Distinct()];
 

@@ -62,7 +62,10 @@ public class PolicyDocumentTests
     {
         _world.Bundle(5, []);
         Assert.Equal("invalid_document", Review(Unapplied(_world.Bundle(6, [], by: "thief"))).Verdict());
-        Assert.Equal("invalid_document", Review(Unapplied(_world.Bundle(5, [_world.Entry("subject", "alice")]))).Verdict());
+        Assert.Equal(
+            "invalid_document",
+            Review(Unapplied(_world.Bundle(5, [_world.Entry("subject", "alice")]))).Verdict()
+        );
         var old = Review(Unapplied(_world.Bundle(4, [])));
         Assert.Equal((true, "superseded"), (old.Allowed, old.Findings.Single().Code));
     }
@@ -70,13 +73,27 @@ public class PolicyDocumentTests
     [Fact]
     public void A_grant_as_deep_as_kubernetes_stores_is_set_aside()
     {
-        var text = _world.Grant().With("spec.claim.payload.bind.deep", "DEEP").ToText().Replace("\"DEEP\"", new string('[', 9990) + new string(']', 9990));
-        Assert.Equal("malformed_grant", ((Grant)PolicyDocument.Read(JsonElement.Parse(text, Engine.Formats.Json.ReadingAnyDepth)).Document!).Defect?.Code);
+        var text = _world
+            .Grant()
+            .With("spec.claim.payload.bind.deep", "DEEP")
+            .ToText()
+            .Replace("\"DEEP\"", new string('[', 9990) + new string(']', 9990));
+        Assert.Equal(
+            "malformed_grant",
+            ((Grant)PolicyDocument.Read(JsonElement.Parse(text, Engine.Formats.Json.ReadingAnyDepth)).Document!)
+                .Defect
+                ?.Code
+        );
     }
 
     [Fact]
-    public void An_irregular_plural_still_finds_its_kind() => Assert.Equal(
-        "index.example.org", BuiltInKinds.OfPlural("example.org", "indices", [Kind.Of("example.org", "Alias"), Kind.Of("example.org", "Index")]).ToString());
+    public void An_irregular_plural_still_finds_its_kind() =>
+        Assert.Equal(
+            "index.example.org",
+            BuiltInKinds
+                .OfPlural("example.org", "indices", [Kind.Of("example.org", "Alias"), Kind.Of("example.org", "Index")])
+                .ToString()
+        );
 
     private JsonObject Unapplied(JsonObject document)
     {

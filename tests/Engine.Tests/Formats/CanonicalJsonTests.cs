@@ -25,7 +25,10 @@ public class CanonicalJsonTests
 
     [Fact]
     public void Keys_sort_by_utf16_code_unit() =>
-        Assert.Equal("{\"1\":0,\"Z\":0,\"a\":0,\"😀\":0,\"\ufb33\":0}", Canonical("""{"\ufb33":0,"😀":0,"a":0,"Z":0,"1":0}"""));
+        Assert.Equal(
+            "{\"1\":0,\"Z\":0,\"a\":0,\"😀\":0,\"\ufb33\":0}",
+            Canonical("""{"\ufb33":0,"😀":0,"a":0,"Z":0,"1":0}""")
+        );
 
     [Theory]
     [InlineData("""{"a":1,"a":1}""")]
@@ -34,7 +37,8 @@ public class CanonicalJsonTests
     [InlineData("""{"\ud800":1}""")]
     [InlineData("""{"a":1e999}""")]
     [InlineData("""{"a":1} {}""")]
-    public void Signed_json_with_two_readings_is_refused(string json) => Assert.False(StrictJson.TryParse(Encoding.UTF8.GetBytes(json), out _, out _));
+    public void Signed_json_with_two_readings_is_refused(string json) =>
+        Assert.False(StrictJson.TryParse(Encoding.UTF8.GetBytes(json), out _, out _));
 
     private static string Canonical(string json) => Encoding.UTF8.GetString(CanonicalJson.Of(JsonElement.Parse(json)));
 }

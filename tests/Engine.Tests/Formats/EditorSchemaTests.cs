@@ -10,7 +10,9 @@ public class EditorSchemaTests
         world.Rule("privileged", NoPrivileged);
         foreach (var document in world.Documents.Append(world.Policy))
         {
-            var schema = global::Json.Schema.JsonSchema.FromFile(Repository.PathOf($"schemas/{document["kind"].Text()!.ToLowerInvariant()}.schema.json"));
+            var schema = global::Json.Schema.JsonSchema.FromFile(
+                Repository.PathOf($"schemas/{document["kind"].Text()!.ToLowerInvariant()}.schema.json")
+            );
             Assert.True(schema.Evaluate(document.ToElement()).IsValid);
             Assert.False(schema.Evaluate(document.With("spec.misspelt", 1).ToElement()).IsValid);
         }

@@ -71,7 +71,11 @@ public class IdentityTests
     [InlineData("*", "web\n", false)]
     public void Images_match_after_normalising(string pattern, string image, bool matches)
     {
-        static string Full(string text) => text.Replace("@A", "@sha256:" + new string('a', 64)).Replace("@B", "@sha256:" + new string('b', 64));
-        Assert.Equal(matches, ImageReference.Parse(Full(image)) is { } reference && ImagePattern.Parse(Full(pattern))!.Matches(reference));
+        static string Full(string text) =>
+            text.Replace("@A", "@sha256:" + new string('a', 64)).Replace("@B", "@sha256:" + new string('b', 64));
+        Assert.Equal(
+            matches,
+            ImageReference.Parse(Full(image)) is { } reference && ImagePattern.Parse(Full(pattern))!.Matches(reference)
+        );
     }
 }

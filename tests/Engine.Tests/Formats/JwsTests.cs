@@ -21,7 +21,11 @@ public class JwsTests
     public void The_header_must_fit_the_key_and_be_understood(string header, bool encodePayload, bool verifies)
     {
         var encoded = Base64Url.EncodeToString(Yaml(header).ToUtf8().Span);
-        byte[] input = [.. Encoding.ASCII.GetBytes(encoded + "."), .. encodePayload ? Base64Url.EncodeToUtf8(Payload) : Payload];
+        byte[] input =
+        [
+            .. Encoding.ASCII.GetBytes(encoded + "."),
+            .. encodePayload ? Base64Url.EncodeToUtf8(Payload) : Payload,
+        ];
         Assert.Equal(verifies, new Jws(encoded, Base64Url.EncodeToString(Key.Sign(input))).IsBy(Key.Public, Payload));
     }
 
@@ -40,7 +44,9 @@ public class JwsTests
         using var ecdsa = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var jws = Jws.Sign(SigningKey.FromPkcs8(ecdsa.ExportPkcs8PrivateKey())!, "t", Payload);
         var point = ecdsa.ExportParameters(false).Q;
-        var jwk = Yaml("{kty: EC, crv: P-256}").With("x", Base64Url.EncodeToString(point.X)).With("y", Base64Url.EncodeToString(point.Y));
+        var jwk = Yaml("{kty: EC, crv: P-256}")
+            .With("x", Base64Url.EncodeToString(point.X))
+            .With("y", Base64Url.EncodeToString(point.Y));
 
         Assert.True(jws.IsBy(VerifyingKey.Parse(ecdsa.ExportSubjectPublicKeyInfoPem())!, Payload));
         Assert.True(jws.IsBy(VerifyingKey.Parse(jwk.ToElement())!, Payload));

@@ -7,7 +7,10 @@ public class AnnotationEditorTests
 {
     [Theory]
     [InlineData("metadata: # who\n    name: a\n", "metadata: # who\n    annotations:\n      k: new\n    name: a\n")]
-    [InlineData("metadata:\n  name: a\n  annotations:\n    b: c # why\n", "metadata:\n  name: a\n  annotations:\n    k: new\n    b: c # why\n")]
+    [InlineData(
+        "metadata:\n  name: a\n  annotations:\n    b: c # why\n",
+        "metadata:\n  name: a\n  annotations:\n    k: new\n    b: c # why\n"
+    )]
     [InlineData("metadata:\n  annotations:\n    k: old\n  name: a", "metadata:\n  annotations:\n    k: new\n  name: a")]
     [InlineData("metadata:\n  name: a", "metadata:\n  annotations:\n    k: new\n  name: a")]
     [InlineData("metadata:\n  annotations: {}\n  name: a\n", "metadata:\n  annotations:\n    k: new\n  name: a\n")]
@@ -31,7 +34,9 @@ public class AnnotationEditorTests
     }
 
     [Fact]
-    public void A_rewrite_keeps_the_nulls_that_clear_fields() => Assert.Contains("gone: null", Annotate("apiVersion: v1\nkind: A\nmetadata: {name: a}\ngone: null\n").Text);
+    public void A_rewrite_keeps_the_nulls_that_clear_fields() =>
+        Assert.Contains("gone: null", Annotate("apiVersion: v1\nkind: A\nmetadata: {name: a}\ngone: null\n").Text);
 
-    private static EditedFile Annotate(string text) => AnnotationEditor.Annotate("f", Encoding.UTF8.GetBytes(text), "k", _ => "new");
+    private static EditedFile Annotate(string text) =>
+        AnnotationEditor.Annotate("f", Encoding.UTF8.GetBytes(text), "k", _ => "new");
 }

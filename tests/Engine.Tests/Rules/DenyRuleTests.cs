@@ -13,11 +13,15 @@ public class DenyRuleTests
         _world.Rule("privileged", NoPrivileged);
         foreach (var kind in WorkloadKinds)
         {
-            var spec = Yaml("{containers: [{name: app, image: a}]}").WithYaml(list, "[{name: ok, image: a}, {name: bad, image: a, securityContext: {privileged: true}}]");
+            var spec = Yaml("{containers: [{name: app, image: a}]}")
+                .WithYaml(list, "[{name: ok, image: a}, {name: bad, image: a, securityContext: {privileged: true}}]");
             var finding = Assert.Single(_world.Create(Wrap(kind, "web", spec)).Findings);
             Assert.Equal("rule_denied (privileged, container bad): it is privileged", finding.Headline);
             Assert.EndsWith($"spec.{list}[1].securityContext.privileged", finding.Field!.ToString());
-            Assert.Equal((Basis.Reviewed, "allowed"), (_world.Create(Workload(kind)).Basis, _world.Create(Workload(kind)).Verdict()));
+            Assert.Equal(
+                (Basis.Reviewed, "allowed"),
+                (_world.Create(Workload(kind)).Basis, _world.Create(Workload(kind)).Verdict())
+            );
         }
     }
 
@@ -26,8 +30,12 @@ public class DenyRuleTests
     [InlineData("request.operation == 'CREATE' && request.userInfo.username == 'alice' && request.namespace == 'shop'")]
     [InlineData("request.kind.kind == 'Deployment' && request.resource.resource == 'deployments' && !request.dryRun")]
     [InlineData("namespaceObject.metadata.labels.tier == 'prod'")]
-    [InlineData("podSpec.dnsPolicy == 'ClusterFirst' && podMetadata.labels.app == 'web' && containers[0].name == 'app'")]
-    [InlineData("images == [{'reference': 'nginx', 'name': 'docker.io/library/nginx', 'registry': 'docker.io', 'repository': 'library/nginx', 'tag': 'latest', 'digest': ''}]")]
+    [InlineData(
+        "podSpec.dnsPolicy == 'ClusterFirst' && podMetadata.labels.app == 'web' && containers[0].name == 'app'"
+    )]
+    [InlineData(
+        "images == [{'reference': 'nginx', 'name': 'docker.io/library/nginx', 'registry': 'docker.io', 'repository': 'library/nginx', 'tag': 'latest', 'digest': ''}]"
+    )]
     [InlineData("tenant.id == 'shop' && tenant.consent == 'NotGranted' && now == timestamp('2027-01-01T00:00:00Z')")]
     public void Expressions_see_the_request_and_its_pods(string when)
     {
@@ -57,7 +65,9 @@ public class DenyRuleTests
     [Fact]
     public void Variables_are_lazy_and_may_read_earlier_ones()
     {
-        _world.Rule("r", """
+        _world.Rule(
+            "r",
+            """
             variables:
               - {name: broken, expression: object.missing}
               - {name: limit, expression: '2'}
@@ -65,18 +75,34 @@ public class DenyRuleTests
             deny:
               - {when: variables.excess > 0, messageExpression: "string(variables.excess) + ' too many'"}
               - {when: variables.excess > 1, messageExpression: variables.broken, message: far too many}
-            """);
+            """
+        );
         Assert.Equal("allowed", _world.Create(Deployment(2)).Verdict());
-        Assert.Equal([("3 too many", "spec.replicas"), ("far too many", "spec.replicas")], _world.Create(Deployment(5)).Findings.Select(each => (each.Message, each.Field?.ToString())));
+        Assert.Equal(
+            [("3 too many", "spec.replicas"), ("far too many", "spec.replicas")],
+            _world.Create(Deployment(5)).Findings.Select(each => (each.Message, each.Field?.ToString()))
+        );
     }
 
     [Theory]
     [InlineData("{deny: [{when: 'objet.kind == 1'}]}", "spec.deny[0].when: does not compile: 1:1:", "object")]
     [InlineData("{deny: [{when: 'container.name == 1'}]}", "does not compile", "containers")]
     [InlineData("{deny: [{when: 'true', messageExpression: '1 +'}]}", "spec.deny[0].messageExpression", "1:4")]
-    [InlineData("{variables: [{name: a, expression: variables.b}, {name: b, expression: '1'}], deny: [{when: 'true'}]}", "spec.variables[0].expression", "variables")]
-    [InlineData("{variables: [{name: a, expression: '1'}, {name: a, expression: '1'}], deny: [{when: 'true'}]}", "spec.variables[1].name", "another")]
-    [InlineData("{deny: [{when: \"authorizer.path('/').check('get').allowed()\"}]}", "does not compile", "not supported")]
+    [InlineData(
+        "{variables: [{name: a, expression: variables.b}, {name: b, expression: '1'}], deny: [{when: 'true'}]}",
+        "spec.variables[0].expression",
+        "variables"
+    )]
+    [InlineData(
+        "{variables: [{name: a, expression: '1'}, {name: a, expression: '1'}], deny: [{when: 'true'}]}",
+        "spec.variables[1].name",
+        "another"
+    )]
+    [InlineData(
+        "{deny: [{when: \"authorizer.path('/').check('get').allowed()\"}]}",
+        "does not compile",
+        "not supported"
+    )]
     [InlineData("{deny: []}", "spec.deny", "must not be empty")]
     public void A_rule_that_does_not_compile_is_refused(string spec, string place, string hint)
     {
@@ -130,7 +156,11 @@ public class DenyRuleTests
     public void Rules_apply_with_no_trust_policy()
     {
         var snapshot = Snapshot.Build([_world.Read(_world.Rule("privileged", NoPrivileged))]);
-        Assert.Equal("rule_denied", Gate.Decide(snapshot, Requests.Write(Privileged(), null, Requester.Nobody), _world.Now, KnownObjects.None).Verdict());
+        Assert.Equal(
+            "rule_denied",
+            Gate.Decide(snapshot, Requests.Write(Privileged(), null, Requester.Nobody), _world.Now, KnownObjects.None)
+                .Verdict()
+        );
     }
 
     [Fact]
@@ -142,9 +172,18 @@ public class DenyRuleTests
 
         var teardown = _world.Update(live, live.With("spec.replicas", 0));
         Assert.Equal((true, Severity.Warning), (teardown.Allowed, teardown.Findings.Single().Severity));
-        Assert.Equal("owned", _world.Update(live, live.With("metadata.labels.owner", null)).Findings.Single(finding => finding.Severity == Severity.Error).Rule);
+        Assert.Equal(
+            "owned",
+            _world
+                .Update(live, live.With("metadata.labels.owner", null))
+                .Findings.Single(finding => finding.Severity == Severity.Error)
+                .Rule
+        );
         Assert.Equal("rule_denied", _world.Update(live, live.With("spec.replicas", 3)).Verdict());
-        Assert.Equal("rule_denied", _world.Update(live, live.With("spec.template.spec.containers.0.image", "new")).Verdict());
+        Assert.Equal(
+            "rule_denied",
+            _world.Update(live, live.With("spec.template.spec.containers.0.image", "new")).Verdict()
+        );
         Assert.Equal("allowed", _world.Decide(Requests.Delete(live)).Verdict());
     }
 
@@ -154,43 +193,84 @@ public class DenyRuleTests
         const string Autoscaler = Requests.ControllerPrefix + "horizontal-pod-autoscaler";
         _world.Rule("small", "{deny: [{when: object.spec.replicas > 5}]}");
         _world.Known[new(Kind.Deployment, "shop", "web")] = Privileged().Admitted();
-        Assert.Equal(["allowed", "rule_denied", "allowed"], new[] { Requests.Scale(1, 5), Requests.Scale(1, 6), Requests.Scale(9, 8) }.Select(each => _world.Decide(each).Verdict()));
+        Assert.Equal(
+            ["allowed", "rule_denied", "allowed"],
+            new[] { Requests.Scale(1, 5), Requests.Scale(1, 6), Requests.Scale(9, 8) }.Select(each =>
+                _world.Decide(each).Verdict()
+            )
+        );
 
         _world.Rule("privileged", NoPrivileged);
-        Assert.Equal(("rule_denied", "allowed"), (_world.Decide(Requests.Scale(1, 2)).Verdict(), _world.Decide(Requests.Scale(1, 2, Autoscaler)).Verdict()));
+        Assert.Equal(
+            ("rule_denied", "allowed"),
+            (_world.Decide(Requests.Scale(1, 2)).Verdict(), _world.Decide(Requests.Scale(1, 2, Autoscaler)).Verdict())
+        );
     }
 
     [Theory]
     [InlineData("{kind: EphemeralContainers, ephemeralContainers: LIST}")]
-    [InlineData("{kind: Pod, spec: {containers: [{name: app, image: a, securityContext: {privileged: true}}], ephemeralContainers: LIST}}")]
+    [InlineData(
+        "{kind: Pod, spec: {containers: [{name: app, image: a, securityContext: {privileged: true}}], ephemeralContainers: LIST}}"
+    )]
     public void Debugging_is_denied_only_for_the_container_that_it_adds(string form)
     {
         _world.Rule("privileged", NoPrivileged);
         _world.Known[new(Kind.Pod, "shop", "web")] = Privileged("Pod").Admitted();
-        string Debug(bool privileged) => _world.Decide(Requests.Sub(
-            Kind.Pod, "ephemeralcontainers", Operation.Update,
-            form.Replace("LIST", $"[{{name: d, image: d, securityContext: {{privileged: {privileged}}}}}]"), form.Replace("LIST", "[]"))).Verdict();
+        string Debug(bool privileged) =>
+            _world
+                .Decide(
+                    Requests.Sub(
+                        Kind.Pod,
+                        "ephemeralcontainers",
+                        Operation.Update,
+                        form.Replace("LIST", $"[{{name: d, image: d, securityContext: {{privileged: {privileged}}}}}]"),
+                        form.Replace("LIST", "[]")
+                    )
+                )
+                .Verdict();
         Assert.Equal(("allowed", "rule_denied"), (Debug(false), Debug(true)));
     }
 
     [Fact]
     public void A_rule_about_deletions_binds_people_and_not_the_garbage_collector()
     {
-        _world.Rule("keep", "{match: {operations: [DELETE]}, deny: [{when: \"object == null && oldObject.metadata.name == 'web'\"}]}");
+        _world.Rule(
+            "keep",
+            "{match: {operations: [DELETE]}, deny: [{when: \"object == null && oldObject.metadata.name == 'web'\"}]}"
+        );
         Assert.Equal("rule_denied", _world.Decide(Requests.Delete(Deployment())).Verdict());
-        Assert.Equal("allowed", _world.Decide(Requests.Delete(Deployment(), Requests.ControllerPrefix + "namespace-controller")).Verdict());
+        Assert.Equal(
+            "allowed",
+            _world.Decide(Requests.Delete(Deployment(), Requests.ControllerPrefix + "namespace-controller")).Verdict()
+        );
     }
 
     [Theory]
     [InlineData("{}", "allowed", "bind_violated")]
     [InlineData("{kinds: [pod]}", "unenforceable_bind", "unenforceable_bind")]
-    public void A_policy_ref_holds_its_grant_to_a_rule_that_no_waiver_lifts(string match, string plain, string privileged)
+    public void A_policy_ref_holds_its_grant_to_a_rule_that_no_waiver_lifts(
+        string match,
+        string plain,
+        string privileged
+    )
     {
-        var rule = _world.Rule("privileged", Yaml(NoPrivileged).With("enforcement", "OnReference").WithYaml("match", match).ToText());
-        _world.Set("protect", "[{namespaces: [shop]}]").Grant(bind: $"{{policyRef: {Digest.Of(CanonicalJson.Of(rule["spec"]!))}}}");
+        var rule = _world.Rule(
+            "privileged",
+            Yaml(NoPrivileged).With("enforcement", "OnReference").WithYaml("match", match).ToText()
+        );
+        _world
+            .Set("protect", "[{namespaces: [shop]}]")
+            .Grant(bind: $"{{policyRef: {Digest.Of(CanonicalJson.Of(rule["spec"]!))}}}");
         _world.Grant("user:bob");
         _world.Waiver("{rules: ['*'], purpose: why}");
-        Assert.Equal((plain, privileged, "allowed"), (_world.Create().Verdict(), _world.Create(Privileged()).Verdict(), _world.Create(Privileged(), "bob").Verdict()));
+        Assert.Equal(
+            (plain, privileged, "allowed"),
+            (
+                _world.Create().Verdict(),
+                _world.Create(Privileged()).Verdict(),
+                _world.Create(Privileged(), "bob").Verdict()
+            )
+        );
 
         _world.Documents[0] = rule.With("spec.deny.0.when", "false");
         Assert.Equal("unenforceable_bind", _world.Create().Verdict());

@@ -9,7 +9,10 @@ public class GrantLintTests
     private readonly World _world = new();
 
     [Theory]
-    [InlineData("{aud: did:k8s:cluster:eu, geofence: [eu-west], images: [nginx], maxUses: 1, context: {ns: shop}, channel: k8s-authn:v1}", "")]
+    [InlineData(
+        "{aud: did:k8s:cluster:eu, geofence: [eu-west], images: [nginx], maxUses: 1, context: {ns: shop}, channel: k8s-authn:v1}",
+        ""
+    )]
     [InlineData("{aud: did:k8s:cluster:us, geofence: us-east}", "bind_violated bind_violated")]
     [InlineData("{net: [10.0.0.0/8]}", "unenforceable_bind")]
     [InlineData("{channel: tls_exporter:v1}", "unenforceable_bind")]
@@ -64,13 +67,15 @@ public class GrantLintTests
         Assert.Collection(
             Lint(_world.Waiver("{rules: [firm, priviliged], purpose: why}")),
             finding => Assert.Contains("not waivable", finding.Message),
-            finding => Assert.Contains("did you mean \"privileged\"", finding.Message));
+            finding => Assert.Contains("did you mean \"privileged\"", finding.Message)
+        );
     }
 
     [Fact]
     public void A_grant_that_starts_later_is_a_warning_that_hides_no_error()
     {
-        JsonObject Later(string bind, long start) => _world.Grant(bind: bind, edit: claim => claim.With("nbf", _world.Seconds + start));
+        JsonObject Later(string bind, long start) =>
+            _world.Grant(bind: bind, edit: claim => claim.With("nbf", _world.Seconds + start));
         Assert.Equal(Severity.Warning, Lint(Later("{}", 600)).Single().Severity);
         Assert.Equal("not_yet_valid bind_violated", Codes(Later("{}", 2 * World.Day)));
         _world.Set("requiredBinds", "{deploy:to_env: [images]}");
@@ -80,9 +85,16 @@ public class GrantLintTests
     [Fact]
     public void A_grant_is_about_to_expire_when_any_link_of_its_chain_is()
     {
-        var child = _world.Grant(by: "lead", parent: _world.Grant("lead"), edit: claim => claim.With("exp", _world.Seconds + 30 * World.Day));
+        var child = _world.Grant(
+            by: "lead",
+            parent: _world.Grant("lead"),
+            edit: claim => claim.With("exp", _world.Seconds + 30 * World.Day)
+        );
         Assert.Empty(Lint(child, World.Day - 1));
-        Assert.Equal("expiring: It expires in 24 hours, at 2027-01-02T00:00:00Z, with platform's grant g1.", Lint(child, World.Day).Single().Headline);
+        Assert.Equal(
+            "expiring: It expires in 24 hours, at 2027-01-02T00:00:00Z, with platform's grant g1.",
+            Lint(child, World.Day).Single().Headline
+        );
     }
 
     [Theory]
@@ -93,10 +105,14 @@ public class GrantLintTests
         var (revoked, expired) = (_world.Set("sigchain", sigchain).Grant(), _world.Grant());
         _world.Revoke(revoked);
         _world.Now = _world.Now.AddDays(2);
-        Assert.Equal([("revoked", severity), ("expired", severity)], Lint(revoked).Concat(Lint(expired)).Select(finding => (finding.Code, finding.Severity.ToString())));
+        Assert.Equal(
+            [("revoked", severity), ("expired", severity)],
+            Lint(revoked).Concat(Lint(expired)).Select(finding => (finding.Code, finding.Severity.ToString()))
+        );
     }
 
-    private List<Finding> Lint(JsonObject grant, long window = 60) => new GrantLint(_world.Snapshot, _world.Now, window).Of((Grant)_world.Read(grant));
+    private List<Finding> Lint(JsonObject grant, long window = 60) =>
+        new GrantLint(_world.Snapshot, _world.Now, window).Of((Grant)_world.Read(grant));
 
     private string Codes(JsonObject grant) => string.Join(' ', Lint(grant).Select(finding => finding.Code));
 }

@@ -4,12 +4,18 @@ public class OwnerTests
 {
     private const string Controller = Requests.ControllerPrefix + "replicaset-controller";
 
-    private static readonly JsonObject Child =
-        Privileged("Pod").WithYaml("metadata.ownerReferences", "[{apiVersion: apps/v1, kind: ReplicaSet, name: web, uid: one, controller: true}]");
+    private static readonly JsonObject Child = Privileged("Pod")
+        .WithYaml(
+            "metadata.ownerReferences",
+            "[{apiVersion: apps/v1, kind: ReplicaSet, name: web, uid: one, controller: true}]"
+        );
 
     private readonly World _world = new World().Set("protect", "[]");
 
-    public OwnerTests() => _world.Known[new(Kind.ReplicaSet, "shop", "web")] = Privileged("ReplicaSet").With("metadata.uid", "one").Admitted();
+    public OwnerTests() =>
+        _world.Known[new(Kind.ReplicaSet, "shop", "web")] = Privileged("ReplicaSet")
+            .With("metadata.uid", "one")
+            .Admitted();
 
     [Theory]
     [InlineData("{}", "allowed")]
@@ -26,30 +32,60 @@ public class OwnerTests
     public void An_injected_sidecar_a_forged_reference_and_a_replaced_owner_still_deny()
     {
         _world.Rule("privileged", NoPrivileged);
-        var injected = _world.Create(Child.WithYaml("spec.containers.1", "{name: sidecar, image: s, securityContext: {privileged: true}}"), Controller);
-        Assert.Equal("container sidecar", injected.Findings.Single(finding => finding.Severity == Severity.Error).About);
+        var injected = _world.Create(
+            Child.WithYaml("spec.containers.1", "{name: sidecar, image: s, securityContext: {privileged: true}}"),
+            Controller
+        );
+        Assert.Equal(
+            "container sidecar",
+            injected.Findings.Single(finding => finding.Severity == Severity.Error).About
+        );
         Assert.Equal("rule_denied", _world.Create(Child).Verdict());
         Assert.Equal("rule_denied", _world.Create(Child, Requests.ControllerPrefix + "job-controller").Verdict());
-        Assert.Equal("rule_denied", _world.Create(Child.With("metadata.ownerReferences.0.uid", "two"), Controller).Verdict());
+        Assert.Equal(
+            "rule_denied",
+            _world.Create(Child.With("metadata.ownerReferences.0.uid", "two"), Controller).Verdict()
+        );
     }
 
     [Fact]
     public void A_rule_that_asks_for_the_requests_kind_cannot_be_dodged_through_an_owner()
     {
-        _world.Rule("privileged", Yaml(NoPrivileged).With("deny.0.when", "request.kind.kind == 'Pod' && container.securityContext.privileged").ToText());
-        Assert.Equal(("allowed", "rule_denied"), (_world.Create(Privileged("ReplicaSet")).Verdict(), _world.Create(Child, Controller).Verdict()));
+        _world.Rule(
+            "privileged",
+            Yaml(NoPrivileged)
+                .With("deny.0.when", "request.kind.kind == 'Pod' && container.securityContext.privileged")
+                .ToText()
+        );
+        Assert.Equal(
+            ("allowed", "rule_denied"),
+            (_world.Create(Privileged("ReplicaSet")).Verdict(), _world.Create(Child, Controller).Verdict())
+        );
     }
 
     [Theory]
     [InlineData("containers.exists(c, c.?securityContext.?privileged.orValue(false))", true, "rule_denied")]
     [InlineData("containers.exists(c, c.?securityContext.?privileged.orValue(false))", false, "allowed")]
     [InlineData("podSpec.dnsPolicy == 'ClusterFirst'", true, "allowed")]
-    public void An_added_container_cannot_hide_behind_an_older_finding_of_the_whole_pod(string when, bool privileged, string verdict)
+    public void An_added_container_cannot_hide_behind_an_older_finding_of_the_whole_pod(
+        string when,
+        bool privileged,
+        string verdict
+    )
     {
         _world.Rule("whole", $$"""{deny: [{when: "{{when}}"}]}""");
         var added = $"{{name: added, image: s, securityContext: {{privileged: {privileged}}}}}";
         Assert.Equal(verdict, _world.Create(Child.WithYaml("spec.containers.1", added), Controller).Verdict());
-        Assert.Equal(verdict, _world.Update(Child, Child.WithYaml("spec.ephemeralContainers", $"[{added}]"), subResource: "ephemeralcontainers").Verdict());
+        Assert.Equal(
+            verdict,
+            _world
+                .Update(
+                    Child,
+                    Child.WithYaml("spec.ephemeralContainers", $"[{added}]"),
+                    subResource: "ephemeralcontainers"
+                )
+                .Verdict()
+        );
     }
 
     [Fact]
@@ -57,9 +93,23 @@ public class OwnerTests
     {
         _world.Rule("privileged", NoPrivileged);
         var facts = new Unreachable();
-        Assert.True(_world.Decide(Requests.Write(Child.With("spec.containers.0.securityContext", null), null, new(Controller, [])), facts).Allowed);
+        Assert.True(
+            _world
+                .Decide(
+                    Requests.Write(Child.With("spec.containers.0.securityContext", null), null, new(Controller, [])),
+                    facts
+                )
+                .Allowed
+        );
         Assert.Equal(0, facts.Lookups);
-        Assert.Contains("the server is down", _world.Decide(Requests.Write(Child, null, new(Controller, [])), facts).Findings.Single().Details.Single().Text);
+        Assert.Contains(
+            "the server is down",
+            _world
+                .Decide(Requests.Write(Child, null, new(Controller, [])), facts)
+                .Findings.Single()
+                .Details.Single()
+                .Text
+        );
         Assert.Equal("rule_error", _world.Decide(Requests.Scale(1, 2), facts).Verdict());
     }
 
@@ -68,14 +118,30 @@ public class OwnerTests
     {
         _world.Rule("small", "{match: {kinds: [deployment, replicaset]}, deny: [{when: object.spec.replicas > 10}]}");
         _world.Known[new(Kind.Deployment, "shop", "web")] = Deployment(20).With("metadata.uid", "d").Admitted();
-        var set = Workload("ReplicaSet").WithYaml("metadata.ownerReferences", "[{apiVersion: apps/v1, kind: Deployment, name: web, uid: d, controller: true}]");
-        Assert.Equal("allowed", _world.Update(set.With("spec.replicas", 5), set.With("spec.replicas", 15), Requests.ControllerPrefix + "deployment-controller").Verdict());
+        var set = Workload("ReplicaSet")
+            .WithYaml(
+                "metadata.ownerReferences",
+                "[{apiVersion: apps/v1, kind: Deployment, name: web, uid: d, controller: true}]"
+            );
+        Assert.Equal(
+            "allowed",
+            _world
+                .Update(
+                    set.With("spec.replicas", 5),
+                    set.With("spec.replicas", 15),
+                    Requests.ControllerPrefix + "deployment-controller"
+                )
+                .Verdict()
+        );
     }
 
     [Fact]
     public void A_template_on_the_hosts_network_shows_the_host_ports_that_its_pods_will_get()
     {
-        _world.Rule("ports", "{deny: [{forEach: containers, when: 'container.ports.exists(port, has(port.hostPort))'}]}");
+        _world.Rule(
+            "ports",
+            "{deny: [{forEach: containers, when: 'container.ports.exists(port, has(port.hostPort))'}]}"
+        );
         var spec = Yaml("{hostNetwork: true, containers: [{name: app, image: a, ports: [{containerPort: 9100}]}]}");
         Assert.Equal("rule_denied", _world.Create(Wrap("DaemonSet", "web", spec)).Verdict());
     }

@@ -25,18 +25,38 @@ public sealed class PolicyTestTests : IDisposable
     [InlineData("{object: Deployment/w*, namespace: default, verdict: allowed}", "")]
     [InlineData("{object: service/web, verdict: skipped}", "")]
     [InlineData("{object: deployment.apps/agent, verdict: denied, codes: [rule_denied], rules: [privileged]}", "")]
-    [InlineData("{object: service/web, verdict: allowed}", "expected allowed, and it is skipped: no policy concerns it")]
+    [InlineData(
+        "{object: service/web, verdict: allowed}",
+        "expected allowed, and it is skipped: no policy concerns it"
+    )]
     [InlineData("{object: deployment/*, verdict: allowed}", "expected allowed, and it is denied")]
-    [InlineData("{object: deployment/agent, verdict: denied, codes: [no_grant]}", "expected the codes no_grant, and found rule_denied")]
-    [InlineData("{object: deployment/agent, verdict: denied, rules: []}", "expected the rules nothing, and found privileged")]
+    [InlineData(
+        "{object: deployment/agent, verdict: denied, codes: [no_grant]}",
+        "expected the codes no_grant, and found rule_denied"
+    )]
+    [InlineData(
+        "{object: deployment/agent, verdict: denied, rules: []}",
+        "expected the rules nothing, and found privileged"
+    )]
     [InlineData("{object: pod/web, verdict: allowed}", "this expectation matches no object")]
     [InlineData("{namespace: other, verdict: allowed}", "this expectation matches no object")]
-    public void An_expectation_holds_for_every_object_that_it_is_about_and_needs_one(string expectation, string failure) =>
-        Assert.Equal(failure, Failures($"manifests: [good, good-looking, service.yaml], expect: [{{path: good-looking, verdict: denied}}, {expectation}]"));
+    public void An_expectation_holds_for_every_object_that_it_is_about_and_needs_one(
+        string expectation,
+        string failure
+    ) =>
+        Assert.Equal(
+            failure,
+            Failures(
+                $"manifests: [good, good-looking, service.yaml], expect: [{{path: good-looking, verdict: denied}}, {expectation}]"
+            )
+        );
 
     [Fact]
-    public void A_denial_that_nothing_expects_fails() => Assert.Equal(
-        "it is denied, and no expectation is about it", Failures("manifests: [good, good-looking], expect: [{path: good, verdict: allowed}]"));
+    public void A_denial_that_nothing_expects_fails() =>
+        Assert.Equal(
+            "it is denied, and no expectation is about it",
+            Failures("manifests: [good, good-looking], expect: [{path: good, verdict: allowed}]")
+        );
 
     [Theory]
     [InlineData("as: bob, groups: [devs], extra: {site: hq}", "allowed, codes: []")]
@@ -48,7 +68,10 @@ public sealed class PolicyTestTests : IDisposable
         Assert.Equal("", Failures($"manifests: [good], namespace: shop, {setting}, expect: [{{verdict: {verdict}}}]"));
 
     [Theory]
-    [InlineData("expect: [{verdict: denied, code: [x]}]", "spec.expect[0].code: unknown field; did you mean \"codes\"?")]
+    [InlineData(
+        "expect: [{verdict: denied, code: [x]}]",
+        "spec.expect[0].code: unknown field; did you mean \"codes\"?"
+    )]
     [InlineData("expect: [{verdict: deny}]", "spec.expect[0].verdict")]
     [InlineData("expect: [{object: web, verdict: denied}]", "expected KIND/NAME")]
     [InlineData("expect: []", "spec.expect: must not be empty")]
@@ -75,7 +98,10 @@ public sealed class PolicyTestTests : IDisposable
 
     private string Failures(string spec)
     {
-        Write("one.test.yaml", $"apiVersion: policygate.dev/v1\nkind: PolicyTest\nmetadata: {{name: one}}\nspec: {{policy: [policy.yaml], {spec}}}");
+        Write(
+            "one.test.yaml",
+            $"apiVersion: policygate.dev/v1\nkind: PolicyTest\nmetadata: {{name: one}}\nspec: {{policy: [policy.yaml], {spec}}}"
+        );
         return string.Join('\n', Run().Single().Failures.Select(failure => failure.Message));
     }
 }

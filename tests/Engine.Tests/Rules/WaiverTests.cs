@@ -26,7 +26,10 @@ public class WaiverTests
     {
         _world.Waiver("{rules: [privileged], purpose: devices, maxUses: 1}");
         var decision = _world.Create(Privileged());
-        Assert.Equal(("waived", Severity.Warning, "privileged"), (decision.Findings[0].Code, decision.Findings[0].Severity, decision.Findings[0].Rule));
+        Assert.Equal(
+            ("waived", Severity.Warning, "privileged"),
+            (decision.Findings[0].Code, decision.Findings[0].Severity, decision.Findings[0].Rule)
+        );
         Assert.Contains(new("purpose", "devices"), decision.Findings[0].Details);
         Assert.Single(decision.Spends);
     }
@@ -50,7 +53,10 @@ public class WaiverTests
     {
         var parent = _world.Waiver("{rules: [other], purpose: why}", "lead");
         _world.Grant(bind: "{rules: ['*']}", action: "policy:waive", by: "lead", parent: parent);
-        Assert.Equal("no_grant rule_denied", _world.Set("protect", "[{namespaces: [shop]}]").Create(Privileged()).Verdict());
+        Assert.Equal(
+            "no_grant rule_denied",
+            _world.Set("protect", "[{namespaces: [shop]}]").Create(Privileged()).Verdict()
+        );
     }
 
     [Fact]
@@ -58,17 +64,28 @@ public class WaiverTests
     {
         _world.Rule("host", "{deny: [{when: 'podSpec.?hostPID.orValue(false)'}]}");
         _world.Waiver("{rules: ['*'], purpose: why, images: [agent]}");
-        var pod = Privileged("Pod").With("spec.hostPID", true).WithYaml("spec.containers.1", "{name: other, image: other, securityContext: {privileged: true}}");
-        Assert.Equal([("rule_denied", null), ("waived", "container app"), ("rule_denied", "container other")], _world.Create(pod).Findings.Select(each => (each.Code, each.About)));
+        var pod = Privileged("Pod")
+            .With("spec.hostPID", true)
+            .WithYaml("spec.containers.1", "{name: other, image: other, securityContext: {privileged: true}}");
+        Assert.Equal(
+            [("rule_denied", null), ("waived", "container app"), ("rule_denied", "container other")],
+            _world.Create(pod).Findings.Select(each => (each.Code, each.About))
+        );
     }
 
     [Fact]
     public void A_narrow_waiver_does_not_excuse_the_containers_that_a_spent_budget_left_unchecked()
     {
         _world.Documents.Clear();
-        _world.Rule("costly", "{deny: [{forEach: containers, when: \"container.name == 'app' ? lists.range(9999).exists(a, lists.range(9999).exists(b, false)) : true\"}]}");
+        _world.Rule(
+            "costly",
+            "{deny: [{forEach: containers, when: \"container.name == 'app' ? lists.range(9999).exists(a, lists.range(9999).exists(b, false)) : true\"}]}"
+        );
         _world.Waiver("{rules: [costly], purpose: why, images: [agent]}");
-        Assert.Equal("rule_error", _world.Create(Privileged("Pod").WithYaml("spec.containers.1", "{name: other, image: other}")).Verdict());
+        Assert.Equal(
+            "rule_error",
+            _world.Create(Privileged("Pod").WithYaml("spec.containers.1", "{name: other, image: other}")).Verdict()
+        );
     }
 
     [Fact]
@@ -76,7 +93,9 @@ public class WaiverTests
     {
         _world.Documents[0] = _world.Documents[0].With("spec.waivable", false);
         _world.Waiver("{rules: ['*'], purpose: why}");
-        Assert.Empty(Assert.Single(_world.Create(Privileged()).Findings, finding => finding.Code == "rule_denied").Details);
+        Assert.Empty(
+            Assert.Single(_world.Create(Privileged()).Findings, finding => finding.Code == "rule_denied").Details
+        );
     }
 
     [Fact]
@@ -85,19 +104,32 @@ public class WaiverTests
         _world.Waiver(to: "release");
         var approved = _world.Present(Privileged(), _world.Grant("release"), "release");
         Assert.Equal("allowed", _world.Create(approved, "gitops").Verdict());
-        Assert.Equal("rule_denied", _world.Create(approved.With("spec.template.spec.containers.0.image", "evil"), "gitops").Verdict());
+        Assert.Equal(
+            "rule_denied",
+            _world.Create(approved.With("spec.template.spec.containers.0.image", "evil"), "gitops").Verdict()
+        );
     }
 
     [Fact]
     public void An_anchors_images_bound_a_waiver_without_narrowing_it_to_containers()
     {
-        _world.Set("anchors.0.bind", "{images: [registry.example/*]}").Rule("host", "{deny: [{when: 'podSpec.?hostPID.orValue(false)'}]}");
+        _world
+            .Set("anchors.0.bind", "{images: [registry.example/*]}")
+            .Rule("host", "{deny: [{when: 'podSpec.?hostPID.orValue(false)'}]}");
         _world.Waiver("{rules: ['*'], purpose: why}");
-        Assert.Equal(("allowed", "rule_denied"), (_world.Create(Pod().With("spec.hostPID", true)).Verdict(), _world.Create(Pod("evil").With("spec.hostPID", true)).Verdict()));
+        Assert.Equal(
+            ("allowed", "rule_denied"),
+            (
+                _world.Create(Pod().With("spec.hostPID", true)).Verdict(),
+                _world.Create(Pod("evil").With("spec.hostPID", true)).Verdict()
+            )
+        );
     }
 
     [Fact]
-    public void A_denial_gives_the_command_for_the_narrowest_waiver() => Assert.EndsWith(
-        "policygate grant waive --key KEY --to user:alice --rule privileged --resource k8s://eu/shop/deployment.apps/web --image docker.io/library/agent:1 --for 1d --purpose WHY",
-        _world.Create(Privileged()).Findings.Single().Details.Single().Text);
+    public void A_denial_gives_the_command_for_the_narrowest_waiver() =>
+        Assert.EndsWith(
+            "policygate grant waive --key KEY --to user:alice --rule privileged --resource k8s://eu/shop/deployment.apps/web --image docker.io/library/agent:1 --for 1d --purpose WHY",
+            _world.Create(Privileged()).Findings.Single().Details.Single().Text
+        );
 }

@@ -9,7 +9,8 @@ internal sealed class Cosign(string folder)
         "These tests need cosign and registry, in KUBEBUILDER_ASSETS or on PATH (see scripts/install-cluster-tools).";
 
     /// <summary>False where the tests are to be skipped. In CI they fail instead.</summary>
-    public static bool IsAvailable => Locate("cosign") is not null && Locate("registry") is not null
+    public static bool IsAvailable =>
+        Locate("cosign") is not null && Locate("registry") is not null
         || Environment.GetEnvironmentVariable("CI") is { Length: > 0 };
 
     public string PublicKeyFile => Path.Combine(folder, "cosign.pub");
@@ -18,12 +19,17 @@ internal sealed class Cosign(string folder)
 
     public static string? Locate(string program) =>
         $"{Environment.GetEnvironmentVariable("KUBEBUILDER_ASSETS")}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}"
-            .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries).Select(bin => Path.Combine(bin, program)).FirstOrDefault(File.Exists);
+            .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+            .Select(bin => Path.Combine(bin, program))
+            .FirstOrDefault(File.Exists);
 
     public static async Task<Cosign> WithNewKey(string folder)
     {
         var cosign = new Cosign(Directory.CreateDirectory(folder).FullName);
-        await File.WriteAllTextAsync(Path.Combine(folder, "root.json"), """{"mediaType":"application/vnd.dev.sigstore.trustedroot+json;version=0.1"}""");
+        await File.WriteAllTextAsync(
+            Path.Combine(folder, "root.json"),
+            """{"mediaType":"application/vnd.dev.sigstore.trustedroot+json;version=0.1"}"""
+        );
         await cosign.Run(["generate-key-pair"]);
         return cosign;
     }
@@ -38,16 +44,29 @@ internal sealed class Cosign(string folder)
     }
 
     private static string[] Offline(bool legacy) =>
-        ["-y", "--key=cosign.key", "--use-signing-config=false", "--tlog-upload=false", legacy ? "--new-bundle-format=false" : "--trusted-root=root.json"];
+        [
+            "-y",
+            "--key=cosign.key",
+            "--use-signing-config=false",
+            "--tlog-upload=false",
+            legacy ? "--new-bundle-format=false" : "--trusted-root=root.json",
+        ];
 
     private async Task Run(string[] arguments)
     {
-        using var process = Process.Start(new ProcessStartInfo(Locate("cosign") ?? throw new InvalidOperationException(Missing), arguments)
-        {
-            WorkingDirectory = folder,
-            RedirectStandardError = true,
-            Environment = { ["COSIGN_PASSWORD"] = "", ["HOME"] = folder, ["DOCKER_CONFIG"] = folder },
-        })!;
+        using var process = Process.Start(
+            new ProcessStartInfo(Locate("cosign") ?? throw new InvalidOperationException(Missing), arguments)
+            {
+                WorkingDirectory = folder,
+                RedirectStandardError = true,
+                Environment =
+                {
+                    ["COSIGN_PASSWORD"] = "",
+                    ["HOME"] = folder,
+                    ["DOCKER_CONFIG"] = folder,
+                },
+            }
+        )!;
         var log = await process.StandardError.ReadToEndAsync();
         await process.WaitForExitAsync();
         if (process.ExitCode != 0)

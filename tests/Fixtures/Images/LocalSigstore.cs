@@ -22,43 +22,67 @@ internal sealed class LocalSigstore
 
     public LocalSigstore()
     {
-        var request =
-            new CertificateRequest("CN=fulcio", ECDsa.Create(ECCurve.NamedCurves.nistP384), HashAlgorithmName.SHA384);
+        var request = new CertificateRequest(
+            "CN=fulcio",
+            ECDsa.Create(ECCurve.NamedCurves.nistP384),
+            HashAlgorithmName.SHA384
+        );
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         _authority = request.CreateSelfSigned(_signedAt.AddDays(-1), _signedAt.AddDays(2));
     }
 
-    public string TrustedRoot => Yaml($$"""
-        mediaType: application/vnd.dev.sigstore.trustedroot+json;version=0.1
-        tlogs:
-          - baseUrl: https://rekor.example
-            hashAlgorithm: SHA2_256
-            logId: {keyId: "{{Base64(LogId)}}"}
-            publicKey: {rawBytes: "{{Base64(_log.ExportSubjectPublicKeyInfo())}}", keyDetails: PKIX_ECDSA_P256_SHA_256, validFor: {start: "2020-01-01T00:00:00Z"} }
-        certificateAuthorities:
-          - {uri: "https://fulcio.example", certChain: {certificates: [{rawBytes: "{{Base64(_authority.RawData)}}"}]}, validFor: {start: "2020-01-01T00:00:00Z"} }
-        """).ToText();
+    public string TrustedRoot =>
+        Yaml(
+                $$"""
+                mediaType: application/vnd.dev.sigstore.trustedroot+json;version=0.1
+                tlogs:
+                  - baseUrl: https://rekor.example
+                    hashAlgorithm: SHA2_256
+                    logId: {keyId: "{{Base64(LogId)}}"}
+                    publicKey: {rawBytes: "{{Base64(
+                    _log.ExportSubjectPublicKeyInfo()
+                )}}", keyDetails: PKIX_ECDSA_P256_SHA_256, validFor: {start: "2020-01-01T00:00:00Z"} }
+                certificateAuthorities:
+                  - {uri: "https://fulcio.example", certChain: {certificates: [{rawBytes: "{{Base64(
+                    _authority.RawData
+                )}}"}]}, validFor: {start: "2020-01-01T00:00:00Z"} }
+                """
+            )
+            .ToText();
 
     private byte[] LogId => SHA256.HashData(_log.ExportSubjectPublicKeyInfo());
 
     /// <summary>Makes an ImagePolicy trust <see cref="Builder"/> alone, under this root.</summary>
-    public JsonObject Trusted(JsonObject policy) => policy
-        .WithYaml("spec.authorities", $"[{{keyless: {{issuer: '{Issuer}', subject: '{Builder}'}}}}]").With(
-            "spec.trustedRoot.inline", TrustedRoot);
+    public JsonObject Trusted(JsonObject policy) =>
+        policy
+            .WithYaml("spec.authorities", $"[{{keyless: {{issuer: '{Issuer}', subject: '{Builder}'}}}}]")
+            .With("spec.trustedRoot.inline", TrustedRoot);
 
     public JsonObject Bundle(
-        string image, string subject = Builder, string issuer = Issuer, string type = "https://sigstore.dev/cosign/sign/v1")
+        string image,
+        string subject = Builder,
+        string issuer = Issuer,
+        string type = "https://sigstore.dev/cosign/sign/v1"
+    )
     {
         var (envelope, certificate, body) = Envelope(image, subject, issuer, type);
         var root = Base64(SHA256.HashData([0, .. body]));
         var note = $"rekor.example - 1\n1\n{root}\n";
-        var entry = Yaml($$"""
-            {logIndex: "0", logId: {keyId: "{{Base64(LogId)}}"}, kindVersion: {kind: dsse, version: "0.0.1"}, canonicalizedBody: "{{Base64(body)}}",
-             integratedTime: "{{_signedAt.ToUnixTimeSeconds()}}", inclusionProof: {logIndex: "0", treeSize: "1", rootHash: "{{root}}", hashes: []} }
-            """)
+        var entry = Yaml(
+                $$"""
+                {logIndex: "0", logId: {keyId: "{{Base64(
+                    LogId
+                )}}"}, kindVersion: {kind: dsse, version: "0.0.1"}, canonicalizedBody: "{{Base64(body)}}",
+                 integratedTime: "{{_signedAt.ToUnixTimeSeconds()}}", inclusionProof: {logIndex: "0", treeSize: "1", rootHash: "{{root}}", hashes: []} }
+                """
+            )
             .With("inclusionPromise.signedEntryTimestamp", Promise(body)["SignedEntryTimestamp"])
-            .With("inclusionProof.checkpoint.envelope", $"{note}\n— rekor.example {Base64([.. LogId[..4], .. Sign(_log, Encoding.UTF8.GetBytes(note))])}\n");
-        return Yaml("{mediaType: application/vnd.dev.sigstore.bundle.v0.3+json}").With("dsseEnvelope", envelope)
+            .With(
+                "inclusionProof.checkpoint.envelope",
+                $"{note}\n— rekor.example {Base64([.. LogId[..4], .. Sign(_log, Encoding.UTF8.GetBytes(note))])}\n"
+            );
+        return Yaml("{mediaType: application/vnd.dev.sigstore.bundle.v0.3+json}")
+            .With("dsseEnvelope", envelope)
             .With("verificationMaterial.certificate.rawBytes", Base64(certificate.RawData))
             .With("verificationMaterial.tlogEntries", new JsonArray(entry));
     }
@@ -66,10 +90,14 @@ internal sealed class LocalSigstore
     public (byte[] Content, JsonObject Annotations) LegacySignature(string image, string subject = Builder)
     {
         var payload = Yaml("{critical: {type: cosign container image signature}}")
-            .With("critical.image.docker-manifest-digest", LocalRegistry.DigestOf(image)).ToUtf8().ToArray();
+            .With("critical.image.docker-manifest-digest", LocalRegistry.DigestOf(image))
+            .ToUtf8()
+            .ToArray();
         var (signature, certificate) = SignAs(subject, Issuer, payload);
-        var body = Yaml("{apiVersion: '0.0.1', kind: hashedrekord}").With("spec.data.hash", Hash(payload))
-            .With("spec.signature.content", signature).With("spec.signature.publicKey.content", Pem(certificate));
+        var body = Yaml("{apiVersion: '0.0.1', kind: hashedrekord}")
+            .With("spec.data.hash", Hash(payload))
+            .With("spec.signature.content", signature)
+            .With("spec.signature.publicKey.content", Pem(certificate));
         return (payload, Annotations(signature, certificate, CanonicalJson.Of(body)));
     }
 
@@ -90,12 +118,13 @@ internal sealed class LocalSigstore
     private static byte[] Sign(ECDsa key, byte[] message) =>
         key.SignData(message, HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence);
 
-    private JsonObject Annotations(string signature, X509Certificate2 certificate, byte[] body) => new()
-    {
-        ["dev.cosignproject.cosign/signature"] = signature,
-        ["dev.sigstore.cosign/certificate"] = certificate.ExportCertificatePem(),
-        ["dev.sigstore.cosign/bundle"] = Promise(body).ToText(),
-    };
+    private JsonObject Annotations(string signature, X509Certificate2 certificate, byte[] body) =>
+        new()
+        {
+            ["dev.cosignproject.cosign/signature"] = signature,
+            ["dev.sigstore.cosign/certificate"] = certificate.ExportCertificatePem(),
+            ["dev.sigstore.cosign/bundle"] = Promise(body).ToText(),
+        };
 
     private JsonObject Promise(byte[] body)
     {
@@ -106,20 +135,41 @@ internal sealed class LocalSigstore
             ["logID"] = Convert.ToHexStringLower(LogId),
             ["logIndex"] = 0,
         };
-        return new() { ["SignedEntryTimestamp"] = Base64(Sign(_log, Encoding.UTF8.GetBytes(payload.ToJsonString(new() { Encoder = Json.Compact.Encoder })))), ["Payload"] = payload };
+        return new()
+        {
+            ["SignedEntryTimestamp"] = Base64(
+                Sign(_log, Encoding.UTF8.GetBytes(payload.ToJsonString(new() { Encoder = Json.Compact.Encoder })))
+            ),
+            ["Payload"] = payload,
+        };
     }
 
     private (JsonObject Envelope, X509Certificate2 Certificate, byte[] LogBody) Envelope(
-        string image, string subject, string issuer, string type)
+        string image,
+        string subject,
+        string issuer,
+        string type
+    )
     {
         var statement = Yaml("{_type: 'https://in-toto.io/Statement/v1', subject: [{}], predicate: {}}")
-            .With("predicateType", type).With("subject.0.digest.sha256", image.Split(':')[^1]).ToUtf8().ToArray();
-        var (signature, certificate) = SignAs(subject, issuer, [.. Encoding.UTF8.GetBytes($"DSSEv1 {InToto.Length} {InToto} {statement.Length} "), .. statement]);
-        var envelope = Yaml("{signatures: [{}]}").With("signatures.0.sig", signature).With("payloadType", InToto)
+            .With("predicateType", type)
+            .With("subject.0.digest.sha256", image.Split(':')[^1])
+            .ToUtf8()
+            .ToArray();
+        var (signature, certificate) = SignAs(
+            subject,
+            issuer,
+            [.. Encoding.UTF8.GetBytes($"DSSEv1 {InToto.Length} {InToto} {statement.Length} "), .. statement]
+        );
+        var envelope = Yaml("{signatures: [{}]}")
+            .With("signatures.0.sig", signature)
+            .With("payloadType", InToto)
             .With("payload", Base64(statement));
         var body = Yaml("{apiVersion: '0.0.1', kind: dsse, spec: {signatures: [{}]}}")
-            .With("spec.payloadHash", Hash(statement)).With("spec.envelopeHash", Hash(envelope.ToUtf8().ToArray()))
-            .With("spec.signatures.0.signature", signature).With("spec.signatures.0.verifier", Pem(certificate));
+            .With("spec.payloadHash", Hash(statement))
+            .With("spec.envelopeHash", Hash(envelope.ToUtf8().ToArray()))
+            .With("spec.signatures.0.signature", signature)
+            .With("spec.signatures.0.verifier", Pem(certificate));
         return (envelope, certificate, CanonicalJson.Of(body));
     }
 
@@ -139,6 +189,9 @@ internal sealed class LocalSigstore
                 new X509Extension("1.3.6.1.4.1.57264.1.8", claim.Encode(), critical: false),
             },
         };
-        return (Base64(Sign(key, message)), request.Create(_authority, _signedAt.AddMinutes(-1), _signedAt.AddMinutes(9), Guid.NewGuid().ToByteArray()));
+        return (
+            Base64(Sign(key, message)),
+            request.Create(_authority, _signedAt.AddMinutes(-1), _signedAt.AddMinutes(9), Guid.NewGuid().ToByteArray())
+        );
     }
 }

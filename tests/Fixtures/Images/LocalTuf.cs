@@ -17,9 +17,15 @@ internal sealed class LocalTuf : IDisposable
         var key = Yaml("{keytype: ed25519, scheme: ed25519}")
             .With("keyval.public", Convert.ToHexStringLower(_key.Did.PublicKey()!));
         _keyId = Digest.Of(CanonicalJson.Of(key)).Hex;
-        var roles = string.Join(", ", "root timestamp snapshot targets".Split(' ').Select(role => $"{role}: {{threshold: 1, keyids: ['{_keyId}']}}"));
+        var roles = string.Join(
+            ", ",
+            "root timestamp snapshot targets"
+                .Split(' ')
+                .Select(role => $"{role}: {{threshold: 1, keyids: ['{_keyId}']}}")
+        );
         Root = Encoding.UTF8.GetString(
-            Signed("root", 1, Yaml($"{{consistent_snapshot: false, roles: {{{roles}}}}}").With($"keys.{_keyId}", key)));
+            Signed("root", 1, Yaml($"{{consistent_snapshot: false, roles: {{{roles}}}}}").With($"keys.{_keyId}", key))
+        );
 
         using (var probe = new TcpListener(IPAddress.Loopback, 0))
         {
@@ -42,21 +48,40 @@ internal sealed class LocalTuf : IDisposable
     {
         var target = Files["/targets/trusted_root.json"] = Encoding.UTF8.GetBytes(trustedRoot);
         var described = new JsonObject { ["length"] = target.Length }.With("hashes.sha256", Digest.Of(target).Hex);
-        Files["/targets.json"] = Signed("targets", version, new JsonObject().With("targets.trusted_root|json", described));
-        Files["/snapshot.json"] = Signed("snapshot", version, new JsonObject().With("meta.targets|json.version", version));
-        Files["/timestamp.json"] =
-            Signed("timestamp", version, new JsonObject().With("meta.snapshot|json.version", version));
+        Files["/targets.json"] = Signed(
+            "targets",
+            version,
+            new JsonObject().With("targets.trusted_root|json", described)
+        );
+        Files["/snapshot.json"] = Signed(
+            "snapshot",
+            version,
+            new JsonObject().With("meta.targets|json.version", version)
+        );
+        Files["/timestamp.json"] = Signed(
+            "timestamp",
+            version,
+            new JsonObject().With("meta.snapshot|json.version", version)
+        );
     }
 
     public void Dispose() => _listener.Close();
 
     private byte[] Signed(string role, int version, JsonObject fields)
     {
-        var signed = fields.With("_type", role).With("spec_version", "1.0.31").With("version", version)
+        var signed = fields
+            .With("_type", role)
+            .With("spec_version", "1.0.31")
+            .With("version", version)
             .With("expires", Timestamp.Format(DateTimeOffset.UtcNow.AddDays(1)));
-        var signature =
-            new JsonObject { ["keyid"] = _keyId, ["sig"] = Convert.ToHexStringLower(_key.Sign(CanonicalJson.Of(signed))) };
-        return new JsonObject { ["signed"] = signed, ["signatures"] = new JsonArray(signature) }.ToUtf8().ToArray();
+        var signature = new JsonObject
+        {
+            ["keyid"] = _keyId,
+            ["sig"] = Convert.ToHexStringLower(_key.Sign(CanonicalJson.Of(signed))),
+        };
+        return new JsonObject { ["signed"] = signed, ["signatures"] = new JsonArray(signature) }
+            .ToUtf8()
+            .ToArray();
     }
 
     private async Task ServeAsync()
@@ -64,7 +89,9 @@ internal sealed class LocalTuf : IDisposable
         while (_listener.IsListening)
         {
             var context = await _listener.GetContextAsync();
-            context.Response.StatusCode = Files.TryGetValue(context.Request.Url!.AbsolutePath, out var content) ? 200 : 404;
+            context.Response.StatusCode = Files.TryGetValue(context.Request.Url!.AbsolutePath, out var content)
+                ? 200
+                : 404;
             context.Response.Close(content ?? [], willBlock: false);
         }
     }

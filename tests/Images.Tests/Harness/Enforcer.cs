@@ -10,7 +10,12 @@ internal sealed class Enforcer : DelegatingHandler
 {
     private readonly ImageVerifier _verifier;
 
-    public Enforcer(JsonObject policy, Func<PullAccess, string?>? pullSecret = null, string? dockerConfig = null, HttpMessageHandler? transport = null)
+    public Enforcer(
+        JsonObject policy,
+        Func<PullAccess, string?>? pullSecret = null,
+        string? dockerConfig = null,
+        HttpMessageHandler? transport = null
+    )
         : base(transport ?? RegistryHttp.Transport(null))
     {
         World.Add(policy);
@@ -18,8 +23,9 @@ internal sealed class Enforcer : DelegatingHandler
         var access = new RegistryAccess(http)
         {
             OwnSecrets = dockerConfig is null ? null : _ => Task.FromResult<List<string>>([dockerConfig]),
-            PullSecrets = pullSecret is null ? null : (pod, _) => Task.FromResult<List<string>>(
-                pullSecret(pod) is { } text ? [text] : []),
+            PullSecrets = pullSecret is null
+                ? null
+                : (pod, _) => Task.FromResult<List<string>>(pullSecret(pod) is { } text ? [text] : []),
         };
         _verifier = new(access, new(new TufDownload(http).FetchAsync, clock), clock);
     }
@@ -35,7 +41,8 @@ internal sealed class Enforcer : DelegatingHandler
     public static HttpResponseMessage Answer(HttpStatusCode status, string body = "") =>
         new(status) { Content = new StringContent(body) };
 
-    public void AnswerAll(HttpStatusCode status) => Intercept = _ => Task.FromResult<HttpResponseMessage?>(Answer(status));
+    public void AnswerAll(HttpStatusCode status) =>
+        Intercept = _ => Task.FromResult<HttpResponseMessage?>(Answer(status));
 
     public Task<Decision> Deploy(string image, string space = "shop") =>
         Decide(Requests.Write(Deployment(image: image), null, new("alice", []), space));
@@ -48,16 +55,22 @@ internal sealed class Enforcer : DelegatingHandler
     {
         var (snapshot, images) = (World.Snapshot, _verifier.Gather());
         return images.SettleAsync(
-            () => Gate.Decide(snapshot, request, World.Now, new Facts(World.Known, images)), deadline);
+            () => Gate.Decide(snapshot, request, World.Now, new Facts(World.Known, images)),
+            deadline
+        );
     }
 
-    public Task<HttpResponseMessage> Forward(HttpRequestMessage request) => base.SendAsync(request, CancellationToken.None);
+    public Task<HttpResponseMessage> Forward(HttpRequestMessage request) =>
+        base.SendAsync(request, CancellationToken.None);
 
     protected override async Task<HttpResponseMessage> SendAsync(
-        HttpRequestMessage request, CancellationToken cancellationToken)
+        HttpRequestMessage request,
+        CancellationToken cancellationToken
+    )
     {
         Calls.Enqueue(request.RequestUri!.AbsolutePath);
-        return (Intercept is null ? null : await Intercept(request)) ?? await base.SendAsync(request, cancellationToken);
+        return (Intercept is null ? null : await Intercept(request))
+            ?? await base.SendAsync(request, cancellationToken);
     }
 
     private sealed class WorldClock(World world) : TimeProvider

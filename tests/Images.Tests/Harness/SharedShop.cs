@@ -13,7 +13,8 @@ public sealed class SharedShop : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        if ((_shop = await ImageShop.Start()) is not null) Signed = await _shop.Signed(tag: "signed");
+        if ((_shop = await ImageShop.Start()) is not null)
+            Signed = await _shop.Signed(tag: "signed");
     }
 
     public ValueTask DisposeAsync()

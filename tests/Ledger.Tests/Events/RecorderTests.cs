@@ -24,7 +24,8 @@ public sealed class RecorderTests : IDisposable
         Assert.Empty(Unwritable(Create(Deployment(), space: "open")).Findings);
         Assert.All(
             [Requests.Delete(Deployment()), Requests.Scale(3, 0)],
-            request => Assert.Equal(Severity.Warning, Unwritable(request).Findings.Single().Severity));
+            request => Assert.Equal(Severity.Warning, Unwritable(request).Findings.Single().Severity)
+        );
     }
 
     [Fact]
@@ -40,10 +41,19 @@ public sealed class RecorderTests : IDisposable
     {
         using (var spool = _folder.Open())
         {
-            foreach (var (content, expected) in new[] { (Deployment(), Recording.Written), (Yaml("{kind: Service, apiVersion: v1, metadata: {name: s}}"), Recording.Counted) })
+            foreach (
+                var (content, expected) in new[]
+                {
+                    (Deployment(), Recording.Written),
+                    (Yaml("{kind: Service, apiVersion: v1, metadata: {name: s}}"), Recording.Counted),
+                }
+            )
             {
                 var decision = _world.Create(content);
-                Assert.Equal((decision, expected), new Recorder(spool).Record(_world.Snapshot, PolicyDigest, Create(content), decision, Start));
+                Assert.Equal(
+                    (decision, expected),
+                    new Recorder(spool).Record(_world.Snapshot, PolicyDigest, Create(content), decision, Start)
+                );
             }
         }
 
@@ -54,7 +64,15 @@ public sealed class RecorderTests : IDisposable
     public async Task A_documents_events_link_up_across_a_restart()
     {
         var (rule, grant) = (_world.Documents[2], _world.Documents[0]);
-        foreach (var documents in new JsonObject[][] { [rule, grant], [rule.With("status.seen", true), grant], [rule.With("spec.waivable", false)], [rule, grant] })
+        foreach (
+            var documents in new JsonObject[][]
+            {
+                [rule, grant],
+                [rule.With("status.seen", true), grant],
+                [rule.With("spec.waivable", false)],
+                [rule, grant],
+            }
+        )
         {
             using var spool = _folder.Open();
             var trail = await DocumentTrail.ResumeAsync(spool, "eu", _folder.Ledger, Cancel);
@@ -62,16 +80,27 @@ public sealed class RecorderTests : IDisposable
         }
 
         var events = await _folder.Ledger.MatchingAsync(new(), Cancel).ToListAsync(Cancel);
-        Assert.Equal("added added replaced removed replaced added", string.Join(' ', events.Select(entry => entry.Type.Split('.')[1])));
+        Assert.Equal(
+            "added added replaced removed replaced added",
+            string.Join(' ', events.Select(entry => entry.Type.Split('.')[1]))
+        );
         Assert.Equal(events[0].Hash, events[2].Json.At("attachmentBinding").Text("prior_binding_hash"));
-        Assert.Equal((events[1].Hash, World.RefOf(grant).ToString()), (events[3].Json.Text("priorAttachmentBindingHash"), events[3].GrantRef));
+        Assert.Equal(
+            (events[1].Hash, World.RefOf(grant).ToString()),
+            (events[3].Json.Text("priorAttachmentBindingHash"), events[3].GrantRef)
+        );
     }
 
     private Decision Unwritable(Request request, bool admit = false)
     {
         using var spool = _folder.Open(capacity: 1);
-        var (decision, recording) =
-            new Recorder(spool, admit).Record(_world.Snapshot, PolicyDigest, request, _world.Decide(request), Start);
+        var (decision, recording) = new Recorder(spool, admit).Record(
+            _world.Snapshot,
+            PolicyDigest,
+            request,
+            _world.Decide(request),
+            Start
+        );
         Assert.Equal(Recording.Failed, recording);
         return decision;
     }

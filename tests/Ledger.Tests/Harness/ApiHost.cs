@@ -17,7 +17,10 @@ internal sealed class ApiHost : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0));
         _app = builder.Build();
-        _app.Use((context, next) => Around(context, () => new LedgerEndpoints(Store, Authorise, _ => { }).HandleAsync(context, next)));
+        _app.Use(
+            (context, next) =>
+                Around(context, () => new LedgerEndpoints(Store, Authorise, _ => { }).HandleAsync(context, next))
+        );
     }
 
     public LedgerStore Store { get; set; }
@@ -32,17 +35,23 @@ internal sealed class ApiHost : IAsyncDisposable
         return host;
     }
 
-    public HttpClient Client(string? token) => new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
-    {
-        BaseAddress = new(_app.Urls.Single()),
-        DefaultRequestHeaders = { Authorization = token is null ? null : new("Bearer", token) },
-    };
+    public HttpClient Client(string? token) =>
+        new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
+        {
+            BaseAddress = new(_app.Urls.Single()),
+            DefaultRequestHeaders = { Authorization = token is null ? null : new("Bearer", token) },
+        };
 
     public ValueTask DisposeAsync() => _app.DisposeAsync();
 
     private static Task<Caller> Authorise(HttpContext context, LedgerVerb verb)
     {
         var name = context.Request.Headers.Authorization.FirstOrDefault()?["Bearer ".Length..];
-        return Task.FromResult(new Caller(name, name?.StartsWith(verb == LedgerVerb.Ship ? "enforcer" : "auditor", StringComparison.Ordinal) == true));
+        return Task.FromResult(
+            new Caller(
+                name,
+                name?.StartsWith(verb == LedgerVerb.Ship ? "enforcer" : "auditor", StringComparison.Ordinal) == true
+            )
+        );
     }
 }

@@ -12,7 +12,13 @@ internal sealed class Folder : IDisposable
     public SettableTime Time { get; } = new();
 
     public SpoolOptions Options =>
-        new("test") { Key = Enforcer, Time = Time, Warn = Warnings.Enqueue, SyncInterval = Timeout.InfiniteTimeSpan };
+        new("test")
+        {
+            Key = Enforcer,
+            Time = Time,
+            Warn = Warnings.Enqueue,
+            SyncInterval = Timeout.InfiniteTimeSpan,
+        };
 
     public LedgerFiles Ledger => new(Path);
 
@@ -31,7 +37,10 @@ internal sealed class Folder : IDisposable
     }
 
     public void Edit(Func<List<string>, IEnumerable<string>> edit) =>
-        File.WriteAllText(Segments[^1], string.Concat(edit([.. File.ReadLines(Segments[^1])]).Select(line => line + "\n")));
+        File.WriteAllText(
+            Segments[^1],
+            string.Concat(edit([.. File.ReadLines(Segments[^1])]).Select(line => line + "\n"))
+        );
 
     /// <summary>What a process killed at this moment would leave.</summary>
     public Folder Copy()
@@ -45,7 +54,8 @@ internal sealed class Folder : IDisposable
         return copy;
     }
 
-    public void Warned(string text) => Assert.Contains(Warnings, warning => warning.Contains(text, StringComparison.Ordinal));
+    public void Warned(string text) =>
+        Assert.Contains(Warnings, warning => warning.Contains(text, StringComparison.Ordinal));
 
     public void Dispose() => Directory.Delete(Path, recursive: true);
 }

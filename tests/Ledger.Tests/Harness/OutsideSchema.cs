@@ -7,10 +7,13 @@ internal static class OutsideSchema
 {
     private static readonly Lazy<JsonSchema?> Published = new(() =>
     {
-        if (Repository.Outside("../specs/ledger-event.schema.json") is not { } path) return null;
+        if (Repository.Outside("../specs/ledger-event.schema.json") is not { } path)
+            return null;
 
         // It refers to one other schema, which is not at hand. Any value passes for that.
-        SchemaRegistry.Global.Register(JsonSchema.FromText("""{"$id": "https://formspec.org/schemas/validationResult/1.0"}"""));
+        SchemaRegistry.Global.Register(
+            JsonSchema.FromText("""{"$id": "https://formspec.org/schemas/validationResult/1.0"}""")
+        );
         return JsonSchema.FromFile(path);
     });
 

@@ -10,8 +10,11 @@ public sealed class Postgres : IDisposable
     private const string Missing = "PostgreSQL's server is not installed (on Debian: apt-get install postgresql).";
     private const string DebianHome = "/usr/lib/postgresql";
 
-    private static readonly string? Binaries = (Directory.Exists(DebianHome) ? Directory.GetDirectories(DebianHome) : [])
-        .OrderDescending().Select(version => Path.Combine(version, "bin"))
+    private static readonly string? Binaries = (
+        Directory.Exists(DebianHome) ? Directory.GetDirectories(DebianHome) : []
+    )
+        .OrderDescending()
+        .Select(version => Path.Combine(version, "bin"))
         .Concat(Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator) ?? [])
         .FirstOrDefault(folder => File.Exists(Path.Combine(folder, "initdb")));
 
@@ -27,33 +30,52 @@ public sealed class Postgres : IDisposable
     {
         Assert.False(Binaries is null && Environment.GetEnvironmentVariable("CI") is { Length: > 0 }, Missing);
         Assert.SkipWhen(Binaries is null, Missing);
-        if (_folder is null) Create();
+        if (_folder is null)
+            Create();
 
         var server = $"Host=127.0.0.1;Port={_port};Username=ledger;Password={_password}";
-        using var connection = new NpgsqlConnection($"{server};Database=postgres;Pooling=false;GSS Encryption Mode=Disable");
+        using var connection = new NpgsqlConnection(
+            $"{server};Database=postgres;Pooling=false;GSS Encryption Mode=Disable"
+        );
         connection.Open();
         using var create = new NpgsqlCommand($"CREATE DATABASE test{++_databases}", connection);
         create.ExecuteNonQuery();
         return $"{server};Database=test{_databases}";
     }
 
-    public void Resume() => Assert.Null(Run(
-        "pg_ctl", "start", "--wait", "-D", Data, "-l", Path.Combine(_folder!, "log"),
-        "-o", $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off"));
+    public void Resume() =>
+        Assert.Null(
+            Run(
+                "pg_ctl",
+                "start",
+                "--wait",
+                "-D",
+                Data,
+                "-l",
+                Path.Combine(_folder!, "log"),
+                "-o",
+                $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off"
+            )
+        );
 
     /// <summary>Stops it without a clean shutdown.</summary>
     public void Crash() => Run("pg_ctl", "stop", "--wait", "-D", Data, "-m", "immediate");
 
     public void Dispose()
     {
-        if (_folder is null) return;
+        if (_folder is null)
+            return;
         Crash();
         Directory.Delete(_folder, recursive: true);
     }
 
     /// <summary>The server refuses to run as root.</summary>
-    private static string? Run(string program, params string[] arguments) => Programs.Run(
-        [.. Environment.IsPrivilegedProcess ? ["runuser", "-u", "postgres", "--"] : Array.Empty<string>(), Path.Combine(Binaries!, program), .. arguments]);
+    private static string? Run(string program, params string[] arguments) =>
+        Programs.Run([
+            .. Environment.IsPrivilegedProcess ? ["runuser", "-u", "postgres", "--"] : Array.Empty<string>(),
+            Path.Combine(Binaries!, program),
+            .. arguments,
+        ]);
 
     /// <summary>Below the range that the kernel hands out, so that no outgoing connection takes it while the server is down.</summary>
     private static int FreePort()
@@ -78,8 +100,25 @@ public sealed class Postgres : IDisposable
         (_folder, _port) = (Directory.CreateTempSubdirectory("policygate-postgres-").FullName, FreePort());
         var passwordFile = Path.Combine(_folder, "password");
         File.WriteAllText(passwordFile, _password);
-        if (Environment.IsPrivilegedProcess) Assert.Null(Programs.Run("chown", "-R", "postgres", _folder));
-        Assert.Null(Run("initdb", "-D", Data, "-U", "ledger", "--pwfile", passwordFile, "-A", "scram-sha-256", "-E", "UTF8", "--locale=C", "--no-sync"));
+        if (Environment.IsPrivilegedProcess)
+            Assert.Null(Programs.Run("chown", "-R", "postgres", _folder));
+        Assert.Null(
+            Run(
+                "initdb",
+                "-D",
+                Data,
+                "-U",
+                "ledger",
+                "--pwfile",
+                passwordFile,
+                "-A",
+                "scram-sha-256",
+                "-E",
+                "UTF8",
+                "--locale=C",
+                "--no-sync"
+            )
+        );
         Resume();
     }
 }

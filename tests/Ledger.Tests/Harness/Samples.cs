@@ -11,20 +11,23 @@ internal static class Samples
     public static Draft Numbered(int number) =>
         EnforcerEvent.Started("eu", $"n{number}", PolicyDigest, Start.AddSeconds(number));
 
-    public static Request Create(JsonObject content, string user = "alice", string space = "shop") => Requests.Write(content, null, new(user, []), space);
+    public static Request Create(JsonObject content, string user = "alice", string space = "shop") =>
+        Requests.Write(content, null, new(user, []), space);
 
     public static Draft ReceiptFor(this World world, Request request) =>
         Receipt.Of(world.Snapshot, PolicyDigest, request, world.Decide(request), world.Now);
 
     /// <summary>As the first event of a chain.</summary>
-    public static Entry Sealed(this Draft draft) => Parsed(draft.Seal(ChainHead.Begin(Start), "test", Start, new()).Line);
+    public static Entry Sealed(this Draft draft) =>
+        Parsed(draft.Seal(ChainHead.Begin(Start), "test", Start, new()).Line);
 
     public static Entry Parsed(ReadOnlyMemory<byte> line) =>
         Entry.Parse(line.Span, out var problem) ?? throw new InvalidOperationException(problem);
 
     public static void Add(this Spool spool, int count)
     {
-        for (var i = 0; i < count; i++) Assert.Null(spool.Append(Numbered(i)).Failure);
+        for (var i = 0; i < count; i++)
+            Assert.Null(spool.Append(Numbered(i)).Failure);
     }
 
     /// <summary>An event with the hash that the design defines, computed without the code under test.</summary>

@@ -11,7 +11,8 @@ public sealed class ShippingTests : IAsyncLifetime
 
     private LedgerClient Auditor => new(_host.Client("auditor"));
 
-    public async ValueTask InitializeAsync() => _host = await ApiHost.StartAsync(LedgerStore.Sqlite(_folder["first.db"]));
+    public async ValueTask InitializeAsync() =>
+        _host = await ApiHost.StartAsync(LedgerStore.Sqlite(_folder["first.db"]));
 
     public async ValueTask DisposeAsync()
     {
@@ -28,8 +29,17 @@ public sealed class ShippingTests : IAsyncLifetime
         Assert.True(await Flush(spool));
         Assert.Equal((1200, 0), (await Auditor.Intact(), spool.Unshipped));
 
-        var filter = new EventFilter { Resource = "k8s://eu", Type = EventTypes.Started, Since = Start.AddSeconds(100), Until = Start.AddSeconds(1100) };
-        Assert.Equal(Enumerable.Range(101, 1000).Reverse(), (await Auditor.NewestAsync(filter, 5000, Cancel)).Select(entry => (int)entry.Sequence));
+        var filter = new EventFilter
+        {
+            Resource = "k8s://eu",
+            Type = EventTypes.Started,
+            Since = Start.AddSeconds(100),
+            Until = Start.AddSeconds(1100),
+        };
+        Assert.Equal(
+            Enumerable.Range(101, 1000).Reverse(),
+            (await Auditor.NewestAsync(filter, 5000, Cancel)).Select(entry => (int)entry.Sequence)
+        );
         Assert.Equal("enforcer", (await Auditor.ChainsAsync(Cancel)).Single().Shipper);
     }
 
@@ -38,7 +48,8 @@ public sealed class ShippingTests : IAsyncLifetime
     {
         using var spool = _folder.Open();
         Draft Sized(int size) => EnforcerEvent.Started("eu", new('x', size), PolicyDigest, Start);
-        for (var i = 0; i < 7; i++) Assert.Null(spool.Append(Sized(Entry.Largest - 1000)).Failure);
+        for (var i = 0; i < 7; i++)
+            Assert.Null(spool.Append(Sized(Entry.Largest - 1000)).Failure);
         Assert.Contains("larger than", spool.Append(Sized(Entry.Largest)).Failure);
         Assert.True(await Flush(spool));
         Assert.Equal(7, await Auditor.Intact());
@@ -143,7 +154,8 @@ public sealed class ShippingTests : IAsyncLifetime
         using var dying = elsewhere.Open();
         dying.Add(4);
         using var left = elsewhere.Copy();
-        foreach (var file in left.Files("*")) File.Copy(file, _folder[Path.GetFileName(file)]);
+        foreach (var file in left.Files("*"))
+            File.Copy(file, _folder[Path.GetFileName(file)]);
 
         Assert.True(await Flush(survivor));
         Assert.Equal((4, 1), (await Auditor.Intact(), ChainFiles.In(_folder.Path).Count));
@@ -175,12 +187,26 @@ public sealed class ShippingTests : IAsyncLifetime
     [InlineData("auditor", "GET", "search?cursor=1.2", "", HttpStatusCode.BadRequest)]
     [InlineData("auditor", "GET", "admissions?cursor=%00", "", HttpStatusCode.BadRequest)]
     [InlineData("enforcer", "POST", "events", "{\"version\":2}", HttpStatusCode.BadRequest)]
-    [InlineData("enforcer", "POST", "events", "{\"version\":1,\"chain\":\"../x\",\"after\":0,\"checkpoint\":\"\"}", HttpStatusCode.Conflict)]
+    [InlineData(
+        "enforcer",
+        "POST",
+        "events",
+        "{\"version\":1,\"chain\":\"../x\",\"after\":0,\"checkpoint\":\"\"}",
+        HttpStatusCode.Conflict
+    )]
     [InlineData("enforcer", "POST", "events", "huge", HttpStatusCode.RequestEntityTooLarge)]
-    public async Task A_bad_request_is_refused_and_stores_nothing(string? token, string method, string path, string body, HttpStatusCode status)
+    public async Task A_bad_request_is_refused_and_stores_nothing(
+        string? token,
+        string method,
+        string path,
+        string body,
+        HttpStatusCode status
+    )
     {
         using var request = new HttpRequestMessage(new(method), $"/v1/ledger/{path}");
-        request.Content = new StringContent(body == "huge" ? new string('x', LedgerEndpoints.LargestRequest + 1) : body);
+        request.Content = new StringContent(
+            body == "huge" ? new string('x', LedgerEndpoints.LargestRequest + 1) : body
+        );
         request.Headers.ExpectContinue = body == "huge";
         Assert.Equal(status, (await _host.Client(token).SendAsync(request, Cancel)).StatusCode);
         Assert.Empty(await Auditor.ChainsAsync(Cancel));
@@ -197,7 +223,8 @@ public sealed class ShippingTests : IAsyncLifetime
         await Assert.ThrowsAsync<LedgerException>(() => Auditor.ChainsAsync(Cancel));
     }
 
-    private Task<bool> Flush(Spool spool, string token = "enforcer") => new Shipper(spool, _host.Client(token)).FlushAsync(Cancel);
+    private Task<bool> Flush(Spool spool, string token = "enforcer") =>
+        new Shipper(spool, _host.Client(token)).FlushAsync(Cancel);
 
     private void LoseTheStore()
     {

@@ -21,7 +21,8 @@ public sealed class SpoolTests : IDisposable
         Assert.True(_folder.Segments.Length > 2);
         Assert.Equal(
             Enumerable.Range(1, 60),
-            _folder.Segments.SelectMany(File.ReadLines).Select(line => (int)JsonNode.Parse(line)!["sequence"]!));
+            _folder.Segments.SelectMany(File.ReadLines).Select(line => (int)JsonNode.Parse(line)!["sequence"]!)
+        );
         Assert.Equal(60, await _folder.Ledger.Intact());
     }
 
@@ -32,7 +33,10 @@ public sealed class SpoolTests : IDisposable
         spool.Add(2);
         spool.Flush();
         spool.Add(2);
-        var (whole, last) = (File.ReadAllBytes(_folder.Segments[0]), File.ReadLines(_folder.Segments[0]).Last().Length + 1);
+        var (whole, last) = (
+            File.ReadAllBytes(_folder.Segments[0]),
+            File.ReadLines(_folder.Segments[0]).Last().Length + 1
+        );
         foreach (var lost in new[] { 1, 2, last / 2, last - 1, last })
         {
             using var left = _folder.Copy();
@@ -58,26 +62,50 @@ public sealed class SpoolTests : IDisposable
     public async Task Spools_and_threads_that_share_a_folder_lose_nothing_and_agree_on_its_key()
     {
         var (ids, signers) = (new ConcurrentBag<string>(), new ConcurrentBag<Did>());
-        await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() =>
-        {
-            var options = new SpoolOptions("test") { Capacity = 4 << 20, SyncInterval = TimeSpan.FromMilliseconds(1), CheckpointInterval = TimeSpan.Zero };
-            using var spool = new Spool(_folder.Path, options);
-            Parallel.For(0, 1000, number => ids.Add(spool.Append(Numbered(number)).EventId!));
-            signers.Add(spool.Signer!.Value);
-        })));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(_ =>
+                    Task.Run(() =>
+                    {
+                        var options = new SpoolOptions("test")
+                        {
+                            Capacity = 4 << 20,
+                            SyncInterval = TimeSpan.FromMilliseconds(1),
+                            CheckpointInterval = TimeSpan.Zero,
+                        };
+                        using var spool = new Spool(_folder.Path, options);
+                        Parallel.For(0, 1000, number => ids.Add(spool.Append(Numbered(number)).EventId!));
+                        signers.Add(spool.Signer!.Value);
+                    })
+                )
+        );
 
         Assert.Null((await _folder.Ledger.Audited(Assert.Single(signers.Distinct()))).Damage);
-        Assert.Equal(ids.Order(), (await _folder.Ledger.MatchingAsync(new(), Cancel).ToListAsync(Cancel)).Select(entry => entry.Id).Order());
+        Assert.Equal(
+            ids.Order(),
+            (await _folder.Ledger.MatchingAsync(new(), Cancel).ToListAsync(Cancel)).Select(entry => entry.Id).Order()
+        );
         if (!OperatingSystem.IsWindows())
         {
-            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder[FolderKey.FileName]));
+            Assert.Equal(
+                UnixFileMode.UserRead | UnixFileMode.UserWrite,
+                File.GetUnixFileMode(_folder[FolderKey.FileName])
+            );
         }
     }
 
     [Fact]
     public async Task A_checkpoint_follows_without_being_asked_for()
     {
-        using var spool = new Spool(_folder.Path, _folder.Options with { SyncInterval = TimeSpan.FromMilliseconds(5), CheckpointInterval = TimeSpan.Zero });
+        using var spool = new Spool(
+            _folder.Path,
+            _folder.Options with
+            {
+                SyncInterval = TimeSpan.FromMilliseconds(5),
+                CheckpointInterval = TimeSpan.Zero,
+            }
+        );
         spool.Add(3);
         var files = spool.Writer!.Files;
         await Eventually(() => Checkpoint.Open(files.ReadCheckpoint()!, files.Name, out _)!.Head.Sequence == 3);
@@ -92,7 +120,10 @@ public sealed class SpoolTests : IDisposable
         {
             spool.Add(3);
             var before = File.ReadAllBytes(_folder.Segments[0]);
-            Assert.All(Enumerable.Range(0, 5), number => Assert.Contains("No space", spool.Append(Numbered(number)).Failure));
+            Assert.All(
+                Enumerable.Range(0, 5),
+                number => Assert.Contains("No space", spool.Append(Numbered(number)).Failure)
+            );
             Assert.Equal(before, File.ReadAllBytes(_folder.Segments[0]));
             Assert.Equal(spool.Fault, Assert.Single(_folder.Warnings));
 
@@ -106,7 +137,8 @@ public sealed class SpoolTests : IDisposable
         void Write(Microsoft.Win32.SafeHandles.SafeFileHandle file, byte[] line, long offset)
         {
             RandomAccess.Write(file, room > 0 ? line : line[..100], offset);
-            if (room-- <= 0) throw new IOException("No space left on device");
+            if (room-- <= 0)
+                throw new IOException("No space left on device");
         }
     }
 
@@ -114,7 +146,9 @@ public sealed class SpoolTests : IDisposable
     public async Task A_real_full_disk_loses_nothing_that_was_answered_and_shipping_frees_it()
     {
         var disk = Directory.CreateDirectory(_folder["disk"]).FullName;
-        var refusal = OperatingSystem.IsLinux() ? Programs.Run("mount", "-t", "tmpfs", "-o", "size=256k", "tmpfs", disk) : "it needs Linux";
+        var refusal = OperatingSystem.IsLinux()
+            ? Programs.Run("mount", "-t", "tmpfs", "-o", "size=256k", "tmpfs", disk)
+            : "it needs Linux";
         Assert.SkipWhen(refusal is not null, $"A small file system cannot be mounted here: {refusal}");
         try
         {
@@ -152,8 +186,14 @@ public sealed class SpoolTests : IDisposable
     public async Task A_restart_does_not_sign_over_damage(string damage)
     {
         _folder.Fill(3);
-        if (damage == "unsign") File.Delete(_folder.Files("*.checkpoint")[0]);
-        else _folder.Edit(lines => damage == "truncate" ? lines[..2] : [.. lines[..2], JsonNode.Parse(lines[2])!.AsObject().With("responseId", "x").Rehashed().ToText()]);
+        if (damage == "unsign")
+            File.Delete(_folder.Files("*.checkpoint")[0]);
+        else
+            _folder.Edit(lines =>
+                damage == "truncate"
+                    ? lines[..2]
+                    : [.. lines[..2], JsonNode.Parse(lines[2])!.AsObject().With("responseId", "x").Rehashed().ToText()]
+            );
 
         _folder.Fill(2);
         _folder.Warned("is damaged");
@@ -165,7 +205,8 @@ public sealed class SpoolTests : IDisposable
     public async Task Another_key_begins_its_own_chain()
     {
         _folder.Fill(1);
-        using (var spool = new Spool(_folder.Path, _folder.Options with { Key = World.Key("next") })) spool.Add(1);
+        using (var spool = new Spool(_folder.Path, _folder.Options with { Key = World.Key("next") }))
+            spool.Add(1);
         var audit = await _folder.Ledger.Audited(Enforcer.Did, World.DidOf("next"));
         Assert.Equal((null, 2), (audit.Damage, audit.Chains.Count));
     }
@@ -178,7 +219,8 @@ public sealed class SpoolTests : IDisposable
         {
             using var spool = new Spool(path, _folder.Options with { Capacity = capacity });
             var before = answered;
-            while (Appends() || Appends()) answered++;
+            while (Appends() || Appends())
+                answered++;
             Assert.Contains(cause, spool.Fault);
             Assert.True(answered > before + 20);
             Assert.InRange(Directory.GetFiles(path, "*.jsonl").Sum(file => new FileInfo(file).Length), 1, capacity);
@@ -187,7 +229,8 @@ public sealed class SpoolTests : IDisposable
 
             bool Appends()
             {
-                if (spool.Append(Numbered(answered)).Failure is null) return true;
+                if (spool.Append(Numbered(answered)).Failure is null)
+                    return true;
                 spool.Flush();
                 return false;
             }

@@ -44,7 +44,10 @@ public sealed class PostgresStoreTests(Postgres server) : StoreTests, IClassFixt
     [InlineData("Host=127.0.0.1;Port=hunter2")]
     [InlineData("Username=ledger;Password=hunter2")]
     public void A_bad_connection_string_is_refused_without_being_repeated(string settings) =>
-        Assert.DoesNotContain("hunter2", Assert.Throws<LedgerException>(() => LedgerStore.Postgres(settings)).ToString());
+        Assert.DoesNotContain(
+            "hunter2",
+            Assert.Throws<LedgerException>(() => LedgerStore.Postgres(settings)).ToString()
+        );
 
     internal override LedgerStore Open(bool readOnly) => LedgerStore.Postgres(Database, readOnly);
 }

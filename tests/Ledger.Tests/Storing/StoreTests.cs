@@ -15,7 +15,8 @@ public abstract class StoreTests : IDisposable
 
     public void Dispose()
     {
-        foreach (var store in _opened) store.Dispose();
+        foreach (var store in _opened)
+            store.Dispose();
         Folder.Dispose();
         GC.SuppressFinalize(this);
     }
@@ -25,7 +26,9 @@ public abstract class StoreTests : IDisposable
     {
         Folder.Fill(10);
         Assert.Equal(new(Intake.Behind, 0), await Ingest(BatchOf(Folder, 4, 8)));
-        foreach (var (after, upTo, head) in new[] { (0, 4, 4), (0, 4, 4), (2, 8, 8), (0, 2, 8), (8, 10, 10), (10, 10, 10) })
+        foreach (
+            var (after, upTo, head) in new[] { (0, 4, 4), (0, 4, 4), (2, 8, 8), (0, 2, 8), (8, 10, 10), (10, 10, 10) }
+        )
         {
             Assert.Equal(new(Intake.Stored, head), await Ingest(BatchOf(Folder, after, upTo)));
         }
@@ -33,7 +36,8 @@ public abstract class StoreTests : IDisposable
         Assert.Equal(10, await Connect(readOnly: true).Intact());
         Assert.Equal(
             File.ReadLines(Folder.Segments[0]),
-            await Store.MatchingAsync(new(), Cancel).Select(entry => entry.Json.GetRawText()).ToListAsync(Cancel));
+            await Store.MatchingAsync(new(), Cancel).Select(entry => entry.Json.GetRawText()).ToListAsync(Cancel)
+        );
     }
 
     [Fact]
@@ -49,7 +53,8 @@ public abstract class StoreTests : IDisposable
 
         var next = BatchOf(Folder, 4, 6);
         var edited = Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(next.Lines[1].Span).Replace("\"n1\"", "\"n7\""));
-        string Signed(SigningKey key) => Checkpoint.Sign(key, new(next.Chain, 6, PolicyDigest.ToString()), 1, Start).Text;
+        string Signed(SigningKey key) =>
+            Checkpoint.Sign(key, new(next.Chain, 6, PolicyDigest.ToString()), 1, Start).Text;
         Assert.Contains("different event 4", (await Ingest(BatchOf(fork, 0, 6))).Reason);
         Assert.Contains("priorEventHash", (await Ingest(BatchOf(fork, 4, 6))).Reason);
         Assert.Contains("edited", (await Ingest(next with { Lines = [next.Lines[0], edited] })).Reason);
@@ -65,23 +70,47 @@ public abstract class StoreTests : IDisposable
     {
         var world = new World();
         world.Grant();
-        var drafts = Enumerable.Range(0, 60).Select(number => world.ReceiptFor(Create(Deployment(name: $"w{number}")))).ToList();
+        var drafts = Enumerable
+            .Range(0, 60)
+            .Select(number => world.ReceiptFor(Create(Deployment(name: $"w{number}"))))
+            .ToList();
         using var second = new Folder();
         foreach (var folder in new[] { Folder, second })
         {
             using var spool = folder.Open();
             drafts.Reverse();
-            foreach (var draft in drafts) spool.Append(draft);
+            foreach (var draft in drafts)
+                spool.Append(draft);
         }
 
-        await Task.WhenAll(Enumerable.Range(0, 4).Select(index => (Store: Connect(), From: index % 2 == 0 ? Folder : second)).ToList().Select(each => Task.Run(async () =>
-        {
-            for (var after = 0; after < 60; after += 20)
-            {
-                Assert.Equal(Intake.Stored, (await each.Store.IngestAsync(BatchOf(each.From, after, after + 20), "enforcer", Cancel)).Intake);
-            }
-        })));
-        Assert.Equal((120, 60), (await Store.Intact(), await Store.LatestAsync(LatestRole.Admission, new(), Cancel).CountAsync(Cancel)));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(index => (Store: Connect(), From: index % 2 == 0 ? Folder : second))
+                .ToList()
+                .Select(each =>
+                    Task.Run(async () =>
+                    {
+                        for (var after = 0; after < 60; after += 20)
+                        {
+                            Assert.Equal(
+                                Intake.Stored,
+                                (
+                                    await each.Store.IngestAsync(
+                                        BatchOf(each.From, after, after + 20),
+                                        "enforcer",
+                                        Cancel
+                                    )
+                                ).Intake
+                            );
+                        }
+                    })
+                )
+        );
+        Assert.Equal(
+            (120, 60),
+            (await Store.Intact(), await Store.LatestAsync(LatestRole.Admission, new(), Cancel).CountAsync(Cancel))
+        );
     }
 
     [Fact]
@@ -98,28 +127,45 @@ public abstract class StoreTests : IDisposable
         {
             Request[] requests =
             [
-                Create(Deployment()), Create(Privileged(name: "agent")), Create(Deployment(), Awkward),
-                Create(Pod(), "system:serviceaccount:ci:bot", "team-a"), Create(Privileged(), "bob", "team-a"),
+                Create(Deployment()),
+                Create(Privileged(name: "agent")),
+                Create(Deployment(), Awkward),
+                Create(Pod(), "system:serviceaccount:ci:bot", "team-a"),
+                Create(Privileged(), "bob", "team-a"),
             ];
-            for (var i = 0; i < 50; i++, world.Now = Start.AddSeconds(i / 2)) spool.Append(world.ReceiptFor(requests[i % 5]));
+            for (var i = 0; i < 50; i++, world.Now = Start.AddSeconds(i / 2))
+                spool.Append(world.ReceiptFor(requests[i % 5]));
             await Ship(spool);
         }
 
         (EventFilter Filter, int Count)[] cases =
         [
-            (new(), 50), (new() { Resource = "k8s://eu/shop/deployment.apps/web" }, 20), (new() { Resource = "k8s://eu/shop" }, 30),
-            (new() { Resource = "k8s://eu/team-*/pod" }, 10), (new() { Resource = "k8s://eu/sho" }, 0), (new() { Resource = "k8s://eu/shop/*/ag*" }, 10),
-            (new() { Grant = World.RefOf(root).ToString() }, 20), (new() { Grant = World.RefOf(waiver).ToString() }, 10),
-            (new() { Grant = World.RefOf(leaf).ToString(), Code = Codes.Waived }, 10), (new() { Code = Codes.NoGrant }, 20),
-            (new() { Subject = Did.User(Awkward).ToString() }, 10), (new() { Subject = "did:k8s:sa:ci:bot" }, 10),
-            (new() { Type = EventTypes.Denied, Resource = "k8s://eu/team-a" }, 10), (new() { Code = Awkward }, 0),
+            (new(), 50),
+            (new() { Resource = "k8s://eu/shop/deployment.apps/web" }, 20),
+            (new() { Resource = "k8s://eu/shop" }, 30),
+            (new() { Resource = "k8s://eu/team-*/pod" }, 10),
+            (new() { Resource = "k8s://eu/sho" }, 0),
+            (new() { Resource = "k8s://eu/shop/*/ag*" }, 10),
+            (new() { Grant = World.RefOf(root).ToString() }, 20),
+            (new() { Grant = World.RefOf(waiver).ToString() }, 10),
+            (new() { Grant = World.RefOf(leaf).ToString(), Code = Codes.Waived }, 10),
+            (new() { Code = Codes.NoGrant }, 20),
+            (new() { Subject = Did.User(Awkward).ToString() }, 10),
+            (new() { Subject = "did:k8s:sa:ci:bot" }, 10),
+            (new() { Type = EventTypes.Denied, Resource = "k8s://eu/team-a" }, 10),
+            (new() { Code = Awkward }, 0),
             (new() { Since = Start.AddSeconds(5), Until = Start.AddSeconds(10) }, 10),
-            (new() { Id = $"{ChainFiles.In(Folder.Path)[0].Name}-7" }, 1), (new() { Id = Awkward }, 0),
+            (new() { Id = $"{ChainFiles.In(Folder.Path)[0].Name}-7" }, 1),
+            (new() { Id = Awkward }, 0),
         ];
         foreach (var (filter, count) in cases)
         {
             List<string> paged = [];
-            for (var page = new Page([], ""); page.Next is { } next; paged.AddRange(page.Lines.Select(line => Parsed(line).Id)))
+            for (
+                var page = new Page([], "");
+                page.Next is { } next;
+                paged.AddRange(page.Lines.Select(line => Parsed(line).Id))
+            )
             {
                 page = await Store.PageAsync(View.Search, filter, next == "" ? null : next, 3, Cancel);
             }
@@ -135,24 +181,38 @@ public abstract class StoreTests : IDisposable
         var world = new World().Set("protect.0.actions", "[deploy:delete]");
         var (alice, bob) = (world.Grant(), world.Grant("user:bob"));
         world.Grant(action: "deploy:delete");
-        using (Spool early = Folder.Open(), late = Folder.Open())
+        using (
+            Spool early = Folder.Open(),
+                late = Folder.Open()
+        )
         {
-            foreach (var name in new[] { "web", "kept", "gone" }) early.Append(world.ReceiptFor(Create(Deployment(name: name))));
+            foreach (var name in new[] { "web", "kept", "gone" })
+                early.Append(world.ReceiptFor(Create(Deployment(name: name))));
             world.Now = Start.AddMinutes(1);
             Request[] later =
             [
-                Requests.Write(Deployment(3, "web:2"), Deployment(3), new("bob", [])), Requests.Scale(3, 1), Requests.Scale(1, 9, "eve"),
-                Requests.Delete(Deployment(name: "gone")), Requests.Delete(Deployment(name: "kept"), "eve"),
+                Requests.Write(Deployment(3, "web:2"), Deployment(3), new("bob", [])),
+                Requests.Scale(3, 1),
+                Requests.Scale(1, 9, "eve"),
+                Requests.Delete(Deployment(name: "gone")),
+                Requests.Delete(Deployment(name: "kept"), "eve"),
             ];
-            foreach (var request in later) late.Append(world.ReceiptFor(request));
+            foreach (var request in later)
+                late.Append(world.ReceiptFor(request));
             await Ship(late);
             await Ship(early);
         }
 
         foreach (var ledger in new LedgerSource[] { Store, Folder.Ledger })
         {
-            async Task<string> Under(JsonObject grant) => string.Join(' ', await ledger
-                .LatestAsync(LatestRole.Admission, new() { Grant = World.RefOf(grant).ToString() }, Cancel).Select(entry => entry.ResourceId!.Name).ToListAsync(Cancel));
+            async Task<string> Under(JsonObject grant) =>
+                string.Join(
+                    ' ',
+                    await ledger
+                        .LatestAsync(LatestRole.Admission, new() { Grant = World.RefOf(grant).ToString() }, Cancel)
+                        .Select(entry => entry.ResourceId!.Name)
+                        .ToListAsync(Cancel)
+                );
             Assert.Equal(("kept", "web"), (await Under(alice), await Under(bob)));
         }
     }
@@ -171,7 +231,10 @@ public abstract class StoreTests : IDisposable
             await Ship(spool);
         }
 
-        Assert.Equal((21, 0), (await Store.PruneAsync(Start.AddDays(1.5), Cancel), await Store.PruneAsync(Start.AddDays(1.5), Cancel)));
+        Assert.Equal(
+            (21, 0),
+            (await Store.PruneAsync(Start.AddDays(1.5), Cancel), await Store.PruneAsync(Start.AddDays(1.5), Cancel))
+        );
         Assert.Equal((10, 10), (await Store.Intact(), (await Store.NewestAsync(new(), 100, Cancel)).Count));
         Assert.Equal(1, (await Store.LatestAsync(LatestRole.Admission, new(), Cancel).SingleAsync(Cancel)).Sequence);
         Assert.Equal(new(Intake.Stored, 31), await Ingest(BatchOf(Folder, 0, 31)));
@@ -202,10 +265,16 @@ public abstract class StoreTests : IDisposable
     public async Task A_reader_creates_nothing_and_a_later_schema_is_refused()
     {
         await Sql("CREATE TABLE other (id BIGINT)");
-        Assert.Contains("no PolicyGate ledger", (await Assert.ThrowsAsync<LedgerException>(() => Connect(readOnly: true).ProbeAsync(Cancel))).Message);
+        Assert.Contains(
+            "no PolicyGate ledger",
+            (await Assert.ThrowsAsync<LedgerException>(() => Connect(readOnly: true).ProbeAsync(Cancel))).Message
+        );
         await Store.ProbeAsync(Cancel);
         await Sql("UPDATE ledger_schema SET version = 2");
-        Assert.Contains("version 2", (await Assert.ThrowsAsync<LedgerException>(() => Connect().ProbeAsync(Cancel))).Message);
+        Assert.Contains(
+            "version 2",
+            (await Assert.ThrowsAsync<LedgerException>(() => Connect().ProbeAsync(Cancel))).Message
+        );
     }
 
     internal abstract LedgerStore Open(bool readOnly);

@@ -3,7 +3,8 @@ namespace PolicyGate.Ledger.Tests.Verifying;
 public sealed class ForeignLedgerTests : IDisposable
 {
     /// <summary>An event with every field that the format has.</summary>
-    private static readonly JsonObject Full = Yaml("""
+    private static readonly JsonObject Full = Yaml(
+        """
         {eventId: e, sequence: 1, eventType: draft.saved, occurredAt: '2027-01-01T00:00:00Z', recordedAt: '2027-01-01T01:00:00.5+01:00',
          responseId: r, definitionUrl: 'https://forms.example/tax', definitionVersion: '1', sessionRef: s, amendmentRef: a,
          priorEventHash: 'h:0', eventHash: 'h:1', priorAttachmentBindingHash: 'h:2', extensions: {x-a: 1},
@@ -18,13 +19,36 @@ public sealed class ForeignLedgerTests : IDisposable
                                privacyTier: anonymous, selectiveDisclosureProfile: s, evidenceRef: e, extensions: {}},
          attachmentBinding: {attachment_id: a, slot_path: s, media_type: text/plain, byte_length: 0, attachment_sha256: 'h:5',
                              payload_content_hash: 'h:6', filename: f, prior_binding_hash: 'h:7'}}
-        """);
+        """
+    );
 
     private static readonly string[] Values =
     [
-        "null", "true", "0", "1", "-1", "1.5", "2.0", "1e20", "\"\"", "\"word\"", "\"two words\"", "\"ab:c\"", "\"é:b\"", "\"a/b\"", "\"a/b/c\"",
-        "\"did:a:b\"", "\"did:a\"", "\"2027-02-28T23:59:59-08:00\"", "\"2027-02-30T00:00:00Z\"", "\"2027-01-01\"", "[]", "[{}]", "{}",
-        "{\"x-a\":null}", "{\"a\":1}",
+        "null",
+        "true",
+        "0",
+        "1",
+        "-1",
+        "1.5",
+        "2.0",
+        "1e20",
+        "\"\"",
+        "\"word\"",
+        "\"two words\"",
+        "\"ab:c\"",
+        "\"é:b\"",
+        "\"a/b\"",
+        "\"a/b/c\"",
+        "\"did:a:b\"",
+        "\"did:a\"",
+        "\"2027-02-28T23:59:59-08:00\"",
+        "\"2027-02-30T00:00:00Z\"",
+        "\"2027-01-01\"",
+        "[]",
+        "[{}]",
+        "{}",
+        "{\"x-a\":null}",
+        "{\"a\":1}",
     ];
 
     private readonly Folder _folder = new();
@@ -40,7 +64,11 @@ public sealed class ForeignLedgerTests : IDisposable
         {
             var marked = Full.With(path, "MARK").ToText();
             var cases = values.Select(value => (value, marked.Replace("\"MARK\"", value)));
-            foreach (var (value, text) in path == "changes.0" ? cases : cases.Append(("nothing", Full.With(path, null).ToText())))
+            foreach (
+                var (value, text) in path == "changes.0"
+                    ? cases
+                    : cases.Append(("nothing", Full.With(path, null).ToText()))
+            )
             {
                 var entry = Parsed(Encoding.UTF8.GetBytes(text));
                 if (OutsideSchema.Accepts(entry.Json) != EventFormat.Problem(entry) is null)
@@ -52,12 +80,15 @@ public sealed class ForeignLedgerTests : IDisposable
 
         Assert.True(disagreements.Count == 0, string.Join('\n', disagreements));
 
-        static IEnumerable<string> Paths(JsonNode? node, string prefix) => node switch
-        {
-            JsonObject members => members.SelectMany(member => Paths(member.Value, $"{prefix}{member.Key}.").Prepend(prefix + member.Key)).Append(prefix + "extra"),
-            JsonArray { Count: > 0 } items => Paths(items[0], prefix + "0.").Prepend(prefix + "0"),
-            _ => [],
-        };
+        static IEnumerable<string> Paths(JsonNode? node, string prefix) =>
+            node switch
+            {
+                JsonObject members => members
+                    .SelectMany(member => Paths(member.Value, $"{prefix}{member.Key}.").Prepend(prefix + member.Key))
+                    .Append(prefix + "extra"),
+                JsonArray { Count: > 0 } items => Paths(items[0], prefix + "0.").Prepend(prefix + "0"),
+                _ => [],
+            };
     }
 
     [Fact]
@@ -65,11 +96,23 @@ public sealed class ForeignLedgerTests : IDisposable
     {
         string[] optional = ["changes", "priorAttachmentBindingHash", "attachmentBinding"];
         List<Entry> entries = [];
-        foreach (var (type, shape) in EventTypes.All.SelectMany(type => Enumerable.Range(0, 16).Select(shape => (type, shape))))
+        foreach (
+            var (type, shape) in EventTypes.All.SelectMany(type =>
+                Enumerable.Range(0, 16).Select(shape => (type, shape))
+            )
+        )
         {
             var json = Full.With("eventType", type);
-            if (shape >= 8) json["attachmentBinding"]!["prior_binding_hash"] = null;
-            entries.Add(Parsed(optional.Where((_, bit) => (shape >> bit & 1) == 1).Aggregate(json, (rest, name) => rest.With(name, null)).ToUtf8()));
+            if (shape >= 8)
+                json["attachmentBinding"]!["prior_binding_hash"] = null;
+            entries.Add(
+                Parsed(
+                    optional
+                        .Where((_, bit) => (shape >> bit & 1) == 1)
+                        .Aggregate(json, (rest, name) => rest.With(name, null))
+                        .ToUtf8()
+                )
+            );
         }
 
         var valid = entries.Where(entry => EventFormat.Problem(entry) is null).ToList();
@@ -130,8 +173,13 @@ public sealed class ForeignLedgerTests : IDisposable
         List<JsonObject> chain = [];
         for (var sequence = 1; sequence <= 4; sequence++)
         {
-            chain.Add(Full.With("eventId", $"e{sequence}").With("sequence", sequence).With("responseId", response(sequence))
-                .With("priorEventHash", chain.LastOrDefault()?["eventHash"]).Rehashed());
+            chain.Add(
+                Full.With("eventId", $"e{sequence}")
+                    .With("sequence", sequence)
+                    .With("responseId", response(sequence))
+                    .With("priorEventHash", chain.LastOrDefault()?["eventHash"])
+                    .Rehashed()
+            );
         }
 
         return chain;

@@ -21,19 +21,26 @@ public sealed class TamperTests : IDisposable
     [InlineData("strip the hash", 3, "edited")]
     public async Task The_first_damaged_event_is_named(string tampering, int sequence, string reason)
     {
-        _folder.Edit(lines => tampering switch
-        {
-            "edit" => lines.Select(line => line.Replace("\"n2\"", "\"n9\"")),
-            "edit and rehash" => [.. lines[..2], Json(lines[2]).With("responseId", "x").Rehashed().ToText(), .. lines[3..]],
-            "drop" => [.. lines[..2], .. lines[3..]],
-            "drop the first" => lines[1..],
-            "swap" => [.. lines[..2], lines[3], lines[2], .. lines[4..]],
-            "repeat" => [.. lines[..3], .. lines[2..]],
-            "truncate" => lines[..4],
-            "empty" => [],
-            "rewrite" => Rewritten(lines),
-            _ => [.. lines[..2], Json(lines[2]).With("eventHash", null).ToText(), .. lines[3..]],
-        });
+        _folder.Edit(lines =>
+            tampering switch
+            {
+                "edit" => lines.Select(line => line.Replace("\"n2\"", "\"n9\"")),
+                "edit and rehash" =>
+                [
+                    .. lines[..2],
+                    Json(lines[2]).With("responseId", "x").Rehashed().ToText(),
+                    .. lines[3..],
+                ],
+                "drop" => [.. lines[..2], .. lines[3..]],
+                "drop the first" => lines[1..],
+                "swap" => [.. lines[..2], lines[3], lines[2], .. lines[4..]],
+                "repeat" => [.. lines[..3], .. lines[2..]],
+                "truncate" => lines[..4],
+                "empty" => [],
+                "rewrite" => Rewritten(lines),
+                _ => [.. lines[..2], Json(lines[2]).With("eventHash", null).ToText(), .. lines[3..]],
+            }
+        );
         var damage = (await _folder.Ledger.Audited()).Damage;
         Assert.EndsWith($"-{sequence}", damage?.EventId);
         Assert.Contains(reason, damage!.Reason);
@@ -57,7 +64,9 @@ public sealed class TamperTests : IDisposable
     {
         _folder.Edit(Rewritten);
         var (files, last) = (ChainFiles.In(_folder.Path)[0], Json(File.ReadLines(_folder.Segments[0]).Last()));
-        files.WriteCheckpoint(Checkpoint.Sign(World.Key("forger"), new(files.Name, 6, last["eventHash"].Text()), 1, Start));
+        files.WriteCheckpoint(
+            Checkpoint.Sign(World.Key("forger"), new(files.Name, 6, last["eventHash"].Text()), 1, Start)
+        );
         Assert.Null((await _folder.Ledger.Audited()).Damage);
         Assert.Contains("not one of the keys", (await _folder.Ledger.Audited(Enforcer.Did)).Damage?.Reason);
 
@@ -108,8 +117,14 @@ public sealed class TamperTests : IDisposable
     [InlineData("utf-16BE")]
     public async Task Another_spelling_of_the_same_events_is_intact(string encoding)
     {
-        var respelt = File.ReadLines(_folder.Segments[0]).Select(line =>
-            new JsonObject(Json(line).Reverse().Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone()))).ToText().Replace(",", ", "));
+        var respelt = File.ReadLines(_folder.Segments[0])
+            .Select(line =>
+                new JsonObject(
+                    Json(line).Reverse().Select(member => KeyValuePair.Create(member.Key, member.Value?.DeepClone()))
+                )
+                    .ToText()
+                    .Replace(",", ", ")
+            );
         File.WriteAllText(_folder.Segments[0], string.Join("\r\n\r\n", respelt), Encoding.GetEncoding(encoding));
         Assert.Equal(6, await _folder.Ledger.Intact());
     }

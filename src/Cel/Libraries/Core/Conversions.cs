@@ -21,8 +21,11 @@ internal static class Conversions
         table.Global("bytes", [K.String], (a, _) => CelValue.FromBytes(Encoding.UTF8.GetBytes(a[0].Text)));
 
         table.Global("int", [K.Uint], (a, _) => a[0].Int >= 0 ? a[0].Int : OutOfRange);
-        table.Global("int", [K.Double], (a, _) =>
-            Math.Abs(a[0].Double) < Numbers.TwoTo63 ? (long)a[0].Double : OutOfRange);
+        table.Global(
+            "int",
+            [K.Double],
+            (a, _) => Math.Abs(a[0].Double) < Numbers.TwoTo63 ? (long)a[0].Double : OutOfRange
+        );
         table.Global("int", [K.String], (a, _) => ParseInt(a[0].Text));
         table.Global("int", [K.Timestamp], (a, _) => a[0].Int);
         table.Global("int", [K.Duration], (a, _) => a[0].Int);
@@ -46,12 +49,13 @@ internal static class Conversions
     private static CelValue DecodeUtf8(byte[] bytes) =>
         Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : CelValue.Error("the bytes are not valid UTF-8");
 
-    private static CelValue ParseBool(string text) => text switch
-    {
-        "1" or "t" or "T" or "true" or "True" or "TRUE" => true,
-        "0" or "f" or "F" or "false" or "False" or "FALSE" => false,
-        _ => Errors.Invalid("bool", text),
-    };
+    private static CelValue ParseBool(string text) =>
+        text switch
+        {
+            "1" or "t" or "T" or "true" or "True" or "TRUE" => true,
+            "0" or "f" or "F" or "false" or "False" or "FALSE" => false,
+            _ => Errors.Invalid("bool", text),
+        };
 
     // .NET's parsers ignore trailing NUL characters, so each of these rules them out.
     private static CelValue ParseInt(string text) =>

@@ -19,19 +19,28 @@ internal static class Operators
         Order(">=", order => order >= 0);
 
         table.Global(
-            "in", [K.Any, K.List], (a, cost) => Equality.IndexOf(a[1].List, a[0], cost) >= 0, constantTime: true);
+            "in",
+            [K.Any, K.List],
+            (a, cost) => Equality.IndexOf(a[1].List, a[0], cost) >= 0,
+            constantTime: true
+        );
         table.Global("in", [K.Any, K.Map], (a, cost) => a[1].Map.TryGetValue(a[0], cost, out _), constantTime: true);
 
         table.Either("size", [K.List], (a, _) => a[0].List.Count, constantTime: true);
         table.Either("size", [K.Map], (a, _) => a[0].Map.Count);
         table.Either("size", [K.Bytes], (a, _) => a[0].Bytes.Length, constantTime: true);
-        table.Either("size", [K.String], (a, _) =>
-            CodePoints.Count(a[0].Chars(stackalloc char[JsonText.BufferLength])));
+        table.Either(
+            "size",
+            [K.String],
+            (a, _) => CodePoints.Count(a[0].Chars(stackalloc char[JsonText.BufferLength]))
+        );
 
-        void Order(string symbol, Func<int, bool> holds) => table.Global(
-            symbol,
-            [K.Any, K.Any],
-            (a, _) => Ordering.Compare(a[0], a[1]) is { } order ? holds(order) : Ordering.Error(symbol, a[0], a[1]));
+        void Order(string symbol, Func<int, bool> holds) =>
+            table.Global(
+                symbol,
+                [K.Any, K.Any],
+                (a, _) => Ordering.Compare(a[0], a[1]) is { } order ? holds(order) : Ordering.Error(symbol, a[0], a[1])
+            );
     }
 
     /// <summary>The exact result as an int or a uint, if it fits.</summary>

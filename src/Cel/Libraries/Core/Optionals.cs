@@ -14,25 +14,30 @@ internal static class Optionals
             "optional.ofNonZeroValue",
             [K.Any],
             (a, _) => IsZero(a[0]) ? CelValue.None : CelValue.Some(a[0]),
-            constantTime: true);
+            constantTime: true
+        );
         table.Member("hasValue", [K.Optional], (a, _) => a[0].HasContent);
         table.Member(
-            "value", [K.Optional], (a, _) => a[0].HasContent ? a[0].Content : CelValue.Error("the optional is empty"));
+            "value",
+            [K.Optional],
+            (a, _) => a[0].HasContent ? a[0].Content : CelValue.Error("the optional is empty")
+        );
         table.Global("optional.unwrap", [K.List], (a, _) => Unwrap(a[0].List));
         table.Member("unwrapOpt", [K.List], (a, _) => Unwrap(a[0].List));
     }
 
-    private static bool IsZero(in CelValue value) => value.Kind switch
-    {
-        K.Null or K.Bool or K.Int or K.Uint or K.Duration => value.Int == 0,
-        K.Double => value.Double == 0,
-        K.String => Equality.OfStrings(value, ""),
-        K.Bytes => value.Bytes.Length == 0,
-        K.List => value.List.Count == 0,
-        K.Map => value.Map.Count == 0,
-        K.Timestamp => value is { Int: Timestamps.FirstSecond, Nanos: 0 },
-        _ => false,
-    };
+    private static bool IsZero(in CelValue value) =>
+        value.Kind switch
+        {
+            K.Null or K.Bool or K.Int or K.Uint or K.Duration => value.Int == 0,
+            K.Double => value.Double == 0,
+            K.String => Equality.OfStrings(value, ""),
+            K.Bytes => value.Bytes.Length == 0,
+            K.List => value.List.Count == 0,
+            K.Map => value.Map.Count == 0,
+            K.Timestamp => value is { Int: Timestamps.FirstSecond, Nanos: 0 },
+            _ => false,
+        };
 
     private static CelValue Unwrap(CelList list)
     {

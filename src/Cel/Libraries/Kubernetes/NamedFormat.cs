@@ -19,8 +19,10 @@ internal sealed class NamedFormat(string name, Func<string, IEnumerable<string>>
         new("labelValue", text => text == "" ? [] : ObjectNames.CheckName(text)),
         new("uri", text => Url.IsValid(text) ? [] : ["must be an absolute URI or an absolute path"]),
         new("uuid", text => IsUuid(text) ? [] : ["does not match the UUID format"]),
-        new("byte", text =>
-            text != "" && !text.Any(char.IsWhiteSpace) && Base64.IsValid(text) ? [] : ["invalid base64"]),
+        new(
+            "byte",
+            text => text != "" && !text.Any(char.IsWhiteSpace) && Base64.IsValid(text) ? [] : ["invalid base64"]
+        ),
         new("date", text => Timestamps.TryParseExact(text, "yyyy-MM-dd", out _) ? [] : ["invalid date"]),
         new("datetime", text => Timestamps.Parse(text.ToUpperInvariant()).IsError ? ["invalid datetime"] : []),
     }.ToDictionary(format => format.ToString());
@@ -29,9 +31,14 @@ internal sealed class NamedFormat(string name, Func<string, IEnumerable<string>>
     {
         foreach (var (name, format) in Formats)
             table.Global($"format.{name}", [], (_, _) => CelValue.FromObject(K.Format, format));
-        table.Global("format.named", [K.String], (a, _) => Formats.TryGetValue(a[0].Text, out var format)
-            ? CelValue.Some(CelValue.FromObject(K.Format, format))
-            : CelValue.None);
+        table.Global(
+            "format.named",
+            [K.String],
+            (a, _) =>
+                Formats.TryGetValue(a[0].Text, out var format)
+                    ? CelValue.Some(CelValue.FromObject(K.Format, format))
+                    : CelValue.None
+        );
         table.Member("validate", [K.Format, K.String], (a, _) => a[0].As<NamedFormat>().Validate(a[1].Text));
     }
 

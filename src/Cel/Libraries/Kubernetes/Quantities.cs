@@ -8,15 +8,24 @@ internal static class Quantities
 {
     public static void Register(FunctionTable table)
     {
-        table.Parsing("quantity", "isQuantity", [K.String], (a, _) =>
-            Quantity.Parse(a[0].Text) is { } amount
-                ? CelValue.FromObject(K.Quantity, amount)
-                : Errors.Invalid("quantity", a[0]));
+        table.Parsing(
+            "quantity",
+            "isQuantity",
+            [K.String],
+            (a, _) =>
+                Quantity.Parse(a[0].Text) is { } amount
+                    ? CelValue.FromObject(K.Quantity, amount)
+                    : Errors.Invalid("quantity", a[0])
+        );
         table.Getter<Quantity>("isInteger", K.Quantity, amount => amount.Integer is not null);
-        table.Getter<Quantity>("asInteger", K.Quantity, amount =>
-            amount.Integer is { } integer
-                ? integer
-                : CelValue.Error("the quantity is not an integer that fits an int"));
+        table.Getter<Quantity>(
+            "asInteger",
+            K.Quantity,
+            amount =>
+                amount.Integer is { } integer
+                    ? integer
+                    : CelValue.Error("the quantity is not an integer that fits an int")
+        );
         table.Getter<Quantity>("asApproximateFloat", K.Quantity, amount => CelValue.FromDouble(amount.Approximation));
 
         // Kubernetes documents this as a method and declares it as a function.

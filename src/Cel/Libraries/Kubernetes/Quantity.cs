@@ -14,7 +14,8 @@ internal sealed record Quantity(BigInteger Nanos)
     /// <summary>Null unless the amount is whole and fits an int.</summary>
     public long? Integer =>
         BigInteger.DivRem(Nanos, One) is (var whole, { IsZero: true })
-        && whole >= long.MinValue && whole <= long.MaxValue
+        && whole >= long.MinValue
+        && whole <= long.MaxValue
             ? (long)whole
             : null;
 
@@ -26,8 +27,11 @@ internal sealed record Quantity(BigInteger Nanos)
     {
         var rest = text.AsSpan();
         var sign = Digits.TakeSign(ref rest);
-        if (text.Length > MostDigits || !Digits.TryTakeDecimal(ref rest, out var whole, out var fraction)
-            || ReadSuffix(rest) is not var (powerOfTwo, powerOfTen))
+        if (
+            text.Length > MostDigits
+            || !Digits.TryTakeDecimal(ref rest, out var whole, out var fraction)
+            || ReadSuffix(rest) is not var (powerOfTwo, powerOfTen)
+        )
         {
             return null;
         }

@@ -8,14 +8,15 @@ internal sealed record SemanticVersion(ulong Major, ulong Minor, ulong Patch, st
         var buildParts = text.Split('+', 2);
         var releaseParts = buildParts[0].Split('-', 2);
         var preRelease = releaseParts.Length > 1 ? releaseParts[1] : null;
-        return releaseParts[0].Split('.', 3) is [var majorText, var minorText, var patchText]
+        return
+            releaseParts[0].Split('.', 3) is [var majorText, var minorText, var patchText]
             && Digits.TryParseCanonical(majorText, out var major)
             && Digits.TryParseCanonical(minorText, out var minor)
             && Digits.TryParseCanonical(patchText, out var patch)
             && (preRelease?.Split('.').All(IsPreReleaseIdentifier) ?? true)
             && (buildParts.Length == 1 || buildParts[1].Split('.').All(IsIdentifier))
-                ? new SemanticVersion(major, minor, patch, preRelease ?? "")
-                : null;
+            ? new SemanticVersion(major, minor, patch, preRelease ?? "")
+            : null;
     }
 
     /// <summary>Forgives a leading "v", leading zeros, and a missing minor or patch number.</summary>
@@ -29,8 +30,9 @@ internal sealed record SemanticVersion(ulong Major, ulong Minor, ulong Patch, st
 
     public static int Compare(SemanticVersion x, SemanticVersion y)
     {
-        var order = (x.Major, x.Minor, x.Patch, x.PreRelease == "")
-            .CompareTo((y.Major, y.Minor, y.Patch, y.PreRelease == ""));
+        var order = (x.Major, x.Minor, x.Patch, x.PreRelease == "").CompareTo(
+            (y.Major, y.Minor, y.Patch, y.PreRelease == "")
+        );
         if (order != 0)
             return order;
 

@@ -12,7 +12,11 @@ internal static class ListFunctions
     public static void Register(FunctionTable table)
     {
         table.Member(
-            "indexOf", [K.List, K.Any], (a, cost) => Equality.IndexOf(a[0].List, a[1], cost), constantTime: true);
+            "indexOf",
+            [K.List, K.Any],
+            (a, cost) => Equality.IndexOf(a[0].List, a[1], cost),
+            constantTime: true
+        );
         table.Member("lastIndexOf", [K.List, K.Any], (a, cost) => LastIndexOf(a[0].List, a[1], cost));
         table.Member("sum", [K.List], (a, _) => Sum(a[0].List));
         table.Member("slice", [K.List, K.Int, K.Int], (a, _) => Slice(a[0].List, a[1].Int, a[2].Int));
@@ -22,7 +26,11 @@ internal static class ListFunctions
         table.Member("reverse", [K.List], (a, _) => Reverse(a[0].List));
         table.Member("first", [K.List], (a, cost) => OptionalAt(a[0].List, 0, cost), constantTime: true);
         table.Member(
-            "last", [K.List], (a, cost) => OptionalAt(a[0].List, a[0].List.Count - 1, cost), constantTime: true);
+            "last",
+            [K.List],
+            (a, cost) => OptionalAt(a[0].List, a[0].List.Count - 1, cost),
+            constantTime: true
+        );
         table.Global("lists.range", [K.Int], (a, cost) => Range(a[0].Int, cost));
     }
 
@@ -67,9 +75,10 @@ internal static class ListFunctions
         };
     }
 
-    private static CelValue Slice(CelList list, long start, long end) => start >= 0 && start <= end && end <= list.Count
-        ? CelValue.FromList(list.ToArray()[(int)start..(int)end])
-        : CelValue.Error($"cannot slice from {start} to {end} in a list of {list.Count}");
+    private static CelValue Slice(CelList list, long start, long end) =>
+        start >= 0 && start <= end && end <= list.Count
+            ? CelValue.FromList(list.ToArray()[(int)start..(int)end])
+            : CelValue.Error($"cannot slice from {start} to {end} in a list of {list.Count}");
 
     private static CelValue Flatten(CelList list, long levels, CostMeter cost)
     {

@@ -6,8 +6,9 @@ namespace PolicyGate.Cel.Libraries.Lists;
 /// <summary>The list functions that order elements.</summary>
 internal static class ListOrder
 {
-    private static readonly Comparer<CelValue> ByValue =
-        Comparer<CelValue>.Create((x, y) => Ordering.Compare(x, y).GetValueOrDefault());
+    private static readonly Comparer<CelValue> ByValue = Comparer<CelValue>.Create(
+        (x, y) => Ordering.Compare(x, y).GetValueOrDefault()
+    );
 
     /// <summary>Sorts a list by a second list that holds the key of each element.</summary>
     public static Overload SortByKeys { get; } =
@@ -20,11 +21,16 @@ internal static class ListOrder
         OnOrdered("min", items => items.Length > 0 ? items.Min(ByValue) : CelValue.Error("min of an empty list"));
         OnOrdered("max", items => items.Length > 0 ? items.Max(ByValue) : CelValue.Error("max of an empty list"));
 
-        void OnOrdered(string name, Func<CelValue[], CelValue> body) => table.Member(name, [K.List], (a, cost) =>
-        {
-            var items = a[0].List.ToArray();
-            return Prepare(name, items, passes: 1, cost) ?? body(items);
-        });
+        void OnOrdered(string name, Func<CelValue[], CelValue> body) =>
+            table.Member(
+                name,
+                [K.List],
+                (a, cost) =>
+                {
+                    var items = a[0].List.ToArray();
+                    return Prepare(name, items, passes: 1, cost) ?? body(items);
+                }
+            );
     }
 
     /// <summary>Stable, so equal keys keep their order.</summary>
@@ -32,8 +38,9 @@ internal static class ListOrder
     {
         var (items, keys) = (list.ToArray(), keyList.ToArray());
         return Prepare(name, keys, passes: 1 + BitOperations.Log2((uint)keys.Length), cost)
-            ?? CelValue.FromList(
-                [.. Enumerable.Range(0, keys.Length).OrderBy(i => keys[i], ByValue).Select(i => items[i])]);
+            ?? CelValue.FromList([
+                .. Enumerable.Range(0, keys.Length).OrderBy(i => keys[i], ByValue).Select(i => items[i]),
+            ]);
     }
 
     /// <summary>

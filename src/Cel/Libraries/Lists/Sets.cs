@@ -12,7 +12,8 @@ internal static class Sets
         table.Global(
             "sets.equivalent",
             [K.List, K.List],
-            (a, cost) => Contains(a[0].List, a[1].List, cost) && Contains(a[1].List, a[0].List, cost));
+            (a, cost) => Contains(a[0].List, a[1].List, cost) && Contains(a[1].List, a[0].List, cost)
+        );
     }
 
     private static bool Contains(CelList set, CelList subset, CostMeter cost) =>

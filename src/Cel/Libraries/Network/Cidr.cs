@@ -6,8 +6,10 @@ internal sealed record Cidr(IpAddress Address, int Length)
     public Cidr Masked() => this with { Address = Address.Masked(Length) };
 
     public static Cidr? Parse(string text) =>
-        text.Split('/', 2) is [var addressText, var lengthText] && IpAddress.Parse(addressText) is { } address
-        && Digits.TryParseCanonical(lengthText, out var length) && length <= (ulong)address.Width
+        text.Split('/', 2) is [var addressText, var lengthText]
+        && IpAddress.Parse(addressText) is { } address
+        && Digits.TryParseCanonical(lengthText, out var length)
+        && length <= (ulong)address.Width
             ? new Cidr(address, (int)length)
             : null;
 

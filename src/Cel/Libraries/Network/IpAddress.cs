@@ -22,8 +22,12 @@ internal sealed record IpAddress(UInt128 Bits, int Width)
 
     /// <summary>Private ranges count as global, as in Go.</summary>
     public bool IsGlobalUnicast =>
-        !(IsUnspecified || IsLoopback || IsLinkLocalUnicast
-            || (IsV4 ? Top(4) == 14 || Bits == uint.MaxValue : Top(8) == 255));
+        !(
+            IsUnspecified
+            || IsLoopback
+            || IsLinkLocalUnicast
+            || (IsV4 ? Top(4) == 14 || Bits == uint.MaxValue : Top(8) == 255)
+        );
 
     public static IpAddress? Parse(string text)
     {
@@ -35,7 +39,10 @@ internal sealed record IpAddress(UInt128 Bits, int Width)
     }
 
     public IpAddress Masked(int length) =>
-        this with { Bits = length == 0 ? 0 : Bits >> (Width - length) << (Width - length) };
+        this with
+        {
+            Bits = length == 0 ? 0 : Bits >> (Width - length) << (Width - length),
+        };
 
     /// <summary>The canonical form of RFC 5952.</summary>
     public override string ToString()
@@ -44,7 +51,8 @@ internal sealed record IpAddress(UInt128 Bits, int Width)
             return string.Join('.', Enumerable.Range(1, 4).Select(n => (byte)Top(8 * n)));
 
         var groups = Enumerable.Range(1, 8).Select(n => $"{(ushort)Top(16 * n):x}").ToArray();
-        var (start, length) = Enumerable.Range(0, 8)
+        var (start, length) = Enumerable
+            .Range(0, 8)
             .Select(i => (Start: i, Length: groups.Skip(i).TakeWhile(group => group == "0").Count()))
             .MaxBy(zeros => zeros.Length);
         return length < 2

@@ -15,10 +15,14 @@ internal static class NetworkFunctions
     private static void RegisterUrls(FunctionTable table)
     {
         table.Global("isURL", [K.String], (a, _) => Url.IsValid(a[0].Text));
-        table.Global("url", [K.String], (a, _) =>
-            Url.Parse(a[0].Text) is { } url
-                ? CelValue.FromObject(K.Url, url, url.Text.Length)
-                : Errors.Invalid("URL", a[0]));
+        table.Global(
+            "url",
+            [K.String],
+            (a, _) =>
+                Url.Parse(a[0].Text) is { } url
+                    ? CelValue.FromObject(K.Url, url, url.Text.Length)
+                    : Errors.Invalid("URL", a[0])
+        );
         table.Getter<Url>("getScheme", K.Url, url => url.Scheme);
         table.Getter<Url>("getHost", K.Url, url => url.Host);
         table.Getter<Url>("getHostname", K.Url, url => url.Hostname);
@@ -30,8 +34,11 @@ internal static class NetworkFunctions
     private static void RegisterAddresses(FunctionTable table)
     {
         table.Parsing("ip", "isIP", [K.String], (a, _) => ParseIp(a[0].Text));
-        table.Global("ip.isCanonical", [K.String], (a, _) =>
-            IpAddress.Parse(a[0].Text) is { } address ? address.ToString() == a[0].Text : ParseIp(a[0].Text));
+        table.Global(
+            "ip.isCanonical",
+            [K.String],
+            (a, _) => IpAddress.Parse(a[0].Text) is { } address ? address.ToString() == a[0].Text : ParseIp(a[0].Text)
+        );
         table.Getter<IpAddress>("family", K.Ip, address => address.IsV4 ? 4 : 6);
         table.Getter<IpAddress>("isUnspecified", K.Ip, address => address.IsUnspecified);
         table.Getter<IpAddress>("isLoopback", K.Ip, address => address.IsLoopback);
@@ -56,9 +63,11 @@ internal static class NetworkFunctions
     {
         if (!cost.Charge(3L * url.Query.AsSpan().Count('&')))
             return cost.Error;
-        return CelValue.FromMap(url.QueryPairs()
-            .GroupBy(pair => pair.Key, pair => pair.Value, StringComparer.Ordinal)
-            .Select(values => KeyValuePair.Create(values.Key, CelValue.FromStrings(values))));
+        return CelValue.FromMap(
+            url.QueryPairs()
+                .GroupBy(pair => pair.Key, pair => pair.Value, StringComparer.Ordinal)
+                .Select(values => KeyValuePair.Create(values.Key, CelValue.FromStrings(values)))
+        );
     }
 
     private static CelValue ParseIp(string text) =>
@@ -67,10 +76,11 @@ internal static class NetworkFunctions
     private static CelValue ParseCidr(string text) =>
         Cidr.Parse(text) is { } range ? CelValue.FromObject(K.Cidr, range) : Errors.Invalid("CIDR", text);
 
-    private static CelValue Contains(in CelValue range, in CelValue inner) => inner.Kind switch
-    {
-        K.Ip => range.As<Cidr>().Contains(inner.As<IpAddress>()),
-        K.Cidr => range.As<Cidr>().Contains(inner.As<Cidr>()),
-        _ => inner,
-    };
+    private static CelValue Contains(in CelValue range, in CelValue inner) =>
+        inner.Kind switch
+        {
+            K.Ip => range.As<Cidr>().Contains(inner.As<IpAddress>()),
+            K.Cidr => range.As<Cidr>().Contains(inner.As<Cidr>()),
+            _ => inner,
+        };
 }

@@ -17,7 +17,9 @@ internal sealed record Url(string Scheme, string Host, string EscapedPath, strin
     /// <summary>Kubernetes checks a URL as the target of a request, in which '#' has no special meaning.</summary>
     public static bool IsValid(string text) => Split(text, text) is not null;
 
-    public static Url? Parse(string text) => IsValid(text) && text.Split('#', 2) is var parts
+    public static Url? Parse(string text) =>
+        IsValid(text)
+        && text.Split('#', 2) is var parts
         && (parts.Length == 1 || PercentEncoding.Decode(parts[1]) is not null)
             ? Split(parts[0], text, allowsBareAuthority: true)
             : null;
@@ -42,10 +44,10 @@ internal sealed record Url(string Scheme, string Host, string EscapedPath, strin
         if (target == "*")
             return new Url("", "", "*", "", text);
 
-        var scheme = target.Split(':', 2) is [[var first, ..] name, _]
-            && char.IsAsciiLetter(first) && Within(name, "+-.")
-            ? name.ToLowerInvariant()
-            : "";
+        var scheme =
+            target.Split(':', 2) is [[var first, ..] name, _] && char.IsAsciiLetter(first) && Within(name, "+-.")
+                ? name.ToLowerInvariant()
+                : "";
         var parts = target[(scheme.Length == 0 ? 0 : scheme.Length + 1)..].Split('?', 2);
         var (path, query) = (parts[0], parts.Length > 1 ? parts[1] : "");
         if (!path.StartsWith('/'))
@@ -79,10 +81,12 @@ internal sealed record Url(string Scheme, string Host, string EscapedPath, strin
 
         // Only bytes outside ASCII may be escaped in a host, and the '%' before an IPv6 zone.
         var hidesAscii = host.Split('%').Skip(1).Any(escape => escape is [< '8', ..] and not ['2', '5', ..]);
-        return !hidesAscii && Within(host.Where(char.IsAscii), SubDelimiters + ":[]<>\"%")
+        return
+            !hidesAscii
+            && Within(host.Where(char.IsAscii), SubDelimiters + ":[]<>\"%")
             && PercentEncoding.Decode(host) is { } bytes
-                ? Encoding.UTF8.GetString(bytes)
-                : null;
+            ? Encoding.UTF8.GetString(bytes)
+            : null;
     }
 
     private static bool Within(IEnumerable<char> text, string punctuation) =>

@@ -28,7 +28,8 @@ internal static class CaseFolding
 
     private static (int[] CodePoints, int[][] Cases) Build()
     {
-        var entries = Enumerable.Range(0, LastCasedCodePoint)
+        var entries = Enumerable
+            .Range(0, LastCasedCodePoint)
             .Where(c => Rune.IsValid(c) && Fold(c) != c)
             .GroupBy(Fold, (folded, others) => others.Append(folded).ToArray())
             .SelectMany(cases => cases.Select(c => (CodePoint: c, Cases: cases)))

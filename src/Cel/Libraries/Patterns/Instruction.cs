@@ -21,7 +21,11 @@ internal enum Operation : byte
 /// past the last instruction is a match.
 /// </summary>
 internal readonly record struct Instruction(
-    Operation Operation, int First = 1, int Second = 0, CodePointSet? Set = null)
+    Operation Operation,
+    int First = 1,
+    int Second = 0,
+    CodePointSet? Set = null
+)
 {
     public static Instruction Consume(CodePointSet set) => new(Operation.Consume, Set: set);
 

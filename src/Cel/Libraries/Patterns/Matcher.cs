@@ -56,7 +56,7 @@ internal ref struct Matcher : IDisposable
         (int Start, int End)? found = null;
         var isAnchored = _code is [{ Operation: Operation.TextStart }, ..];
         (_nextLength, _round) = (0, _round + 1);
-        for (var offset = from; offset <= _text.Length && ChargeSteps();)
+        for (var offset = from; offset <= _text.Length && ChargeSteps(); )
         {
             if (found is null && (offset == 0 || !isAnchored))
                 Follow(0, offset, offset);
@@ -127,16 +127,17 @@ internal ref struct Matcher : IDisposable
         }
     }
 
-    private readonly bool Holds(Operation condition, int offset) => condition switch
-    {
-        Operation.TextStart => offset == 0,
-        Operation.TextEnd => offset == _text.Length,
-        Operation.LineStart => offset == 0 || _text[offset - 1] == '\n',
-        Operation.LineEnd => offset == _text.Length || _text[offset] == '\n',
-        Operation.WordBoundary => IsWordAt(offset - 1) != IsWordAt(offset),
-        Operation.NoWordBoundary => IsWordAt(offset - 1) == IsWordAt(offset),
-        _ => true,
-    };
+    private readonly bool Holds(Operation condition, int offset) =>
+        condition switch
+        {
+            Operation.TextStart => offset == 0,
+            Operation.TextEnd => offset == _text.Length,
+            Operation.LineStart => offset == 0 || _text[offset - 1] == '\n',
+            Operation.LineEnd => offset == _text.Length || _text[offset] == '\n',
+            Operation.WordBoundary => IsWordAt(offset - 1) != IsWordAt(offset),
+            Operation.NoWordBoundary => IsWordAt(offset - 1) == IsWordAt(offset),
+            _ => true,
+        };
 
     private readonly bool IsWordAt(int offset) =>
         offset >= 0 && offset < _text.Length && NamedClasses.IsWordCharacter(_text[offset]);

@@ -18,32 +18,37 @@ internal static class NamedClasses
 
     public static bool IsWordCharacter(char c) => char.IsAsciiLetterOrDigit(c) || c == '_';
 
-    public static CodePointSet? Perl(char letter) => letter switch
-    {
-        'd' or 'D' => Posix("digit"),
-        'w' or 'W' => Posix("word"),
-        's' or 'S' => CodePointSet.FromBounds("\t\n\f\r  "),
-        _ => null,
-    };
+    public static CodePointSet? Perl(char letter) =>
+        letter switch
+        {
+            'd' or 'D' => Posix("digit"),
+            'w' or 'W' => Posix("word"),
+            's' or 'S' => CodePointSet.FromBounds("\t\n\f\r  "),
+            _ => null,
+        };
 
-    public static CodePointSet? Posix(string name) => name switch
-    {
-        "alnum" => "09AZaz",
-        "alpha" => "AZaz",
-        "ascii" => "\0\x7f",
-        "blank" => "\t\t  ",
-        "cntrl" => "\0\x1f\x7f\x7f",
-        "digit" => "09",
-        "graph" => "!~",
-        "lower" => "az",
-        "print" => " ~",
-        "punct" => "!/:@[`{~",
-        "space" => "\t\r  ",
-        "upper" => "AZ",
-        "word" => "09AZ__az",
-        "xdigit" => "09AFaf",
-        _ => null,
-    } is { } bounds ? CodePointSet.FromBounds(bounds) : null;
+    public static CodePointSet? Posix(string name) =>
+        name switch
+        {
+            "alnum" => "09AZaz",
+            "alpha" => "AZaz",
+            "ascii" => "\0\x7f",
+            "blank" => "\t\t  ",
+            "cntrl" => "\0\x1f\x7f\x7f",
+            "digit" => "09",
+            "graph" => "!~",
+            "lower" => "az",
+            "print" => " ~",
+            "punct" => "!/:@[`{~",
+            "space" => "\t\r  ",
+            "upper" => "AZ",
+            "word" => "09AZ__az",
+            "xdigit" => "09AFaf",
+            _ => null,
+        }
+            is { } bounds
+            ? CodePointSet.FromBounds(bounds)
+            : null;
 
     /// <summary>A general category, such as <c>L</c> or <c>Lu</c>. .NET has no table of scripts.</summary>
     public static CodePointSet? Unicode(string name)
@@ -58,8 +63,11 @@ internal static class NamedClasses
     private static CodePointSet Scan(string name)
     {
         bool[] wanted = [.. Categories.Select(category => IsIn(category, name)), false];
-        return new CodePointSet(Enumerable.Range(0, CodePointSet.Highest + 1)
-            .Where(c => wanted[(int)CharUnicodeInfo.GetUnicodeCategory(c)])
-            .Select(c => (c, c)));
+        return new CodePointSet(
+            Enumerable
+                .Range(0, CodePointSet.Highest + 1)
+                .Where(c => wanted[(int)CharUnicodeInfo.GetUnicodeCategory(c)])
+                .Select(c => (c, c))
+        );
     }
 }

@@ -18,11 +18,12 @@ internal static class PatternFunctions
         }
     }
 
-    private static FunctionBody Compiled(Search search) => (a, cost) =>
-    {
-        var pattern = a[1].Kind == K.Pattern ? a[1] : Pattern.Compile(a[1].Text, cost);
-        return pattern.IsError ? pattern : search(pattern.As<Pattern>(), a, cost);
-    };
+    private static FunctionBody Compiled(Search search) =>
+        (a, cost) =>
+        {
+            var pattern = a[1].Kind == K.Pattern ? a[1] : Pattern.Compile(a[1].Text, cost);
+            return pattern.IsError ? pattern : search(pattern.As<Pattern>(), a, cost);
+        };
 
     private static CelValue Matches(Pattern pattern, ReadOnlySpan<CelValue> a, CostMeter cost) =>
         pattern.Matches(a[0].Chars(stackalloc char[JsonText.BufferLength]), cost);

@@ -66,8 +66,7 @@ internal sealed class Re2Reader(string pattern, CostMeter cost)
             if (Rest.IsEmpty)
                 throw new FormatException("missing ']'");
             ranges.UnionWith((TryReadPosixClass(ignoreCase) ?? TryReadEscapedClass(ignoreCase) ?? ReadRange()).Ranges);
-        }
-        while (!Accept("]"));
+        } while (!Accept("]"));
 
         return Adjust(new CodePointSet(ranges), ignoreCase, negate);
     }
@@ -104,8 +103,11 @@ internal sealed class Re2Reader(string pattern, CostMeter cost)
         var isBraced = Accept("{");
         negate ^= isBraced && Accept("^");
         var name = isBraced ? ReadUntil("}") : $"{(char)Math.Min(ReadCodePoint(), 0x7f)}";
-        var set = NamedClasses.Unicode(name) ?? throw new FormatException(
-            $"'{Errors.Excerpt(name)}' is not a Unicode general category, and scripts are not supported");
+        var set =
+            NamedClasses.Unicode(name)
+            ?? throw new FormatException(
+                $"'{Errors.Excerpt(name)}' is not a Unicode general category, and scripts are not supported"
+            );
         return Adjust(set, ignoreCase, negate);
     }
 
@@ -139,11 +141,16 @@ internal sealed class Re2Reader(string pattern, CostMeter cost)
     private int ReadHexadecimal()
     {
         var isBraced = Accept("{");
-        var digits = isBraced ? ReadUntil("}") : Rest.Length >= 2 ? Rest[..2].ToString() : "";
+        var digits =
+            isBraced ? ReadUntil("}")
+            : Rest.Length >= 2 ? Rest[..2].ToString()
+            : "";
         Skip(isBraced ? 0 : digits.Length);
-        return digits.Length is > 0 and <= 8 && digits.All(char.IsAsciiHexDigit)
+        return
+            digits.Length is > 0 and <= 8
+            && digits.All(char.IsAsciiHexDigit)
             && Convert.ToInt32(digits, 16) is >= 0 and <= CodePointSet.Highest and var code
-                ? code
-                : throw new FormatException("invalid hexadecimal escape");
+            ? code
+            : throw new FormatException("invalid hexadecimal escape");
     }
 }

@@ -50,23 +50,26 @@ internal sealed class Interpolation(CostMeter cost)
     }
 
     /// <summary>Null if the clause does not take the type.</summary>
-    private static string? Scalar(char verb, int precision, in CelValue value) => (verb, value.Kind) switch
-    {
-        ('s' or 'd' or 'f' or 'e', K.Double) when !double.IsFinite(value.Double) =>
-            value.Double.ToString(CultureInfo.InvariantCulture),
-        ('s' or 'd', K.Double) => ScalarText.Positional(value.Double),
-        ('s', <= K.Type) or ('d', K.Int or K.Uint) => ScalarText.Of(value),
-        ('f', K.Int or K.Uint or K.Double) =>
-            Numbers.ToDouble(value).ToString($"F{precision}", CultureInfo.InvariantCulture),
-        ('e', K.Int or K.Uint or K.Double) => Scientific(Numbers.ToDouble(value), precision),
-        ('b', K.Bool or K.Int or K.Uint) => InBase(2, value),
-        ('o', K.Int or K.Uint) => InBase(8, value),
-        ('x', K.Int or K.Uint) => InBase(16, value),
-        ('x', K.String) => Convert.ToHexStringLower(Encoding.UTF8.GetBytes(value.Text)),
-        ('x', K.Bytes) => Convert.ToHexStringLower(value.Bytes),
-        ('X', _) => Scalar('x', precision, value)?.ToUpperInvariant(),
-        _ => null,
-    };
+    private static string? Scalar(char verb, int precision, in CelValue value) =>
+        (verb, value.Kind) switch
+        {
+            ('s' or 'd' or 'f' or 'e', K.Double) when !double.IsFinite(value.Double) => value.Double.ToString(
+                CultureInfo.InvariantCulture
+            ),
+            ('s' or 'd', K.Double) => ScalarText.Positional(value.Double),
+            ('s', <= K.Type) or ('d', K.Int or K.Uint) => ScalarText.Of(value),
+            ('f', K.Int or K.Uint or K.Double) => Numbers
+                .ToDouble(value)
+                .ToString($"F{precision}", CultureInfo.InvariantCulture),
+            ('e', K.Int or K.Uint or K.Double) => Scientific(Numbers.ToDouble(value), precision),
+            ('b', K.Bool or K.Int or K.Uint) => InBase(2, value),
+            ('o', K.Int or K.Uint) => InBase(8, value),
+            ('x', K.Int or K.Uint) => InBase(16, value),
+            ('x', K.String) => Convert.ToHexStringLower(Encoding.UTF8.GetBytes(value.Text)),
+            ('x', K.Bytes) => Convert.ToHexStringLower(value.Bytes),
+            ('X', _) => Scalar('x', precision, value)?.ToUpperInvariant(),
+            _ => null,
+        };
 
     /// <summary>.NET pads the exponent to three digits, and CEL to two.</summary>
     private static string Scientific(double number, int precision)

@@ -27,10 +27,17 @@ internal static class StringFunctions
         table.Global("strings.quote", [K.String], (a, _) => Quote(a[0].Text));
         StringSearch.Register(table);
 
-        void Test(string name, TextTest test) => table.Member(name, [K.String, K.String], (a, cost) => test(
-            a[0].Chars(stackalloc char[JsonText.BufferLength]),
-            a[1].Chars(stackalloc char[JsonText.BufferLength]),
-            cost));
+        void Test(string name, TextTest test) =>
+            table.Member(
+                name,
+                [K.String, K.String],
+                (a, cost) =>
+                    test(
+                        a[0].Chars(stackalloc char[JsonText.BufferLength]),
+                        a[1].Chars(stackalloc char[JsonText.BufferLength]),
+                        cost
+                    )
+            );
     }
 
     private static CelValue CharAt(string text, long index)
@@ -51,23 +58,32 @@ internal static class StringFunctions
     }
 
     private static string SwitchCase(string text, char first, char last) =>
-        string.Create(text.Length, (text, first, last), static (result, state) =>
-        {
-            for (var i = 0; i < result.Length; i++)
+        string.Create(
+            text.Length,
+            (text, first, last),
+            static (result, state) =>
             {
-                var c = state.text[i];
-                result[i] = char.IsBetween(c, state.first, state.last) ? (char)(c ^ 0x20) : c;
+                for (var i = 0; i < result.Length; i++)
+                {
+                    var c = state.text[i];
+                    result[i] = char.IsBetween(c, state.first, state.last) ? (char)(c ^ 0x20) : c;
+                }
             }
-        });
+        );
 
-    private static string Reverse(string text) => string.Create(text.Length, text, static (result, source) =>
-    {
-        for (int offset = 0, width; offset < source.Length; offset += width)
-        {
-            width = CodePoints.Width(source, offset);
-            source.AsSpan(offset, width).CopyTo(result[^(offset + width)..]);
-        }
-    });
+    private static string Reverse(string text) =>
+        string.Create(
+            text.Length,
+            text,
+            static (result, source) =>
+            {
+                for (int offset = 0, width; offset < source.Length; offset += width)
+                {
+                    width = CodePoints.Width(source, offset);
+                    source.AsSpan(offset, width).CopyTo(result[^(offset + width)..]);
+                }
+            }
+        );
 
     private static CelValue Join(CelList items, string separator, CostMeter cost)
     {

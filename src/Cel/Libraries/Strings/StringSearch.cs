@@ -9,16 +9,23 @@ internal static class StringSearch
     public static void Register(FunctionTable table)
     {
         WithOptionalInt("indexOf", [K.String, K.String], (a, n, cost) => IndexOf(a[0].Text, a[1].Text, n ?? 0, cost));
-        WithOptionalInt("lastIndexOf", [K.String, K.String], (a, n, cost) =>
-            LastIndexOf(a[0].Text, a[1].Text, n, cost));
+        WithOptionalInt(
+            "lastIndexOf",
+            [K.String, K.String],
+            (a, n, cost) => LastIndexOf(a[0].Text, a[1].Text, n, cost)
+        );
         WithOptionalInt("split", [K.String, K.String], (a, n, cost) => Split(a[0].Text, a[1].Text, n ?? -1, cost));
         WithOptionalInt(
             "replace",
             [K.String, K.String, K.String],
-            (a, n, cost) => Replace(a[0].Text, a[1].Text, a[2].Text, n ?? -1, cost));
+            (a, n, cost) => Replace(a[0].Text, a[1].Text, a[2].Text, n ?? -1, cost)
+        );
 
         void WithOptionalInt(
-            string name, CelKind[] kinds, Func<ReadOnlySpan<CelValue>, long?, CostMeter, CelValue> body)
+            string name,
+            CelKind[] kinds,
+            Func<ReadOnlySpan<CelValue>, long?, CostMeter, CelValue> body
+        )
         {
             table.Member(name, kinds, (a, cost) => body(a, null, cost));
             table.Member(name, [.. kinds, K.Int], (a, cost) => body(a, a[^1].Int, cost));
@@ -60,9 +67,10 @@ internal static class StringSearch
         var start = 0;
         while (cost.Charge(1) && parts.Count + 1 != limit)
         {
-            var end = separator.Length == 0
-                ? start + CodePoints.Width(text, start)
-                : text.IndexOf(separator, start, StringComparison.Ordinal);
+            var end =
+                separator.Length == 0
+                    ? start + CodePoints.Width(text, start)
+                    : text.IndexOf(separator, start, StringComparison.Ordinal);
             if (end < 0 || end == text.Length)
                 break;
             parts.Add(text[start..end]);

@@ -10,9 +10,10 @@ internal static class Durations
     public const long Minute = 60 * Second;
     public const long Hour = 60 * Minute;
 
-    public static CelValue FromNanos(Int128 nanos) => nanos >= long.MinValue && nanos <= long.MaxValue
-        ? CelValue.FromDuration((long)nanos)
-        : CelValue.Error("duration out of range");
+    public static CelValue FromNanos(Int128 nanos) =>
+        nanos >= long.MinValue && nanos <= long.MaxValue
+            ? CelValue.FromDuration((long)nanos)
+            : CelValue.Error("duration out of range");
 
     /// <summary>The whole nanoseconds in a fraction of a unit, given the digits after the point.</summary>
     public static long Scale(ReadOnlySpan<char> fraction, long unit)
@@ -35,16 +36,17 @@ internal static class Durations
         do
         {
             var count = 0UL;
-            if (!Digits.TryTakeDecimal(ref rest, out var whole, out var fraction)
+            if (
+                !Digits.TryTakeDecimal(ref rest, out var whole, out var fraction)
                 || (!whole.IsEmpty && !Digits.TryParse(whole, out count))
-                || TakeUnit(ref rest) is not (> 0 and var unit))
+                || TakeUnit(ref rest) is not (> 0 and var unit)
+            )
             {
                 return Errors.Invalid("duration", text);
             }
 
             total += ((Int128)count * unit) + Scale(fraction, unit);
-        }
-        while (!rest.IsEmpty && total <= ulong.MaxValue);
+        } while (!rest.IsEmpty && total <= ulong.MaxValue);
 
         return FromNanos(sign * total);
     }

@@ -42,10 +42,14 @@ internal static class TimeFunctions
         void Calendar(string name, Func<DateTime, int, int> field)
         {
             table.Member(name, [K.Timestamp], (a, _) => Read(a[0], 0, field));
-            table.Member(name, [K.Timestamp, K.String], (a, cost) =>
-                Timestamps.TryGetOffset(a[1].Text, a[0].Int, cost, out var offset)
-                    ? Read(a[0], offset, field)
-                    : Errors.Invalid("time zone", a[1]));
+            table.Member(
+                name,
+                [K.Timestamp, K.String],
+                (a, cost) =>
+                    Timestamps.TryGetOffset(a[1].Text, a[0].Int, cost, out var offset)
+                        ? Read(a[0], offset, field)
+                        : Errors.Invalid("time zone", a[1])
+            );
         }
     }
 

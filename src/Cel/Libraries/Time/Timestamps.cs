@@ -56,7 +56,9 @@ internal static class Timestamps
             return true;
 
         // The name becomes part of a path in the system's zone database, and looking for it may read files.
-        var isName = zone.Length <= 64 && char.IsAsciiLetter(zone[0])
+        var isName =
+            zone.Length <= 64
+            && char.IsAsciiLetter(zone[0])
             && zone.All(c => char.IsAsciiLetterOrDigit(c) || c is '/' or '_' or '-' or '+');
         if (!isName || !TimeZoneInfo.TryFindSystemTimeZoneById(zone, out var found))
         {
@@ -75,8 +77,13 @@ internal static class Timestamps
     {
         seconds = 0;
         var sign = Digits.TakeSign(ref text);
-        if (!Digits.TryParse(Digits.Take(ref text), out var hours) || text is not [':', .. var rest]
-            || !Digits.TryParse(rest, out var minutes) || hours > 23 || minutes > 59)
+        if (
+            !Digits.TryParse(Digits.Take(ref text), out var hours)
+            || text is not [':', .. var rest]
+            || !Digits.TryParse(rest, out var minutes)
+            || hours > 23
+            || minutes > 59
+        )
         {
             return false;
         }

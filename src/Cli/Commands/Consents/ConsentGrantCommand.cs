@@ -7,29 +7,55 @@ internal sealed class ConsentGrantCommand : Subcommand
 {
     private readonly Option<string> _namespace = Flags.Namespace("A namespace of the tenant.", required: true);
     private readonly Option<string?> _key = Flags.Key();
-    private readonly Option<string?> _by = Flags.Text("--by", "WHO", "Who consents: an email address or a service account.", required: true);
-    private readonly Option<string?> _tenant = Flags.Text("--tenant", "ID", "The tenant. The default is the policy's for the namespace, or the namespace.");
-    private readonly Option<long?> _for = Flags.Seconds("--for", "How long it lasts. The default is until it is revoked.");
-    private readonly Option<string?> _scope = Flags.Text("--scope", "SCOPE", $"How far the telemetry may go. The default is {ConsentTerms.UsualScope}.").AcceptOnlyFromAmong([.. Scoping.Names]);
+    private readonly Option<string?> _by = Flags.Text(
+        "--by",
+        "WHO",
+        "Who consents: an email address or a service account.",
+        required: true
+    );
+    private readonly Option<string?> _tenant = Flags.Text(
+        "--tenant",
+        "ID",
+        "The tenant. The default is the policy's for the namespace, or the namespace."
+    );
+    private readonly Option<long?> _for = Flags.Seconds(
+        "--for",
+        "How long it lasts. The default is until it is revoked."
+    );
+    private readonly Option<string?> _scope = Flags
+        .Text("--scope", "SCOPE", $"How far the telemetry may go. The default is {ConsentTerms.UsualScope}.")
+        .AcceptOnlyFromAmong([.. Scoping.Names]);
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
 
     public ConsentGrantCommand()
-        : base("grant", "Sign a tenant's consent to share its decision counts, and print it as a Consent.", "consent grant -n shop --key keys/privacy.key --by owner@acme.example --for 90d | kubectl apply -f -") =>
-        Takes(_namespace, _key, _by, _tenant, _for, _scope, _policy);
+        : base(
+            "grant",
+            "Sign a tenant's consent to share its decision counts, and print it as a Consent.",
+            "consent grant -n shop --key keys/privacy.key --by owner@acme.example --for 90d | kubectl apply -f -"
+        ) => Takes(_namespace, _key, _by, _tenant, _for, _scope, _policy);
 
     protected override int Run(ParseResult given)
     {
-        var (snapshot, space, now) = (given.LoadPolicy(_policy).Snapshot, given.GetRequiredValue(_namespace), DateTimeOffset.UtcNow);
+        var (snapshot, space, now) = (
+            given.LoadPolicy(_policy).Snapshot,
+            given.GetRequiredValue(_namespace),
+            DateTimeOffset.UtcNow
+        );
         var terms = new ConsentTerms(
             given.GetValue(_tenant) ?? snapshot.Consents.TenantOf(space),
             given.GetRequiredValue(_by)!,
             now,
             given.GetValue(_for) is { } seconds ? now.AddSeconds(seconds) : null,
-            given.GetValue(_scope) ?? ConsentTerms.UsualScope);
+            given.GetValue(_scope) ?? ConsentTerms.UsualScope
+        );
         var document = Consent.Sign(space, terms, KeyStore.LoadIssuer(given.GetValue(_key)).Key);
         var reading = PolicyDocument.Read(document.ToElement());
-        var problem = reading.Document is not Consent consent ? reading.Problems[0] : snapshot.Policy is null ? null : snapshot.Consents.Vet(consent, snapshot.Policy);
-        if (problem is not null) throw new UsageException($"it would not count: {problem.Message}");
+        var problem =
+            reading.Document is not Consent consent ? reading.Problems[0]
+            : snapshot.Policy is null ? null
+            : snapshot.Consents.Vet(consent, snapshot.Policy);
+        if (problem is not null)
+            throw new UsageException($"it would not count: {problem.Message}");
         Terminal.Document(YamlWriter.Write(document));
         return ExitCode.Fine;
     }

@@ -10,16 +10,24 @@ internal sealed class ConsentRevokeCommand : Subcommand
     private readonly ClusterFlags _cluster = new();
 
     public ConsentRevokeCommand()
-        : base("revoke", "Withdraw every consent of a tenant in a cluster. Applying their envelopes again revives none.", "consent revoke -n shop") =>
-        Takes([_namespace, .. _cluster.Connection]);
+        : base(
+            "revoke",
+            "Withdraw every consent of a tenant in a cluster. Applying their envelopes again revives none.",
+            "consent revoke -n shop"
+        ) => Takes([_namespace, .. _cluster.Connection]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var (client, space) = (_cluster.Connect(given).Client, given.GetRequiredValue(_namespace));
-        var stored = await client.FindAsync(ApiResource.Of(TrustPolicy.Type).Path(name: TrustPolicy.OnlyName), CancellationToken.None);
-        var tenants = (stored.Exists() ? PolicyDocument.Read(stored).Document as TrustPolicy : null)?.Tenants ?? new(default);
+        var stored = await client.FindAsync(
+            ApiResource.Of(TrustPolicy.Type).Path(name: TrustPolicy.OnlyName),
+            CancellationToken.None
+        );
+        var tenants =
+            (stored.Exists() ? PolicyDocument.Read(stored).Document as TrustPolicy : null)?.Tenants ?? new(default);
         var revoked = await new ConsentDesk(client).RevokeAsync(space, tenants, CancellationToken.None);
-        if (revoked == 0) throw new UsageException($"the tenant {tenants.Of(space)} has no consent");
+        if (revoked == 0)
+            throw new UsageException($"the tenant {tenants.Of(space)} has no consent");
         Terminal.Note($"Revoked {Prose.Count(revoked, "consent")} of the tenant {tenants.Of(space)}.");
         return ExitCode.Fine;
     }

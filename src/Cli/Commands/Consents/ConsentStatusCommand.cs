@@ -7,7 +7,10 @@ internal sealed class ConsentStatusCommand : Subcommand
 {
     private static readonly string[] Fields = ["namespace", "tenant", "phase", "grantedBy", "expires", "proofDigest"];
 
-    private readonly Option<string> _namespace = Flags.Namespace("Only this namespace. The default is all.", required: false);
+    private readonly Option<string> _namespace = Flags.Namespace(
+        "Only this namespace. The default is all.",
+        required: false
+    );
     private readonly ClusterFlags _cluster = new();
     private readonly Option<string> _output = Flags.Output("text", "json");
 
@@ -18,11 +21,19 @@ internal sealed class ConsentStatusCommand : Subcommand
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var space = given.GetValue(_namespace);
-        var rows = (await new ConsentDesk(_cluster.Connect(given).Client).ListAsync(space, CancellationToken.None)).ConvertAll(Row);
-        if (rows.Count == 0 && space is not null) rows.Add(new() { ["namespace"] = space, ["phase"] = nameof(ConsentPhase.NotGranted) });
+        var rows = (
+            await new ConsentDesk(_cluster.Connect(given).Client).ListAsync(space, CancellationToken.None)
+        ).ConvertAll(Row);
+        if (rows.Count == 0 && space is not null)
+            rows.Add(new() { ["namespace"] = space, ["phase"] = nameof(ConsentPhase.NotGranted) });
 
-        if (given.GetValue(_output) == "json") Terminal.Json(new JsonObject { ["consents"] = rows.ToJsonArray() });
-        else Terminal.Table([["NAMESPACE", "TENANT", "PHASE", "BY", "EXPIRES", "PROOF"], .. rows.Select(row => Fields.Select(field => row[field].Text() ?? "-").ToArray())]);
+        if (given.GetValue(_output) == "json")
+            Terminal.Json(new JsonObject { ["consents"] = rows.ToJsonArray() });
+        else
+            Terminal.Table([
+                ["NAMESPACE", "TENANT", "PHASE", "BY", "EXPIRES", "PROOF"],
+                .. rows.Select(row => Fields.Select(field => row[field].Text() ?? "-").ToArray()),
+            ]);
         return ExitCode.Fine;
     }
 
@@ -31,6 +42,10 @@ internal sealed class ConsentStatusCommand : Subcommand
     {
         var (metadata, status) = (item.At("metadata"), item.At("status"));
         var current = status.At("observedGeneration").Whole() == metadata.At("generation").Whole() ? status : default;
-        return new(Fields.Select(field => KeyValuePair.Create(field, (JsonNode?)(field == "namespace" ? metadata : current).Text(field))));
+        return new(
+            Fields.Select(field =>
+                KeyValuePair.Create(field, (JsonNode?)(field == "namespace" ? metadata : current).Text(field))
+            )
+        );
     }
 }

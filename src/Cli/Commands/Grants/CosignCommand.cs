@@ -4,17 +4,24 @@ namespace PolicyGate.Cli.Commands.Grants;
 
 internal sealed class CosignCommand : Subcommand
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "A file that holds one Grant. It is rewritten." };
+    private readonly Argument<string> _file = new("FILE")
+    {
+        Description = "A file that holds one Grant. It is rewritten.",
+    };
     private readonly Option<string?> _key = Flags.Key();
 
     public CosignCommand()
-        : base("cosign", "Add your signature to a root grant, for an anchor with a threshold.", "grant cosign policy/shop-lead.yaml --key keys/security.key") =>
-        Takes(_file, _key);
+        : base(
+            "cosign",
+            "Add your signature to a root grant, for an anchor with a threshold.",
+            "grant cosign policy/shop-lead.yaml --key keys/security.key"
+        ) => Takes(_file, _key);
 
     protected override int Run(ParseResult given)
     {
         var (path, key) = (given.GetRequiredValue(_file), KeyStore.LoadIssuer(given.GetValue(_key)).Key);
-        if (!File.Exists(path)) throw new InputException(path, 0, "no such file");
+        if (!File.Exists(path))
+            throw new InputException(path, 0, "no such file");
         using var turn = AtomicFile.Lock(path);
         var manifests = ManifestReader.ReadFile(path).ToList();
         if (manifests is not [var manifest] || PolicyFile.Read(manifests).Documents.FirstOrDefault() is not Grant grant)
@@ -32,8 +39,12 @@ internal sealed class CosignCommand : Subcommand
         GrantSigning.Cosign(document, key);
         ((Grant)PolicyDocument.Read(document.ToElement()).Document!).Usable();
         AtomicFile.Write(path, YamlWriter.Write(document));
-        Terminal.Note($"Signed {grant}: {grant.Subject} may {grant.Verb} on {grant.Resource} until {Timestamp.Format(grant.Claim.Expires)}.");
-        Terminal.Note($"Bounds: {GrantSummary.Bounds(grant.Bind)}. It now has {Prose.Count(grant.Signers.Length + 1, "signature")}.");
+        Terminal.Note(
+            $"Signed {grant}: {grant.Subject} may {grant.Verb} on {grant.Resource} until {Timestamp.Format(grant.Claim.Expires)}."
+        );
+        Terminal.Note(
+            $"Bounds: {GrantSummary.Bounds(grant.Bind)}. It now has {Prose.Count(grant.Signers.Length + 1, "signature")}."
+        );
         return ExitCode.Fine;
     }
 }

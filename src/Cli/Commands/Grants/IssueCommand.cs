@@ -9,8 +9,8 @@ internal sealed class IssueCommand : IssuingCommand
             "issue",
             "Sign a root grant with an anchor's key.",
             "grant issue --key keys/platform.key --to user:alice --resource k8s://prod-eu/shop --for 7d --out policy/",
-            "grant issue --to group:shop-devs --resource k8s://prod-eu/shop --for 2h --image 'registry.example/shop/*' --max-replicas 5") =>
-        Takes(_action);
+            "grant issue --to group:shop-devs --resource k8s://prod-eu/shop --for 2h --image 'registry.example/shop/*' --max-replicas 5"
+        ) => Takes(_action);
 
     protected override (string Action, Grant? Parent) Terms(ParseResult given, PolicySet policy, JsonObject bind) =>
         (given.GetValue(_action) ?? Verb.Deploy.Name, null);

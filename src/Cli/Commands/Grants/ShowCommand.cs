@@ -10,34 +10,46 @@ internal sealed class ShowCommand : Subcommand
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public ShowCommand()
-        : base("show", "Explain a grant. With --policy, say whether it authorises now, and exit 1 if not.", "grant show policy/alice.yaml --policy policy/") =>
-        Takes(_grant, _policy, _now, _output);
+        : base(
+            "show",
+            "Explain a grant. With --policy, say whether it authorises now, and exit 1 if not.",
+            "grant show policy/alice.yaml --policy policy/"
+        ) => Takes(_grant, _policy, _now, _output);
 
     protected override int Run(ParseResult given)
     {
         var (policy, now) = (given.LoadPolicy(_policy), given.GetValue(_now) ?? DateTimeOffset.UtcNow);
         var grant = GrantLookup.Find(given.GetRequiredValue(_grant), policy);
-        if (!grant.IsWellFormed) grant.Usable();
+        if (!grant.IsWellFormed)
+            grant.Usable();
 
         var snapshot = Snapshot.Build([.. policy.Documents, grant]);
-        var trial = snapshot.Policy is null && grant.Defect is null ? null : Standing.Of(snapshot, snapshot.Grants.Find(grant.Ref)!, now);
+        var trial =
+            snapshot.Policy is null && grant.Defect is null
+                ? null
+                : Standing.Of(snapshot, snapshot.Grants.Find(grant.Ref)!, now);
         var failure = grant.Defect is { } defect ? new(defect.Code, defect.Problem.ToString()) : trial?.Failure;
-        if (given.GetValue(_output) == "json") WriteJson(grant, trial, failure);
-        else WriteText(grant, trial, failure, now);
+        if (given.GetValue(_output) == "json")
+            WriteJson(grant, trial, failure);
+        else
+            WriteText(grant, trial, failure, now);
         return failure is null ? ExitCode.Fine : ExitCode.Denied;
     }
 
-    private static void WriteJson(Grant grant, Trial? trial, Finding? failure) => Terminal.Json(new JsonObject
-    {
-        ["name"] = grant.Name,
-        ["grantRef"] = grant.Ref.ToString(),
-        ["claim"] = grant.Claim.ToJson(),
-        ["signers"] = grant.Signers.Select(key => key.Id).ToJsonArray(),
-        ["authorises"] = trial?.Passed,
-        ["code"] = failure?.Code,
-        ["message"] = failure?.Message,
-        ["bindSnapshot"] = trial is { Passed: true } ? trial.Chain.Bind.ToJson() : null,
-    });
+    private static void WriteJson(Grant grant, Trial? trial, Finding? failure) =>
+        Terminal.Json(
+            new JsonObject
+            {
+                ["name"] = grant.Name,
+                ["grantRef"] = grant.Ref.ToString(),
+                ["claim"] = grant.Claim.ToJson(),
+                ["signers"] = grant.Signers.Select(key => key.Id).ToJsonArray(),
+                ["authorises"] = trial?.Passed,
+                ["code"] = failure?.Code,
+                ["message"] = failure?.Message,
+                ["bindSnapshot"] = trial is { Passed: true } ? trial.Chain.Bind.ToJson() : null,
+            }
+        );
 
     private static void WriteText(Grant grant, Trial? trial, Finding? failure, DateTimeOffset now)
     {
@@ -53,13 +65,29 @@ internal sealed class ShowCommand : Subcommand
             ["resource", claim.Resource],
             ["bounds", GrantSummary.Bounds(grant.Bind)],
             ["starts", start is null ? null : Timestamp.Format(start.Seconds)],
-            ["expires", $"{Timestamp.Format(grant.Bind.Find<Engine.Binds.Expiry>()!.Seconds)} ({GrantSummary.Ends(grant.Bind, now)})"],
+            [
+                "expires",
+                $"{Timestamp.Format(grant.Bind.Find<Engine.Binds.Expiry>()!.Seconds)} ({GrantSummary.Ends(grant.Bind, now)})",
+            ],
             ["issuer", claim.Issuer.ToString()],
             ["parent", claim.Parent?.ToString()],
             .. grant.Signers.Select(key => new[] { "signed by", key.Id }),
             ["chain", trial?.Chain?.Path],
-            ["in effect", trial is { Passed: true } ? $"{GrantSummary.Bounds(trial.Chain.Bind)}; expires {GrantSummary.Ends(trial.Chain.Bind, now)}" : null],
-            ["status", failure?.Headline ?? (trial is null ? "signed by its issuer; pass --policy to see whether it authorises" : "authorises")],
+            [
+                "in effect",
+                trial is { Passed: true }
+                    ? $"{GrantSummary.Bounds(trial.Chain.Bind)}; expires {GrantSummary.Ends(trial.Chain.Bind, now)}"
+                    : null,
+            ],
+            [
+                "status",
+                failure?.Headline
+                    ?? (
+                        trial is null
+                            ? "signed by its issuer; pass --policy to see whether it authorises"
+                            : "authorises"
+                    ),
+            ],
         ];
         Terminal.Table([.. rows.Where(row => row[1] is not null).Select(row => new[] { row[0]!, row[1]! })]);
     }

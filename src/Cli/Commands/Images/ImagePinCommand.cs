@@ -8,11 +8,15 @@ namespace PolicyGate.Cli.Commands.Images;
 
 internal sealed class ImagePinCommand : Subcommand
 {
-    private readonly Argument<string[]> _paths =
-        Flags.Paths("Manifest files or folders, changed in place, or - to filter standard input.");
+    private readonly Argument<string[]> _paths = Flags.Paths(
+        "Manifest files or folders, changed in place, or - to filter standard input."
+    );
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
-    private readonly Option<string[]> _insecure =
-        Flags.Many("--insecure-registry", "HOST", "A registry to read over plain HTTP.");
+    private readonly Option<string[]> _insecure = Flags.Many(
+        "--insecure-registry",
+        "HOST",
+        "A registry to read over plain HTTP."
+    );
     private readonly RegistryFlags _registries = new();
 
     public ImagePinCommand()
@@ -20,8 +24,8 @@ internal sealed class ImagePinCommand : Subcommand
             "pin",
             "Add its current digest to each image that is named by a tag. With --policy, only to covered images.",
             "image pin deploy/",
-            "image pin deploy/ --policy policy/") =>
-        Takes([_paths, _policy, _insecure, .. _registries.Local]);
+            "image pin deploy/ --policy policy/"
+        ) => Takes([_paths, _policy, _insecure, .. _registries.Local]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
@@ -45,13 +49,18 @@ internal sealed class ImagePinCommand : Subcommand
         }
 
         using var access = _registries.Access(given);
-        var digests = await ResolveAsync(access, [.. sources.SelectMany(source => source.Wanted)], image =>
-            given.All(_insecure).Contains(Coverage.RegistryOf(image))
-                || policies?.For(image).Any(policy => policy.IsInsecure(image)) == true);
+        var digests = await ResolveAsync(
+            access,
+            [.. sources.SelectMany(source => source.Wanted)],
+            image =>
+                given.All(_insecure).Contains(Coverage.RegistryOf(image))
+                || policies?.For(image).Any(policy => policy.IsInsecure(image)) == true
+        );
 
         // Every file is worked out before any is written, so that a failure leaves all as they were.
         var edits = sources.ConvertAll(source =>
-            source.Editor.Pin(source.Wanted.ToDictionary(image => image, image => digests[image.Use.Reference!])));
+            source.Editor.Pin(source.Wanted.ToDictionary(image => image, image => digests[image.Use.Reference!]))
+        );
         foreach (var (source, edited) in sources.Zip(edits))
         {
             Write(source, edited);
@@ -65,36 +74,56 @@ internal sealed class ImagePinCommand : Subcommand
         return ExitCode.Fine;
     }
 
-    private static bool IsWanted(WrittenImage image, ImagePolicyIndex? policies) => image.Use.Reference is { } name
-        ? name.Digest is null && policies?.For(name).Any() != false
-        : throw new InputException(image.Manifest.File, image.Line, $"{Prose.Quote(image.Use.Text)} is not an image name");
+    private static bool IsWanted(WrittenImage image, ImagePolicyIndex? policies) =>
+        image.Use.Reference is { } name
+            ? name.Digest is null && policies?.For(name).Any() != false
+            : throw new InputException(
+                image.Manifest.File,
+                image.Line,
+                $"{Prose.Quote(image.Use.Text)} is not an image name"
+            );
 
     private static async Task<IDictionary<ImageReference, Digest>> ResolveAsync(
-        RegistryAccess access, List<WrittenImage> images, Func<ImageReference, bool> isInsecure)
+        RegistryAccess access,
+        List<WrittenImage> images,
+        Func<ImageReference, bool> isInsecure
+    )
     {
         ConcurrentDictionary<ImageReference, Digest> digests = [];
         ConcurrentDictionary<ImageReference, string> failures = [];
-        await Parallel.ForEachAsync(images.Select(image => image.Use.Reference!).Distinct(), async (image, _) =>
-        {
-            using var limit = new CancellationTokenSource(Limits.Lookup);
-            try
+        await Parallel.ForEachAsync(
+            images.Select(image => image.Use.Reference!).Distinct(),
+            async (image, _) =>
             {
-                var tag = image.Tag ?? "latest";
-                digests[image] = await access.ReadAsync(
-                    image, isInsecure(image), null, (repository, cancel) => repository.ResolveAsync(tag, cancel), limit.Token);
+                using var limit = new CancellationTokenSource(Limits.Lookup);
+                try
+                {
+                    var tag = image.Tag ?? "latest";
+                    digests[image] = await access.ReadAsync(
+                        image,
+                        isInsecure(image),
+                        null,
+                        (repository, cancel) => repository.ResolveAsync(tag, cancel),
+                        limit.Token
+                    );
+                }
+                catch (Exception error) when (error is LookupException || limit.IsCancellationRequested)
+                {
+                    failures[image] = error is LookupException ? error.Message : GatheredImages.TooSlow(image);
+                }
             }
-            catch (Exception error) when (error is LookupException || limit.IsCancellationRequested)
-            {
-                failures[image] = error is LookupException ? error.Message : GatheredImages.TooSlow(image);
-            }
-        });
-        return failures.IsEmpty ? digests : throw new InputException(
-        [
-            .. from image in images
-               where failures.ContainsKey(image.Use.Reference!)
-               select new InputError(
-                   image.Manifest.File, image.Line, $"cannot pin {image.Use.Text}: {failures[image.Use.Reference!]}"),
-        ]);
+        );
+        return failures.IsEmpty
+            ? digests
+            : throw new InputException([
+                .. from image in images
+                where failures.ContainsKey(image.Use.Reference!)
+                select new InputError(
+                    image.Manifest.File,
+                    image.Line,
+                    $"cannot pin {image.Use.Text}: {failures[image.Use.Reference!]}"
+                ),
+            ]);
     }
 
     private static void Write(Source source, byte[] edited)
@@ -114,5 +143,10 @@ internal sealed class ImagePinCommand : Subcommand
         }
     }
 
-    private sealed record Source(string Path, ReadOnlyMemory<byte> Bytes, ImageEditor Editor, List<WrittenImage> Wanted);
+    private sealed record Source(
+        string Path,
+        ReadOnlyMemory<byte> Bytes,
+        ImageEditor Editor,
+        List<WrittenImage> Wanted
+    );
 }

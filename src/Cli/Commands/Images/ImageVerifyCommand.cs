@@ -14,8 +14,8 @@ internal sealed class ImageVerifyCommand : Subcommand
         : base(
             "verify",
             "Show who signed an image, and whether that satisfies its policies. Exits 0 if so, 1 if not, 2 if it cannot tell.",
-            "image verify registry.acme.com/shop/web:1.4 --policy policy/") =>
-        Takes([_image, _policy, _now, _output, .. _registries.Local]);
+            "image verify registry.acme.com/shop/web:1.4 --policy policy/"
+        ) => Takes([_image, _policy, _now, _output, .. _registries.Local]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
@@ -35,14 +35,24 @@ internal sealed class ImageVerifyCommand : Subcommand
         {
             // A tag is judged as the digest that it has now, because the question here is who signed it.
             var evidence = facts.Find(new(image, policy));
-            var use = new ImageUse((image with { Digest = image.Digest ?? evidence.Digest?.ToString() }).ToString(), null);
-            return new(policy, use, evidence, new ImageJudge(snapshot.Revocations, now, facts).Weigh(use, policy, evidence)?.Finding);
+            var use = new ImageUse(
+                (image with { Digest = image.Digest ?? evidence.Digest?.ToString() }).ToString(),
+                null
+            );
+            return new(
+                policy,
+                use,
+                evidence,
+                new ImageJudge(snapshot.Revocations, now, facts).Weigh(use, policy, evidence)?.Finding
+            );
         }
 
         var accounts = await facts.SettleAsync(() => policies.ConvertAll(Explain), CancellationToken.None);
         var results = accounts.Select(each => ToJson(each, revoked));
-        if (given.GetValue(_output) == "json") Terminal.Json(new JsonObject { ["results"] = results.ToJsonArray() });
-        else accounts.ForEach(account => Print(account, revoked));
+        if (given.GetValue(_output) == "json")
+            Terminal.Json(new JsonObject { ["results"] = results.ToJsonArray() });
+        else
+            accounts.ForEach(account => Print(account, revoked));
 
         if (image.Digest is null && policies.Exists(policy => policy.RequiresDigest))
         {
@@ -58,34 +68,43 @@ internal sealed class ImageVerifyCommand : Subcommand
     {
         var verdict = account.Finding is null ? ("verified", Ink.Green) : ("not verified", Ink.Red);
         Terminal.Line((account.Image.Text + "  ", Ink.Bold), verdict, ($"  under {account.Policy.Name}", Ink.Dim));
-        foreach (var (signer, type, _) in account.Evidence.Statements.DistinctBy(each => (each.Signer, each.PredicateType)))
+        foreach (
+            var (signer, type, _) in account.Evidence.Statements.DistinctBy(each => (each.Signer, each.PredicateType))
+        )
         {
             var what = type == SignedStatement.Signature ? "signed" : $"attested {type}";
             Terminal.Line($"  {what} by {signer}{(revoked.Against(signer) is null ? "" : " (revoked)")}");
         }
 
-        if (account.Finding is not { } finding) return;
+        if (account.Finding is not { } finding)
+            return;
         Terminal.Line("  " + finding.Headline);
-        foreach (var detail in finding.Details) Terminal.Line($"    {detail}", Ink.Dim);
+        foreach (var detail in finding.Details)
+            Terminal.Line($"    {detail}", Ink.Dim);
     }
 
-    private static JsonObject ToJson(Account account, RevokedSigners revoked) => new()
-    {
-        ["image"] = account.Image.Text,
-        ["policy"] = account.Policy.Name,
-        ["verified"] = account.Finding is null,
-        ["code"] = account.Finding?.Code,
-        ["message"] = account.Finding?.Message,
-        ["statements"] = account.Evidence.Statements.Select(statement => new JsonObject
+    private static JsonObject ToJson(Account account, RevokedSigners revoked) =>
+        new()
         {
-            ["predicateType"] = statement.PredicateType,
-            ["key"] = (statement.Signer as KeySigner)?.Key.Fingerprint.ToString(),
-            ["issuer"] = (statement.Signer as KeylessSigner)?.Issuer,
-            ["subject"] = (statement.Signer as KeylessSigner)?.Subject,
-            ["revoked"] = revoked.Against(statement.Signer) is not null,
-        }.WithoutNulls()).ToJsonArray(),
-        ["setAside"] = account.Evidence.SetAside.ToJsonArray(),
-    };
+            ["image"] = account.Image.Text,
+            ["policy"] = account.Policy.Name,
+            ["verified"] = account.Finding is null,
+            ["code"] = account.Finding?.Code,
+            ["message"] = account.Finding?.Message,
+            ["statements"] = account
+                .Evidence.Statements.Select(statement =>
+                    new JsonObject
+                    {
+                        ["predicateType"] = statement.PredicateType,
+                        ["key"] = (statement.Signer as KeySigner)?.Key.Fingerprint.ToString(),
+                        ["issuer"] = (statement.Signer as KeylessSigner)?.Issuer,
+                        ["subject"] = (statement.Signer as KeylessSigner)?.Subject,
+                        ["revoked"] = revoked.Against(statement.Signer) is not null,
+                    }.WithoutNulls()
+                )
+                .ToJsonArray(),
+            ["setAside"] = account.Evidence.SetAside.ToJsonArray(),
+        };
 
     private sealed record Account(ImagePolicy Policy, ImageUse Image, ImageEvidence Evidence, Finding? Finding);
 }

@@ -11,15 +11,22 @@ namespace PolicyGate.Cli.Commands.Images;
 /// <summary>The options that say how registries are reached, and what is built from them. Building calls nobody.</summary>
 internal sealed class RegistryFlags
 {
-    private readonly Option<string[]> _authorities =
-        Flags.Many("--registry-ca", "FILE", "A CA in PEM that registries and TUF mirrors may use, beside the system's.");
+    private readonly Option<string[]> _authorities = Flags.Many(
+        "--registry-ca",
+        "FILE",
+        "A CA in PEM that registries and TUF mirrors may use, beside the system's."
+    );
 
-    private readonly Option<string?> _secret =
-        Flags.Text(
-            "--registry-secret", "NAME", "A dockerconfigjson Secret in --namespace, with credentials for every request.");
+    private readonly Option<string?> _secret = Flags.Text(
+        "--registry-secret",
+        "NAME",
+        "A dockerconfigjson Secret in --namespace, with credentials for every request."
+    );
 
-    private readonly Option<bool> _pullSecrets =
-        Flags.Switch("--pull-secrets", "Also use the pull secrets of each pod and its service account.");
+    private readonly Option<bool> _pullSecrets = Flags.Switch(
+        "--pull-secrets",
+        "Also use the pull secrets of each pod and its service account."
+    );
 
     /// <summary>For a command that works on files.</summary>
     public IEnumerable<Symbol> Local => [_authorities];
@@ -31,7 +38,8 @@ internal sealed class RegistryFlags
     {
         X509Certificate2Collection authorities = [.. given.All(_authorities).SelectMany(ReadAuthorities)];
         return RegistryHttp.Client(
-            RegistryHttp.Transport(Outbound.ConnectAsync, authorities.Count == 0 ? null : authorities));
+            RegistryHttp.Transport(Outbound.ConnectAsync, authorities.Count == 0 ? null : authorities)
+        );
     }
 
     /// <summary>With the user's Docker configuration.</summary>
@@ -46,7 +54,8 @@ internal sealed class RegistryFlags
             return own is null && !readsPods
                 ? new(Access(given), new(new TufDownload(Http(given)).FetchAsync, time), time)
                 : throw new UsageException(
-                    "--registry-secret and --pull-secrets need a cluster; with --policy, the Docker configuration is used");
+                    "--registry-secret and --pull-secrets need a cluster; with --policy, the Docker configuration is used"
+                );
         }
 
         var secrets = new RegistrySecrets(cluster);

@@ -2,12 +2,21 @@ namespace PolicyGate.Cli.Commands.Keys;
 
 internal sealed class KeyNewCommand : Subcommand
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "Where to write it. An existing file is never replaced." };
-    private readonly Option<bool> _encrypt = Flags.Switch("--encrypt", $"Encrypt it with ${KeyStore.PassphraseVariable}, or a passphrase asked for.");
+    private readonly Argument<string> _file = new("FILE")
+    {
+        Description = "Where to write it. An existing file is never replaced.",
+    };
+    private readonly Option<bool> _encrypt = Flags.Switch(
+        "--encrypt",
+        $"Encrypt it with ${KeyStore.PassphraseVariable}, or a passphrase asked for."
+    );
 
     public KeyNewCommand()
-        : base("new", "Make an Ed25519 key and its empty sigchain, and print its DID.", "key new keys/shop-lead.key --encrypt") =>
-        Takes(_file, _encrypt);
+        : base(
+            "new",
+            "Make an Ed25519 key and its empty sigchain, and print its DID.",
+            "key new keys/shop-lead.key --encrypt"
+        ) => Takes(_file, _encrypt);
 
     protected override int Run(ParseResult given)
     {

@@ -8,8 +8,11 @@ internal sealed class KeyPassphraseCommand : Subcommand
     private readonly Option<bool> _remove = Flags.Switch("--remove", "Store it unencrypted.");
 
     public KeyPassphraseCommand()
-        : base("passphrase", $"Set, change or remove a key's passphrase. The new one is ${NewVariable}, or asked for.", "key passphrase keys/platform.key") =>
-        Takes(_file, _remove);
+        : base(
+            "passphrase",
+            $"Set, change or remove a key's passphrase. The new one is ${NewVariable}, or asked for.",
+            "key passphrase keys/platform.key"
+        ) => Takes(_file, _remove);
 
     protected override int Run(ParseResult given)
     {

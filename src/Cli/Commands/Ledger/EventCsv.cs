@@ -19,8 +19,14 @@ internal static class EventCsv
         ("requester", entry => entry.Requester),
         ("grant_ref", entry => entry.GrantRef),
         ("chain", entry => string.Join(' ', entry.Details.At("chain").Texts())),
-        ("bind_snapshot", entry => entry.Details.At("bind_snapshot") is var bind && bind.Exists() ? bind.GetRawText() : null),
-        ("waivers", entry => string.Join(' ', entry.Details.At("waivers").Items().Select(waiver => waiver.Text("grant_ref")))),
+        (
+            "bind_snapshot",
+            entry => entry.Details.At("bind_snapshot") is var bind && bind.Exists() ? bind.GetRawText() : null
+        ),
+        (
+            "waivers",
+            entry => string.Join(' ', entry.Details.At("waivers").Items().Select(waiver => waiver.Text("grant_ref")))
+        ),
         ("findings", entry => string.Join(", ", EventText.Findings(entry))),
         ("images", entry => string.Join(' ', entry.Images)),
         ("replicas", entry => $"{entry.Replicas}"),
@@ -38,10 +44,21 @@ internal static class EventCsv
     /// <summary>A spreadsheet that splits at semicolons ignores our quotes, so what follows one is defused as well.</summary>
     private static string Cell(string text)
     {
-        var defused = string.Join(';', Prose.Printable(text).Split(';').Select(part => StartsFormula(part) ? "'" + part : part));
+        var defused = string.Join(
+            ';',
+            Prose.Printable(text).Split(';').Select(part => StartsFormula(part) ? "'" + part : part)
+        );
         return $"\"{Prose.Cut(defused, LongestCell).Replace("\"", "\"\"")}\"";
     }
 
     private static bool StartsFormula(string text) =>
-        text.FirstOrDefault(c => c != '"' && !char.IsWhiteSpace(c)) is '=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠';
+        text.FirstOrDefault(c => c != '"' && !char.IsWhiteSpace(c))
+            is '='
+                or '+'
+                or '-'
+                or '@'
+                or '＝'
+                or '＋'
+                or '－'
+                or '＠';
 }

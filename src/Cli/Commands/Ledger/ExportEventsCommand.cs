@@ -13,14 +13,15 @@ internal sealed class ExportEventsCommand : Subcommand
             "export",
             "Write every event that meets the conditions, as JSON Lines or as CSV that is safe in a spreadsheet.",
             "ledger export ledger.db > events.jsonl",
-            "ledger export ledger/ --type denied --since 30d -o csv > denials.csv") =>
-        Takes([.. _ledger.Symbols, .. _filter.Symbols, _output]);
+            "ledger export ledger/ --type denied --since 30d -o csv > denials.csv"
+        ) => Takes([.. _ledger.Symbols, .. _filter.Symbols, _output]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var (filter, csv) = (_filter.Read(given), given.GetValue(_output) == "csv");
         using var ledger = _ledger.Open(given);
-        if (csv) Terminal.Document(EventCsv.Header);
+        if (csv)
+            Terminal.Document(EventCsv.Header);
         await foreach (var entry in ledger.MatchingAsync(filter, default))
         {
             Terminal.Document(csv ? EventCsv.Row(entry) : Encoding.UTF8.GetString(entry.Utf8) + "\n");

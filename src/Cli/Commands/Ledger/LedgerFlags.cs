@@ -12,28 +12,46 @@ internal sealed class LedgerFlags
     private const string EnvironmentPrefix = "env:";
 
     private readonly Symbol _source;
-    private readonly Option<string?> _authority =
-        Flags.Text("--ca-file", "FILE", "The certificates to trust for the operator's URL. The default is the system's.");
-    private readonly Option<string?> _token =
-        Flags.Text("--token-file", "FILE", $"The bearer token for the operator's URL. The default is ${OperatorAccess.TokenVariable}.");
-    private readonly Option<string?> _kubeconfig =
-        Flags.Text("--kubeconfig", "FILE", "Send the token of this kubeconfig's user to the operator's URL.");
+    private readonly Option<string?> _authority = Flags.Text(
+        "--ca-file",
+        "FILE",
+        "The certificates to trust for the operator's URL. The default is the system's."
+    );
+    private readonly Option<string?> _token = Flags.Text(
+        "--token-file",
+        "FILE",
+        $"The bearer token for the operator's URL. The default is ${OperatorAccess.TokenVariable}."
+    );
+    private readonly Option<string?> _kubeconfig = Flags.Text(
+        "--kubeconfig",
+        "FILE",
+        "Send the token of this kubeconfig's user to the operator's URL."
+    );
 
     private LedgerFlags(Symbol source) => _source = source;
 
     public IEnumerable<Symbol> Symbols => [_source, _authority, _token, _kubeconfig];
 
-    public static LedgerFlags AsArgument() => new(new Argument<string>("LEDGER") { Description = $"The ledger: {Forms}." });
+    public static LedgerFlags AsArgument() =>
+        new(new Argument<string>("LEDGER") { Description = $"The ledger: {Forms}." });
 
-    public static LedgerFlags AsOption(bool required = false) => new(Flags.Text("--ledger", "LEDGER", $"The ledger to read: {Forms}.", required));
+    public static LedgerFlags AsOption(bool required = false) =>
+        new(Flags.Text("--ledger", "LEDGER", $"The ledger to read: {Forms}.", required));
 
-    public LedgerSource Open(ParseResult given) => TryOpen(given) ?? throw new UsageException($"name a ledger: {Forms}");
+    public LedgerSource Open(ParseResult given) =>
+        TryOpen(given) ?? throw new UsageException($"name a ledger: {Forms}");
 
     /// <summary>Null if none was named. A database is opened for reading only.</summary>
     public LedgerSource? TryOpen(ParseResult given)
     {
-        var source = _source is Argument<string> argument ? given.GetValue(argument) : given.GetValue((Option<string?>)_source);
-        var (authority, token, kubeconfig) = (given.GetValue(_authority), given.GetValue(_token), given.GetValue(_kubeconfig));
+        var source = _source is Argument<string> argument
+            ? given.GetValue(argument)
+            : given.GetValue((Option<string?>)_source);
+        var (authority, token, kubeconfig) = (
+            given.GetValue(_authority),
+            given.GetValue(_token),
+            given.GetValue(_kubeconfig)
+        );
         if (source is not null && source.StartsWith("https://", StringComparison.OrdinalIgnoreCase))
         {
             return new LedgerClient(OperatorAccess.Connect(source, authority, token, kubeconfig));
@@ -42,7 +60,9 @@ internal sealed class LedgerFlags
         // Neither of these is repeated in the message, since it may hold a password.
         if (source is not null && !Path.Exists(source) && (source.Contains("://") || source.Contains('=')))
         {
-            throw new UsageException("the operator's URL starts with https://, and a connection string goes in a variable, named as env:NAME");
+            throw new UsageException(
+                "the operator's URL starts with https://, and a connection string goes in a variable, named as env:NAME"
+            );
         }
 
         if ((authority ?? token ?? kubeconfig) is not null)
@@ -50,7 +70,8 @@ internal sealed class LedgerFlags
             throw new UsageException("--ca-file, --token-file and --kubeconfig are for the operator's https URL");
         }
 
-        if (string.IsNullOrEmpty(source)) return null;
+        if (string.IsNullOrEmpty(source))
+            return null;
         if (source.StartsWith(EnvironmentPrefix, StringComparison.Ordinal))
         {
             var name = source[EnvironmentPrefix.Length..];
@@ -59,14 +80,21 @@ internal sealed class LedgerFlags
                 : throw new UsageException($"${name} is not set; it should hold a PostgreSQL connection string");
         }
 
-        return Directory.Exists(source) || !IsSqlite(source) ? new LedgerFiles(source) : LedgerStore.Sqlite(source, readOnly: true);
+        return Directory.Exists(source) || !IsSqlite(source)
+            ? new LedgerFiles(source)
+            : LedgerStore.Sqlite(source, readOnly: true);
     }
 
-    private static bool IsSqlite(string path) => InputFiles.Guard(path, () =>
-    {
-        var mark = "SQLite format 3\0"u8;
-        Span<byte> start = stackalloc byte[mark.Length];
-        using var file = LineReader.Open(path);
-        return file.CanSeek && start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)].SequenceEqual(mark);
-    });
+    private static bool IsSqlite(string path) =>
+        InputFiles.Guard(
+            path,
+            () =>
+            {
+                var mark = "SQLite format 3\0"u8;
+                Span<byte> start = stackalloc byte[mark.Length];
+                using var file = LineReader.Open(path);
+                return file.CanSeek
+                    && start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)].SequenceEqual(mark);
+            }
+        );
 }

@@ -15,7 +15,9 @@ internal static class OperatorAccess
     {
         if (!Uri.TryCreate(url, UriKind.Absolute, out var address) || address.UserInfo != "" || address.Query != "")
         {
-            throw new UsageException("expected the operator's URL as https://HOST[:PORT], without a user, password or query");
+            throw new UsageException(
+                "expected the operator's URL as https://HOST[:PORT], without a user, password or query"
+            );
         }
 
         if (tokenFile is not null && kubeconfig is not null)
@@ -23,15 +25,20 @@ internal static class OperatorAccess
             throw new UsageException("give --token-file or --kubeconfig, not both");
         }
 
-        var token = (tokenFile is not null ? TextOf(tokenFile)
+        var token = (
+            tokenFile is not null ? TextOf(tokenFile)
             : kubeconfig is not null ? TokenOf(kubeconfig)
-            : Environment.GetEnvironmentVariable(TokenVariable))?.Trim();
+            : Environment.GetEnvironmentVariable(TokenVariable)
+        )?.Trim();
         if (string.IsNullOrEmpty(token))
         {
-            throw new UsageException($"no token for the operator: pass --token-file or --kubeconfig, or set ${TokenVariable}");
+            throw new UsageException(
+                $"no token for the operator: pass --token-file or --kubeconfig, or set ${TokenVariable}"
+            );
         }
 
-        if (token.AsSpan().ContainsAnyExceptInRange('!', '~')) throw new UsageException("the token must be one word of ASCII");
+        if (token.AsSpan().ContainsAnyExceptInRange('!', '~'))
+            throw new UsageException("the token must be one word of ASCII");
 
         var http = Trusting(authorityFile);
         (http.BaseAddress, http.DefaultRequestHeaders.Authorization) = (address, new("Bearer", token));
@@ -60,7 +67,9 @@ internal static class OperatorAccess
         try
         {
             var config = KubernetesClientConfiguration.BuildConfigFromConfigFile(kubeconfig);
-            token = config.AccessToken ?? config.TokenProvider?.GetAuthenticationHeaderAsync(default).GetAwaiter().GetResult().Parameter;
+            token =
+                config.AccessToken
+                ?? config.TokenProvider?.GetAuthenticationHeaderAsync(default).GetAwaiter().GetResult().Parameter;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -69,6 +78,10 @@ internal static class OperatorAccess
 
         return token is { Length: > 0 }
             ? token
-            : throw new InputException(kubeconfig, 0, "its user has no bearer token; make one with kubectl create token, and pass --token-file");
+            : throw new InputException(
+                kubeconfig,
+                0,
+                "its user has no bearer token; make one with kubectl create token, and pass --token-file"
+            );
     }
 }

@@ -11,13 +11,15 @@ internal sealed class ProgressBar(string label) : IDisposable
     public void Show(double fraction)
     {
         var percent = (int)(fraction * 100);
-        if (!_visible || percent == _percent) return;
+        if (!_visible || percent == _percent)
+            return;
         _percent = percent;
-        Console.Error.Write($"\r{label} [{new string('#', percent * Width / 100),-Width}] {percent,3}%");
+        Console.Error.Write($"\r{label} [{new string('#', percent * Width / 100), -Width}] {percent, 3}%");
     }
 
     public void Dispose()
     {
-        if (_percent >= 0) Console.Error.Write("\r\e[K");
+        if (_percent >= 0)
+            Console.Error.Write("\r\e[K");
     }
 }

@@ -10,25 +10,37 @@ internal sealed class ReportCommand : Subcommand
 
     private readonly Option<string[]> _policy = Flags.Policy();
     private readonly LedgerFlags _ledger = LedgerFlags.AsOption();
-    private readonly Option<string?> _out =
-        Flags.Text("--out", "FILE", "Where to write the page. The default is standard output.");
-    private readonly Option<long?> _soon = Flags.Seconds("--expiring", "What counts as expiring soon. The default is 14d.");
-    private readonly Option<long?> _history = Flags.Seconds("--history", "How far back to count denials. The default is 30d.");
-    private readonly Option<long?> _limit =
-        Flags.Count("--limit", $"The most receipts to list, up to {HighestLimit}. The default is {DefaultLimit}.");
+    private readonly Option<string?> _out = Flags.Text(
+        "--out",
+        "FILE",
+        "Where to write the page. The default is standard output."
+    );
+    private readonly Option<long?> _soon = Flags.Seconds(
+        "--expiring",
+        "What counts as expiring soon. The default is 14d."
+    );
+    private readonly Option<long?> _history = Flags.Seconds(
+        "--history",
+        "How far back to count denials. The default is 30d."
+    );
+    private readonly Option<long?> _limit = Flags.Count(
+        "--limit",
+        $"The most receipts to list, up to {HighestLimit}. The default is {DefaultLimit}."
+    );
     private readonly Option<DateTimeOffset?> _now = Flags.Now();
 
     public ReportCommand()
         : base(
             "report",
             "Write one self-contained HTML page: delegations, what expires soon, waivers, denials and receipts.",
-            "report --policy policy/ --ledger ledger/ --out report.html") =>
-        Takes([_policy, .. _ledger.Symbols, _out, _soon, _history, _limit, _now]);
+            "report --policy policy/ --ledger ledger/ --out report.html"
+        ) => Takes([_policy, .. _ledger.Symbols, _out, _soon, _history, _limit, _now]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var limit = given.GetValue(_limit) ?? DefaultLimit;
-        if (limit is < 1 or > HighestLimit) throw new UsageException($"--limit: expected 1 to {HighestLimit}");
+        if (limit is < 1 or > HighestLimit)
+            throw new UsageException($"--limit: expected 1 to {HighestLimit}");
         var (snapshot, now) = (given.LoadPolicy(_policy).Snapshot, given.GetValue(_now) ?? DateTimeOffset.UtcNow);
         if (!snapshot.HasPolicy)
         {
@@ -41,7 +53,9 @@ internal sealed class ReportCommand : Subcommand
         if (ledger is not null)
         {
             sections.Add(await DenialSection.ReadAsync(ledger, now, given.GetValue(_history) ?? 30 * Day));
-            sections.Add(ReceiptSection.Of(await ledger.NewestAsync(new(), (int)limit + 1, default), (int)limit, snapshot));
+            sections.Add(
+                ReceiptSection.Of(await ledger.NewestAsync(new(), (int)limit + 1, default), (int)limit, snapshot)
+            );
         }
 
         var page = ReportPage.Write(snapshot.Policy?.Cluster, now, ledger is not null, sections);

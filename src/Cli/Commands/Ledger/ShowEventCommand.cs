@@ -13,19 +13,27 @@ internal sealed class ShowEventCommand : Subcommand
         : base(
             "show",
             "Print one event: who did what, under whose authority and within which bounds. Exits 1 if one of ours fails its own hash.",
-            "ledger show ledger/ 006b36ec80a41f09c27d5e13-42") =>
-        Takes([.. _ledger.Symbols, _event, _output]);
+            "ledger show ledger/ 006b36ec80a41f09c27d5e13-42"
+        ) => Takes([.. _ledger.Symbols, _event, _output]);
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var id = given.GetRequiredValue(_event);
         using var ledger = _ledger.Open(given);
-        var entry = await ledger.MatchingAsync(new() { Id = id }, default).FirstOrDefaultAsync()
+        var entry =
+            await ledger.MatchingAsync(new() { Id = id }, default).FirstOrDefaultAsync()
             ?? throw new UsageException($"{ledger.Name}: holds no event {Prose.Quote(id)}");
 
-        if (given.GetValue(_output) == "json") Terminal.Json(entry.Json.ToNode()!);
-        else Terminal.Table([.. Rows(entry).Where(row => !string.IsNullOrEmpty(row.Text)).Select(row => new[] { row.Label, row.Text! })]);
-        if (entry.Chain is not { } chain || EventHash.Problem(entry, chain) is not { } problem) return ExitCode.Fine;
+        if (given.GetValue(_output) == "json")
+            Terminal.Json(entry.Json.ToNode()!);
+        else
+            Terminal.Table([
+                .. Rows(entry)
+                    .Where(row => !string.IsNullOrEmpty(row.Text))
+                    .Select(row => new[] { row.Label, row.Text! }),
+            ]);
+        if (entry.Chain is not { } chain || EventHash.Problem(entry, chain) is not { } problem)
+            return ExitCode.Fine;
         Terminal.Error($"this event is damaged: {problem}");
         return ExitCode.Denied;
     }
@@ -39,21 +47,29 @@ internal sealed class ShowEventCommand : Subcommand
         yield return ("resource", entry.Resource);
         yield return ("uid", entry.Uid);
         yield return ("requester", entry.Requester);
-        foreach (var image in entry.Images) yield return ("image", image);
+        foreach (var image in entry.Images)
+            yield return ("image", image);
         yield return ("replicas", $"{entry.Replicas}");
-        yield return ("content", entry.Details.Text("content") ?? entry.Json.At("attachmentBinding").Text("attachment_sha256"));
+        yield return (
+            "content",
+            entry.Details.Text("content") ?? entry.Json.At("attachmentBinding").Text("attachment_sha256")
+        );
         foreach (var reliance in entry.Reliances)
         {
             yield return (reliance.Action == Verb.Waive ? "waiver" : "grant", reliance.Links[^1]);
             yield return ("  for", reliance.Action?.Name);
             yield return ("  held by", reliance.Holder);
-            foreach (var parent in reliance.Links.Reverse().Skip(1)) yield return ("  from", parent);
-            foreach (var bound in reliance.BindSnapshot.Members()) yield return ("  bound", $"{bound.Name} {Bound(bound)}");
+            foreach (var parent in reliance.Links.Reverse().Skip(1))
+                yield return ("  from", parent);
+            foreach (var bound in reliance.BindSnapshot.Members())
+                yield return ("  bound", $"{bound.Name} {Bound(bound)}");
         }
 
         foreach (var finding in entry.Details.At("findings").Items())
         {
-            var parts = ((string[])["code", "rule", "resource", "field"]).Select(name => finding.Text(name)).OfType<string>();
+            var parts = ((string[])["code", "rule", "resource", "field"])
+                .Select(name => finding.Text(name))
+                .OfType<string>();
             yield return (finding.Text("severity") ?? "finding", string.Join("  ", parts));
         }
 
@@ -69,7 +85,8 @@ internal sealed class ShowEventCommand : Subcommand
     }
 
     private static string Bound(JsonProperty bound) =>
-        bound.Name is "nbf" or "exp" && bound.Value.Whole() is >= 0 and <= Timestamp.MaxSeconds and var seconds ? Timestamp.Format(seconds)
+        bound.Name is "nbf" or "exp" && bound.Value.Whole() is >= 0 and <= Timestamp.MaxSeconds and var seconds
+            ? Timestamp.Format(seconds)
         : bound.Value.Texts() is { IsEmpty: false } texts ? string.Join(", ", texts)
         : bound.Value.GetRawText();
 }

@@ -10,13 +10,21 @@ internal abstract class NodeCommand : Subcommand
     private readonly ClusterFlags _cluster = new();
 
     protected NodeCommand(string name, string description, string example)
-        : base(name, description, example) =>
-        Takes(_cluster.All);
+        : base(name, description, example) => Takes(_cluster.All);
 
     protected static async Task<(JsonElement Secret, NodeKeys Keys)> KeysAsync(Home home)
     {
-        var secret = await home.Client.FindAsync(ApiResource.Secrets.Path(home.Namespace, Installation.Node), CancellationToken.None);
-        return (secret, NodeKeys.Read(secret) ?? throw new UsageException($"there is no usable Secret {Installation.Node} in {home.Namespace}; has the operator run there?"));
+        var secret = await home.Client.FindAsync(
+            ApiResource.Secrets.Path(home.Namespace, Installation.Node),
+            CancellationToken.None
+        );
+        return (
+            secret,
+            NodeKeys.Read(secret)
+                ?? throw new UsageException(
+                    $"there is no usable Secret {Installation.Node} in {home.Namespace}; has the operator run there?"
+                )
+        );
     }
 
     protected abstract Task RunAsync(ParseResult given, Home home);

@@ -8,20 +8,38 @@ internal sealed class TelemetryCommand : NodeCommand
     private readonly Option<string> _output = Flags.Output("text", "json");
 
     public TelemetryCommand()
-        : base("telemetry", "Show the decision counts of consenting tenants, here and at this cluster's peers.", "peer telemetry --context eu") =>
-        Takes(_output);
+        : base(
+            "telemetry",
+            "Show the decision counts of consenting tenants, here and at this cluster's peers.",
+            "peer telemetry --context eu"
+        ) => Takes(_output);
 
     protected override async Task RunAsync(ParseResult given, Home home)
     {
         var all = await new TelemetryStore(home).ReadAllAsync(CancellationToken.None);
         if (given.GetValue(_output) == "json")
         {
-            Terminal.Json(new JsonObject { ["telemetry"] = all.Select(each => ToJson(each.Node, each.Counts)).ToJsonArray() });
+            Terminal.Json(
+                new JsonObject { ["telemetry"] = all.Select(each => ToJson(each.Node, each.Counts)).ToJsonArray() }
+            );
             return;
         }
 
-        var rows = from each in all from count in each.Counts.Counts select new[] { each.Node, each.Counts.Tenant, Timestamp.Format(each.Counts.Since), count.Key, $"{count.Value}" };
-        Terminal.Table([["NODE", "TENANT", "SINCE", "CODE", "COUNT"], .. rows]);
+        var rows =
+            from each in all
+            from count in each.Counts.Counts
+            select new[]
+            {
+                each.Node,
+                each.Counts.Tenant,
+                Timestamp.Format(each.Counts.Since),
+                count.Key,
+                $"{count.Value}",
+            };
+        Terminal.Table([
+            ["NODE", "TENANT", "SINCE", "CODE", "COUNT"],
+            .. rows,
+        ]);
     }
 
     private static JsonObject ToJson(string node, TenantCounts counts)

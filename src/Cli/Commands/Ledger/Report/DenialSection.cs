@@ -33,25 +33,45 @@ internal static class DenialSection
             var errors = denial.Details.At("findings").Items().Where(finding => finding.Text("severity") == "error");
             foreach (var code in errors.Select(finding => finding.Text("code") ?? "").Distinct())
             {
-                if (codes.Count < MostCodes || codes.ContainsKey(code)) codes[code] = codes.GetValueOrDefault(code) + 1;
+                if (codes.Count < MostCodes || codes.ContainsKey(code))
+                    codes[code] = codes.GetValueOrDefault(code) + 1;
             }
         }
 
         var (total, period) = (bars.Sum(), Prose.Span(end - start));
-        var tags = codes.OrderByDescending(code => code.Value).Select(code => Html.Of($"""<span class="tag bad">{code.Key} {code.Value}</span> """));
-        var body = total == 0 ? Html.Note($"Nothing was denied in the last {period}.") : $"{Chart(bars, start, step)}<p>{tags}</p>";
+        var tags = codes
+            .OrderByDescending(code => code.Value)
+            .Select(code => Html.Of($"""<span class="tag bad">{code.Key} {code.Value}</span> """));
+        var body =
+            total == 0
+                ? Html.Note($"Nothing was denied in the last {period}.")
+                : $"{Chart(bars, start, step)}<p>{tags}</p>";
         return new("denials", "Denials over time", total, $"denied in {period}", body);
     }
 
     private static Html Chart(long[] bars, long start, long step)
     {
         string Label(int bar) =>
-            Timestamp.Format(start + bar * step) is var time && step == Hour ? $"{time[..10]} {time[11..16]}" : time[..10];
+            Timestamp.Format(start + bar * step) is var time && step == Hour
+                ? $"{time[..10]} {time[11..16]}"
+                : time[..10];
 
-        var (highest, each) = (bars.Max(), step == Hour ? "hour" : step == Day ? "day" : Prose.Span(step));
-        var drawn = bars.Select((count, bar) => Html.Of($"""
-            <rect x="{bar + 0.1}" width="0.8" y="{100 - Height(count)}" height="{Height(count)}"><title>{Label(bar)}: {count}</title></rect>
-            """));
+        var (highest, each) = (
+            bars.Max(),
+            step == Hour ? "hour"
+            : step == Day ? "day"
+            : Prose.Span(step)
+        );
+        var drawn = bars.Select(
+            (count, bar) =>
+                Html.Of(
+                    $"""
+                    <rect x="{bar + 0.1}" width="0.8" y="{100 - Height(count)}" height="{Height(count)}"><title>{Label(
+                        bar
+                    )}: {count}</title></rect>
+                    """
+                )
+        );
         return $"""
             <p class="note">Denials by {each}, in UTC. The highest is {highest}.</p>
             <svg viewBox="0 0 {bars.Length} 100" preserveAspectRatio="none" role="img" aria-label="Denials by {each}">{drawn}</svg>

@@ -20,44 +20,76 @@ internal sealed class GrantSections
     {
         (_snapshot, _now, _soon) = (snapshot, now, soon);
         _standing = snapshot.Grants.All.ToDictionary(grant => grant, grant => Standing.Of(snapshot, grant, now));
-        _active = [.. _standing.Values.Where(trial => trial.Passed).Select(trial => trial.Chain!).OrderBy(chain => chain.Expires)];
+        _active =
+        [
+            .. _standing
+                .Values.Where(trial => trial.Passed)
+                .Select(trial => trial.Chain!)
+                .OrderBy(chain => chain.Expires),
+        ];
     }
 
     public Section Graph()
     {
-        var byParent = _standing.Keys.OrderBy(grant => grant.Name, StringComparer.Ordinal)
-            .ToLookup(grant => grant.IsWellFormed && grant.Claim.Parent is { } parent ? _snapshot.Grants.Find(parent) : null);
+        var byParent = _standing
+            .Keys.OrderBy(grant => grant.Name, StringComparer.Ordinal)
+            .ToLookup(grant =>
+                grant.IsWellFormed && grant.Claim.Parent is { } parent ? _snapshot.Grants.Find(parent) : null
+            );
         Html body = $"""
             {byParent[null].GroupBy(Origin).Select(origin => _drawn >= MostGrants ? Html.Empty : Html.Of(
                 $"""<div class="tree"><div class="origin">{origin.Key}</div>{Branches(origin, byParent, 0)}</div>"""))}
             """;
-        var note = _standing.Count == 0 ? Html.Note("There are no grants.")
-            : _drawn < _standing.Count ? Html.Note($"{_drawn} of {_standing.Count} grants are drawn. Run policygate grant tree for the rest.")
+        var note =
+            _standing.Count == 0 ? Html.Note("There are no grants.")
+            : _drawn < _standing.Count
+                ? Html.Note($"{_drawn} of {_standing.Count} grants are drawn. Run policygate grant tree for the rest.")
             : null;
-        return new("delegations", "Delegations", _active.Count, $"of {Prose.Count(_standing.Count, "grant")} in force", $"{body}{note}");
+        return new(
+            "delegations",
+            "Delegations",
+            _active.Count,
+            $"of {Prose.Count(_standing.Count, "grant")} in force",
+            $"{body}{note}"
+        );
     }
 
     public Section Expiring()
     {
         var expiring = _active.FindAll(EndsSoon);
-        return new("expiring", "Expiring soon", expiring.Count, $"expiring within {Prose.Span(_soon)}", List(
-            expiring,
-            $"Nothing expires within {Prose.Span(_soon)}.",
-            ["Action", "Delegated through"],
-            chain => $"<td>{chain.Leaf.Claim.Action}</td><td>{chain.Path}</td>"));
+        return new(
+            "expiring",
+            "Expiring soon",
+            expiring.Count,
+            $"expiring within {Prose.Span(_soon)}",
+            List(
+                expiring,
+                $"Nothing expires within {Prose.Span(_soon)}.",
+                ["Action", "Delegated through"],
+                chain => $"<td>{chain.Leaf.Claim.Action}</td><td>{chain.Path}</td>"
+            )
+        );
     }
 
     public Section Waivers()
     {
         var waivers = _active.FindAll(chain => chain.Leaf.Verb == Verb.Waive);
-        return new("waivers", "Active waivers", waivers.Count, waivers.Count == 1 ? "active waiver" : "active waivers", List(
-            waivers,
-            "No waiver is in force.",
-            ["Rules", "Purpose"],
-            chain => $"""
-                <td>{string.Join(", ", chain.Bind.Find<WaivedRules>()?.Names ?? [])}</td>
-                <td>{string.Join("; ", chain.Bind.Find<Purpose>()?.Values ?? [])}</td>
-                """));
+        return new(
+            "waivers",
+            "Active waivers",
+            waivers.Count,
+            waivers.Count == 1 ? "active waiver" : "active waivers",
+            List(
+                waivers,
+                "No waiver is in force.",
+                ["Rules", "Purpose"],
+                chain =>
+                    $"""
+                        <td>{string.Join(", ", chain.Bind.Find<WaivedRules>()?.Names ?? [])}</td>
+                        <td>{string.Join("; ", chain.Bind.Find<Purpose>()?.Values ?? [])}</td>
+                        """
+            )
+        );
     }
 
     private bool EndsSoon(Chain chain) => chain.Expires - _now.ToUnixTimeSeconds() <= _soon;
@@ -65,11 +97,14 @@ internal sealed class GrantSections
     private string Origin(Grant top) =>
         !top.IsWellFormed ? "Malformed"
         : top.Claim.Parent is { } parent ? $"Missing parent {parent.Short}"
-        : _snapshot.Policy?.Anchors.FirstOrDefault(anchor => anchor.Keys.Contains(top.Claim.Issuer)) is { } anchor ? $"Anchor {anchor.Name}"
+        : _snapshot.Policy?.Anchors.FirstOrDefault(anchor => anchor.Keys.Contains(top.Claim.Issuer)) is { } anchor
+            ? $"Anchor {anchor.Name}"
         : $"No anchor: {top.Claim.Issuer}";
 
     private Html Branches(IEnumerable<Grant> grants, ILookup<Grant?, Grant> byParent, int depth) =>
-        !grants.Any() || depth > TrustPolicy.DeepestDelegation + 1 ? Html.Empty : $"""
+        !grants.Any() || depth > TrustPolicy.DeepestDelegation + 1
+            ? Html.Empty
+            : $"""
             <ul>{grants.TakeWhile(_ => _drawn < MostGrants).Select(grant => Html.Of(
                 $"<li>{Node(grant)}{Branches(byParent[grant], byParent, depth + 1)}</li>"))}</ul>
             """;
@@ -90,12 +125,27 @@ internal sealed class GrantSections
 
     private Html List(List<Chain> chains, string none, string[] headings, Func<Chain, Html> cells)
     {
-        if (chains.Count == 0) return Html.Note(none);
-        var rows = chains.Take(MostGrants).Select(chain => Html.Of($"""
-            <tr><td class="whole" title="{Timestamp.Format(chain.Expires!.Value)}">{GrantSummary.Ends(chain.Bind, _now)}</td>
-            <td>{chain.Leaf.Name}</td><td>{chain.Leaf.Holder}</td><td><code>{chain.Leaf.Claim.Resource}</code></td>{cells(chain)}</tr>
-            """));
-        var cut = chains.Count > MostGrants ? Html.Note($"The first {MostGrants} of {chains.Count} to expire are listed.") : null;
+        if (chains.Count == 0)
+            return Html.Note(none);
+        var rows = chains
+            .Take(MostGrants)
+            .Select(chain =>
+                Html.Of(
+                    $"""
+                    <tr><td class="whole" title="{Timestamp.Format(chain.Expires!.Value)}">{GrantSummary.Ends(
+                        chain.Bind,
+                        _now
+                    )}</td>
+                    <td>{chain.Leaf.Name}</td><td>{chain.Leaf.Holder}</td><td><code>{chain.Leaf.Claim.Resource}</code></td>{cells(
+                        chain
+                    )}</tr>
+                    """
+                )
+            );
+        var cut =
+            chains.Count > MostGrants
+                ? Html.Note($"The first {MostGrants} of {chains.Count} to expire are listed.")
+                : null;
         return $"{Html.Table(["Expires", "Grant", "Holder", "Resource", .. headings], rows)}{cut}";
     }
 }

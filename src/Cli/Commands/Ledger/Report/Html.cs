@@ -15,10 +15,11 @@ internal sealed class Html(int literalLength, int formattedCount)
 
     public static Html Of(Html markup) => markup;
 
-    public static Html Table(string[] headings, IEnumerable<Html> rows) => $"""
-        <div class="scroll"><table><thead><tr>{headings.Select(heading => Of($"<th>{heading}</th>"))}</tr></thead>
-        <tbody>{rows}</tbody></table></div>
-        """;
+    public static Html Table(string[] headings, IEnumerable<Html> rows) =>
+        $"""
+            <div class="scroll"><table><thead><tr>{headings.Select(heading => Of($"<th>{heading}</th>"))}</tr></thead>
+            <tbody>{rows}</tbody></table></div>
+            """;
 
     public static Html Note(string text) => $"""<p class="note">{text}</p>""";
 
@@ -32,7 +33,8 @@ internal sealed class Html(int literalLength, int formattedCount)
 
     public void AppendFormatted(IEnumerable<Html> parts)
     {
-        foreach (var part in parts) _text.Append(part._text);
+        foreach (var part in parts)
+            _text.Append(part._text);
     }
 
     public override string ToString() => _text.ToString();

@@ -13,28 +13,45 @@ internal static class ReceiptSection
     public static Section Of(List<Entry> newest, int limit, Snapshot snapshot)
     {
         var rows = newest.Take(limit).Select(entry => Row(entry, snapshot));
-        var cut = newest.Count <= limit ? null : Html.Note(
-            $"Only the newest {limit} events are listed, back to {Timestamp.Format(newest[limit - 1].Time)}."
-            + " Run policygate ledger query for older ones.");
-        var body = newest.Count == 0 ? Html.Note("The ledger holds no events.") : $"""
-            <p><input id="search" type="search" aria-label="Search the receipts" placeholder="Search by resource, requester, grant, image or code">
-            <output id="matches" for="search"></output></p>
-            {cut}{Html.Table(["Time (UTC)", "Outcome", "Resource", "Requester", "Grant", "Findings"], rows)}
-            """;
+        var cut =
+            newest.Count <= limit
+                ? null
+                : Html.Note(
+                    $"Only the newest {limit} events are listed, back to {Timestamp.Format(newest[limit - 1].Time)}."
+                        + " Run policygate ledger query for older ones."
+                );
+        var body =
+            newest.Count == 0
+                ? Html.Note("The ledger holds no events.")
+                : $"""
+                    <p><input id="search" type="search" aria-label="Search the receipts" placeholder="Search by resource, requester, grant, image or code">
+                    <output id="matches" for="search"></output></p>
+                    {cut}{Html.Table(["Time (UTC)", "Outcome", "Resource", "Requester", "Grant", "Findings"], rows)}
+                    """;
         return new("receipts", "Receipts", Math.Min(limit, newest.Count), "events listed", body);
     }
 
     private static Html Row(Entry entry, Snapshot snapshot)
     {
         string Name(string grantRef) =>
-            (Digest.Parse(grantRef) is { } known ? snapshot.Grants.Find(known)?.Name : null) ?? EventText.ShortRef(grantRef);
+            (Digest.Parse(grantRef) is { } known ? snapshot.Grants.Find(known)?.Name : null)
+            ?? EventText.ShortRef(grantRef);
 
-        var tone = entry.Verdict switch { "denied" => "bad", "allowed" => entry.Codes.Any() ? "warn" : "good", _ => "" };
+        var tone = entry.Verdict switch
+        {
+            "denied" => "bad",
+            "allowed" => entry.Codes.Any() ? "warn" : "good",
+            _ => "",
+        };
         var chains = entry.Reliances.Select(reliance => string.Join(" → ", reliance.Links.Select(Name))).Distinct();
         return $"""
-            <tr data-grants="{Cut(entry.Grants, " ", 2000)}"><td class="whole">{Timestamp.Format(entry.Time)[..^1].Replace('T', ' ')}
+            <tr data-grants="{Cut(entry.Grants, " ", 2000)}"><td class="whole">{Timestamp.Format(entry.Time)[
+                ..^1
+            ].Replace('T', ' ')}
             <small>{Cut([entry.Id])}</small></td>
-            <td class="whole"><span class="tag {tone}">{Cut([EventText.Outcome(entry)])}</span> <small>{Cut([EventText.Action(entry)])}</small></td>
+            <td class="whole"><span class="tag {tone}">{Cut([EventText.Outcome(entry)])}</span> <small>{Cut([
+                EventText.Action(entry),
+            ])}</small></td>
             <td><code>{Cut([entry.Resource])}</code> <small>{Cut(entry.Images)}</small></td>
             <td>{Cut([entry.Requester])}</td> <td>{Cut(chains)}</td> <td>{Cut(EventText.Findings(entry))}</td></tr>
             """;

@@ -77,15 +77,21 @@ internal static class ReportPage
         Html content = $"""
             <h1>{title}</h1>
             {Html.Note($"As of {Timestamp.Format(now)}. {caveat}")}
-            <nav>{sections.Select(section => Html.Of($"""<a href="#{section.Id}"><b>{section.Count}</b> {section.Caption}</a>"""))}</nav>
-            <main>{sections.Select(section => Html.Of($"""<section id="{section.Id}"><h2>{section.Title}</h2>{section.Body}</section>"""))}</main>
+            <nav>{sections.Select(section =>
+                Html.Of($"""<a href="#{section.Id}"><b>{section.Count}</b> {section.Caption}</a>""")
+            )}</nav>
+            <main>{sections.Select(section =>
+                Html.Of($"""<section id="{section.Id}"><h2>{section.Title}</h2>{section.Body}</section>""")
+            )}</main>
             """;
         return $"""
             <!doctype html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; base-uri 'none'; style-src {Pin(Style)}; script-src {Pin(Script)}">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; base-uri 'none'; style-src {Pin(
+                Style
+            )}; script-src {Pin(Script)}">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             {Html.Of($"<title>{title}</title>")}
             <style>{Style}</style>
