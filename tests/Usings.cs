@@ -8,5 +8,5 @@ global using PolicyGate.Engine.Identity;
 global using PolicyGate.Engine.Kubernetes;
 global using PolicyGate.Engine.Signatures;
 global using PolicyGate.Fixtures;
-global using static PolicyGate.Fixtures.Objects;
 global using PolicyGate.Manifests;
+global using static PolicyGate.Fixtures.Objects;

@@ -81,7 +81,9 @@ internal sealed class Replicas : IDisposable
                 .Concat(Lines)
                 .Concat(_processes)
         )
+        {
             part?.Dispose();
+        }
     }
 
     private async Task ProbeAsync(int index)

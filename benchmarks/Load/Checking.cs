@@ -11,10 +11,13 @@ internal static class Checking
         using var scratch = new Scratch();
         var pod = Workload.Pod("shop");
         foreach (var count in new[] { 1000, 10_000 })
+        {
             scratch.Write(
                 $"{count}.yaml",
                 Enumerable.Range(0, count).Select(i => pod.With("metadata.name", $"web-{i}"))
             );
+        }
+
         var policy = PolicySet.Load([scratch.Write("policy.yaml", Workload.Small().ToYaml()), Workload.Rules]);
 
         var parse = Time(() => ManifestReader.ReadFile(scratch["1000.yaml"]).Count());

@@ -15,12 +15,15 @@ internal static class ThroughApiServer
         var (port, url) = plane.ReservePort();
         using var webhook = await Workload.ServeAsync(plane.Scratch, Workload.Small(), port);
         foreach (var space in Spaces)
+        {
             (
                 await plane.Apply(
                     "",
                     Yaml($"{{apiVersion: v1, kind: Namespace, metadata: {{name: {space}, labels: {{name: {space}}}}}}}")
                 )
             ).Succeeds();
+        }
+
         (
             await plane.Kubectl("create clusterrolebinding people --clusterrole cluster-admin --user alice --user bob")
         ).Succeeds();

@@ -19,6 +19,7 @@ internal static partial class Throughput
         // The three take turns, so that a change in the machine's load falls on all alike.
         List<(double Baseline, double Small, double Large)> rounds = [];
         for (var i = 0; i < Rounds; i++)
+        {
             rounds.Add(
                 (
                     await RateAsync(one, small, Workload.Exempt),
@@ -26,6 +27,8 @@ internal static partial class Throughput
                     await RateAsync(other, large, "shop")
                 )
             );
+        }
+
         var (baseline, usual, loaded) = (
             rounds.Select(each => each.Baseline).Median(),
             rounds.Select(each => each.Small).Median(),

@@ -37,10 +37,12 @@ internal static class Workload
         for (var i = 0; i < 10_000; i++)
             world.Grant($"user:u{i}", "{maxReplicas: 5}", resource: $"k8s://eu/team-{i % 1000}");
         for (var i = 0; i < 1000; i++)
+        {
             world.Rule(
                 $"r{i}",
                 $"{{match: {{namespaces: [team-{i}]}}, deny: [{{forEach: containers, when: \"container.name == 'c{i}'\"}}]}}"
             );
+        }
 
         // One file's document holds about 80,000 entries, so two authorities share them.
         string[] issuers = [World.Authority, "https://second.example"];

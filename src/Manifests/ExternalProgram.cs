@@ -72,7 +72,7 @@ internal sealed class ExternalProgram(string name, string subject)
     private static async Task<string?> Drain(Process process, StreamReader reader)
     {
         var (text, buffer) = (new StringBuilder(), new char[16 << 10]);
-        for (int read; (read = await reader.ReadAsync(buffer)) > 0; )
+        for (int read; (read = await reader.ReadAsync(buffer)) > 0;)
         {
             if (text.Append(buffer, 0, read).Length <= InputFiles.LargestFile)
                 continue;

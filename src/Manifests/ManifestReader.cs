@@ -42,11 +42,14 @@ internal static class ManifestReader
     private static IEnumerable<Manifest> Objects(string file, Node node, InputError? repeat, Mapping? list)
     {
         if (node is not Mapping map)
+        {
             throw new InputException(
                 file,
                 node.Line,
                 "expected a Kubernetes object, a mapping with apiVersion and kind"
             );
+        }
+
         if (list?.Text("kind") is { } listKind && map["kind"] is null && map["apiVersion"] is null)
             map = Typed(map, list, listKind);
         foreach (var name in new[] { "kind", "apiVersion" })

@@ -52,9 +52,9 @@ internal sealed class NativeFiles
         Errors.Count > 0
             ? []
             : from source in _sources
-            let problem = Set.WhyIdle(source.Key)
-            where problem is not null
-            select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
+              let problem = Set.WhyIdle(source.Key)
+              where problem is not null
+              select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
 
     /// <summary>A policy must have one reading, so a repeated key or a second, different object of one name is an error.</summary>
     private bool IsFirst(Manifest manifest, string? space)

@@ -20,7 +20,7 @@ internal static class FieldEscapes
             return word;
 
         var name = new StringBuilder();
-        for (var rest = field.AsSpan(); !rest.IsEmpty; )
+        for (var rest = field.AsSpan(); !rest.IsEmpty;)
         {
             var length = 1;
             var text = rest[..1];

@@ -24,7 +24,7 @@ internal sealed class TransformNode(Loop loop, Node? filter, Node transform, Col
 
         List<CelValue>? items = null;
         var entries = collect == Collect.List ? null : new MapEntries();
-        for (var iteration = new Iteration(loop, range, activation); iteration.MoveNext(); )
+        for (var iteration = new Iteration(loop, range, activation); iteration.MoveNext();)
         {
             var keep = filter?.Evaluate(activation) ?? true;
             if (keep.Kind != CelKind.Bool)

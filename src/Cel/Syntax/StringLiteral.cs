@@ -18,7 +18,7 @@ internal static class StringLiteral
         var triple = new string(source[at], 3);
         var quote = source.AsSpan(at).StartsWith(triple) ? triple : triple[..1];
         var utf8 = new List<byte>();
-        for (at += quote.Length; !source.AsSpan(at).StartsWith(quote); )
+        for (at += quote.Length; !source.AsSpan(at).StartsWith(quote);)
         {
             if (at == source.Length || (quote.Length == 1 && source[at] is '\n' or '\r'))
                 throw new SourceException(position, "the string is not closed");

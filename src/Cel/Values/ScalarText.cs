@@ -40,9 +40,11 @@ internal static class ScalarText
     private static string General(double number)
     {
         if (!double.IsFinite(number))
+        {
             return double.IsNaN(number) ? "NaN"
                 : number > 0 ? "+Inf"
                 : "-Inf";
+        }
 
         var (sign, digits, point) = Decompose(number);
         if (point is > -4 and <= 6)

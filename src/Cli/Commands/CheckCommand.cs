@@ -90,9 +90,12 @@ internal sealed class CheckCommand : Subcommand
 
         var policy = given.LoadPolicy(_policy);
         if (!policy.HasPolicyToCheck)
+        {
             throw new UsageException(
                 $"no policy: there is no TrustPolicy, rule or native policy in {Prose.List(given.All(_policy))}"
             );
+        }
+
         foreach (var idle in policy.Native.Idle)
             Terminal.Warning(idle.ToString());
         if (given.GetValue(_fetchKeys) && policy.Snapshot.Policy?.GitHub is { Listed: null } issuer)

@@ -58,11 +58,16 @@ internal sealed class ExportCommand : Subcommand
         if (given.GetValue(_out) is not { } folder)
             Terminal.Document(YamlWriter.Write(files.Values.SelectMany(objects => objects)));
         else
+        {
             foreach (var (plural, objects) in files)
+            {
                 AtomicFile.Write(
                     Path.Combine(folder, plural + ".yaml"),
                     "# Written by policygate export.\n" + YamlWriter.Write(objects)
                 );
+            }
+        }
+
         Terminal.Note($"Exported {string.Join(", ", files.Select(file => $"{file.Key}: {file.Value.Count}"))}.");
         return ExitCode.Fine;
     }

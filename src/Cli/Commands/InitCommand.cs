@@ -46,7 +46,10 @@ internal sealed class InitCommand : Subcommand
             PolicyDocument.Read(Starter(cluster, namespaces, Did.OfKey(new byte[32])).ToElement()).Problems
             is [var problem, ..]
         )
+        {
             throw new UsageException(problem.ToString());
+        }
+
         if (File.Exists(policyPath))
             throw new InputException(policyPath, 0, "already exists, and is left as it is");
 

@@ -98,7 +98,10 @@ internal sealed class PresentCommand : Subcommand
                     ?? (kind.IsWorkload || grant.Resource!.Segments[2].Text == kind.ToString())
                 )
             )
+            {
                 return null;
+            }
+
             if (!grant.Resource!.Covers(asked) || ResourcePattern.Parse(own.ToString()) is null)
             {
                 Terminal.Warning(
@@ -135,9 +138,12 @@ internal sealed class PresentCommand : Subcommand
             )
             .ToList();
         if (approvedIn.Count == 0)
+        {
             throw new UsageException(
                 $"nothing to approve: no protected object is within {grant.Resource}; is -n right?"
             );
+        }
+
         if (
             given.GetValue(_inPlace)
             && edits.Find(edit => !edit.Edited.KeptLayout && HasComment(edit.Path, edit.Bytes)).Path is { } commented

@@ -65,10 +65,13 @@ internal sealed class WhoCanCommand : Subcommand
         if (chains.Count == 0)
             Terminal.Line($"Nobody holds a grant for {verb} on {resource}.");
         else
+        {
             Terminal.Table([
                 ["SUBJECT", "ACTION", "RESOURCE", "EXPIRES", "CHAIN", "BOUNDS"],
                 .. chains.Select(chain => Row(chain, now)),
             ]);
+        }
+
         if (exempt.Any())
             Terminal.Line($"Exempt users need none: {string.Join(", ", exempt)}.");
         if (

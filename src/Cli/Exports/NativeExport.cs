@@ -40,9 +40,12 @@ internal sealed class NativeExport(ApiClient client)
         var source = exported.ToElement();
         var document = NativeDocument.Read(source, out var problems);
         if (document is null)
+        {
             Terminal.Warning(
                 $"check will refuse the {source.Text("kind")} {source.At("metadata").Text("name")}: {Prose.List(problems)}"
             );
+        }
+
         return document;
     }
 

@@ -62,7 +62,9 @@ internal static class StoredState
                 files[TrustPolicy.Type.Plural] is [var policy]
                 && consent.Signers.FirstOrDefault(key => memory.NodeKeys.Contains(key.Did!.Value)) is { } node
             )
+            {
                 Trust(policy, node.Id);
+            }
         }
     }
 

@@ -41,7 +41,9 @@ internal static class RevocationImpact
                 Impact.LapseOf(admission, before, when) is null
                 && (cluster is null || await IsLiveAsync(cluster, admission))
             )
+            {
                 objects.Add(admission);
+            }
         }
 
         Terminal.Line(
@@ -49,9 +51,12 @@ internal static class RevocationImpact
             Ink.Bold
         );
         foreach (var entry in objects)
+        {
             Terminal.Line(
                 $"  {entry.ResourceId!.InWords}  by {entry.Requester} at {Timestamp.Format(entry.Time)}  {Prose.List(entry.Images)}"
             );
+        }
+
         if (cluster is null && objects.Count > 0)
             Terminal.Note("Pass --live to leave out those that the cluster no longer has.");
     }

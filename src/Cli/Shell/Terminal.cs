@@ -72,7 +72,7 @@ internal static class Terminal
             return null;
         Console.Error.Write(Prose.Printable(prompt));
         var secret = new StringBuilder();
-        for (ConsoleKeyInfo key; (key = Console.ReadKey(intercept: true)).Key != ConsoleKey.Enter; )
+        for (ConsoleKeyInfo key; (key = Console.ReadKey(intercept: true)).Key != ConsoleKey.Enter;)
         {
             if (key.Key == ConsoleKey.Backspace)
                 secret.Length = Math.Max(0, secret.Length - 1);

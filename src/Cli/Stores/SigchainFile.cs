@@ -98,11 +98,14 @@ internal static class SigchainFile
             }
 
             if (grant.Claim.Previous != last)
+            {
                 throw new InputException(
                     path,
                     manifest.Line,
                     $"grant {grant.Name} does not follow the one before it; the sigchain is damaged"
                 );
+            }
+
             last = new(grant.Claim.Id, grant.Ref);
             held.Add(grant.Ref);
         }

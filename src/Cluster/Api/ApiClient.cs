@@ -29,9 +29,11 @@ internal sealed class ApiClient(Kubernetes client) : IDisposable
             if (kubeconfig is null && listed.Length > 1 && context is null)
                 return (new(new(KubernetesClientConfiguration.BuildDefaultConfig())), null);
             if (kubeconfig is null && listed.Length > 1)
+            {
                 throw new InvalidOperationException(
                     "KUBECONFIG lists several files; name the context's file with --kubeconfig"
                 );
+            }
 
             var file = kubeconfig ?? listed.FirstOrDefault();
             if (file is null && KubernetesClientConfiguration.IsInCluster())

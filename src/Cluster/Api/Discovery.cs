@@ -22,7 +22,10 @@ internal sealed class Discovery(ApiClient client)
                 || await LocateAsync(key.Kind, cancel) is not { } moved
                 || moved == resource
             )
+            {
                 return new(found);
+            }
+
             return new(await client.FindAsync(moved.Path(key.Namespace, key.Name), cancel));
         }
         catch (Exception error) when (error is ApiException or OperationCanceledException)

@@ -121,7 +121,7 @@ internal static class BundleArchive
             );
             using var text = new MemoryStream();
             var buffer = new byte[1 << 16];
-            for (int read; text.Length <= 3L * LargestBundle && (read = gzip.Read(buffer)) > 0; )
+            for (int read; text.Length <= 3L * LargestBundle && (read = gzip.Read(buffer)) > 0;)
                 text.Write(buffer, 0, read);
 
             var record = JsonElement.Parse(text.GetBuffer().AsSpan(0, (int)text.Length));

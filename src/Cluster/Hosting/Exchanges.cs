@@ -48,7 +48,10 @@ internal static class Exchanges
                 StrictJson.TryParse(body.GetBuffer().AsSpan(0, (int)body.Length), out var json, out _)
                 && json.ValueKind == JsonValueKind.Object
             )
+            {
                 return json;
+            }
+
             await context.ReplyAsync(StatusCodes.Status400BadRequest, "expected a JSON object");
         }
         catch (BadHttpRequestException error)

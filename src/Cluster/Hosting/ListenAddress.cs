@@ -12,7 +12,10 @@ internal sealed record ListenAddress(IPAddress? Address, int Port)
             colon < 0
             || !ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port)
         )
+        {
             return null;
+        }
+
         return text[..colon] switch
         {
             "" => new(null, port),

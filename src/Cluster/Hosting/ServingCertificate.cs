@@ -63,7 +63,7 @@ internal sealed partial class ServingCertificate(
     private async Task PollAsync(ILogger log, CancellationToken stop)
     {
         using var timer = new PeriodicTimer(Interval);
-        for (string? reported = null; await timer.WaitForNextTickAsync(stop); )
+        for (string? reported = null; await timer.WaitForNextTickAsync(stop);)
         {
             var problem = Refresh();
             if (problem is not null && problem != reported)

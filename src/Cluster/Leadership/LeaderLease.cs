@@ -83,7 +83,9 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
                     || spec.Text("holderIdentity") is { Length: > 0 } && time.GetElapsedTime(_seen.Since) < Duration
                 )
             )
+            {
                 return false;
+            }
 
             var now = time.GetUtcNow()
                 .UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'", CultureInfo.InvariantCulture);

@@ -132,7 +132,10 @@ internal sealed partial class ClusterPolicy : IPolicySource
                 || _records.Items is null
                 || _documents.Values.Any(cache => cache.Items is null)
             )
+            {
                 continue;
+            }
+
             var (before, state) = (_state, Rebuild(_state));
             foreach (
                 var rejection in state.Snapshot.Rejections.Where(rejection =>

@@ -56,10 +56,13 @@ internal static class Delegation
         }
 
         if (!parent.Verb!.Covers(child.Verb!))
+        {
             return new(
                 Codes.NotAttenuated,
                 $"Grant {child.Name} allows {child.Verb}, and its parent {parent.Name} only {parent.Verb}."
             );
+        }
+
         return parent.Resource!.Covers(child.Resource!)
             ? null
             : new(

@@ -49,7 +49,10 @@ internal sealed class Standing(Snapshot snapshot, TrustPolicy policy, DateTimeOf
                 || !anchor.Verbs.Any(held => held.Covers(verb))
                 || !anchor.Resources.Any(reaches)
             )
+            {
                 continue;
+            }
+
             var chain = traced.Chain with { Anchor = anchor };
             best = Trial.Better(
                 best,

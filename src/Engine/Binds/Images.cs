@@ -21,9 +21,12 @@ internal sealed class Images(IEnumerable<ImagePattern> patterns) : Dimension("im
     {
         var ask = occasion.Ask;
         if (ask is { Waiving: not null, Images: null })
+        {
             return Violated(
                 $"The waiver is for containers of {Prose.List(_patterns)}, and this finding is not about a container."
             );
+        }
+
         if (ask.Images is not { } images)
         {
             var subject = occasion.Subject(out var failure);

@@ -158,10 +158,13 @@ internal sealed class Consent : PolicyDocument
             Decode(source.At("spec").At("envelope").Text("payload")!) ?? []
         );
         if (source.At("metadata").Text("namespace") is null)
+        {
             return Reading.Failed(
                 FieldPath.Of("metadata", "namespace"),
                 "is required: a Consent speaks for the tenant of its namespace"
             );
+        }
+
         if (!StrictJson.TryParse(bytes, out var payload, out _))
             return Reading.Failed(path, "is not JSON in base64");
         problems.AddRange(

@@ -50,11 +50,14 @@ internal sealed class ConsentIndex
         (_policy, _revocations, _nodeKeys) = (policy, revocations, memory.NodeKeys);
         var vetted = consents.Select(consent => (Consent: consent, Problem: Vet(consent, policy))).ToList();
         if (policy is not null)
+        {
             rejections.AddRange(
                 vetted
                     .Where(each => each is { Problem: not null, Consent.IsRevoked: false })
                     .Select(each => new Rejection(each.Consent, each.Problem!))
             );
+        }
+
         All =
         [
             .. vetted

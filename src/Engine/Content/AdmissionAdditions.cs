@@ -65,7 +65,10 @@ internal static partial class AdmissionAdditions
             || volume["name"].Text() is not { } name
             || Generated().Match(name) is not { Success: true } match
         )
+        {
             return false;
+        }
+
         if (match.Groups[1].Value == "kube-api-access")
             return JsonNode.DeepEquals(volume["projected"], ProjectedToken.ToNode());
 

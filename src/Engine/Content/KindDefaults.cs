@@ -144,7 +144,10 @@ internal static class KindDefaults
             Defaults.Dig(spec, "template", "metadata") is not JsonObject metadata
             || metadata["labels"] is not JsonObject labels
         )
+        {
             return;
+        }
+
         foreach (var label in GeneratedJobLabels)
             labels.Remove(label);
         if (labels.Count == 0)
@@ -189,7 +192,10 @@ internal static class KindDefaults
             secret["stringData"] is not JsonObject plain
             || (secret["data"] ??= new JsonObject()) is not JsonObject data
         )
+        {
             return;
+        }
+
         foreach (var (key, value) in plain)
             data[key] = Convert.ToBase64String(Encoding.UTF8.GetBytes(value.Text() ?? ""));
         secret.Remove("stringData");

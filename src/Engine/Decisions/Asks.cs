@@ -69,20 +69,28 @@ internal static class Asks
 
         // A revision is the template from which its owner restores pods, so even a new one changes what runs.
         if (change.Content)
+        {
             yield return running with
             {
                 Verb = creates && request.Kind != Kind.ControllerRevision ? Verb.Create : Verb.Update,
             };
+        }
+
         if (change.MoreReplicas)
+        {
             yield return running with
             {
                 Verb = Verb.Scale,
             };
+        }
+
         if (change.FewerReplicas || !creates && GainsOwner(request))
+        {
             yield return about with
             {
                 Verb = Verb.Delete,
             };
+        }
 
         if (ScaleTarget(workload, request.Namespace) is not { } target)
             yield break;
@@ -99,15 +107,20 @@ internal static class Asks
             Target = target,
         };
         if (!change.StartsNothing)
+        {
             yield return scaled with
             {
                 Replicas = running.Replicas ?? new(null, null),
             };
+        }
+
         if (change.FewerReplicas)
+        {
             yield return scaled with
             {
                 Verb = Verb.Delete,
             };
+        }
     }
 
     /// <summary>Giving an object an owner that does not exist has the garbage collector delete it.</summary>

@@ -48,5 +48,5 @@ internal sealed record Detail(string Label, string Text)
     public const string Note = "note";
     public const string Next = "next";
 
-    public override string ToString() => Prose.Printable($"{Label, -8} {Text}");
+    public override string ToString() => Prose.Printable($"{Label,-8} {Text}");
 }

@@ -20,7 +20,10 @@ internal static class GrantGate
             if (
                 !protection.Kinds.Contains(request.Kind) && !(target is { } scaled && protection.Kinds.Contains(scaled))
             )
+            {
                 continue;
+            }
+
             var membership = protection.Namespaces.Holds(request.Namespace, facts);
             if (membership != Membership.Out)
                 protections.Add(protection);

@@ -18,7 +18,10 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
             subject is null && failure is null
             || subject is not null && !rules.Exists(rule => rule.Match.Selects(subject))
         )
+        {
             return decision;
+        }
+
         var findings = subject is null ? [Unreadable(rules, failure)] : Evaluate(rules, subject);
         if (findings is null && decision.Basis != Basis.Unconcerned)
             return decision;
@@ -81,9 +84,12 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
 
         var details = finding.Details;
         if (trial?.Failure is { } closest)
+        {
             details = details.Add(
                 new(Detail.Waiver, $"{trial.Chain?.Leaf.Name ?? "it"} does not apply. {closest.Headline}")
             );
+        }
+
         if (request.Requester.Own is [var who, ..] && !_context.Controllers.NeedsNoGrant(request))
         {
             details = details.Add(

@@ -137,11 +137,15 @@ internal sealed class Grant : PolicyDocument
     private GrantDefect? FindDefect()
     {
         if (IssuerKey is null)
+        {
             return new(
                 Codes.BadSignature,
                 new(Spec["signatures"], "none is the issuer's signature of this claim, which may have been edited")
             );
+        }
+
         if (Verb is null)
+        {
             return new(
                 Codes.UnknownAction,
                 new(
@@ -149,11 +153,16 @@ internal sealed class Grant : PolicyDocument
                     $"{Prose.Quote(Claim.Action)} is not an action; {Spelling.Hint(Claim.Action, Verb.Names)}"
                 )
             );
+        }
+
         if (Resource is null)
+        {
             return new(
                 Codes.UnknownScheme,
                 new(Payload["resource"], $"{Prose.Quote(Claim.Resource)} does not start with {ResourcePattern.Scheme}")
             );
+        }
+
         return Bind.Find<UnknownDimension>() is { } unknown
             ? new(
                 Codes.UnenforceableBind,

@@ -91,10 +91,12 @@ internal sealed class NativeEvaluation(
             else if (!value.TryGetString(out var text))
             {
                 if (!value.IsNull)
+                {
                     yield return Failure(
                         $"The audit annotation {key} gave a {value.TypeName}, not a string or null.",
                         ignored: false
                     );
+                }
             }
             else if (text.Trim() is { Length: > 0 } trimmed)
             {

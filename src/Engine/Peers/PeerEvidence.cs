@@ -119,7 +119,9 @@ internal static class PeerEvidence
                 && SignedObject.KeyOf(rotation.Text("next_key")) is { } next
                 && !keys.Exists(earlier => earlier.Did == next.Did)
             )
+            {
                 keys.Add(next);
+            }
         }
 
         return [.. keys];

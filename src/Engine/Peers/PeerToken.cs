@@ -33,7 +33,10 @@ internal sealed record PeerToken(
             || Jws.OpenCompact(text, SignatureType) is not var (payload, signer)
             || !StrictJson.TryParse(payload, out var claims, out _)
         )
+        {
             return null;
+        }
+
         return
             (
                 claims.Text("iss"),

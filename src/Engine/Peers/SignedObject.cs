@@ -26,7 +26,10 @@ internal static class SignedObject
             Jws.Decode(signed.Text("signature")?.TrimEnd('=')) is not { } signature
             || signed.ToNode() is not JsonObject body
         )
+        {
             return false;
+        }
+
         body.Remove("signature");
         return key.Verifies(CanonicalJson.Of(body), signature);
     }

@@ -53,10 +53,12 @@ internal sealed class RevocationIndex
             .ToDictionary(same => same.Key, same => new IssuerBundles(same, []));
         var listed = _byIssuer.Where(issuer => Authorities.Any(authority => authority.Issuer == issuer.Key)).ToList();
         foreach (var (issuer, own) in listed)
+        {
             _byIssuer[issuer] = new(
                 own.All,
                 [.. listed.Where(other => other.Key != issuer).Select(other => other.Value)]
             );
+        }
     }
 
     public ImmutableArray<RevocationAuthority> Authorities { get; }

@@ -15,7 +15,9 @@ internal sealed class AddedContainers
             subject.Object is not { } next
             || next.Containers.All(container => known.Contains(container.Value.Text("name")))
         )
+        {
             return;
+        }
 
         RuleEvaluation Without(Func<string?, bool> drops) =>
             new(subject with { Object = Dropping(next, drops) }, context);

@@ -109,7 +109,10 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
                 && computed.TryGetString(out var text)
                 && text.Trim() != ""
             )
+            {
                 message = Prose.Cut(text.Trim(), 1000);
+            }
+
             _spent += _scope.Cost.Used;
         }
 

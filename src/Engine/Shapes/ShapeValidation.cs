@@ -94,9 +94,12 @@ internal static class ShapeValidation
             _ => (value.Whole()!.Value, ""),
         };
         if (size < shape.Minimum)
+        {
             return size == 0 && unit != ""
                 ? "must not be empty"
                 : $"must be at least {shape.Minimum}{unit}, not {size}";
+        }
+
         return size > shape.Maximum ? $"must be at most {shape.Maximum}{unit}, not {size}" : null;
     }
 

@@ -79,7 +79,7 @@ internal sealed class Controllers
     public HashSet<Kind> WithOwners(IEnumerable<Kind> kinds)
     {
         var closed = kinds.ToHashSet();
-        for (var before = -1; before < closed.Count; )
+        for (var before = -1; before < closed.Count;)
         {
             before = closed.Count;
             closed.UnionWith([
@@ -112,7 +112,10 @@ internal sealed class Controllers
                 && (user == Account + task.Account || user == ControllerManager)
             )
         )
+        {
             return true;
+        }
+
         if (request.SubResource == "scale")
             return user is Account + "horizontal-pod-autoscaler" or ControllerManager;
         return request.Operation == Operation.Delete ? CleansUp(request) : IsMirrorPod(request);

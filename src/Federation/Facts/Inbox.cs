@@ -55,10 +55,12 @@ internal sealed class Inbox(Home home, ClusterPolicy policy, TelemetryStore tele
                 && fact.Origin != self.Id
                 && (fault = fact.Refusal(sender, token, keysOf(fact.Origin))) is null;
             if (isNew)
+            {
                 (isNew, fault) =
                     fact!.Type == Fact.Telemetry
                         ? await telemetry.TakeAsync(fact, cancel)
                         : await StoreAsync(fact, sender, state, arriving, cancel);
+            }
 
             _ =
                 fault is not null ? rejected++

@@ -72,9 +72,12 @@ internal sealed class PeerClient(Peer peer, TimeProvider time) : IDisposable
                 }
 
                 if (response.StatusCode != HttpStatusCode.OK)
+                {
                     throw new PeerException(
                         $"{route} answered {(int)response.StatusCode}{Meaning(response.StatusCode)}"
                     );
+                }
+
                 await response.Content.LoadIntoBufferAsync(
                     self is null ? LargestEvidence : LargestMessage,
                     deadline.Token
@@ -124,10 +127,13 @@ internal sealed class PeerClient(Peer peer, TimeProvider time) : IDisposable
             peer.NodeUrl + route + query
         );
         if (body is not null)
+        {
             request.Content = new ReadOnlyMemoryContent(body.ToUtf8())
             {
                 Headers = { ContentType = new MediaTypeHeaderValue("application/json") },
             };
+        }
+
         if (self is null)
             return request;
 

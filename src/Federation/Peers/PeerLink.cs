@@ -56,12 +56,13 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
 
     private async Task PullLoopAsync(PeerClient client, CancellationToken life)
     {
-        for (var retry = FirstRetry; ; )
+        for (var retry = FirstRetry; ;)
         {
             var done = false;
             try
             {
                 if (exchange.Node.Self is not { } self)
+                {
                     Update(state =>
                         state.In(
                             PeerPhase.Pending,
@@ -69,6 +70,7 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
                             Now
                         )
                     );
+                }
                 else if (await VerifyAsync(client, self, life))
                     await PullAsync(client, self, life);
                 done = _state.Phase != PeerPhase.Pending;
@@ -137,7 +139,7 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
         var (cursor, clean) = (_state.CursorFor == terms ? _state.Cursor : null, true);
 
         // A peer that never stops sending is still verified again in time.
-        for (var (more, until) = (true, Now + TimeSpan.FromMinutes(5)); more && Verified is not null && Now < until; )
+        for (var (more, until) = (true, Now + TimeSpan.FromMinutes(5)); more && Verified is not null && Now < until;)
         {
             var page = await client.PullAsync(self, cursor, life);
             if (

@@ -78,11 +78,14 @@ internal sealed class ConsentRoutes(
 
         var tenant = tenants.Of(space);
         if ((body.Text("tenantId") ?? tenant) != tenant)
+        {
             await context.ReplyAsync(
                 StatusCodes.Status400BadRequest,
                 $"namespace {space} belongs to the tenant {tenant}"
             );
+        }
         else if (grants)
+        {
             await GrantAsync(
                 context,
                 space,
@@ -95,6 +98,7 @@ internal sealed class ConsentRoutes(
                 ),
                 keys
             );
+        }
         else
             await RevokeAsync(context, space, tenants);
     }
@@ -126,8 +130,10 @@ internal sealed class ConsentRoutes(
         if (await _desk.RevokeAsync(space, tenants, context.RequestAborted) == 0)
             await context.ReplyAsync(StatusCodes.Status404NotFound, $"the tenant {tenant} has no consent");
         else
+        {
             await context.ReplyAsync(
                 new JsonObject { ["tenantId"] = tenant, ["phase"] = nameof(ConsentPhase.Revoked) }
             );
+        }
     }
 }

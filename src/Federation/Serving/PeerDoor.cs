@@ -28,10 +28,13 @@ internal sealed class PeerDoor(Exchange exchange)
             if (audited is not null)
                 link?.Note(good: false);
             if (status == StatusCodes.Status401Unauthorized)
+            {
                 (context.Response.Headers.WWWAuthenticate, context.Response.Headers[PeerClient.ChallengeHeader]) = (
                     "Bearer",
                     _challenge
                 );
+            }
+
             await context.ReplyAsync(status, why);
             return null;
         }

@@ -32,9 +32,11 @@ internal sealed class PeerRoutes(Exchange exchange)
         else if (route == PeerEvidence.DiscoveryPath)
             await context.ReplyAsync(PeerEvidence.Discovery(self.Address, self.Keys.Key.Public, takesPush));
         else if (route == PeerEvidence.ManifestPath)
+        {
             await context.ReplyAsync(
                 PeerEvidence.Manifest(self.Address, self.Keys.Key, self.Keys.Rotations, exchange.Time.GetUtcNow())
             );
+        }
         else
             await ExchangeAsync(context, self, state.Snapshot);
     }

@@ -64,7 +64,10 @@ internal static class Kustomization
                     ManifestReader.Documents(folder, Encoding.UTF8.GetBytes(origin)).FirstOrDefault()?.Root
                     is not Mapping fields
                 )
+                {
                     continue;
+                }
+
                 if (fields["repo"] is not null || fields.Text("path") is not { } path)
                     continue;
                 var file = Path.GetFullPath(path, wrapper);

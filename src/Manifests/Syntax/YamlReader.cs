@@ -78,10 +78,13 @@ internal sealed class YamlReader(string file)
             if (!_anchors.TryGetValue(alias.Value, out var named))
                 throw Error(alias.Start, $"the alias *{alias.Value} has no complete anchor before it");
             if ((_aliasBudget -= named.Weight) < 0)
+            {
                 throw Error(
                     alias.Start,
                     $"aliases expand to more than {AliasAllowance >> 20} MiB plus ten times the file"
                 );
+            }
+
             return depth + named.Height > Json.MaxDepth ? throw TooDeep(alias.Start) : named;
         }
 

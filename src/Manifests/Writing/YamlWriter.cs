@@ -47,6 +47,7 @@ internal static partial class YamlWriter
                 if (node.Text() is { } text)
                     EmitText(emitter, text);
                 else
+                {
                     emitter.Emit(
                         new ScalarEvent(
                             default,
@@ -57,6 +58,8 @@ internal static partial class YamlWriter
                             false
                         )
                     );
+                }
+
                 break;
         }
     }

@@ -29,7 +29,7 @@ internal sealed class BundlePoller(TimeProvider time) : Controller
     {
         var source = poll.Source;
         using var download = new BundleDownload(source);
-        for (var failures = 0; ; )
+        for (var failures = 0; ;)
         {
             try
             {

@@ -18,10 +18,12 @@ internal sealed class ConsentRevocations(Home home) : Controller
             var (name, map) = NodeRecords.OfRevocation(tenant, through);
             await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, name, default, map, cancel);
             if (wasStored)
+            {
                 await home.Client.DeleteAsync(
                     ApiResource.ConfigMaps.Path(home.Namespace, NodeRecords.OfRevocation(tenant, stored).Name),
                     cancel
                 );
+            }
         }
 
         return null;

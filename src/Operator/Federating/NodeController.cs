@@ -28,6 +28,7 @@ internal sealed class NodeController : Controller
             // Peers have pinned what a damaged Secret held, so it is left for an admin to restore.
             var stored = await client.FindAsync(ApiResource.Secrets.Path(space, Installation.Node), cancel);
             if (!stored.Exists())
+            {
                 await client.SaveAsync(
                     ApiResource.Secrets,
                     space,
@@ -36,6 +37,7 @@ internal sealed class NodeController : Controller
                     NodeKeys.Create(now).ToSecret(),
                     cancel
                 );
+            }
             else if (NodeKeys.Read(stored) is null)
                 throw new ApiException(null, $"the Secret {Installation.Node} is damaged, or of a later version");
         }

@@ -76,7 +76,9 @@ internal sealed class OutboxController : Controller
         if (
             known ? (before!.Scope, before.IsReceived) == (scope, isReceived) : scope == FactScopes.Local && !isReceived
         )
+        {
             return;
+        }
 
         var relayed =
             isReceived && held.Problems.Count == 0 && ReceivedResource.Read(item) is var (fact, via)

@@ -45,9 +45,11 @@ internal sealed class PeerController : Controller
     {
         var status = JsonElement.Parse(held.Status ?? "{}");
         if (status.At("observedGeneration").Whole() != held.Generation)
+        {
             _exchange.Audit.Record(
                 new(FederationEvent.PeerRegistered, peer.Name, $"It declares the node {peer.NodeId}.")
             );
+        }
 
         // A declaration with another key is the admin's own fresh start.
         var start = new PeerState(

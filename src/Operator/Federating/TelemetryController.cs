@@ -62,7 +62,10 @@ internal sealed class TelemetryController(TelemetryStore stored, LedgerStore led
                         !live.TryGetValue(consents.TenantOf(entry.ResourceId!.Namespace), out var tenant)
                         || entry.Time < tenant.Consent.GrantedAt
                     )
+                    {
                         continue;
+                    }
+
                     foreach (var code in entry.Codes.DefaultIfEmpty(Clean))
                         tenant.Counts[code] = tenant.Counts.GetValueOrDefault(code) + 1;
                 }

@@ -31,12 +31,15 @@ internal sealed class DocumentRecorder : Controller
             (state.Snapshot.Policy?.Cluster ?? _current?.Cluster ?? (state.All.Any() ? ResourceId.None : null))
             is not { } cluster
         )
+        {
             return null;
+        }
+
         if (_current is not var (trail, known, term) || known != cluster || term != cancel)
         {
             // The store is what remembers, so it must first have all that this replica has written.
             var spool = await _own.WhenOpenAsync(cancel);
-            for (var written = spool.Writer?.Head.Sequence; spool.Writer?.Shipped < written; )
+            for (var written = spool.Writer?.Head.Sequence; spool.Writer?.Shipped < written;)
                 await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
             trail = await DocumentTrail.ResumeAsync(spool, cluster, _store, cancel);
             _current = (trail, cluster, cancel);

@@ -63,10 +63,13 @@ internal sealed partial class CertificateController : Controller
             var retireAt = Timestamp.Parse(webhook.At("metadata").At("annotations").Text(ServedSince)) + Overlap;
             await TrustAsync(stored, retireAt > now ? trusted.Union([served.Authority]) : [served.Authority], cancel);
             if (staged.Exists())
+            {
                 await _home.Client.DeleteAsync(
                     ApiResource.Secrets.Path(_home.Namespace, Installation.NextSecret),
                     cancel
                 );
+            }
+
             return retireAt > now && retireAt < renewAt ? retireAt : renewAt;
         }
 

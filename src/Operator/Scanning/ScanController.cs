@@ -53,7 +53,9 @@ internal sealed class ScanController(
             && (scanned == state.Snapshot.Digest ? due : rested) is var next
             && now < next
         )
+        {
             return next;
+        }
 
         var scan = new LiveScan(state.Snapshot, now, this);
         var gathered = options.Images.Gather();
@@ -137,7 +139,9 @@ internal sealed class ScanController(
                 .Items()
                 .Any(each => each.Text("name") == NamespaceReport.Resource.Plural)
         )
+        {
             return;
+        }
 
         Dictionary<string, JsonElement> stored = [];
         await foreach (
@@ -160,7 +164,9 @@ internal sealed class ScanController(
                 old.At("metadata").At("annotations").Text(NamespaceReport.DigestAnnotation)
                 == body["metadata"]!["annotations"]![NamespaceReport.DigestAnnotation].Text()
             )
+            {
                 continue;
+            }
 
             // A namespace that is being deleted takes no new objects.
             if (policy.Peek(ObjectKey.OfNamespace(space))?.Value.At("status").Text("phase") is null or "Terminating")

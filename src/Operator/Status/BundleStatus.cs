@@ -82,11 +82,14 @@ internal sealed class BundleStatus : StatusController
         if (!state.HasArchived(content))
             return new(Readiness.Reconciling, "Storing", "It is verified, and is being stored.");
         if (content.ValidFrom > now)
+        {
             return new(
                 Readiness.NotReady,
                 "NotYetValid",
                 $"It comes into force at {Timestamp.Format(content.ValidFrom)}."
             );
+        }
+
         if (inForce.Any(other => other.Content.Sequence != content.Sequence))
         {
             return new(

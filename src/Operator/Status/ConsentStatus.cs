@@ -29,7 +29,10 @@ internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, O
             phase == ConsentPhase.Revoked
             && state.StoredConsent.RevokedThrough.GetValueOrDefault(consent.Tenant) < consent.GrantedAt
         )
+        {
             return null;
+        }
+
         DesiredStatus status = phase switch
         {
             ConsentPhase.Granted => new(

@@ -20,10 +20,13 @@ internal sealed class GrantStatus : StatusController
         var (own, snapshot) = ((Grant)held.Document!, state.Snapshot);
         JsonObject fields = new() { ["grantRef"] = own.Ref.ToString(), ["shortRef"] = own.Ref.Hex[..12] };
         if (own.Defect is { } defect)
+        {
             return new(Readiness.Stalled, DesiredStatus.ReasonOf(defect.Code), Prose.List(held.Problems) + ".")
             {
                 Fields = fields,
             };
+        }
+
         if (!_uses.AreKnown)
             return null;
 

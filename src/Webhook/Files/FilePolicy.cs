@@ -47,7 +47,7 @@ internal sealed partial class FilePolicy : IPolicySource
         foreach (var error in _set.SetAside)
             Unusable(_log, error);
         using var timer = new PeriodicTimer(Interval, _time);
-        for (var earlier = _stamps; await timer.WaitForNextTickAsync(stop); )
+        for (var earlier = _stamps; await timer.WaitForNextTickAsync(stop);)
         {
             // A file that changed since the last look may still be being written, so it waits for the next.
             var seen = Scan();

@@ -56,10 +56,13 @@ internal static class ReviewWriter
         if (decision.Chains is [var chain, ..])
             json.WriteString("grant-ref", chain.Leaf.Ref.ToString());
         if (!decision.Findings.IsEmpty)
+        {
             json.WriteString(
                 "findings",
                 string.Join("; ", decision.Findings.Take(MostFindings).Select(finding => finding.Headline))
             );
+        }
+
         json.WriteEndObject();
     }
 

@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using PolicyGate.Engine.Peers;
-using PolicyGate.Engine.Signatures;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
 

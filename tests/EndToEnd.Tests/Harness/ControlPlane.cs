@@ -26,9 +26,11 @@ internal abstract class ControlPlane : IAsyncDisposable
             : LocalControlPlane.Programs.All(program => Tool(program) is not null) ? new LocalControlPlane()
             : null;
         if (plane is null)
+        {
             return Environment.GetEnvironmentVariable("CI") is { Length: > 0 }
                 ? throw new InvalidOperationException(Missing)
                 : null;
+        }
 
         try
         {

@@ -152,13 +152,21 @@ public class BundleTests(InstalledCluster cluster)
             var (response, text) = (context.Response, Files.GetValueOrDefault(context.Request.Path.Value!));
             var tag = $"\"{text?.GetHashCode()}\"";
             if (context.Request.Path == "/moved")
+            {
                 response.Redirect("/bundle.json");
+            }
             else if (context.Request.Path == "/huge")
+            {
                 await response.Body.WriteAsync(new byte[33 << 20]);
+            }
             else if (text is null)
+            {
                 response.StatusCode = 404;
+            }
             else if (context.Request.Headers.IfNoneMatch == tag)
+            {
                 (response.StatusCode, NotModified) = (304, NotModified + 1);
+            }
             else
             {
                 response.Headers.ETag = tag;

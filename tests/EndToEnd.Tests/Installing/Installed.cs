@@ -75,9 +75,11 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
     public async Task LabelWithName(string space)
     {
         if (plane.MinorVersion < 21)
+        {
             (
                 await plane.Kubectl($"label namespace {space} kubernetes.io/metadata.name={space} --overwrite")
             ).Succeeds();
+        }
     }
 
     public async Task<Daemon> StartOperator(string options = "")

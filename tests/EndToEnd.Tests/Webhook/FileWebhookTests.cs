@@ -187,12 +187,14 @@ public sealed class FileWebhookTests : IDisposable
             try
             {
                 using (client)
+                {
                     return (
                         await client.PostAsync(
                             new Uri(webhook.Http.BaseAddress!, "validate"),
                             new StringContent(Create.ToText())
                         )
                     ).IsSuccessStatusCode;
+                }
             }
             catch (HttpRequestException)
             {

@@ -47,7 +47,7 @@ internal sealed class LocalRegistry : IDisposable
             Process.Start(new ProcessStartInfo(program, ["serve", file]) { RedirectStandardError = true })!
         );
         var log = registry._process.StandardError;
-        for (var said = ""; registry.Host == ""; )
+        for (var said = ""; registry.Host == "";)
         {
             said +=
                 await log.ReadLineAsync() ?? throw new InvalidOperationException($"The registry did not start: {said}");

@@ -189,11 +189,13 @@ public sealed class SpoolTests : IDisposable
         if (damage == "unsign")
             File.Delete(_folder.Files("*.checkpoint")[0]);
         else
+        {
             _folder.Edit(lines =>
                 damage == "truncate"
                     ? lines[..2]
                     : [.. lines[..2], JsonNode.Parse(lines[2])!.AsObject().With("responseId", "x").Rehashed().ToText()]
             );
+        }
 
         _folder.Fill(2);
         _folder.Warned("is damaged");

@@ -27,7 +27,7 @@ internal sealed class CodePointSet
 
     public bool Contains(int codePoint)
     {
-        for (int low = 0, high = Ranges.Length - 1; low <= high; )
+        for (int low = 0, high = Ranges.Length - 1; low <= high;)
         {
             var middle = (low + high) / 2;
             if (codePoint < Ranges[middle].First)

@@ -56,7 +56,7 @@ internal ref struct Matcher : IDisposable
         (int Start, int End)? found = null;
         var isAnchored = _code is [{ Operation: Operation.TextStart }, ..];
         (_nextLength, _round) = (0, _round + 1);
-        for (var offset = from; offset <= _text.Length && ChargeSteps(); )
+        for (var offset = from; offset <= _text.Length && ChargeSteps();)
         {
             if (found is null && (offset == 0 || !isAnchored))
                 Follow(0, offset, offset);

@@ -30,10 +30,13 @@ internal sealed class ConsentStatusCommand : Subcommand
         if (given.GetValue(_output) == "json")
             Terminal.Json(new JsonObject { ["consents"] = rows.ToJsonArray() });
         else
+        {
             Terminal.Table([
                 ["NAMESPACE", "TENANT", "PHASE", "BY", "EXPIRES", "PROOF"],
                 .. rows.Select(row => Fields.Select(field => row[field].Text() ?? "-").ToArray()),
             ]);
+        }
+
         return ExitCode.Fine;
     }
 

@@ -181,9 +181,12 @@ internal abstract class IssuingCommand : Subcommand
                 ?? throw new UsageException("every grant expires: give --for or --until"),
         };
         if (parent?.Bind.Find<Expiry>() is { } limit && !limit.HoldsAt(now))
+        {
             throw new UsageException(
                 $"the parent grant expired {GrantSummary.Ends(parent.Bind, DateTimeOffset.UtcNow)}"
             );
+        }
+
         return end > start ? end : throw new UsageException("the grant would expire before it starts");
     }
 }

@@ -14,7 +14,7 @@ internal sealed class ProgressBar(string label) : IDisposable
         if (!_visible || percent == _percent)
             return;
         _percent = percent;
-        Console.Error.Write($"\r{label} [{new string('#', percent * Width / 100), -Width}] {percent, 3}%");
+        Console.Error.Write($"\r{label} [{new string('#', percent * Width / 100),-Width}] {percent,3}%");
     }
 
     public void Dispose()

@@ -59,10 +59,13 @@ internal sealed class QueryCommand : Subcommand
         if (found.Count == 0)
             Terminal.Note("No event matches.");
         else
+        {
             Terminal.Table([
                 ["TIME", "EVENT", "OUTCOME", "ACTION", "RESOURCE", "REQUESTER", "GRANT", "FINDINGS"],
                 .. shown.Select(Row),
             ]);
+        }
+
         if (more)
             Terminal.Note($"Only the newest {limit} are listed. Raise --limit, or use policygate ledger export.");
         return ExitCode.Fine;

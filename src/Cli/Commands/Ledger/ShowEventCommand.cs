@@ -27,11 +27,14 @@ internal sealed class ShowEventCommand : Subcommand
         if (given.GetValue(_output) == "json")
             Terminal.Json(entry.Json.ToNode()!);
         else
+        {
             Terminal.Table([
                 .. Rows(entry)
                     .Where(row => !string.IsNullOrEmpty(row.Text))
                     .Select(row => new[] { row.Label, row.Text! }),
             ]);
+        }
+
         if (entry.Chain is not { } chain || EventHash.Problem(entry, chain) is not { } problem)
             return ExitCode.Fine;
         Terminal.Error($"this event is damaged: {problem}");

@@ -56,10 +56,12 @@ internal sealed class VerifyCommand : Subcommand
         if (audit.Damage is { } first)
             Terminal.Line(("damaged  ", Ink.Red), (first.ToString(), Ink.None));
         else
+        {
             Terminal.Line(
                 ("intact  ", Ink.Green),
                 ($"{Prose.Count(audit.Events, "event")} in {Prose.Count(audit.Chains.Count, "chain")}", Ink.None)
             );
+        }
 
         // Past a line that cannot be read, what is known of each chain says little.
         if (audit.Damage is { Chain: null })
