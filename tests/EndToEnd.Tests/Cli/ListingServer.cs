@@ -1,6 +1,4 @@
-using System.Net;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 
 namespace PolicyGate.EndToEnd.Tests.Cli;
@@ -15,19 +13,14 @@ internal sealed class ListingServer : IAsyncDisposable
     private ListingServer(JsonObject[] objects)
     {
         _objects = objects;
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-                kestrel.Listen(IPAddress.Loopback, _port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
-            );
-        _app = builder.Build();
-        _app.Run(context =>
-            context.Response.WriteAsync(
-                context.Request.Query.ContainsKey("labelSelector")
-                    ? """{"items": []}"""
-                    : Answer(context.Request.Path.Value!.Trim('/').Split('/')).ToText()
-            )
+        _app = Loopback.Server(
+            _port,
+            context =>
+                context.Response.WriteAsync(
+                    context.Request.Query.ContainsKey("labelSelector")
+                        ? """{"items": []}"""
+                        : Answer(context.Request.Path.Value!.Trim('/').Split('/')).ToText()
+                )
         );
     }
 

@@ -120,6 +120,24 @@ public class ConsentTests(Fleet fleet)
         Assert.Equal(HttpStatusCode.BadRequest, await Post("grant", "{namespace: team-blue, tenantId: shop}", token));
         Assert.Equal(HttpStatusCode.NotFound, await Post("revoke", "{namespace: team-blue}", token));
 
+        http.DefaultRequestHeaders.Authorization = new("Bearer", token);
+        foreach (
+            var (body, status) in new[]
+            {
+                (new string(' ', 5000), 413),
+                (new string('[', 4000), 400),
+                ("{\"namespace\":", 400),
+            }
+        )
+        {
+            var answer = await http.PostAsync(
+                A.OperatorUrl + "/consent/grant",
+                new StringContent(body),
+                TestContext.Current.CancellationToken
+            );
+            Assert.Equal(status, (int)answer.StatusCode);
+        }
+
         var consent = Yaml("{kind: Consent, metadata: {name: telemetry, namespace: team-blue}}");
         foreach (
             var (verb, phase) in new[]

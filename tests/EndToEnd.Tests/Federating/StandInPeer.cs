@@ -1,6 +1,4 @@
-using System.Net;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using PolicyGate.Engine.Peers;
 
@@ -20,14 +18,7 @@ internal sealed class StandInPeer : IAsyncDisposable
             PeerEvidence.Discovery(Address, Key.Public, push: false),
             PeerEvidence.Manifest(Address, Key, default, DateTimeOffset.UtcNow)
         );
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-                kestrel.Listen(IPAddress.Loopback, port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
-            );
-        _app = builder.Build();
-        _app.Run(Answer);
+        _app = Loopback.Server(port, Answer);
     }
 
     public string Name { get; }

@@ -1,6 +1,4 @@
-using System.Net;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 
 namespace PolicyGate.EndToEnd.Tests.Harness;
@@ -16,14 +14,7 @@ internal sealed class LocalGitHub : IAsyncDisposable
     private LocalGitHub()
     {
         _issuer = new(Url);
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-                kestrel.Listen(IPAddress.Loopback, _port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
-            );
-        _app = builder.Build();
-        _app.Run(context => context.Response.WriteAsync(Answer(context.Request).ToText()));
+        _app = Loopback.Server(_port, context => context.Response.WriteAsync(Answer(context.Request).ToText()));
     }
 
     public string Url => $"https://127.0.0.1:{_port}";

@@ -5,7 +5,10 @@ internal sealed class Scratch : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("policygate-test-");
 
-    public Shell Shell => new(_folder.FullName);
+    /// <summary>For every program that runs here.</summary>
+    public Dictionary<string, string> Variables { get; } = [];
+
+    public Shell Shell => new(_folder.FullName, Variables);
 
     public string this[string name] => Path.Combine(_folder.FullName, name);
 

@@ -34,6 +34,36 @@ public sealed class OverloadTests : IDisposable
     }
 
     [Fact]
+    public async Task Under_the_charts_memory_limit_a_flood_of_the_costliest_bodies_is_refused_and_it_carries_on()
+    {
+        // The runtime gives the heap three quarters of a container's 512 MiB.
+        _scratch.Variables["DOTNET_GCHeapHardLimit"] = $"{384 << 20:x}";
+        _scratch.Write("policy.yaml", new World(DateTimeOffset.UtcNow).ToYaml());
+        using var webhook = await WebhookProcess.StartReady(_scratch, "--policy policy.yaml");
+        webhook.Http.DefaultRequestHeaders.ExpectContinue = true;
+        var dense = "[" + string.Concat(Enumerable.Repeat("0,", ValidateEndpoint.LargestReview / 2 - 2));
+        string[] bodies = [dense + "0]", dense, dense + dense, new('[', ValidateEndpoint.LargestReview)];
+        await Parallel.ForAsync(
+            0,
+            24,
+            new ParallelOptions { MaxDegreeOfParallelism = 8 },
+            async (i, _) =>
+            {
+                try
+                {
+                    Assert.InRange((int)(await webhook.Post(bodies[i % bodies.Length])).StatusCode, 400, 429);
+                }
+                catch (HttpRequestException)
+                {
+                    // It closed the connection while the body was still being sent.
+                }
+            }
+        );
+        Assert.Equal("no_grant", await webhook.Verdict(WebhookProcess.Review(Deployment())));
+        Assert.DoesNotContain("OutOfMemory", webhook.Daemon.Log);
+    }
+
+    [Fact]
     public async Task Bodies_that_stall_are_cut_off_and_hold_up_no_ordinary_review()
     {
         var world = new World(DateTimeOffset.UtcNow);

@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
-using System.Net;
 using System.Threading.Channels;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 
 namespace PolicyGate.EndToEnd.Tests.Webhook;
@@ -15,14 +13,7 @@ internal sealed class StandInApiServer : IAsyncDisposable
 
     public StandInApiServer()
     {
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-                kestrel.Listen(IPAddress.Loopback, Port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
-            );
-        _app = builder.Build();
-        _app.Run(Serve);
+        _app = Loopback.Server(Port, Serve);
     }
 
     public int Port { get; } = Shell.FreePort();

@@ -1,0 +1,23 @@
+using System.Net;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+
+namespace PolicyGate.EndToEnd.Tests.Harness;
+
+internal static class Loopback
+{
+    /// <summary>An HTTPS server, not yet started, with a certificate from the shared test authority.</summary>
+    public static WebApplication Server(int port, RequestDelegate answer)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, port, listen => listen.UseHttps(TestAuthority.Shared.Issue()))
+            );
+        var app = builder.Build();
+        app.Run(answer);
+        return app;
+    }
+}
