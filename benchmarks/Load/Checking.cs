@@ -32,7 +32,7 @@ internal static class Checking
             check <= 2 * parse
         );
 
-        var (few, many) = (await RunAsync(scratch, "1000.yaml"), await RunAsync(scratch, "10000.yaml"));
+        var (few, many) = (await MiddleRunAsync(scratch, "1000.yaml"), await MiddleRunAsync(scratch, "10000.yaml"));
         Workload.Report(
             "`check` of 10,000 pods",
             $"{many.Seconds:F2} s and {many.Peak} MiB, against {few.Seconds:F2} s and {few.Peak} MiB",
@@ -52,6 +52,11 @@ internal static class Checking
             .ToList()
             .TakeLast(7)
             .Median();
+
+    private static async Task<(double Seconds, long Peak)> MiddleRunAsync(Scratch scratch, string file) =>
+        new[] { await RunAsync(scratch, file), await RunAsync(scratch, file), await RunAsync(scratch, file) }
+            .Order()
+            .ElementAt(1);
 
     private static async Task<(double Seconds, long Peak)> RunAsync(Scratch scratch, string file)
     {

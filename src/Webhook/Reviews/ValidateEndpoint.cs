@@ -23,11 +23,7 @@ internal sealed partial class ValidateEndpoint(
             return;
         try
         {
-            using var review = await JsonDocument.ParseAsync(
-                context.Request.Body,
-                Json.ReadingAnyDepth,
-                context.RequestAborted
-            );
+            using var review = await ReviewBody.ParseAsync(context.Request, context.RequestAborted);
             if (ReviewReader.UidOf(review.RootElement) is not { } uid)
             {
                 await context.ReplyAsync(

@@ -21,7 +21,9 @@ public class ReplicationTests(Fleet fleet)
         await fleet.Settle();
         Assert.NotEmpty(await Received(fleet.C, "revocationbundles", "a"));
         Assert.Empty(await Received(fleet.C, "revocationbundles,grants", "b"));
-        Assert.Empty((await fleet.A.Get("revocationbundles,grants -l policygate.dev/origin")).At("items").Items());
+        Assert.Empty(
+            (await fleet.A.Get("revocationbundles,grants -l policygate.dev/origin__in__(a,b,c)")).At("items").Items()
+        );
         await fleet.C.Records("", "fact_accepted", "RevocationBundle", "did:k8s:cluster:a");
         await fleet.C.Records("", "peer_registered");
         await fleet.C.Records("", "peer_verified");

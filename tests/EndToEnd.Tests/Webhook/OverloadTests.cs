@@ -42,7 +42,8 @@ public sealed class OverloadTests : IDisposable
         using var webhook = await WebhookProcess.StartReady(_scratch, "--policy policy.yaml");
         webhook.Http.DefaultRequestHeaders.ExpectContinue = true;
         var dense = "[" + string.Concat(Enumerable.Repeat("0,", ValidateEndpoint.LargestReview / 2 - 2));
-        string[] bodies = [dense + "0]", dense, dense + dense, new('[', ValidateEndpoint.LargestReview)];
+        var withinLimit = $"{dense[..1_999_981]}\"{new string('x', 6_000_000)}\"]";
+        string[] bodies = [dense + "0]", dense, withinLimit, dense + dense, new('[', ValidateEndpoint.LargestReview)];
         await Parallel.ForAsync(
             0,
             24,
@@ -59,7 +60,8 @@ public sealed class OverloadTests : IDisposable
                 }
             }
         );
-        Assert.Equal("no_grant", await webhook.Verdict(WebhookProcess.Review(Deployment())));
+        var large = Deployment().With("metadata.annotations.notes", new string(',', 3 << 20));
+        Assert.Equal("no_grant", await webhook.Verdict(WebhookProcess.Review(large)));
         Assert.DoesNotContain("OutOfMemory", webhook.Daemon.Log);
     }
 
