@@ -111,7 +111,7 @@ public sealed class ActionTests : IDisposable
         _world.Rule("privileged", NoPrivileged);
         _world.Waiver();
         _world.Revoke(_world.Waiver(to: "user:bob"));
-        var step = (await Check([Privileged()], "as: alice")).Ends(0, "allowed");
+        var step = (await Check([Privileged()], $"as: alice, now: '{_world.Seconds + 60}'")).Ends(0, "allowed");
 
         string[] Rows(string title) =>
             [

@@ -112,7 +112,7 @@ public sealed class CrashTests : IDisposable
             .Says("web in shop");
         Assert.False(File.Exists(_scratch["bundle.yaml"]));
         (await _scratch.Run("check web.yaml --policy policy.yaml -n shop --as alice --ledger web.yaml"))
-            .Exits(2)
-            .Says("web.yaml");
+            .Exits(1)
+            .Says("ledger_unavailable");
     }
 }
