@@ -56,7 +56,9 @@ internal sealed class ExportCommand : Subcommand
 
         // Empty files are written too, so that nothing deleted from the cluster lingers from an earlier export.
         if (given.GetValue(_out) is not { } folder)
+        {
             Terminal.Document(YamlWriter.Write(files.Values.SelectMany(objects => objects)));
+        }
         else
         {
             foreach (var (plural, objects) in files)

@@ -63,7 +63,9 @@ internal sealed class WhoCanCommand : Subcommand
         }
 
         if (chains.Count == 0)
+        {
             Terminal.Line($"Nobody holds a grant for {verb} on {resource}.");
+        }
         else
         {
             Terminal.Table([

@@ -72,7 +72,9 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
                     );
                 }
                 else if (await VerifyAsync(client, self, life))
+                {
                     await PullAsync(client, self, life);
+                }
                 done = _state.Phase != PeerPhase.Pending;
             }
             catch (Exception error) when (!life.IsCancellationRequested)

@@ -100,7 +100,9 @@ internal sealed class ConsentRoutes(
             );
         }
         else
+        {
             await RevokeAsync(context, space, tenants);
+        }
     }
 
     private async Task GrantAsync(HttpContext context, string space, ConsentTerms terms, NodeKeys keys)
@@ -128,7 +130,9 @@ internal sealed class ConsentRoutes(
     {
         var tenant = tenants.Of(space);
         if (await _desk.RevokeAsync(space, tenants, context.RequestAborted) == 0)
+        {
             await context.ReplyAsync(StatusCodes.Status404NotFound, $"the tenant {tenant} has no consent");
+        }
         else
         {
             await context.ReplyAsync(

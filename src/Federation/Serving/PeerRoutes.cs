@@ -26,11 +26,17 @@ internal sealed class PeerRoutes(Exchange exchange)
         var takesPush = state.Documents[Peer.Type].Values.Any(held => held.Document is Peer { Push: true });
         var route = context.Request.Path.Value;
         if (route == PeerEvidence.PushPath && !takesPush)
+        {
             await context.ReplyAsync(StatusCodes.Status405MethodNotAllowed, "push is off");
+        }
         else if (!await context.DemandAsync(route == PeerEvidence.PushPath ? HttpMethods.Post : HttpMethods.Get))
+        {
             return;
+        }
         else if (route == PeerEvidence.DiscoveryPath)
+        {
             await context.ReplyAsync(PeerEvidence.Discovery(self.Address, self.Keys.Key.Public, takesPush));
+        }
         else if (route == PeerEvidence.ManifestPath)
         {
             await context.ReplyAsync(
@@ -38,7 +44,9 @@ internal sealed class PeerRoutes(Exchange exchange)
             );
         }
         else
+        {
             await ExchangeAsync(context, self, state.Snapshot);
+        }
     }
 
     private async Task ExchangeAsync(HttpContext context, Self self, Snapshot snapshot)

@@ -45,7 +45,9 @@ internal static partial class YamlWriter
                 break;
             default:
                 if (node.Text() is { } text)
+                {
                     EmitText(emitter, text);
+                }
                 else
                 {
                     emitter.Emit(

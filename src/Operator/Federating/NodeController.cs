@@ -39,7 +39,9 @@ internal sealed class NodeController : Controller
                 );
             }
             else if (NodeKeys.Read(stored) is null)
+            {
                 throw new ApiException(null, $"the Secret {Installation.Node} is damaged, or of a later version");
+            }
         }
         else if (
             !state.StoredConsent.NodeKeys.SequenceEqual(keys.Lineage)

@@ -187,7 +187,9 @@ public sealed class SpoolTests : IDisposable
     {
         _folder.Fill(3);
         if (damage == "unsign")
+        {
             File.Delete(_folder.Files("*.checkpoint")[0]);
+        }
         else
         {
             _folder.Edit(lines =>

@@ -28,7 +28,9 @@ internal sealed class ConsentStatusCommand : Subcommand
             rows.Add(new() { ["namespace"] = space, ["phase"] = nameof(ConsentPhase.NotGranted) });
 
         if (given.GetValue(_output) == "json")
+        {
             Terminal.Json(new JsonObject { ["consents"] = rows.ToJsonArray() });
+        }
         else
         {
             Terminal.Table([

@@ -57,7 +57,9 @@ internal sealed class QueryCommand : Subcommand
         }
 
         if (found.Count == 0)
+        {
             Terminal.Note("No event matches.");
+        }
         else
         {
             Terminal.Table([

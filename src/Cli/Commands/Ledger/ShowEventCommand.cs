@@ -25,7 +25,9 @@ internal sealed class ShowEventCommand : Subcommand
             ?? throw new UsageException($"{ledger.Name}: holds no event {Prose.Quote(id)}");
 
         if (given.GetValue(_output) == "json")
+        {
             Terminal.Json(entry.Json.ToNode()!);
+        }
         else
         {
             Terminal.Table([

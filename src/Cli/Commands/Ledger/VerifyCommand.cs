@@ -54,7 +54,9 @@ internal sealed class VerifyCommand : Subcommand
     private static void Write(Audit audit)
     {
         if (audit.Damage is { } first)
+        {
             Terminal.Line(("damaged  ", Ink.Red), (first.ToString(), Ink.None));
+        }
         else
         {
             Terminal.Line(
