@@ -14,9 +14,7 @@ internal static class Unrecorded
             return decision;
 
         var tearsDown =
-            request.Operation == Operation.Delete
-            || request.SubResource == "eviction"
-            || decision.Waivers.IsEmpty && decision.Asks.All(ask => ask.Verb == Verb.Delete);
+            request.Deletes || decision.Waivers.IsEmpty && decision.Asks.All(ask => ask.Verb == Verb.Delete);
         var finding = new Finding(
             Codes.LedgerUnavailable,
             "This needs a grant or waiver, and its receipt could not be written to the ledger."

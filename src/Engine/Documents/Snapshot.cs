@@ -113,7 +113,7 @@ internal sealed class Snapshot
     private IEnumerable<string> Parts() =>
         [
             $"policy {Policy?.SpecDigest}",
-            .. Grants.All.Select(grant => grant.SignedDigest.ToString()),
+            .. Grants.All.Select(grant => grant.SignedDigest),
             .. Rules.All.Select(rule => $"rule {rule.Name} {rule.Digest}"),
             .. Images.All.Select(images => $"images {images.Name} {images.Digest}"),
             .. Consents.All.Select(consent => $"consent {consent.Proof}"),

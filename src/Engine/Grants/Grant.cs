@@ -97,18 +97,14 @@ internal sealed class Grant : PolicyDocument
     public ImmutableArray<VerifyingKey> Signers { get; private set; } = [];
 
     /// <summary>Differs whenever the claim or the set of its signers does.</summary>
-    public Digest SignedDigest =>
-        Digest
-            .Parse(
-                _signedDigest ??= Digest
-                    .Of(
-                        System.Text.Encoding.UTF8.GetBytes(
-                            $"{Ref} {string.Join(' ', Signers.Select(key => key.Id).Order(StringComparer.Ordinal))}"
-                        )
-                    )
-                    .ToString()
-            )!
-            .Value;
+    public string SignedDigest =>
+        _signedDigest ??= Digest
+            .Of(
+                System.Text.Encoding.UTF8.GetBytes(
+                    $"{Ref} {string.Join(' ', Signers.Select(key => key.Id).Order(StringComparer.Ordinal))}"
+                )
+            )
+            .ToString();
 
     /// <summary>Null unless the issuer signed it.</summary>
     public VerifyingKey? IssuerKey { get; }

@@ -83,21 +83,8 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
             return Excused("the stored object");
         }
 
-        var claimed = workload
-            .Metadata.At("ownerReferences")
-            .Items()
-            .FirstOrDefault(each => each.At("controller").IsTrue());
-        var key = new ObjectKey(Kind.Of(claimed), request.Namespace, claimed.Text("name") ?? "");
-        if (!_controllers.OwnersFor(request).Contains(key.Kind))
-            return finding;
-
-        var sighting = facts.Find(key);
-        var owner = new Workload(key.Kind, sighting.Value);
-        if (!owner.Content.Exists() || owner.Metadata.Text("uid") != claimed.Text("uid"))
-        {
-            return Noting($"its owner could not be consulted: {sighting.Failure ?? "it was not found"}");
-        }
-
-        return owner.Images.Any(own => own.Text == use.Text) ? Excused($"its owner {key.Kind}/{key.Name}") : finding;
+        if (Owner.Of(workload, request, _controllers, facts, out var failure) is not { } owner)
+            return failure is null ? finding : Noting($"its owner could not be consulted: {failure}");
+        return owner.Workload.Images.Any(own => own.Text == use.Text) ? Excused(owner.ToString()) : finding;
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Precedent
     public Precedent(RuleSubject subject, RuleContext context)
     {
         (_subject, _context) = (subject, context);
-        (_stored, _owner) = (new(Stored), new(Owner));
+        (_stored, _owner) = (new(Stored), new(OfOwner));
     }
 
     /// <summary>Why the owner could not be consulted, if so.</summary>
@@ -42,42 +42,26 @@ internal sealed class Precedent
             : null;
     }
 
-    /// <summary>The reference counts only because a controller of that kind, by its authenticated name, wrote it.</summary>
-    private Earlier? Owner()
+    private Earlier? OfOwner()
     {
-        var reference = (_subject.Object?.Metadata ?? default)
-            .At("ownerReferences")
-            .Items()
-            .FirstOrDefault(owner => owner.At("controller").IsTrue());
-        var key = new ObjectKey(Kind.Of(reference), Request.Namespace, reference.Text("name") ?? "");
-        if (!reference.Exists() || !_context.Controllers.OwnersFor(Request).Contains(key.Kind))
+        var owner = Owner.Of(_subject.Object, Request, _context.Controllers, _context.Facts, out var failure);
+        Failure = failure;
+        if (owner is null)
             return null;
-
-        var (found, failure) = _context.Facts.Find(key);
-        if (!found.Exists() || found.At("metadata").Text("uid") != reference.Text("uid"))
-        {
-            Failure = failure ?? "it was not found";
-            return null;
-        }
 
         // The owner is judged under a request of its own. Under the child's, a condition on request.kind would hold for both.
         var own = new Request
         {
             Operation = Request.Operation,
-            Kind = key.Kind,
-            Namespace = key.Namespace,
-            Name = key.Name,
+            Kind = owner.Key.Kind,
+            Namespace = owner.Key.Namespace,
+            Name = owner.Key.Name,
             Requester = Request.Requester,
-            Object = found,
+            Object = owner.Workload.Content,
             DryRun = Request.DryRun,
         };
         var subject = new RuleSubject(own.Workload, _subject.OldObject is null ? null : own.Workload);
-        return new(
-            this,
-            own.Workload,
-            new(subject, _context with { Request = own }),
-            $"its owner {key.Kind}/{key.Name}"
-        );
+        return new(this, own.Workload, new(subject, _context with { Request = own }), owner.ToString());
     }
 
     private sealed class Earlier(Precedent precedent, Workload workload, RuleEvaluation evaluation, string name)
