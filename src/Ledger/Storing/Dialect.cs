@@ -14,6 +14,9 @@ internal sealed record Dialect
 
     public required Action Close { get; init; }
 
+    /// <summary>Run on every connection.</summary>
+    public string? Settings { get; init; }
+
     /// <summary>Run on each connection that writes.</summary>
     public string? Preamble { get; init; }
 
@@ -55,6 +58,8 @@ internal sealed record Dialect
                 SqliteConnection.ClearPool(pooled);
             },
 
+            // Statement journals and sorts otherwise go to temporary files, and a pod's root is read-only.
+            Settings = "PRAGMA temp_store = MEMORY",
             // A spool lets go of what was confirmed, so a commit must be on the disk. A batch touches more pages of the
             // index than the default cache and log hold.
             Preamble = """

@@ -10,7 +10,12 @@ internal sealed class Session(Dialect dialect, CancellationToken cancel) : IAsyn
 
     public Dialect Dialect => dialect;
 
-    public Task OpenAsync() => _connection.OpenAsync(cancel);
+    public async Task OpenAsync()
+    {
+        await _connection.OpenAsync(cancel);
+        if (dialect.Settings is { } settings)
+            await RunAsync(settings);
+    }
 
     /// <summary>Unless it is committed, the transaction is undone on disposal.</summary>
     public async Task BeginAsync()
