@@ -52,6 +52,8 @@ ledger:
   retention: 400d
   # What each webhook holds while the operator or its database is away.
   spoolMiB: 256
+  # What stopping pods may leave in ConfigMaps for the operator, in all. 0 is off.
+  handoverMiB: 64
   # When a receipt cannot be written, warn instead of denying a request that needs a grant.
   admitUnrecorded: false
   # The volume of the SQLite store. It outlives an uninstall. Without it the ledger is lost with the operator's pod.

@@ -50,6 +50,7 @@ annotations: {{- toYaml . | nindent 2 }}
 {{- $values := get .root.Values .component -}}
 serviceAccountName: policygate-{{ .component }}
 enableServiceLinks: false
+terminationGracePeriodSeconds: 60
 securityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -77,11 +78,25 @@ imagePullSecrets:
 {{- end }}
 {{- end }}
 
+{{/* Takes the root. The reference is not quoted. */}}
+{{- define "policygate.image" -}}
+{{- $image := .Values.image -}}
+{{ $image.repository }}{{ if $image.digest }}@{{ $image.digest }}{{ else }}:{{ default .Chart.AppVersion $image.tag }}{{ end }}
+{{- end }}
+
+{{/* Takes .Values.ledger. The value is missing after helm upgrade --reuse-values from a chart that lacked it. */}}
+{{- define "policygate.handoverArgs" -}}
+{{- $size := dig "handoverMiB" 64 . | int64 }}
+{{- if ne $size 64 }}
+- --handover-mib={{ $size }}
+{{- end }}
+{{- end }}
+
 {{/* Also takes scheme, for the probes. */}}
 {{- define "policygate.container" -}}
 {{- $image := .root.Values.image -}}
 name: {{ .component }}
-image: {{ print $image.repository (ternary (print "@" $image.digest) (print ":" (default .root.Chart.AppVersion $image.tag)) (ne $image.digest "")) | quote }}
+image: {{ include "policygate.image" .root | quote }}
 imagePullPolicy: {{ $image.pullPolicy }}
 resources: {{- toYaml (get .root.Values .component).resources | nindent 2 }}
 securityContext:

@@ -26,6 +26,7 @@ spec:
             - --scan-interval={{ .Values.operator.scanInterval }}
             - --certificate-lifetime={{ .Values.certificates.lifetime }}
             - --ledger-retention={{ .Values.ledger.retention }}
+            {{- include "policygate.handoverArgs" .Values.ledger | nindent 12 }}
             {{- include "policygate.registryArgs" .Values.registries | nindent 12 }}
             {{- if .Values.federation.enabled }}
             - --federation-listen=:9443

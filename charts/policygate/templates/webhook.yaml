@@ -6,6 +6,8 @@ kind: Deployment
 metadata: {{- include "policygate.metadata" $part | nindent 2 }}
 spec:
   replicas: {{ $values.replicas }}
+  # A recreated operator has time to return before an old webhook stops and ships its last receipts.
+  minReadySeconds: 5
   strategy:
     # On the host's network a new pod cannot start beside the old one.
     rollingUpdate: {maxSurge: {{ ternary 0 1 $values.hostNetwork }}, maxUnavailable: {{ ternary 1 0 $values.hostNetwork }}}
@@ -19,7 +21,6 @@ spec:
       hostNetwork: true
       dnsPolicy: ClusterFirstWithHostNet
       {{- end }}
-      terminationGracePeriodSeconds: 45
       containers:
         - {{- include "policygate.container" $part | nindent 10 }}
           args:
@@ -30,6 +31,7 @@ spec:
             - --ledger=/data/spool
             - --ledger-url=https://policygate-operator.{{ .Release.Namespace }}.svc
             - --ledger-mib={{ .Values.ledger.spoolMiB | int64 }}
+            {{- include "policygate.handoverArgs" .Values.ledger | nindent 12 }}
             {{- if .Values.ledger.admitUnrecorded }}
             - --admit-unrecorded
             {{- end }}
