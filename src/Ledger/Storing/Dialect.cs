@@ -1,6 +1,6 @@
 using System.Data.Common;
 using Microsoft.Data.Sqlite;
-using Npgsql;
+using PolicyGate.Ledger.Storing.PostgreSql;
 
 namespace PolicyGate.Ledger.Storing;
 
@@ -76,28 +76,12 @@ internal sealed record Dialect
 
     public static Dialect Postgres(string connectionString)
     {
-        NpgsqlDataSource source;
-        NpgsqlConnectionStringBuilder settings;
-        try
-        {
-            var builder = new NpgsqlSlimDataSourceBuilder(connectionString.Trim()).EnableTransportSecurity();
-            settings = builder.ConnectionStringBuilder;
-            settings.GssEncryptionMode = GssEncryptionMode.Disable;
-            source = builder.Build();
-        }
-        catch (Exception error)
-            when (error is ArgumentException or FormatException or KeyNotFoundException or NotSupportedException)
-        {
-            // The parser's own message may quote the password.
-            throw new LedgerException(
-                "not a PostgreSQL connection string; expected Host=…;Database=…;Username=…;Password=…"
-            );
-        }
-
+        var settings = PostgresSettings.Parse(connectionString, Environment.GetEnvironmentVariable);
+        var source = settings.ToDataSource();
         return new()
         {
-            Name = $"PostgreSQL at {settings.Host}",
-            Connect = source.CreateConnection,
+            Name = settings.Name,
+            Connect = () => new PostgresConnection(source.CreateConnection()),
             Close = source.Dispose,
             Writers = 8,
             SchemaLock = "SELECT pg_advisory_xact_lock(hashtext('policygate ledger'))",

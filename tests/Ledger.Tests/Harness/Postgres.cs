@@ -1,3 +1,6 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using Npgsql;
 
 namespace PolicyGate.Ledger.Tests.Harness;
@@ -20,6 +23,12 @@ public sealed class Postgres : IDisposable
     private string? _folder;
     private int _port;
     private int _databases;
+
+    /// <summary>The file of the CA of its certificate, which is for 127.0.0.1 alone. TLS is offered, and not required.</summary>
+    public string Authority => Path.Combine(_folder!, "ca.crt");
+
+    /// <summary>The file of a CA that signed nothing.</summary>
+    public string OtherAuthority => Path.Combine(_folder!, "other-ca.crt");
 
     private string Data => Path.Combine(_folder!, "data");
 
@@ -51,7 +60,8 @@ public sealed class Postgres : IDisposable
                 "-l",
                 Path.Combine(_folder!, "log"),
                 "-o",
-                $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off"
+                $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off "
+                    + $"-c ssl=on -c ssl_cert_file={_folder}/tls.crt -c ssl_key_file={_folder}/tls.key"
             )
         );
 
@@ -74,11 +84,38 @@ public sealed class Postgres : IDisposable
             .. arguments,
         ]);
 
+    private static X509Certificate2 NewAuthority(string file)
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        var request = new CertificateRequest($"CN={Path.GetFileName(file)}", key, HashAlgorithmName.SHA256);
+        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
+        var authority = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(3));
+        File.WriteAllText(file, authority.ExportCertificatePem() + "\n");
+        return authority;
+    }
+
+    private void WriteCertificates()
+    {
+        using X509Certificate2 authority = NewAuthority(Authority),
+            other = NewAuthority(OtherAuthority);
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        var request = new CertificateRequest("CN=postgres", key, HashAlgorithmName.SHA256);
+        var names = new SubjectAlternativeNameBuilder();
+        names.AddIpAddress(IPAddress.Loopback);
+        request.CertificateExtensions.Add(names.Build());
+        using var served = request.Create(authority, authority.NotBefore, authority.NotAfter, [1]);
+        File.WriteAllText(Path.Combine(_folder!, "tls.crt"), served.ExportCertificatePem());
+        File.WriteAllText(Path.Combine(_folder!, "tls.key"), key.ExportPkcs8PrivateKeyPem());
+        if (!OperatingSystem.IsWindows())
+            File.SetUnixFileMode(Path.Combine(_folder!, "tls.key"), UnixFileMode.UserRead);
+    }
+
     private void Create()
     {
         (_folder, _port) = (Directory.CreateTempSubdirectory("policygate-postgres-").FullName, Ports.Free());
         var passwordFile = Path.Combine(_folder, "password");
         File.WriteAllText(passwordFile, _password);
+        WriteCertificates();
         if (Environment.IsPrivilegedProcess)
             Assert.Null(Programs.Run("chown", "-R", "postgres", _folder));
         Assert.Null(

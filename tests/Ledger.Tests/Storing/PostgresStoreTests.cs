@@ -40,7 +40,7 @@ public sealed class PostgresStoreTests(Postgres server) : StoreTests, IClassFixt
     }
 
     [Theory]
-    [InlineData("postgres://ledger:hunter2@127.0.0.1/ledger")]
+    [InlineData("postgres://ledger:a/hunter2@127.0.0.1/ledger")]
     [InlineData("Host=127.0.0.1;Pasword=hunter2")]
     [InlineData("Host=127.0.0.1;Port=hunter2")]
     [InlineData("Username=ledger;Password=hunter2")]
