@@ -39,6 +39,9 @@ rules:
   - apiGroups: [wgpolicyk8s.io]
     resources: [policyreports]
     verbs: [list, create, update, delete]
+  - apiGroups: [openreports.io]
+    resources: [reports]
+    verbs: [list, create, update, delete]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role

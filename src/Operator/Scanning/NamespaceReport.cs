@@ -1,7 +1,7 @@
 namespace PolicyGate.Operator.Scanning;
 
 /// <summary>
-/// One namespace's PolicyReport. It lists failures only, up to a bound, and holds no time, so equal scans give equal
+/// One namespace's report. It lists failures only, up to a bound, and holds no time, so equal scans give equal
 /// reports.
 /// </summary>
 internal sealed class NamespaceReport
@@ -12,8 +12,6 @@ internal sealed class NamespaceReport
     public const int MostResults = 250;
 
     private const int LongestMessage = 500;
-
-    public static readonly ApiResource Resource = new("wgpolicyk8s.io/v1alpha2", "policyreports");
 
     private readonly List<JsonObject> _results = [];
     private int _fails;
@@ -55,12 +53,12 @@ internal sealed class NamespaceReport
         );
     }
 
-    public JsonObject ToJson()
+    public JsonObject ToJson(ReportKind kind)
     {
         var report = new JsonObject
         {
-            ["apiVersion"] = Resource.ApiVersion,
-            ["kind"] = "PolicyReport",
+            ["apiVersion"] = kind.Resource.ApiVersion,
+            ["kind"] = kind.Name,
             ["summary"] = new JsonObject
             {
                 ["pass"] = 0,

@@ -1,17 +1,25 @@
 namespace PolicyGate.Operator.Scanning;
 
 /// <summary>
-/// Writes the reports that changed, and deletes those that a scan no longer has, if the cluster serves the kind.
+/// Writes the reports that changed, and deletes those that a scan no longer has, for each kind that the cluster serves.
 /// </summary>
 internal sealed class ReportWriter(Home home, ClusterPolicy policy)
 {
-    public async Task WriteAsync(Dictionary<string, NamespaceReport> reports, CancellationToken cancel)
+    /// <summary>A fault in one API group does not hold up the other's reports.</summary>
+    public Task WriteAsync(Dictionary<string, NamespaceReport> reports, CancellationToken cancel) =>
+        Task.WhenAll(ReportKind.All.Select(kind => WriteAsync(kind, reports, cancel)));
+
+    private async Task WriteAsync(
+        ReportKind kind,
+        Dictionary<string, NamespaceReport> reports,
+        CancellationToken cancel
+    )
     {
         if (
-            !(await home.Client.FindAsync(ApiResource.Root(NamespaceReport.Resource.ApiVersion), cancel))
+            !(await home.Client.FindAsync(ApiResource.Root(kind.Resource.ApiVersion), cancel))
                 .At("resources")
                 .Items()
-                .Any(each => each.Text("name") == NamespaceReport.Resource.Plural)
+                .Any(each => each.Text("name") == kind.Resource.Plural)
         )
         {
             return;
@@ -20,7 +28,7 @@ internal sealed class ReportWriter(Home home, ClusterPolicy policy)
         Dictionary<string, JsonElement> stored = [];
         await foreach (
             var page in home.Client.PagesAsync(
-                $"{NamespaceReport.Resource.Path()}?fieldSelector=metadata.name%3D{NamespaceReport.Name}",
+                $"{kind.Resource.Path()}?fieldSelector=metadata.name%3D{NamespaceReport.Name}",
                 cancel
             )
         )
@@ -33,7 +41,7 @@ internal sealed class ReportWriter(Home home, ClusterPolicy policy)
 
         foreach (var (space, report) in reports)
         {
-            var (body, old) = (report.ToJson(), stored.GetValueOrDefault(space));
+            var (body, old) = (report.ToJson(kind), stored.GetValueOrDefault(space));
             if (
                 old.At("metadata").At("annotations").Text(NamespaceReport.DigestAnnotation)
                 == body["metadata"]!["annotations"]![NamespaceReport.DigestAnnotation].Text()
@@ -45,10 +53,10 @@ internal sealed class ReportWriter(Home home, ClusterPolicy policy)
             // A namespace that is being deleted takes no new objects.
             if (policy.Peek(ObjectKey.OfNamespace(space))?.Value.At("status").Text("phase") is null or "Terminating")
                 continue;
-            await home.Client.SaveAsync(NamespaceReport.Resource, space, NamespaceReport.Name, old, body, cancel);
+            await home.Client.SaveAsync(kind.Resource, space, NamespaceReport.Name, old, body, cancel);
         }
 
         foreach (var space in stored.Keys.Except(reports.Keys))
-            await home.Client.DeleteAsync(NamespaceReport.Resource.Path(space, NamespaceReport.Name), cancel);
+            await home.Client.DeleteAsync(kind.Resource.Path(space, NamespaceReport.Name), cancel);
     }
 }

@@ -13,9 +13,8 @@ public class StatusTests(InstalledCluster cluster)
         static long Soon() => DateTimeOffset.UtcNow.ToUnixTimeSeconds() + 3;
 
         // The policy forgives a start that is 30 seconds away.
-        var parent = World.Grant(
-            "timed",
-            edit: claim => claim.With("nbf", Soon() + 30).With("exp", World.Seconds + 7200)
+        var parent = World.Grant("timed", edit: claim =>
+            claim.With("nbf", Soon() + 30).With("exp", World.Seconds + 7200)
         );
         var child = World.Grant("user:timed", by: "timed", parent: parent);
         (await Gate.Plane.Apply("", parent, child)).Succeeds();
@@ -90,13 +89,8 @@ public class StatusTests(InstalledCluster cluster)
         (
             await Gate.Plane.Apply(
                 "",
-                Yaml(
-                    """
-                    {apiVersion: apiextensions.k8s.io/v1, kind: CustomResourceDefinition, metadata: {name: policyreports.wgpolicyk8s.io},
-                     spec: {group: wgpolicyk8s.io, scope: Namespaced, names: {kind: PolicyReport, plural: policyreports},
-                            versions: [{name: v1alpha2, served: true, storage: true, schema: {openAPIV3Schema: {type: object, x-kubernetes-preserve-unknown-fields: true}}}]}}
-                    """
-                )
+                CustomKinds.Definition("wgpolicyk8s.io/v1alpha2", "PolicyReport", "policyreports"),
+                CustomKinds.Definition("openreports.io/v1alpha1", "Report", "reports")
             )
         ).Succeeds();
         (await Gate.Plane.Apply("-n scanned", Privileged(name: "agent"), Deployment())).Succeeds();
@@ -110,6 +104,7 @@ public class StatusTests(InstalledCluster cluster)
         );
 
         Task<JsonElement> Report() => Gate.Get("-n scanned policyreport policygate");
+        Task<JsonElement> OpenReport() => Gate.Get("-n scanned reports.openreports.io policygate");
         async Task<double> ScanAge() =>
             double.Parse(
                 (await Gate.FromOperator("metrics"))!
@@ -130,6 +125,8 @@ public class StatusTests(InstalledCluster cluster)
                 result.At("resources")[0].Text("name")
             )
         );
+        await Wait.Until(async () => (await OpenReport()).Exists(), () => Gate.Operator.Log);
+        Assert.Equal(first.At("results").GetRawText(), (await OpenReport()).At("results").GetRawText());
         Assert.Matches("policygate_scan_violations{.*rule=\"privileged\"} 1", await Gate.FromOperator("metrics"));
 
         await Wait.Until(async () => since.Elapsed.TotalSeconds - await ScanAge() > 1.5);
@@ -139,7 +136,10 @@ public class StatusTests(InstalledCluster cluster)
         );
 
         await cluster.Apply(World.Waiver(resource: "k8s://eu/scanned"), "Authorises");
-        await Wait.Until(async () => !(await Report()).Exists(), () => Gate.Operator.Log);
+        await Wait.Until(
+            async () => !(await Report()).Exists() && !(await OpenReport()).Exists(),
+            () => Gate.Operator.Log
+        );
     }
 
     [Fact]

@@ -10,7 +10,7 @@ public class NamespaceReportTests
         var report = new NamespaceReport();
         for (var i = 0; i < 1000; i++)
             report.Add(new(Kind.Pod, Pod().ToElement()), new("rule_denied", new string('x', 5000)) { Rule = "r" });
-        var json = report.ToJson().ToElement();
+        var json = report.ToJson(ReportKind.PolicyReport).ToElement();
         Assert.Equal(
             (250, 1000, "750"),
             (
