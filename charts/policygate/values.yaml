@@ -7,6 +7,15 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: []
 
+# Added to every object of the release, and to its pods.
+commonLabels: {}
+
+podSecurity:
+  # The Pod Security Standard to install as DenyRules: none, baseline, or restricted, which includes the baseline.
+  level: none
+  # Deny, Warn or Audit.
+  enforcement: Deny
+
 webhook:
   replicas: 2
   # For a webhook outside the cluster: https://HOST:PORT, with or without /validate. No webhook pods are made.
@@ -16,6 +25,8 @@ webhook:
   timeoutSeconds: 10
   # Never intercepted, like kube-system, kube-node-lease and the release's own namespace.
   excludeNamespaces: []
+  # For the ValidatingWebhookConfiguration. It has admissions.enforcer/disabled: "true" unless you set that here.
+  annotations: {}
   # A ConfigMap whose ca.crt signed the API server's client certificate. Reviews from anyone else are then refused.
   clientCAConfigMap: ""
   # Where the API server cannot reach the pod network.
@@ -33,6 +44,11 @@ webhook:
   tolerations: []
   affinity: {}
   podAnnotations: {}
+  podLabels: {}
+  # Items of the container's env and volumeMounts, and of the pod's volumes.
+  extraEnv: []
+  extraVolumeMounts: []
+  extraVolumes: []
 
 operator:
   replicas: 1
@@ -46,6 +62,11 @@ operator:
   tolerations: []
   affinity: {}
   podAnnotations: {}
+  podLabels: {}
+  # Items of the container's env and volumeMounts, and of the pod's volumes.
+  extraEnv: []
+  extraVolumeMounts: []
+  extraVolumes: []
 
 ledger:
   # 0s keeps events for ever.
@@ -61,16 +82,36 @@ ledger:
     enabled: true
     size: 10Gi
     storageClass: ""
-  # In place of SQLite: a Secret in the release's namespace with a PostgreSQL connection string.
+  # In place of SQLite: a Secret in the release's namespace with a PostgreSQL connection string. That is a
+  # postgresql:// URI, libpq's keywords or Npgsql's.
   postgres:
     secretName: ""
     key: connection-string
+    # A ConfigMap or a Secret whose caKey holds the database's CA. With one, the default sslmode is verify-full.
+    caConfigMap: ""
+    caSecret: ""
+    caKey: ca.crt
 
 federation:
   # Adds the Service policygate-federation, which serves the peer protocol alone, and lets the operator store what peers send.
   enabled: false
   serviceType: ClusterIP
   annotations: {}
+
+# Each list of sources holds NetworkPolicy peers: ipBlock, namespaceSelector or podSelector.
+networkPolicy:
+  enabled: false
+  # Where the API server's calls to the webhook and the operator come from. Empty is anywhere.
+  apiServer: []
+  # Prometheus. Empty is every pod in the cluster.
+  monitoring: []
+  # Others that call the operator. With webhook.hostNetwork or webhook.url, list the webhooks' addresses: empty is then anywhere.
+  operatorClients: []
+  # Who may reach the federation port. Empty is anywhere.
+  peers: []
+  # Egress rules. Empty is anywhere. DNS and PolicyGate's own pods are always allowed. List the API server, and any
+  # database, registries, bundle URLs and peers.
+  egress: []
 
 registries:
   # A dockerconfigjson Secret in the release's namespace, with credentials for reading signatures.

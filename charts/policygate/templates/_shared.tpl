@@ -1,15 +1,21 @@
-{{/* Each takes a dict of root and component. */}}
+{{/*
+Each takes a dict of root and component, unless it says otherwise.
+After helm upgrade --reuse-values, a value that the earlier chart lacked is missing. So every template must treat a
+missing value as its default.
+*/}}
 
 {{- define "policygate.selector" -}}
 app.kubernetes.io/name: policygate
 app.kubernetes.io/component: {{ .component }}
 {{- end }}
 
+{{/* May also take labels, to add. */}}
 {{- define "policygate.labels" -}}
-{{ include "policygate.selector" . }}
-app.kubernetes.io/instance: {{ .root.Release.Name | quote }}
-app.kubernetes.io/version: {{ .root.Chart.AppVersion | quote }}
-app.kubernetes.io/managed-by: {{ .root.Release.Service }}
+{{- $labels := include "policygate.selector" . | fromYaml }}
+{{- $_ := set $labels "app.kubernetes.io/instance" .root.Release.Name }}
+{{- $_ := set $labels "app.kubernetes.io/version" .root.Chart.AppVersion }}
+{{- $_ := set $labels "app.kubernetes.io/managed-by" .root.Release.Service }}
+{{- mergeOverwrite $labels (.root.Values.commonLabels | default dict) (.labels | default dict) | toYaml }}
 {{- end }}
 
 {{- define "policygate.metadata" -}}
@@ -40,8 +46,9 @@ subjects:
 {{- end }}
 
 {{- define "policygate.podMetadata" -}}
-labels: {{- include "policygate.labels" . | nindent 2 }}
-{{- with (get .root.Values .component).podAnnotations }}
+{{- $values := get .root.Values .component -}}
+labels: {{- include "policygate.labels" (dict "root" .root "component" .component "labels" $values.podLabels) | nindent 2 }}
+{{- with $values.podAnnotations }}
 annotations: {{- toYaml . | nindent 2 }}
 {{- end }}
 {{- end }}
@@ -84,7 +91,7 @@ imagePullSecrets:
 {{ $image.repository }}{{ if $image.digest }}@{{ $image.digest }}{{ else }}:{{ default .Chart.AppVersion $image.tag }}{{ end }}
 {{- end }}
 
-{{/* Takes .Values.ledger. The value is missing after helm upgrade --reuse-values from a chart that lacked it. */}}
+{{/* Takes .Values.ledger. */}}
 {{- define "policygate.handoverArgs" -}}
 {{- $size := dig "handoverMiB" 64 . | int64 }}
 {{- if ne $size 64 }}
@@ -114,6 +121,11 @@ readinessProbe:
   httpGet: {path: /readyz, port: https, scheme: {{ .scheme }}}
   periodSeconds: 2
   timeoutSeconds: 2
+{{- end }}
+
+{{/* Takes a list from the values, and gives its items to follow the chart's own. */}}
+{{- define "policygate.items" -}}
+{{- with . }}{{ toYaml . }}{{ end }}
 {{- end }}
 
 {{- define "policygate.service" -}}

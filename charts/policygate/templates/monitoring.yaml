@@ -1,8 +1,5 @@
 {{- define "policygate.monitoringMetadata" -}}
-{{ include "policygate.metadata" (dict "root" . "component" "monitoring") }}
-{{- with .Values.monitoring.labels }}
-{{- toYaml . | nindent 2 }}
-{{- end }}
+{{ include "policygate.metadata" (dict "root" . "component" "monitoring" "labels" .Values.monitoring.labels) }}
 {{- end }}
 
 {{- if .Values.monitoring.serviceMonitor }}

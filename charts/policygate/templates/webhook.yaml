@@ -39,20 +39,33 @@ spec:
             - --client-ca=/client-ca/ca.crt
             {{- end }}
             {{- include "policygate.registryArgs" .Values.registries | nindent 12 }}
+          {{- with $values.extraEnv }}
+          env: {{- toYaml . | nindent 12 }}
+          {{- end }}
           ports:
-            - {name: https, containerPort: {{ $values.port }}, protocol: TCP}
+            - name: https
+              containerPort: {{ $values.port }}
+              protocol: TCP
+              {{- /* Before Kubernetes 1.28 hostNetwork defaults this, and the default would outlive hostNetwork. */}}
+              {{- if $values.hostNetwork }}
+              hostPort: {{ $values.port }}
+              {{- else if include "policygate.liveHostPort" . }}
+              hostPort: 0
+              {{- end }}
           volumeMounts:
             - {name: data, mountPath: /data}
             {{- include "policygate.registryMounts" .Values.registries | nindent 12 }}
             {{- if $values.clientCAConfigMap }}
             - {name: client-ca, mountPath: /client-ca, readOnly: true}
             {{- end }}
+            {{- include "policygate.items" $values.extraVolumeMounts | nindent 12 }}
       volumes:
         - {name: data, emptyDir: {}}
         {{- include "policygate.registryVolumes" .Values.registries | nindent 8 }}
         {{- with $values.clientCAConfigMap }}
         - {name: client-ca, configMap: {name: {{ . | quote }}}}
         {{- end }}
+        {{- include "policygate.items" $values.extraVolumes | nindent 8 }}
 ---
 {{ include "policygate.service" $part }}
 ---

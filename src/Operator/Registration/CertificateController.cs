@@ -9,6 +9,7 @@ namespace PolicyGate.Operator.Registration;
 internal sealed partial class CertificateController : Controller
 {
     private const string ModeAnnotation = "policygate.dev/certificates";
+    private const string ProvidedAnnotation = "policygate.dev/ca-bundle";
     private const string ServedSince = "policygate.dev/served-since";
 
     private readonly Home _home;
@@ -16,6 +17,7 @@ internal sealed partial class CertificateController : Controller
     private readonly TimeSpan _lifetime;
     private readonly ILogger _log;
     private (string Authority, DateTimeOffset Since)? _trusted;
+    private DateTimeOffset? _retireAt;
 
     public CertificateController(
         Home home,
@@ -45,19 +47,63 @@ internal sealed partial class CertificateController : Controller
     {
         var stored = await _configuration.ReadAsync(cancel);
         var target = WebhookConfiguration.EntryOf(stored, WebhookConfiguration.TemplateEntry).At("clientConfig");
-        if (stored.At("metadata").At("annotations").Text(ModeAnnotation) != "operator" || !target.Exists())
+        if (!target.Exists())
             return null;
 
         var host = target.Text("url") is { } url
             ? new Uri(url).IdnHost
             : $"{target.At("service").Text("name")}.{target.At("service").Text("namespace")}.svc";
+        var annotations = stored.At("metadata").At("annotations");
+        var trusted = Certificates.Unexpired(Secrets.Decode(target.At("caBundle")), now);
+        return annotations.Text(ModeAnnotation) switch
+        {
+            "operator" => await RotateAsync(stored, host, trusted, now, cancel),
+            "provided" when Secrets.Decode(annotations.At(ProvidedAnnotation)) is { Length: > 0 } provided =>
+                await TrustProvidedAsync(stored, host, trusted, provided, now, cancel),
+            _ => null,
+        };
+    }
+
+    /// <summary>
+    /// Writes the admin's caBundle, where Helm may not because an earlier source owns the field. That source's CA stays
+    /// until the admin has replaced its certificate, and the webhooks have had time to see that.
+    /// </summary>
+    private async Task<DateTimeOffset?> TrustProvidedAsync(
+        JsonElement stored,
+        string host,
+        List<string> trusted,
+        string provided,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
+    {
+        var secret = await ReadAsync(Installation.WebhookSecret, cancel);
+        var served = ServingPair.Of(secret);
+        var earlier = trusted.Except(Certificates.Unexpired(provided, now)).ToList();
+        var isInUse =
+            !secret.Exists()
+            || (served.ExpiryFor(host) > now && Certificates.Unexpired(served.Authority, now).Exists(earlier.Contains));
+        _retireAt = isInUse || earlier.Count == 0 ? null : _retireAt ?? now + Propagation;
+        if (_retireAt <= now)
+            (earlier, _retireAt) = ([], null);
+        await TrustAsync(stored, earlier.Append(provided), cancel);
+        return _retireAt;
+    }
+
+    private async Task<DateTimeOffset?> RotateAsync(
+        JsonElement stored,
+        string host,
+        List<string> trusted,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
+    {
         var (webhook, staged) = (
             await ReadAsync(Installation.WebhookSecret, cancel),
             await ReadAsync(Installation.NextSecret, cancel)
         );
         var served = ServingPair.Of(webhook);
         var renewAt = served.ExpiryFor(host) - _lifetime / 3;
-        var trusted = Certificates.Unexpired(Secrets.Decode(target.At("caBundle")), now);
         if (renewAt > now)
         {
             var retireAt = Timestamp.Parse(webhook.At("metadata").At("annotations").Text(ServedSince)) + Overlap;
@@ -101,7 +147,11 @@ internal sealed partial class CertificateController : Controller
     private Task<JsonElement> ReadAsync(string name, CancellationToken cancel) =>
         _home.Client.FindAsync(ApiResource.Secrets.Path(_home.Namespace, name), cancel);
 
-    private Task TrustAsync(JsonElement stored, IEnumerable<string> authorities, CancellationToken cancel) =>
+    private Task<JsonElement> TrustAsync(
+        JsonElement stored,
+        IEnumerable<string> authorities,
+        CancellationToken cancel
+    ) =>
         _configuration.EditAsync(
             stored,
             entries =>
