@@ -128,7 +128,7 @@ public class UpgradeTests(UpgradeCluster cluster) : IClassFixture<UpgradeCluster
     [Fact]
     public async Task Pod_Security_is_installed_from_a_package_and_can_be_changed_and_removed()
     {
-        async Task<int> Rules() => (await Gate.Get("denyrules")).At("items").GetArrayLength();
+        async Task<int> Rules() => (await Gate.Get("denyrules")).At("items").Items().Count();
         Task Answers(string text) =>
             Wait.Until(async () =>
                 (await Gate.Plane.Apply("-n default --dry-run=server", Privileged())).All.Contains(text)
