@@ -7,6 +7,9 @@
 {{- fail "set only one of ledger.postgres.caConfigMap and ledger.postgres.caSecret" }}
 {{- end }}
 {{- $hasCA := and $postgres.secretName (or $postgres.caConfigMap $postgres.caSecret) }}
+{{- /* Each type of volume has a name of its own, because server-side apply cannot always change a volume's type. */}}
+{{- $data := ternary "scratch" "ledger" (or (not .Values.ledger.persistence.enabled) (not (empty $postgres.secretName))) }}
+{{- $ca := ternary "database-ca-config" "database-ca-secret" (not $postgres.caSecret) }}
 apiVersion: apps/v1
 kind: Deployment
 metadata: {{- include "policygate.metadata" $part | nindent 2 }}
@@ -61,23 +64,23 @@ spec:
             - {name: federation, containerPort: 9443, protocol: TCP}
             {{- end }}
           volumeMounts:
-            - {name: data, mountPath: /data}
+            - {name: {{ $data }}, mountPath: /data}
             {{- include "policygate.registryMounts" .Values.registries | nindent 12 }}
             {{- if $hasCA }}
-            - {name: database-ca, mountPath: /database-ca, readOnly: true}
+            - {name: {{ $ca }}, mountPath: /database-ca, readOnly: true}
             {{- end }}
             {{- include "policygate.items" .Values.operator.extraVolumeMounts | nindent 12 }}
       volumes:
-        {{- if and .Values.ledger.persistence.enabled (not $postgres.secretName) }}
-        - {name: data, persistentVolumeClaim: {claimName: policygate-ledger}}
+        {{- if eq $data "ledger" }}
+        - {name: ledger, persistentVolumeClaim: {claimName: policygate-ledger}}
         {{- else }}
-        - {name: data, emptyDir: {}}
+        - {name: scratch, emptyDir: {}}
         {{- end }}
         {{- include "policygate.registryVolumes" .Values.registries | nindent 8 }}
         {{- if $hasCA }}
         {{- /* Only the one key: a database operator's Secret may hold the CA's private key too. */}}
         {{- $items := list (dict "key" ($postgres.caKey | default "ca.crt") "path" "ca.crt") | toJson }}
-        - name: database-ca
+        - name: {{ $ca }}
           {{- with $postgres.caSecret }}
           secret: {secretName: {{ . | quote }}, items: {{ $items }}}
           {{- else }}

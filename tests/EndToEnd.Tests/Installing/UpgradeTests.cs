@@ -121,7 +121,7 @@ public class UpgradeTests(UpgradeCluster cluster) : IClassFixture<UpgradeCluster
         );
         await Wait.Until(async () => (await cluster.GateEntry()).At("clientConfig").At("service").Exists());
         Assert.Equal(3, (await Gate.Get($"-n {Installed.Space} networkpolicies")).At("items").GetArrayLength());
-        await cluster.Upgrade(Gate.Values);
+        await cluster.Upgrade($"{Gate.Values} --set ledger.postgres.caSecret=,ledger.postgres.caConfigMap=pg-ca");
         await cluster.Enforces();
     }
 
