@@ -91,6 +91,7 @@ internal static class Program
             new LintCommand(),
             new CommandGroup("rule", "Inspect deny rules.", new DigestCommand()),
             new ExportCommand(),
+            new DoctorCommand(),
             new CommandGroup(
                 "ledger",
                 "Verify, search and export the receipts of decisions.",

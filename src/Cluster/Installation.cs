@@ -3,9 +3,13 @@ namespace PolicyGate.Cluster;
 /// <summary>The names that the chart, the operator and the webhook agree on. A cluster has one installation.</summary>
 internal static class Installation
 {
+    public const string DefaultNamespace = "policygate";
     public const string Registration = "policygate";
     public const string Lease = "policygate-operator";
     public const string OperatorService = "policygate-operator";
+
+    /// <summary>The webhook's Deployment, Service and service account.</summary>
+    public const string Webhook = "policygate-webhook";
     public const string WebhookSecret = "policygate-webhook-tls";
     public const string NextSecret = "policygate-next-tls";
 
@@ -30,4 +34,8 @@ internal static class Installation
 }
 
 /// <summary>A cluster, and the namespace in which PolicyGate keeps its state there.</summary>
-internal sealed record Home(ApiClient Client, string Namespace);
+internal sealed record Home(ApiClient Client, string Namespace)
+{
+    /// <summary>The user name of one of the installation's service accounts.</summary>
+    public string UserOf(string account) => $"system:serviceaccount:{Namespace}:{account}";
+}

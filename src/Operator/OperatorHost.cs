@@ -3,6 +3,7 @@ using System.Diagnostics.Metrics;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Cluster.Leadership;
 using PolicyGate.Cluster.Recording;
@@ -16,6 +17,7 @@ using PolicyGate.Images.Roots;
 using PolicyGate.Ledger.Storing;
 using PolicyGate.Operator.Bundles;
 using PolicyGate.Operator.Federating;
+using PolicyGate.Operator.Health;
 using PolicyGate.Operator.Images;
 using PolicyGate.Operator.Recording;
 using PolicyGate.Operator.Registration;
@@ -34,6 +36,9 @@ internal sealed record OperatorOptions(ListenAddress Listen, Home Home, string D
 
     /// <summary>The ledger's database. Without one it is a SQLite file in <see cref="Data"/>.</summary>
     public string? Postgres { get; init; }
+
+    /// <summary>The most bytes that stopping enforcers may leave in the cluster.</summary>
+    public long HandoverBytes { get; init; }
 
     /// <summary>Zero is for ever.</summary>
     public required TimeSpan Retention { get; init; }
@@ -60,7 +65,8 @@ internal static class OperatorHost
         if (options.FederationListen is { } second)
             builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(second, MixedListener.UseTlsOrPlain));
         builder
-            .Services.AddSingleton(options)
+            .Services.Configure<HostOptions>(host => host.ShutdownTimeout = LongestIdle + EnforcerLedger.LongestStop)
+            .AddSingleton(options)
             .AddSingleton(options.Home)
             .AddSingleton(options.Tuf)
             .AddSingleton(services => new ClusterPolicy(
@@ -77,6 +83,7 @@ internal static class OperatorHost
             .AddLoop<ClusterPolicy>((policy, stop) => policy.RunAsync(stop))
             .AddGate()
             .AddLedger(options)
+            .AddHealth()
             .AddFederation(options)
             .AddLoop<IServiceProvider>(
                 (services, stop) =>
@@ -124,7 +131,7 @@ internal static class OperatorHost
             )
             .AddSingleton(provider => new EnforcerLedger(
                 Path.Combine(options.Data, "spool"),
-                new("operator"),
+                new(OperatorLedger.Host),
                 provider.GetRequiredService<IMeterFactory>(),
                 provider.Log<EnforcerLedger>()
             ))
@@ -132,7 +139,16 @@ internal static class OperatorHost
             .AddSingleton<OperatorLedger>()
             .AddController<LedgerUpkeep>()
             .AddController<DocumentRecorder>()
+            .AddController<HandoverController>()
+            .AddLoop<HandoverController>((handover, stop) => handover.RunAsync(stop))
             .AddLoop<OperatorLedger>((ledger, stop) => ledger.RunAsync(stop));
+
+    private static IServiceCollection AddHealth(this IServiceCollection services) =>
+        services
+            .AddSingleton<AccessAudit>()
+            .AddController<SpoolReports>()
+            .AddController<HealthController>()
+            .AddLoop<SpoolReports>((reports, stop) => reports.RunAsync(stop));
 
     private static IServiceCollection AddFederation(this IServiceCollection services, OperatorOptions options) =>
         services

@@ -81,7 +81,7 @@ internal sealed class OperatorRoutes(
         if (!path.StartsWithSegments(Wire.Root))
             return (path.Value is "/healthz" or "/readyz" ? null : _others, next);
         return (
-            tokens.Knows(context.BearerToken()) ? _ledgerRegulars : _ledgerStrangers,
+            tokens.Knows(OperatorLedger.TokenOf(context)) ? _ledgerRegulars : _ledgerStrangers,
             other => ledger.Endpoints.HandleAsync(other, next)
         );
     }

@@ -1,3 +1,4 @@
+using PolicyGate.Engine.Health;
 using PolicyGate.Images;
 
 namespace PolicyGate.Webhook;
@@ -21,6 +22,13 @@ internal sealed class Admission(
     /// <param name="patience">How long all of its I/O may take.</param>
     public async ValueTask<Decision> DecideAsync(Snapshot? snapshot, Request request, TimeSpan patience)
     {
+        if (Probe.Is(request))
+        {
+            return snapshot is null || source.IsStale || receipts is { IsOpen: false }
+                ? Gate.WithoutPolicy(request)
+                : Probe.Deny(await SettleAsync(snapshot, request, patience));
+        }
+
         var decision = await SettleAsync(snapshot, request, patience);
         return receipts?.Record(snapshot ?? Snapshot.Empty, request, decision) ?? decision;
     }

@@ -1,5 +1,4 @@
 using PolicyGate.Cluster;
-using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Recording;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Api;
@@ -11,12 +10,11 @@ namespace PolicyGate.Webhook;
 /// <param name="Capacity">The most bytes that it holds.</param>
 /// <param name="AdmitUnrecorded">Warn instead of denying when a receipt cannot be written.</param>
 /// <param name="Operator">Where to ship it, and the cluster that vouches for both ends. Null keeps it here.</param>
-internal sealed record LedgerOptions(
-    string Folder,
-    long Capacity,
-    bool AdmitUnrecorded,
-    (Uri Url, Home Home)? Operator
-);
+internal sealed record LedgerOptions(string Folder, long Capacity, bool AdmitUnrecorded, (Uri Url, Home Home)? Operator)
+{
+    /// <summary>The most bytes that stopping enforcers may leave in the cluster.</summary>
+    public long HandoverBytes { get; init; }
+}
 
 /// <summary>
 /// Gives each decision its receipt before it is answered. Shipping goes on beside admission, which never waits for it.
@@ -27,18 +25,11 @@ internal sealed class Receipts : IDisposable
     private readonly EnforcerLedger _ledger;
     private readonly IPolicySource _policy;
     private readonly TimeProvider _time;
-    private readonly ILogger _log;
     private (string Authority, HttpClient Http)? _operator;
 
-    public Receipts(
-        LedgerOptions options,
-        EnforcerLedger ledger,
-        IPolicySource policy,
-        TimeProvider time,
-        ILogger<Receipts> log
-    )
+    public Receipts(LedgerOptions options, EnforcerLedger ledger, IPolicySource policy, TimeProvider time)
     {
-        (_options, _ledger, _policy, _time, _log) = (options, ledger, policy, time, log);
+        (_options, _ledger, _policy, _time) = (options, ledger, policy, time);
         if (options.Operator is null)
             ledger.Open(null, policy.Current ?? Snapshot.Empty);
 
@@ -59,7 +50,8 @@ internal sealed class Receipts : IDisposable
     public Task RunAsync(CancellationToken stop) =>
         _options.Operator is var (url, home)
             ? _ledger.ShipAsync(
-                new(home.Client, ApiResource.Secrets, home.Namespace, Installation.LedgerSecret, _log),
+                home,
+                _options.HandoverBytes,
                 () => _policy.Current,
                 spool => new(spool, (batch, cancel) => SendAsync(url, home, batch, cancel)),
                 stop

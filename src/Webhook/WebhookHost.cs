@@ -57,7 +57,7 @@ internal static class WebhookHost
         );
         var draining = new Draining(options.Drain, TimeProvider.System);
         builder
-            .Services.Configure<HostOptions>(host => host.ShutdownTimeout = options.Drain + TimeSpan.FromSeconds(15))
+            .Services.Configure<HostOptions>(host => host.ShutdownTimeout = options.Drain + EnforcerLedger.LongestStop)
             .AddSingleton<IHostedService>(draining)
             .AddCertificate(services => options.Certificate(services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(services => options.Policy(services.GetRequiredService<ILoggerFactory>()))

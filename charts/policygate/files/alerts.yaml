@@ -6,6 +6,11 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations: {summary: "No webhook is ready, so requests that the policy concerns are refused."}
+      - alert: PolicyGateWebhookUnreachable
+        expr: max(policygate_fault{condition="WebhookReady"}) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "The API server reaches no ready webhook. policygate doctor gives the remedy."}
       - alert: PolicyGateNoOperator
         expr: absent(policygate_leader == 1)
         for: 10m
@@ -39,6 +44,21 @@ groups:
         expr: min_over_time(policygate_ledger_unshipped[15m]) > 1000
         labels: {severity: warning}
         annotations: {summary: "Receipts are piling up in a spool. Once it is full, requests that need a grant are denied."}
+      - alert: PolicyGateStoreFailing
+        expr: max(policygate_fault{condition="LedgerWritable"}) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "The ledger's store refuses writes, so the spools will fill. policygate doctor gives the remedy."}
+      - alert: PolicyGateSpoolFilling
+        expr: max(policygate_fault{condition="SpoolsDraining"}) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "Receipts are not reaching the store, or some were lost. policygate doctor gives the remedy."}
+      - alert: PolicyGateAccessMissing
+        expr: max(policygate_fault{condition="AccessGranted"}) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "The policy needs RBAC that the webhook or the operator lacks. policygate doctor gives the remedy."}
       - alert: PolicyGateRuleErrors
         expr: sum(rate(policygate_decisions_total{code="rule_error"}[5m])) > 0
         for: 10m

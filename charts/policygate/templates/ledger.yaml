@@ -10,6 +10,24 @@ rules:
   - apiGroups: [policygate.dev]
     resources: [ledgerevents]
     verbs: [list]
+  # The ledger commands reach the operator through the API server, and show it a short token of the account below.
+  - apiGroups: [""]
+    resources: [services/proxy]
+    resourceNames: ["https:policygate-operator:https"]
+    verbs: [get]
+  - apiGroups: [""]
+    resources: [serviceaccounts/token]
+    resourceNames: [policygate-ledger-reader]
+    verbs: [create]
+---
+# It has no role. The operator lets its tokens read the ledger.
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: policygate-ledger-reader
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "policygate.labels" $part | nindent 4 }}
+automountServiceAccountToken: false
 {{- if and $volume.enabled (not .Values.ledger.postgres.secretName) }}
 ---
 apiVersion: v1

@@ -57,6 +57,7 @@ internal sealed class OperatorCommand : Subcommand
                 Postgres = Environment.GetEnvironmentVariable(PostgresVariable) is { Length: > 0 } settings
                     ? settings
                     : null,
+                HandoverBytes = _cluster.HandoverBytes(given),
                 Retention = TimeSpan.FromSeconds(given.GetValue(_retention) ?? 400 * 86400),
                 Images = _registries.Verifier(given, home),
                 Tuf = new(_registries.Http(given)),

@@ -1,6 +1,5 @@
 using PolicyGate.Cli.Commands.Ledger;
 using PolicyGate.Cli.Reports;
-using PolicyGate.Cluster.Api;
 using PolicyGate.Engine.Peers;
 
 namespace PolicyGate.Cli.Commands;
@@ -155,7 +154,7 @@ internal sealed class RevokeCommand : Subcommand
                 next,
                 start > now ? start.Value : now,
                 ledger,
-                given.GetValue(_live) ? new(ApiClient.Connect(null).Client) : null
+                given.GetValue(_live) ? new(_ledger.ClusterOf(given)) : null
             );
             return ExitCode.Fine;
         }

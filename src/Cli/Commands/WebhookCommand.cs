@@ -158,7 +158,10 @@ internal sealed class WebhookCommand : Subcommand
             throw new UsageException("--ledger-url needs a cluster, and an https URL");
         }
 
-        return new(folder, capacity << 20, given.GetValue(_unrecorded), url is null ? null : (url, cluster!));
+        return new(folder, capacity << 20, given.GetValue(_unrecorded), url is null ? null : (url, cluster!))
+        {
+            HandoverBytes = _cluster.HandoverBytes(given),
+        };
     }
 
     private Func<ILoggerFactory, ServingCertificate> Certificate(ParseResult given, Home? cluster)

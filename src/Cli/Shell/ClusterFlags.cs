@@ -19,9 +19,11 @@ internal sealed class ClusterFlags
 
     public IEnumerable<Symbol> All => [.. Connection, _home];
 
+    public string? InstalledIn(ParseResult given) => given.GetValue(_home);
+
     public Home Connect(ParseResult given) =>
         new(
             ApiClient.Connect(given.GetValue(_kubeconfig), given.GetValue(_context)).Client,
-            given.GetValue(_home) ?? "policygate"
+            InstalledIn(given) ?? Installation.DefaultNamespace
         );
 }

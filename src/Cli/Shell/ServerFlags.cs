@@ -14,7 +14,12 @@ internal sealed class ServerFlags
         "Where PolicyGate keeps its state in the cluster. The default is the pod's own."
     );
 
-    public IEnumerable<Symbol> All => [_kubeconfig, _namespace];
+    private readonly Option<long?> _handover = Flags.Count(
+        "--handover-mib",
+        "The most that stopping servers may leave of unshipped receipts in ConfigMaps, in all. The default is 64."
+    );
+
+    public IEnumerable<Symbol> All => [_kubeconfig, _namespace, _handover];
 
     public static Option<ListenAddress?> Listen()
     {
@@ -33,6 +38,11 @@ internal sealed class ServerFlags
         );
 
     public bool NamesCluster(ParseResult given) => given.GetValue(_kubeconfig) is not null;
+
+    public long HandoverBytes(ParseResult given) =>
+        (given.GetValue(_handover) ?? 64) is >= 0 and <= 1024 and var mebibytes
+            ? mebibytes << 20
+            : throw new UsageException("--handover-mib must be from 0 to 1024");
 
     public Home Connect(ParseResult given)
     {

@@ -1,47 +1,86 @@
 using Microsoft.AspNetCore.Http;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Engine.Identity;
 
 namespace PolicyGate.Cluster.Api;
 
-/// <summary>What a caller of the operator wants, in RBAC's terms. The group is PolicyGate's.</summary>
-internal sealed record Access(string Verb, string Resource, string? Namespace = null);
+/// <summary>What someone wants to do, in RBAC's terms.</summary>
+internal sealed record Access(string Verb, string Resource, string? Namespace = null)
+{
+    public string Group { get; init; } = PolicyDocument.Group;
 
-/// <summary>Has Kubernetes authenticate and authorise the operator's callers.</summary>
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["group"] = Group,
+            ["resource"] = Resource,
+            ["verb"] = Verb,
+            ["namespace"] = Namespace,
+        };
+}
+
+/// <summary>Has Kubernetes authenticate and authorise the operator's callers, and our own accounts.</summary>
 internal sealed class AccessReviews(Home home)
 {
     private const int LongestToken = 16 << 10;
 
     /// <summary>The caller as Kubernetes knows them. Null unless they sent a good bearer token, over TLS.</summary>
-    public async Task<JsonElement?> UserOfAsync(HttpContext context)
-    {
-        if (!context.Request.IsHttps || context.BearerToken() is not { Length: <= LongestToken } token)
-            return null;
-        var status = await ReviewAsync(
-            "authentication",
-            "TokenReview",
-            new() { ["token"] = token },
-            context.RequestAborted
+    public Task<JsonElement?> UserOfAsync(HttpContext context) =>
+        AuthenticateAsync(context, context.BearerToken(), null);
+
+    /// <summary>The user name in a good <see cref="ReaderToken"/>, sent over TLS. Null for any other token.</summary>
+    public async Task<string?> ReaderOfAsync(HttpContext context, string token) =>
+        await AuthenticateAsync(context, token, ReaderToken.Audience) is { } user
+        && user.Text("username") == home.UserOf(ReaderToken.Account)
+        && ReaderToken.IsShortLived(token)
+            ? user.Text("username")
+            : null;
+
+    public Task<bool> AllowsAsync(JsonElement user, Access access, CancellationToken cancel) =>
+        AllowsAsync(
+            "SubjectAccessReview",
+            new()
+            {
+                ["user"] = user.Text("username"),
+                ["uid"] = user.Text("uid"),
+                ["groups"] = user.At("groups").ToNode(),
+                ["extra"] = user.At("extra").ToNode(),
+            },
+            access,
+            cancel
         );
-        return status.At("authenticated").IsTrue() ? status.At("user") : null;
+
+    /// <summary>For a service account of the installation.</summary>
+    public Task<bool> AllowsAccountAsync(string account, Access access, CancellationToken cancel)
+    {
+        var user = Requester.Authenticated(home.UserOf(account), []);
+        var spec = new JsonObject { ["user"] = user.Name, ["groups"] = user.Groups.ToJsonArray() };
+        return AllowsAsync("SubjectAccessReview", spec, access, cancel);
     }
 
-    public async Task<bool> AllowsAsync(JsonElement user, Access access, CancellationToken cancel)
+    public Task<bool> AllowsSelfAsync(Access access, CancellationToken cancel) =>
+        AllowsAsync("SelfSubjectAccessReview", [], access, cancel);
+
+    private async Task<bool> AllowsAsync(string review, JsonObject spec, Access access, CancellationToken cancel)
     {
-        var spec = new JsonObject
-        {
-            ["user"] = user.Text("username"),
-            ["uid"] = user.Text("uid"),
-            ["groups"] = user.At("groups").ToNode(),
-            ["extra"] = user.At("extra").ToNode(),
-            ["resourceAttributes"] = new JsonObject
-            {
-                ["group"] = PolicyDocument.Group,
-                ["resource"] = access.Resource,
-                ["verb"] = access.Verb,
-                ["namespace"] = access.Namespace,
-            },
-        };
-        return (await ReviewAsync("authorization", "SubjectAccessReview", spec, cancel)).At("allowed").IsTrue();
+        spec["resourceAttributes"] = access.ToJson();
+        return (await ReviewAsync("authorization", review, spec, cancel)).At("allowed").IsTrue();
+    }
+
+    /// <summary>With no audience, the token must be for the API server.</summary>
+    private async Task<JsonElement?> AuthenticateAsync(HttpContext context, string? token, string? audience)
+    {
+        if (!context.Request.IsHttps || token is not { Length: > 0 and <= LongestToken })
+            return null;
+        var spec = new JsonObject { ["token"] = token };
+        if (audience is not null)
+            spec["audiences"] = new JsonArray(audience);
+        var status = await ReviewAsync("authentication", "TokenReview", spec, context.RequestAborted);
+        return
+            status.At("authenticated").IsTrue()
+            && (audience is null || status.At("audiences").Texts().Contains(audience))
+            ? status.At("user")
+            : null;
     }
 
     private async Task<JsonElement> ReviewAsync(string group, string kind, JsonObject spec, CancellationToken cancel)

@@ -8,6 +8,7 @@ namespace PolicyGate.Cluster.Api;
 internal sealed class ApiClient(ApiConnection connection) : IDisposable
 {
     private const int PageSize = 500;
+    private const string MetadataOnly = "application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1";
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(30);
 
     public Uri Server => connection.Server;
@@ -65,22 +66,31 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
         }
     }
 
+    /// <summary>The same, for a caller that RBAC lets list and not get.</summary>
+    public async Task<JsonElement> FindByListAsync(
+        ApiResource resource,
+        string space,
+        string name,
+        CancellationToken cancel
+    ) => (await FindAsync(resource.ListPath(space, name), cancel)).At("items").Items().FirstOrDefault();
+
+    /// <summary>The metadata of a collection's objects, without their contents.</summary>
+    public async Task<IEnumerable<JsonElement>> ListMetadataAsync(string path, CancellationToken cancel) =>
+        (await CallAsync(Compose(HttpMethod.Get, path, accept: MetadataOnly), cancel))
+            .At("items")
+            .Items()
+            .Select(item => item.At("metadata"));
+
     /// <summary>PATCH sends a JSON merge patch.</summary>
-    public async Task<JsonElement> SendAsync(HttpMethod method, string path, JsonNode? body, CancellationToken cancel)
+    public Task<JsonElement> SendAsync(HttpMethod method, string path, JsonNode? body, CancellationToken cancel) =>
+        CallAsync(Compose(method, path, body), cancel);
+
+    /// <summary>Gets from a Service through the API server's proxy. A successful answer is passed on unread.</summary>
+    public Task<HttpResponseMessage> ProxyAsync(Uri url, (string Name, string Value) header, CancellationToken cancel)
     {
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        deadline.CancelAfter(CallTimeout);
-        return await Guard(
-            async () =>
-            {
-                using var response = await OpenAsync(method, path, body, deadline.Token);
-                return JsonElement.Parse(
-                    await response.Content.ReadAsByteArrayAsync(deadline.Token),
-                    Json.ReadingAnyDepth
-                );
-            },
-            cancel
-        );
+        var request = new HttpRequestMessage(HttpMethod.Get, url);
+        request.Headers.Add(header.Name, header.Value);
+        return Guard(() => OpenAsync(request, cancel), cancel);
     }
 
     /// <summary>
@@ -151,7 +161,7 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
         await Guard(
             async () =>
             {
-                using var response = await OpenAsync(HttpMethod.Get, Query(path, query), null, deadline.Token);
+                using var response = await OpenAsync(Compose(HttpMethod.Get, Query(path, query)), deadline.Token);
                 using var lines = new StreamReader(await response.Content.ReadAsStreamAsync(deadline.Token));
                 while (await lines.ReadLineAsync(deadline.Token) is { } line)
                 {
@@ -199,15 +209,32 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
         }
     }
 
-    private async Task<HttpResponseMessage> OpenAsync(
+    private async Task<JsonElement> CallAsync(HttpRequestMessage request, CancellationToken cancel)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        deadline.CancelAfter(CallTimeout);
+        return await Guard(
+            async () =>
+            {
+                using var response = await OpenAsync(request, deadline.Token);
+                return JsonElement.Parse(
+                    await response.Content.ReadAsByteArrayAsync(deadline.Token),
+                    Json.ReadingAnyDepth
+                );
+            },
+            cancel
+        );
+    }
+
+    private HttpRequestMessage Compose(
         HttpMethod method,
         string path,
-        JsonNode? body,
-        CancellationToken cancel
+        JsonNode? body = null,
+        string accept = "application/json"
     )
     {
-        using var request = new HttpRequestMessage(method, new Uri(Server, path));
-        request.Headers.Accept.Add(new("application/json"));
+        var request = new HttpRequestMessage(method, new Uri(Server, path));
+        request.Headers.TryAddWithoutValidation("Accept", accept);
         if (body is not null)
         {
             request.Content = new ReadOnlyMemoryContent(body.ToUtf8());
@@ -216,18 +243,27 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
             );
         }
 
+        return request;
+    }
+
+    /// <summary>Disposes the request.</summary>
+    private async Task<HttpResponseMessage> OpenAsync(HttpRequestMessage request, CancellationToken cancel)
+    {
+        using var sent = request;
         var response = await connection.SendAsync(request, cancel);
         if (response.IsSuccessStatusCode)
             return response;
         using (response)
         {
-            var reason = StrictJson.TryParse(await response.Content.ReadAsByteArrayAsync(cancel), out var status, out _)
-                ? status.Text("message")
+            // A server behind the proxy refuses in plain text.
+            var answer = await response.Content.ReadAsByteArrayAsync(cancel);
+            var reason =
+                StrictJson.TryParse(answer, out var status, out _) ? status.Text("message")
+                : response.Content.Headers.ContentType?.MediaType == "text/plain" && answer.Length > 0
+                    ? Prose.Cut(System.Text.Encoding.UTF8.GetString(answer).Trim(), 300)
                 : null;
-            throw new ApiException(
-                response.StatusCode,
-                $"{method} /{path.Split('?')[0]}: {reason ?? response.ReasonPhrase}"
-            );
+            var path = Server.MakeRelativeUri(request.RequestUri!).OriginalString.Split('?')[0];
+            throw new ApiException(response.StatusCode, $"{request.Method} /{path}: {reason ?? response.ReasonPhrase}");
         }
     }
 }

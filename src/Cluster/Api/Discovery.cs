@@ -34,6 +34,13 @@ internal sealed class Discovery(ApiClient client)
         }
     }
 
+    /// <summary>Whether the server serves a resource, or a subresource such as <c>deployments/scale</c>.</summary>
+    public async Task<bool> ServesAsync(string apiVersion, string resource, CancellationToken cancel) =>
+        (await client.FindAsync(ApiResource.Root(apiVersion), cancel))
+            .At("resources")
+            .Items()
+            .Any(each => each.Text("name") == resource);
+
     /// <summary>Null if the server does not serve the kind.</summary>
     public async Task<ApiResource?> LocateAsync(Kind kind, CancellationToken cancel)
     {

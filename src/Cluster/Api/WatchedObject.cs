@@ -10,7 +10,7 @@ internal sealed class WatchedObject
 
     public WatchedObject(ApiClient client, ApiResource resource, string space, string name, ILogger log)
     {
-        var path = $"{resource.Path(space)}?fieldSelector={Uri.EscapeDataString("metadata.name=" + name)}";
+        var path = resource.ListPath(space, name);
         (_name, _cache) = (name, new(client, path, (item, _) => new(item.Detached()), () => Changed?.Invoke(), log));
     }
 

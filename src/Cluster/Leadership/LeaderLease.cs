@@ -11,12 +11,12 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
     private static readonly TimeSpan Duration = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan RenewDeadline = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2);
-    private static readonly ApiResource Leases = new("coordination.k8s.io/v1", "leases");
 
-    private readonly string _identity = $"{Environment.MachineName}_{Guid.NewGuid():N}";
     private (string? Version, long Since) _seen;
     private string? _reported;
     private volatile bool _isLeader;
+
+    public string Identity { get; } = $"{Environment.MachineName}_{Guid.NewGuid():N}";
 
     public bool IsLeader => _isLeader;
 
@@ -40,13 +40,13 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
     )
     {
         _isLeader = true;
-        Changed(log, _identity, "leads");
+        Changed(log, Identity, "leads");
         var work = Task.Run(() => lead(term.Token), CancellationToken.None);
         while (await Task.WhenAny(work, Task.Delay(Retry, time, CancellationToken.None)) != work)
             await RenewAsync(term);
 
         _isLeader = false;
-        Changed(log, _identity, "no longer leads");
+        Changed(log, Identity, "no longer leads");
         if (work.IsFaulted)
             await work;
         if (!stop.IsCancellationRequested)
@@ -61,7 +61,7 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
         var started = time.GetTimestamp();
         using var attempt = CancellationTokenSource.CreateLinkedTokenSource(term.Token);
         attempt.CancelAfter(RenewDeadline / 2);
-        if (!await TryWriteAsync(_identity, attempt.Token))
+        if (!await TryWriteAsync(Identity, attempt.Token))
             return false;
         term.CancelAfter(TimeSpan.FromTicks(Math.Max(0, (RenewDeadline - time.GetElapsedTime(started)).Ticks)));
         return true;
@@ -71,11 +71,11 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
     {
         try
         {
-            var stored = await client.FindAsync(Leases.Path(space, Installation.Lease), cancel);
+            var stored = await client.FindAsync(ApiResource.Leases.Path(space, Installation.Lease), cancel);
             var (spec, version) = (stored.At("spec"), stored.At("metadata").Text("resourceVersion"));
             if (version != _seen.Version)
                 _seen = (version, time.GetTimestamp());
-            var ours = spec.Text("holderIdentity") == _identity;
+            var ours = spec.Text("holderIdentity") == Identity;
             if (
                 !ours
                 && (
@@ -90,7 +90,7 @@ internal sealed partial class LeaderLease(ApiClient client, string space, TimePr
             var now = time.GetUtcNow()
                 .UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'", CultureInfo.InvariantCulture);
             await client.SaveAsync(
-                Leases,
+                ApiResource.Leases,
                 space,
                 Installation.Lease,
                 stored,

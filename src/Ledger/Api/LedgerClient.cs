@@ -4,18 +4,22 @@ namespace PolicyGate.Ledger.Api;
 
 /// <summary>The operator's ledger API. Disposing this disposes the HTTP client.</summary>
 /// <param name="http">Has the operator's address as its base, and carries TLS and the bearer token.</param>
-internal sealed class LedgerClient(HttpClient http) : PagedLedger
+/// <param name="name">What to call it in messages, if not by that address.</param>
+internal sealed class LedgerClient(HttpClient http, string? name = null) : PagedLedger
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    public override string Name { get; } =
-        (http.BaseAddress ?? throw new ArgumentException("It needs a base address.", nameof(http)))
-            .GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped)
-            .TrimEnd('/');
+    private readonly string _url = (
+        http.BaseAddress ?? throw new ArgumentException("It needs a base address.", nameof(http))
+    )
+        .GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped)
+        .TrimEnd('/');
+
+    public override string Name => name ?? _url;
 
     public async Task<Ingested> ShipAsync(Batch batch, CancellationToken cancel)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, Name + Wire.PathOf(View.Events));
+        using var request = new HttpRequestMessage(HttpMethod.Post, _url + Wire.PathOf(View.Events));
         request.Content = new ReadOnlyMemoryContent(Wire.Write(batch))
         {
             Headers = { ContentType = new(Wire.MediaType) },
@@ -36,7 +40,7 @@ internal sealed class LedgerClient(HttpClient http) : PagedLedger
     {
         using var request = new HttpRequestMessage(
             HttpMethod.Get,
-            $"{Name}{Wire.PathOf(view)}?{Wire.Write(filter, cursor, limit)}"
+            $"{_url}{Wire.PathOf(view)}?{Wire.Write(filter, cursor, limit)}"
         );
         var (body, next) = await CallAsync(request, cancel);
         return new(Wire.Split(body, Page.Largest / 64) ?? throw Strange(), next);

@@ -6,7 +6,8 @@ namespace PolicyGate.Ledger.Shipping;
 /// </summary>
 internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<Ingested>> send)
 {
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan LongestIdle = TimeSpan.FromSeconds(30);
 
     /// <summary>How long the last flush may take on shutdown.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
@@ -36,7 +37,7 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
                 spool.Unshipped > 0
                 || _fault is not null
                 || lastRound is null
-                || time.GetElapsedTime(lastRound.Value) >= LongestPause
+                || time.GetElapsedTime(lastRound.Value) >= LongestIdle
             )
             {
                 lastRound = time.GetTimestamp();
@@ -141,7 +142,7 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
         CancellationToken cancel
     )
     {
-        for (var rewound = false; ;)
+        for (var rewound = false; ; )
         {
             var after = Math.Max(shipped, checkpoint.First - 1);
             var lines = backlog.Read(after, upTo);

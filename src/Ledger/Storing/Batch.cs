@@ -7,7 +7,11 @@ namespace PolicyGate.Ledger.Storing;
 /// <param name="After">The sequence before the first event.</param>
 /// <param name="Checkpoint">The chain's latest checkpoint, which may lie beyond these events.</param>
 /// <param name="Lines">The events.</param>
-internal sealed record Batch(string Chain, long After, string Checkpoint, IReadOnlyList<ReadOnlyMemory<byte>> Lines);
+internal sealed record Batch(string Chain, long After, string Checkpoint, IReadOnlyList<ReadOnlyMemory<byte>> Lines)
+{
+    /// <summary>The installation's own key signed for every event, so it does not matter who brought them.</summary>
+    public bool IsFromInstallation { get; init; }
+}
 
 internal enum Intake
 {

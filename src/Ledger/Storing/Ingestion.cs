@@ -64,7 +64,7 @@ internal sealed class Ingestion
                 ("signer", _checkpoint.Signer.ToString())
             )
         )!;
-        if (chain.Shipper != shipper)
+        if (chain.Shipper != shipper && !_batch.IsFromInstallation)
             return Ingested.Refused("another identity first shipped this chain");
         if (chain.Signer != _checkpoint.Signer.ToString())
             return Ingested.Refused("another key first signed this chain");

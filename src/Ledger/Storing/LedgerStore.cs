@@ -8,6 +8,9 @@ namespace PolicyGate.Ledger.Storing;
 /// </summary>
 internal sealed class LedgerStore : PagedLedger
 {
+    private static readonly TimeSpan LongestProbe = TimeSpan.FromSeconds(20);
+
+    private readonly WriteFaults _faults = new(TimeProvider.System);
     private readonly Dialect _dialect;
     private readonly bool _readOnly;
     private readonly SemaphoreSlim _writers;
@@ -27,10 +30,42 @@ internal sealed class LedgerStore : PagedLedger
     /// <param name="batch">The events.</param>
     /// <param name="shipper">Who sent them. Only the identity that first shipped a chain may add to it.</param>
     /// <param name="cancel">Stops it.</param>
-    public async Task<Ingested> IngestAsync(Batch batch, string shipper, CancellationToken cancel) =>
-        Ingestion.Verify(batch, out var problem) is { } verified
-            ? await WriteAsync(session => verified.StoreAsync(session, Prose.Printable(shipper)), cancel)
-            : Ingested.Refused(problem!);
+    public async Task<Ingested> IngestAsync(Batch batch, string shipper, CancellationToken cancel)
+    {
+        if (Ingestion.Verify(batch, out var problem) is not { } verified)
+            return Ingested.Refused(problem!);
+        try
+        {
+            var reply = await WriteAsync(session => verified.StoreAsync(session, Prose.Printable(shipper)), cancel);
+            _faults.Succeeded(batch.Chain);
+            return reply;
+        }
+        catch (LedgerException error)
+        {
+            _faults.Failed(batch.Chain, error.Message);
+            throw;
+        }
+    }
+
+    /// <summary>Why it refuses writes: a trial write that changes nothing, or an enforcer's. Null if it takes them.</summary>
+    public async Task<string?> FindFaultAsync(CancellationToken cancel)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        deadline.CancelAfter(LongestProbe);
+        try
+        {
+            await WriteAsync(StoreSchema.TryWritingAsync, deadline.Token);
+            return _faults.Latest;
+        }
+        catch (LedgerException error)
+        {
+            return error.Message;
+        }
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
+        {
+            return $"{Name}: no answer in time";
+        }
+    }
 
     /// <summary>
     /// Removes the events that checkpoints from before a time cover. Each resource's latest events stay known.

@@ -36,6 +36,23 @@ internal static class StoreSchema
             await session.CommitAsync();
     }
 
+    /// <summary>Writes to every table, and changes nothing.</summary>
+    public static async Task<int> TryWritingAsync(Session session)
+    {
+        await session.BeginAsync();
+        var changed = await session.RunAsync(
+            """
+            UPDATE ledger_chains SET head = head WHERE id = -1;
+            UPDATE ledger_latest SET occurred = occurred WHERE role = -1;
+            DELETE FROM ledger_events WHERE chain = -1;
+            DELETE FROM ledger_terms WHERE chain = -1;
+            DELETE FROM ledger_checkpoints WHERE chain = -1
+            """
+        );
+        await session.CommitAsync();
+        return changed;
+    }
+
     private static string Tables(Dialect dialect) =>
         $"""
             CREATE TABLE ledger_schema (version BIGINT NOT NULL);

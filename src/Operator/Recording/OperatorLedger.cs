@@ -11,6 +11,7 @@ namespace PolicyGate.Operator.Recording;
 /// <summary>The store, its API, and the operator's own events, which go through a spool like any enforcer's.</summary>
 internal sealed partial class OperatorLedger(
     Home home,
+    OperatorOptions options,
     LedgerStore store,
     EnforcerLedger own,
     ClusterPolicy policy,
@@ -20,6 +21,9 @@ internal sealed partial class OperatorLedger(
     ILogger<OperatorLedger> log
 )
 {
+    /// <summary>The operator's name as an enforcer, and as the shipper of its own chains.</summary>
+    public const string Host = "operator";
+
     /// <summary>What RBAC rules name. No API server serves it.</summary>
     private const string Resource = "ledgerevents";
 
@@ -27,11 +31,15 @@ internal sealed partial class OperatorLedger(
 
     private Snapshot Snapshot => policy.State?.Snapshot ?? Snapshot.Empty;
 
+    /// <summary>The token of a caller that came through the API server's proxy, or else its bearer token.</summary>
+    public static string? TokenOf(HttpContext context) => ProxiedToken(context) ?? context.BearerToken();
+
     public Task RunAsync(CancellationToken stop) =>
         own.ShipAsync(
-            new(home.Client, ApiResource.Secrets, home.Namespace, Installation.LedgerSecret, log),
+            home,
+            options.HandoverBytes,
             () => policy.State?.Snapshot,
-            spool => new(spool, store, "operator"),
+            spool => new(spool, store, Host),
             stop
         );
 
@@ -90,6 +98,9 @@ internal sealed partial class OperatorLedger(
 
     public void Record(Draft draft) => own.Spool?.Append(draft);
 
+    private static string? ProxiedToken(HttpContext context) =>
+        context.Request.Headers[ReaderToken.Header] is [{ } token] ? token : null;
+
     private void Record(string type, ResourceId about, JsonObject details) =>
         Record(
             new Draft(
@@ -104,10 +115,14 @@ internal sealed partial class OperatorLedger(
     private async Task<Caller> AuthoriseAsync(HttpContext context, LedgerVerb verb)
     {
         var access = new Access(verb == LedgerVerb.Ship ? "create" : "list", Resource);
-        Caller caller = await reviews.UserOfAsync(context) is { } user
-            ? new(user.Text("username"), await reviews.AllowsAsync(user, access, context.RequestAborted))
-            : default;
-        tokens.Note(context.BearerToken(), caller.Allowed);
+        Caller caller = ProxiedToken(context) is { } token
+            ? await reviews.ReaderOfAsync(context, token) is { } reader
+                ? new(reader, verb == LedgerVerb.Read)
+                : default(Caller)
+            : await reviews.UserOfAsync(context) is { } user
+                ? new(user.Text("username"), await reviews.AllowsAsync(user, access, context.RequestAborted))
+                : default;
+        tokens.Note(TokenOf(context), caller.Allowed);
         return caller;
     }
 

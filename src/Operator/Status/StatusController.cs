@@ -1,3 +1,5 @@
+using PolicyGate.Engine.Health;
+
 namespace PolicyGate.Operator.Status;
 
 /// <summary>Keeps the status of one type of resource true. A subclass only works out what is true.</summary>
@@ -18,6 +20,9 @@ internal abstract class StatusController : Controller
         };
     }
 
+    /// <summary>What is known of the installation, for a resource that shows it.</summary>
+    protected virtual IReadOnlyList<Check>? Checks => null;
+
     public override IEnumerable<string> Keys(ClusterState state) => state.Documents[_type].Keys;
 
     public sealed override async Task<DateTimeOffset?> ReconcileAsync(
@@ -30,7 +35,7 @@ internal abstract class StatusController : Controller
         if (state.Documents[_type].GetValueOrDefault(key) is not { } held)
             return null;
         var desired = held.Document is null || held.IsLastGood ? Invalid(held) : StatusOf(held, state, now);
-        if (desired is not null && await _writer.WriteAsync(held, desired, now, cancel))
+        if (desired is not null && await _writer.WriteAsync(held, desired, Checks, now, cancel))
             await TurnedAsync(held, desired, cancel);
         return desired?.Until;
     }

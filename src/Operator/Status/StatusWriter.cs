@@ -1,3 +1,5 @@
+using PolicyGate.Engine.Health;
+
 namespace PolicyGate.Operator.Status;
 
 /// <summary>
@@ -5,23 +7,31 @@ namespace PolicyGate.Operator.Status;
 /// </summary>
 internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
 {
-    private const int LongestMessage = 1000;
-
     /// <summary>Kubernetes keeps the events of cluster-scoped objects here.</summary>
     private const string EventNamespace = "default";
 
     private static readonly ApiResource Events = new("v1", "events");
 
-    /// <summary>True if the reason for its readiness changed.</summary>
+    /// <summary>Without checks, the conditions that earlier ones made stay as they are.</summary>
+    /// <returns>True if the reason for its readiness changed.</returns>
     public async Task<bool> WriteAsync(
         HeldDocument held,
         DesiredStatus desired,
+        IReadOnlyList<Check>? checks,
         DateTimeOffset now,
         CancellationToken cancel
     )
     {
         var stored = JsonElement.Parse(held.Status ?? "{}");
-        var status = Compose(held, desired, stored, now);
+        var (own, health) = (
+            Condition.Of(desired).ToList(),
+            checks is null ? Condition.OfChecksIn(stored) : Condition.Of(checks)
+        );
+        var status = desired.Fields.WithoutNulls();
+        status["observedGeneration"] = held.Generation;
+        status["conditions"] = own.Concat(health)
+            .Select(each => each.ToJson(stored, held.Generation, now))
+            .ToJsonArray();
         if (JsonElement.DeepEquals(status.ToElement(), stored))
             return false;
 
@@ -49,43 +59,24 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         }
 
         held.Status = status.ToText();
-        if (desired.Readiness == Readiness.Reconciling || Condition(stored, "Ready").Text("reason") == desired.Reason)
+        foreach (var condition in health.Where(condition => IsNews(condition, Condition.In(stored, condition.Type))))
+            await TellAsync(held, condition, now, cancel);
+        if (
+            desired.Readiness == Readiness.Reconciling
+            || Condition.In(stored, Condition.Ready).Text("reason") == desired.Reason
+        )
             return false;
-        await TellAsync(held, desired, now, cancel);
+        await TellAsync(held, own[0], now, cancel);
         return true;
     }
 
-    private static JsonElement Condition(JsonElement status, string type) =>
-        status.At("conditions").Items().FirstOrDefault(condition => condition.Text("type") == type);
+    /// <summary>A check's new fault, or the end of one. Healthy only repeats another condition.</summary>
+    private static bool IsNews(Condition condition, JsonElement before) =>
+        condition.Type != Condition.Healthy
+        && before.Text("reason") != condition.Reason
+        && (condition.Holds == false || condition.Holds == true && before.Text("status") == bool.FalseString);
 
-    /// <summary>Ready sums up. Reconciling and Stalled are there only while they are true.</summary>
-    private static JsonObject Compose(HeldDocument held, DesiredStatus desired, JsonElement stored, DateTimeOffset now)
-    {
-        JsonObject Make(string type, bool holds)
-        {
-            var (value, before) = (holds ? "True" : "False", Condition(stored, type));
-            return new()
-            {
-                ["type"] = type,
-                ["status"] = value,
-                ["reason"] = desired.Reason,
-                ["message"] = Prose.Cut(Prose.Printable(desired.Message), LongestMessage),
-                ["observedGeneration"] = held.Generation,
-                ["lastTransitionTime"] =
-                    before.Text("status") == value ? before.Text("lastTransitionTime") : Timestamp.Format(now),
-            };
-        }
-
-        List<JsonObject> conditions = [Make("Ready", desired.Readiness == Readiness.Ready)];
-        if (desired.Readiness is Readiness.Reconciling or Readiness.Stalled)
-            conditions.Add(Make(desired.Readiness.ToString(), true));
-        var status = desired.Fields.WithoutNulls();
-        status["observedGeneration"] = held.Generation;
-        status["conditions"] = conditions.ToJsonArray();
-        return status;
-    }
-
-    private async Task TellAsync(HeldDocument held, DesiredStatus desired, DateTimeOffset now, CancellationToken cancel)
+    private async Task TellAsync(HeldDocument held, Condition condition, DateTimeOffset now, CancellationToken cancel)
     {
         var space = held.Namespace == ResourceId.None ? null : held.Namespace;
         var told = new JsonObject
@@ -99,9 +90,9 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
                 ["uid"] = held.Uid,
                 ["namespace"] = space,
             },
-            ["type"] = desired.Readiness == Readiness.Ready ? "Normal" : "Warning",
-            ["reason"] = desired.Reason,
-            ["message"] = Prose.Cut(Prose.Printable(desired.Message), LongestMessage),
+            ["type"] = condition.Holds == true ? "Normal" : "Warning",
+            ["reason"] = condition.Reason,
+            ["message"] = condition.PrintableMessage,
             ["source"] = new JsonObject { ["component"] = "policygate-operator" },
             ["firstTimestamp"] = Timestamp.Format(now),
             ["lastTimestamp"] = Timestamp.Format(now),

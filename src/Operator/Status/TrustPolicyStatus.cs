@@ -1,3 +1,5 @@
+using PolicyGate.Engine.Health;
+using PolicyGate.Operator.Health;
 using PolicyGate.Operator.Registration;
 
 namespace PolicyGate.Operator.Status;
@@ -6,19 +8,24 @@ internal sealed class TrustPolicyStatus : StatusController
 {
     private readonly RegistrationController _registration;
     private readonly IssuerKeyController _keys;
+    private readonly HealthController _health;
 
     public TrustPolicyStatus(
         ClusterPolicy policy,
         StatusWriter writer,
         RegistrationController registration,
-        IssuerKeyController keys
+        IssuerKeyController keys,
+        HealthController health
     )
         : base(TrustPolicy.Type, policy, writer)
     {
-        (_registration, _keys) = (registration, keys);
+        (_registration, _keys, _health) = (registration, keys, health);
+        health.Changed += () => StirAll(policy.State);
         keys.Tried += () => StirAll(policy.State);
         registration.Applied += () => StirAll(policy.State);
     }
+
+    protected override IReadOnlyList<Check>? Checks => _health.Checks;
 
     protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
     {

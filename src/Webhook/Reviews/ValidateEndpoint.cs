@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Engine.Health;
 
 namespace PolicyGate.Webhook.Reviews;
 
@@ -89,6 +90,9 @@ internal sealed partial class ValidateEndpoint(
             );
         }
 
+        // The operator probes every few seconds, and those denials are nobody's deploys.
+        if (request is not null && Probe.Is(request))
+            return decision;
         metrics.Record(decision, Stopwatch.GetElapsedTime(started));
         if (decision.Findings is [var first, ..] && log.IsEnabled(LogLevel.Information))
         {

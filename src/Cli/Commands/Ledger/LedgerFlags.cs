@@ -1,3 +1,6 @@
+using PolicyGate.Cluster;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Engine.Trust;
 using PolicyGate.Ledger.Api;
 using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Storing;
@@ -8,8 +11,9 @@ namespace PolicyGate.Cli.Commands.Ledger;
 internal sealed class LedgerFlags
 {
     private const string Forms =
-        "a spool folder, a .jsonl file, a SQLite file, env:NAME for a PostgreSQL connection string, or the operator's https URL";
+        "cluster: or cluster:NAMESPACE for the operator of kubectl's cluster, a spool folder, a .jsonl file, a SQLite file, env:NAME for a PostgreSQL connection string, or the operator's https URL";
     private const string EnvironmentPrefix = "env:";
+    private const string ClusterPrefix = "cluster:";
 
     private readonly Symbol _source;
     private readonly Option<string?> _authority = Flags.Text(
@@ -25,12 +29,17 @@ internal sealed class LedgerFlags
     private readonly Option<string?> _kubeconfig = Flags.Text(
         "--kubeconfig",
         "FILE",
-        "Send the token of this kubeconfig's user to the operator's URL."
+        "The kubeconfig for cluster:. With the operator's URL, its user's token is sent."
+    );
+    private readonly Option<string?> _context = Flags.Text(
+        "--context",
+        "NAME",
+        "For cluster:, the kubeconfig's context."
     );
 
     private LedgerFlags(Symbol source) => _source = source;
 
-    public IEnumerable<Symbol> Symbols => [_source, _authority, _token, _kubeconfig];
+    public IEnumerable<Symbol> Symbols => [_source, _authority, _token, _kubeconfig, _context];
 
     public static LedgerFlags AsArgument() =>
         new(new Argument<string>("LEDGER") { Description = $"The ledger: {Forms}." });
@@ -44,14 +53,24 @@ internal sealed class LedgerFlags
     /// <summary>Null if none was named. A database is opened for reading only.</summary>
     public LedgerSource? TryOpen(ParseResult given)
     {
-        var source = _source is Argument<string> argument
-            ? given.GetValue(argument)
-            : given.GetValue((Option<string?>)_source);
+        var source = SourceOf(given);
         var (authority, token, kubeconfig) = (
             given.GetValue(_authority),
             given.GetValue(_token),
             given.GetValue(_kubeconfig)
         );
+        if (NamesCluster(source))
+        {
+            var space = source == ClusterPrefix ? Installation.DefaultNamespace : source![ClusterPrefix.Length..];
+            if (!NamespaceSet.IsName(space))
+                throw new UsageException("expected cluster: or cluster:NAMESPACE, where PolicyGate is installed");
+            return (authority ?? token) is null
+                ? OperatorProxy.Connect(new(ClusterOf(given), space))
+                : throw new UsageException("cluster: needs only a kubeconfig, and no --ca-file or --token-file");
+        }
+
+        if (given.GetValue(_context) is not null)
+            throw new UsageException("--context is for the ledger cluster:");
         if (source is not null && source.StartsWith("https://", StringComparison.OrdinalIgnoreCase))
         {
             return new LedgerClient(OperatorAccess.Connect(source, authority, token, kubeconfig));
@@ -67,7 +86,9 @@ internal sealed class LedgerFlags
 
         if ((authority ?? token ?? kubeconfig) is not null)
         {
-            throw new UsageException("--ca-file, --token-file and --kubeconfig are for the operator's https URL");
+            throw new UsageException(
+                "--ca-file, --token-file and --kubeconfig are for the operator's https URL, and the last for cluster: too"
+            );
         }
 
         if (string.IsNullOrEmpty(source))
@@ -84,6 +105,18 @@ internal sealed class LedgerFlags
             ? new LedgerFiles(source)
             : LedgerStore.Sqlite(source, readOnly: true);
     }
+
+    /// <summary>The cluster whose ledger was named, or else kubectl's.</summary>
+    public ApiClient ClusterOf(ParseResult given) =>
+        ApiClient
+            .Connect(NamesCluster(SourceOf(given)) ? given.GetValue(_kubeconfig) : null, given.GetValue(_context))
+            .Client;
+
+    private static bool NamesCluster(string? source) =>
+        source is not null && source.StartsWith(ClusterPrefix, StringComparison.Ordinal) && !Path.Exists(source);
+
+    private string? SourceOf(ParseResult given) =>
+        _source is Argument<string> argument ? given.GetValue(argument) : given.GetValue((Option<string?>)_source);
 
     private static bool IsSqlite(string path) =>
         InputFiles.Guard(

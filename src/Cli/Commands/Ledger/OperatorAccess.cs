@@ -76,7 +76,7 @@ internal static class OperatorAccess
             : throw new InputException(
                 kubeconfig,
                 0,
-                "its user has no bearer token; make one with kubectl create token, and pass --token-file"
+                "its user has no bearer token; name the ledger as cluster:, or make one with kubectl create token, and pass --token-file"
             );
     }
 }

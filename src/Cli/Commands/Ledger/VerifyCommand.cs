@@ -23,6 +23,7 @@ internal sealed class VerifyCommand : Subcommand
             "verify",
             "Check every event, link and checkpoint. Exits 0 if the ledger is intact, 1 if it is damaged, 2 if it is unreadable or empty.",
             "ledger verify ledger/",
+            "ledger verify cluster: --context prod-eu",
             "ledger verify ledger.db --key enforcer.pub",
             "ledger verify https://localhost:8443 --ca-file ca.crt --token-file token"
         ) => Takes([.. _ledger.Symbols, _keys, _linksOnly, _output]);
