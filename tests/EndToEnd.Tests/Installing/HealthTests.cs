@@ -174,7 +174,7 @@ public class HealthTests
     {
         await Condition(condition, reason);
         await Wait.Until(async () =>
-            Regex.IsMatch((await _gate.FromOperator("metrics"))!, $"policygate_fault.*{condition}.* 1\b")
+            Regex.IsMatch((await _gate.FromOperator("metrics"))!, $@"policygate_fault.*{condition}.*}} 1\b")
         );
         (await Doctor(1, reason)).Says(text);
         await Wait.Until(async () =>
