@@ -24,7 +24,7 @@ internal sealed class WebhookConfiguration(Home home, ILogger<WebhookConfigurati
         configuration.At("webhooks").Items().FirstOrDefault(entry => entry.Text("name") == name);
 
     /// <summary>
-    /// The registration, after writing to the template what Helm left out of it. Other entries can then be copied from that.
+    /// The registration, after writing to the template what Helm left out of it. Other entries copy that.
     /// </summary>
     public async Task<JsonElement> ReadAsync(CancellationToken cancel)
     {

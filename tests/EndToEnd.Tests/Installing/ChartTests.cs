@@ -37,7 +37,7 @@ public sealed class ChartTests : IDisposable
         var rendered = (await Render(values)).Succeeds().Output;
         Assert.Equal(rendered, (await Render(values)).Output);
         (await _scratch.Ok($"check - --policy {Repository.PathOf("policies/pod-security")}", rendered)).Says(
-            "2 allowed, 0 denied"
+            "3 allowed, 0 denied"
         );
     }
 

@@ -24,7 +24,7 @@ public sealed class Postgres : IDisposable
     private int _port;
     private int _databases;
 
-    /// <summary>The file of the CA of its certificate, which is for 127.0.0.1 alone. TLS is offered, and not required.</summary>
+    /// <summary>The file of the CA of its certificate, which is for 127.0.0.1 alone. TLS is optional.</summary>
     public string Authority => Path.Combine(_folder!, "ca.crt");
 
     /// <summary>The file of a CA that signed nothing.</summary>
