@@ -25,6 +25,9 @@ spec:
         - name: Enforcement
           type: string
           jsonPath: ".status.enforcement"
+        - name: Healthy
+          type: string
+          jsonPath: '.status.conditions[?(@.type=="Healthy")].status'
         - name: Ready
           type: string
           jsonPath: '.status.conditions[?(@.type=="Ready")].status'
@@ -310,16 +313,21 @@ spec:
                   type: object
                   properties:
                     namespaces:
-                      description: Exact namespace names.
+                      description: Namespace names, which may end in *.
                       type: array
                       items:
                         type: string
                     users:
-                      description: Exact Kubernetes user names.
+                      description: Kubernetes user names, which may end in *.
                       type: array
                       items:
                         type: string
                         minLength: 1
+                    groups:
+                      description: Kubernetes group names, which may end in *.
+                      type: array
+                      items:
+                        type: string
                   x-kubernetes-preserve-unknown-fields: true
                 controllers:
                   description: Controllers whose writes need no grant, because their owners do.

@@ -9,6 +9,10 @@ metadata:
 rules:
   {{- include "policygate.readRules" "get" | nindent 2 }}
   {{- include "policygate.registryClusterRules" .Values.registries | nindent 2 }}
+  # In a partitioned rollout, a StatefulSet makes pods from an earlier revision.
+  - apiGroups: [apps]
+    resources: [controllerrevisions]
+    verbs: [get]
   # The operator asks for this before it takes receipts.
   - apiGroups: [policygate.dev]
     resources: [ledgerevents]
@@ -24,7 +28,7 @@ kind: Role
 metadata: {{- include "policygate.metadata" $part | nindent 2 }}
 rules:
   {{- include "policygate.registryRules" .Values.registries | nindent 2 }}
-  # It reads the stored revocations, and counts uses.
+  # It reads the stored revocations, counts uses, and records admitted injections.
   - apiGroups: [""]
     resources: [configmaps]
     verbs: [get, list, watch, create, update]

@@ -12,7 +12,12 @@ internal static class Crds
 
     private static readonly Dictionary<string, Column[]> Columns = new()
     {
-        ["TrustPolicy"] = [new("Cluster", ".spec.cluster"), new("Enforcement", ".status.enforcement")],
+        ["TrustPolicy"] =
+        [
+            new("Cluster", ".spec.cluster"),
+            new("Enforcement", ".status.enforcement"),
+            new("Healthy", ".status.conditions[?(@.type==\"Healthy\")].status"),
+        ],
         ["Grant"] =
         [
             new("Subject", ".spec.claim.sub"),

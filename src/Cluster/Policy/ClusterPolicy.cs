@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 using PolicyGate.Cluster.Bundles;
+using PolicyGate.Engine.Injections;
 using PolicyGate.Engine.Trust;
 
 namespace PolicyGate.Cluster.Policy;
@@ -16,6 +17,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private readonly WatchCache<ArchivePart> _archive;
     private readonly WatchCache<StrongBox<JsonElement>> _records;
     private readonly Discovery _discovery;
+    private readonly InjectionStore _injections;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly TimeSpan _staleAfter;
@@ -35,6 +37,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     )
     {
         (_discovery, _time, _log, _staleAfter) = (new(client), time, log, staleAfter ?? TimeSpan.FromMinutes(1));
+        _injections = new(client, space);
         WatchCache<T> Watch<T>(string path, Func<JsonElement, T?, T> convert, Action changed)
             where T : class => new(client, path, convert, changed, log) { WatchLength = _staleAfter / 3 };
 
@@ -96,7 +99,25 @@ internal sealed partial class ClusterPolicy : IPolicySource
             ? new(space.Value)
             : null;
 
-    public Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel) => _discovery.FetchAsync(key, cancel);
+    public Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel) =>
+        key.Kind == InjectionRecord.Kind
+            ? _injections.FetchAsync(key.Name, cancel)
+            : _discovery.FetchAsync(key, cancel);
+
+    /// <summary>The pod is entitled whether or not this works, and the workload's next pod tries again.</summary>
+    public async Task RememberAsync(Decision decision, CancellationToken cancel)
+    {
+        if (decision is not { Injections: { } record, Allowed: true })
+            return;
+        try
+        {
+            await _injections.AddAsync(record, cancel);
+        }
+        catch (Exception error) when (error is ApiException or OperationCanceledException)
+        {
+            NotRemembered(_log, decision.Resource, error.Message);
+        }
+    }
 
     private static ArchivePart HoldPart(JsonElement item, ArchivePart? held) =>
         BundleArchive.PartOf(item) is var part
@@ -197,6 +218,12 @@ internal sealed partial class ClusterPolicy : IPolicySource
 
     [LoggerMessage(LogLevel.Error, "{Kind} {Name} is unusable, and {Outcome}: {Problems}")]
     private static partial void Unusable(ILogger log, string kind, string name, string outcome, string problems);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Pod} cannot be replaced once its waiver ends, because its record was not stored: {Reason}"
+    )]
+    private static partial void NotRemembered(ILogger log, ResourceId pod, string reason);
 
     [LoggerMessage(LogLevel.Error, "No request can be decided, because {Flaw}")]
     private static partial void Flawed(ILogger log, string flaw);

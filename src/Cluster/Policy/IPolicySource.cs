@@ -18,4 +18,7 @@ internal interface IPolicySource
     Sighting? Peek(ObjectKey key);
 
     Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel);
+
+    /// <summary>Keeps what later decisions need to know of one that was made. Files have no workloads to remember.</summary>
+    Task RememberAsync(Decision decision, CancellationToken cancel) => Task.CompletedTask;
 }

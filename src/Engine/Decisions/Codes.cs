@@ -42,4 +42,10 @@ internal static class Codes
 
     /// <summary>From the linter: a native policy without a binding, or a binding without its policy.</summary>
     public const string Unbound = "unbound";
+
+    /// <summary>A TrustPolicy's exemption that covers far more, or less, than it seems to.</summary>
+    public const string DoubtfulExemption = "doubtful_exemption";
+
+    /// <summary>A protected kind that Kubernetes derives from one that is not protected.</summary>
+    public const string UnprotectedSource = "unprotected_source";
 }

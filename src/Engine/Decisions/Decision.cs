@@ -31,6 +31,9 @@ internal sealed record Decision(ResourceId Resource, Basis Basis)
     /// <summary>The chains that lifted violations of rules.</summary>
     public ImmutableArray<Chain> Waivers { get; init; } = [];
 
+    /// <summary>The injected violations that waivers lifted. The host stores them once it admits the pod.</summary>
+    public InjectionRecord? Injections { get; init; }
+
     /// <summary>The PolicyGate resource that was reviewed.</summary>
     public PolicyDocument? Document { get; init; }
 

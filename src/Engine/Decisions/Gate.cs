@@ -25,13 +25,18 @@ internal static class Gate
         var policy = snapshot.Policy;
         if (policy?.Exempts(request) == true)
             return new(request.ResourceIn(policy.Cluster), Basis.Exempt);
+        if (ControlPlaneUpkeep.Covers(request))
+            return new(request.ResourceIn(policy?.Cluster), Basis.Controller);
 
         var decision =
             policy is null || rulesOnly
                 ? new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned)
                 : GrantGate.Decide(snapshot, policy, request, now, facts);
         decision = new RuleGate(snapshot, request, now, facts).Apply(decision);
+        if (Revisions.PodOf(request, policy?.Controllers ?? Controllers.Standard) is { } pod)
+            decision = new RuleGate(snapshot, pod, now, facts).ApplyToRevision(decision);
         decision = new ImageGate(snapshot, request, now, facts).Apply(decision, snapshot.Images, facts.Images);
+        decision = Denial.WithRecipes(decision, request.Requester);
         return facts.KeepsCount
             ? decision
             : decision with

@@ -7,11 +7,43 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
 {
     private readonly RuleContext _context = new(snapshot, request, now, facts);
     private List<Chain>? _waivers;
+    private InjectedPod? _injected;
+    private List<Violation>? _waivedInjections;
 
-    public Decision Apply(Decision decision)
+    public Decision Apply(Decision decision) => Apply(decision, snapshot.Rules.For(request, facts));
+
+    /// <summary>For a request that stands for a revision's pod. Its fields are not those of the revision.</summary>
+    public Decision ApplyToRevision(Decision decision)
     {
-        // A rule about deletions must not keep Kubernetes from clearing up.
-        var rules = snapshot.Rules.For(request, facts);
+        var judged = Apply(
+            decision with
+            {
+                Findings = [],
+            },
+            snapshot.Rules.For(request, facts).FindAll(Revisions.Concern)
+        );
+        return judged with
+        {
+            Findings = decision.Findings.AddRange(judged.Findings.Select(finding => finding with { Field = null })),
+        };
+    }
+
+    private static Finding Unreadable(List<DenyRule> rules, string? failure) =>
+        new Finding(
+            Codes.RuleError,
+            $"The rules could not be evaluated, because the object could not be read: {failure}."
+        ).Under(rules.Min(rule => rule.Enforcement!.Value));
+
+    private static Finding Excused(Finding finding, string earlier) =>
+        finding with
+        {
+            Severity = Severity.Warning,
+            Details = [new(Detail.Note, $"not denied, because it comes from {earlier}")],
+        };
+
+    private Decision Apply(Decision decision, List<DenyRule> rules)
+    {
+        // A rule about deletions must not keep a controller from clearing up.
         if (rules.Count == 0 || request.Deletes && _context.Controllers.NeedsNoGrant(request))
             return decision;
 
@@ -31,15 +63,10 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
         {
             Basis = decision.Basis == Basis.Unconcerned ? Basis.Reviewed : decision.Basis,
             Findings = decision.Findings.AddRange(findings ?? []),
-            Waivers = [.. _waivers?.DistinctBy(chain => chain.Leaf.Ref) ?? []],
+            Waivers = [.. decision.Waivers.Concat(_waivers ?? []).DistinctBy(chain => chain.Leaf.Ref)],
+            Injections = _waivedInjections is null ? null : _injected!.RecordOf(_waivedInjections),
         };
     }
-
-    private static Finding Unreadable(List<DenyRule> rules, string? failure) =>
-        new Finding(
-            Codes.RuleError,
-            $"The rules could not be evaluated, because the object could not be read: {failure}."
-        ).Under(rules.Min(rule => rule.Enforcement!.Value));
 
     private List<Finding>? Evaluate(List<DenyRule> rules, RuleSubject subject)
     {
@@ -64,23 +91,57 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
         if (rule.Enforcement != Enforcement.Deny)
             return finding.Under(rule.Enforcement!.Value);
         if (precedent.Excuse(violation) is { } earlier)
-        {
-            return finding with
-            {
-                Severity = Severity.Warning,
-                Details = [new(Detail.Note, $"not denied, because it comes from {earlier}")],
-            };
-        }
+            return Excused(finding, earlier);
+
+        var injected = InjectedWith(violation, subject, precedent);
+        string? unread = null;
+        if (injected?.WasAdmittedWith(violation, out unread) == true)
+            return Excused(finding, $"an injection that was admitted for {injected.Owner}");
 
         if (precedent.Failure is { } failure)
             finding = finding with { Details = [new(Detail.Note, $"its owner could not be consulted: {failure}")] };
-        if (!rule.IsWaivable || snapshot.Policy is not { } policy)
-            return finding;
+        else if (unread is not null)
+            finding = finding with
+            {
+                Details = [new(Detail.Note, $"its earlier pods could not be looked up: {unread}")],
+            };
+        return rule.IsWaivable && snapshot.Policy is { } policy
+            ? Waive(violation, finding, subject, injected, policy)
+            : finding;
+    }
 
+    /// <summary>The pod, if a controller creates it and the violation is not its template's.</summary>
+    private InjectedPod? InjectedWith(Violation violation, RuleSubject subject, Precedent precedent)
+    {
+        if (request.Kind != Kind.Pod || subject is not { Object: not null, OldObject: null })
+            return null;
+        _injected ??= precedent.Maker is { Workload.HasPods: true } owner ? new(subject, owner, _context) : null;
+        return _injected?.Gained(violation) == true ? _injected : null;
+    }
+
+    private Finding Waive(
+        Violation violation,
+        Finding finding,
+        RuleSubject subject,
+        InjectedPod? injected,
+        TrustPolicy policy
+    )
+    {
         var trial = Waivers.Seek(_context, policy, subject, violation);
+        if (
+            trial is not { Passed: true }
+            && injected is not null
+            && WorkloadWaivers.Seek(_context, policy, injected, violation) is { } ofWorkload
+        )
+        {
+            trial = Trial.Better(trial, ofWorkload);
+        }
+
         if (trial is { Passed: true })
         {
             (_waivers ??= []).Add(trial.Chain);
+            if (injected is not null)
+                (_waivedInjections ??= []).Add(violation);
             return Waivers.Lifted(violation, trial.Chain, now);
         }
 
@@ -92,19 +153,11 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
             );
         }
 
-        if (request.Requester.Own is [var who, ..] && !_context.Controllers.NeedsNoGrant(request))
-        {
-            details = details.Add(
-                new(
-                    Detail.Next,
-                    $"fix it, or ask for a waiver: {Waivers.Command(violation, who, request.ResourceIn(policy.Cluster))}"
-                )
-            );
-        }
-
-        return finding with
-        {
-            Details = details,
-        };
+        var next =
+            injected is not null ? WorkloadWaivers.Advice(injected, violation, policy)
+            : request.Requester.Own is [var who, ..] && !_context.Controllers.NeedsNoGrant(request)
+                ? $"fix it, or ask for a waiver: {Waivers.Command(violation, who, request.ResourceIn(policy.Cluster))}"
+            : null;
+        return finding with { Details = next is null ? details : details.Add(new(Detail.Next, next)) };
     }
 }

@@ -1,3 +1,5 @@
+using PolicyGate.Engine.Linting;
+
 namespace PolicyGate.Engine.Documents;
 
 /// <summary>
@@ -37,6 +39,7 @@ internal static class DocumentReview
                 new(defect.Code, $"The grant is unusable: {Prose.List(reading.Problems)}."),
             ],
             Grant grant => Review(snapshot, grant, now, arriving),
+            TrustPolicy policy => TrustPolicyLint.Of(policy),
             SignedBundle bundle => Review(snapshot, bundle, now, facts),
             Consent consent => Review(snapshot, consent, now, facts),
             Peer { IsSigned: false } =>

@@ -5,6 +5,7 @@ internal sealed class GrantIndex
 {
     private readonly Dictionary<Digest, Grant> _byRef;
     private readonly Dictionary<Did, ResourceTree<Grant>> _bySubject = [];
+    private readonly ResourceTree<Grant> _waivers = new();
 
     public GrantIndex(IReadOnlyCollection<Grant> grants)
     {
@@ -22,6 +23,8 @@ internal sealed class GrantIndex
             if (!_bySubject.TryGetValue(subject, out var tree))
                 _bySubject[subject] = tree = new();
             tree.Add(grant.Resource ?? ResourcePattern.Everything, grant);
+            if (grant.Defect is null && grant.Verb == Verb.Waive)
+                _waivers.Add(grant.Resource!, grant);
         }
 
         Sigchains = new(_byRef);
@@ -32,6 +35,14 @@ internal sealed class GrantIndex
     public Sigchains Sigchains { get; }
 
     public Grant? Find(Digest grantRef) => _byRef.GetValueOrDefault(grantRef);
+
+    /// <summary>The waivers that cover the resource, whoever holds them.</summary>
+    public List<Grant> WaiversOf(ResourceId resource)
+    {
+        List<Grant> found = [];
+        _waivers.Collect(resource, found);
+        return found;
+    }
 
     /// <summary>The grants that name one of these subjects and cover the action and resource.</summary>
     public List<Grant> Covering(IEnumerable<Did> subjects, Verb verb, ResourceId resource)

@@ -85,6 +85,9 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
 
         if (Owner.Of(workload, request, _controllers, facts, out var failure) is not { } owner)
             return failure is null ? finding : Noting($"its owner could not be consulted: {failure}");
-        return owner.Workload.Images.Any(own => own.Text == use.Text) ? Excused(owner.ToString()) : finding;
+        bool Runs(Owner? source) => source?.Workload.Images.Any(own => own.Text == use.Text) == true;
+        return Runs(owner) ? Excused(owner.ToString())
+            : Runs(owner.AsItMade(workload, facts, out _)) ? Excused($"an earlier revision of {owner}")
+            : finding;
     }
 }

@@ -9,7 +9,7 @@ internal sealed class LiveImages(Snapshot snapshot, ImagePolicyIndex policies, D
     public List<Finding> Violations(Workload workload)
     {
         var space = workload.Metadata.Text("namespace") ?? ResourceId.None;
-        if (policies.All.IsEmpty || snapshot.Policy?.ExemptNamespaces.Contains(space) == true)
+        if (policies.All.IsEmpty || snapshot.Policy?.Exempt.CoversNamespace(space) == true)
             return [];
         if (LiveScan.IsSpent(workload))
             return [];

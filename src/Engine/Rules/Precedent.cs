@@ -9,13 +9,21 @@ internal sealed class Precedent
     private readonly RuleContext _context;
     private readonly RuleSubject _subject;
     private readonly Lazy<Earlier?> _stored;
-    private readonly Lazy<Earlier?> _owner;
+    private readonly Lazy<Owner?> _owner;
+    private readonly Lazy<Owner?> _maker;
+    private readonly Lazy<Earlier?> _asOwner;
+    private readonly Lazy<Earlier?> _asRevision;
 
     public Precedent(RuleSubject subject, RuleContext context)
     {
         (_subject, _context) = (subject, context);
-        (_stored, _owner) = (new(Stored), new(OfOwner));
+        (_stored, _owner, _maker) = (new(Stored), new(FindOwner), new(FindMaker));
+        _asOwner = new(() => Judging(_owner.Value, $"{_owner.Value}"));
+        _asRevision = new(() => Maker == _owner.Value ? null : Judging(Maker, $"an earlier revision of {Maker}"));
     }
+
+    /// <summary>The owner, with the template that the child is made from.</summary>
+    public Owner? Maker => _maker.Value;
 
     /// <summary>Why the owner could not be consulted, if so.</summary>
     public string? Failure { get; private set; }
@@ -26,7 +34,24 @@ internal sealed class Precedent
     public string? Excuse(Violation violation) =>
         Controllers.IsMirrorPod(Request)
             ? "the node's static pod, which runs whatever admission says"
-            : _stored.Value?.Excuse(violation) ?? _owner.Value?.Excuse(violation);
+            : _stored.Value?.Excuse(violation)
+                ?? _asOwner.Value?.Excuse(violation)
+                ?? _asRevision.Value?.Excuse(violation);
+
+    /// <summary>What a queue does to a Pod or a Job: it says when and where to run, and leaves what runs alone.</summary>
+    private static bool OnlyReschedules(Workload stored, Workload next)
+    {
+        static JsonObject WhatRuns(Workload workload)
+        {
+            var spec = workload.PodSpec.ToNode() as JsonObject ?? [];
+            foreach (var field in (string[])["schedulingGates", "nodeSelector", "tolerations", "affinity"])
+                spec.Remove(field);
+            return spec;
+        }
+
+        return (next.Kind == Kind.Pod || next.Kind == Kind.Job)
+            && JsonNode.DeepEquals(WhatRuns(stored), WhatRuns(next));
+    }
 
     private Earlier? Stored()
     {
@@ -36,16 +61,31 @@ internal sealed class Precedent
         var carriesOn =
             change.StartsNothing
             || Request.SubResource == "ephemeralcontainers"
-            || !change.Content && _context.Controllers.NeedsNoGrant(Request);
+            || (!change.Content || Request.SubResource == "resize" || OnlyReschedules(stored, next))
+                && _context.Controllers.NeedsNoGrant(Request);
         return carriesOn
             ? new(this, stored, new(_subject with { Object = stored }, _context), "the stored object")
             : null;
     }
 
-    private Earlier? OfOwner()
+    private Owner? FindOwner()
     {
         var owner = Owner.Of(_subject.Object, Request, _context.Controllers, _context.Facts, out var failure);
         Failure = failure;
+        return owner;
+    }
+
+    private Owner? FindMaker()
+    {
+        if (_owner.Value is not { } owner)
+            return null;
+        var maker = owner.AsItMade(_subject.Object!, _context.Facts, out var failure);
+        Failure = failure;
+        return maker;
+    }
+
+    private Earlier? Judging(Owner? owner, string name)
+    {
         if (owner is null)
             return null;
 
@@ -62,7 +102,7 @@ internal sealed class Precedent
             DryRun = Request.DryRun,
         };
         var subject = new RuleSubject(own.Workload, _subject.OldObject is null ? null : own.Workload);
-        return new(this, own.Workload, new(subject, _context with { Request = own }), owner.ToString());
+        return new(this, own.Workload, new(subject, _context with { Request = own }), name);
     }
 
     private sealed class Earlier(Precedent precedent, Workload workload, RuleEvaluation evaluation, string name)

@@ -48,12 +48,7 @@ internal sealed class TrustPolicy : PolicyDocument
                 "revocation",
                 "Whose revocation bundles count."
             ),
-            Shape
-                .Record(
-                    Shape.ListOf(NamespaceSet.ExactName).Optional("namespaces", "Exact namespace names."),
-                    Shape.ListOf(Shape.Word).Optional("users", "Exact Kubernetes user names.")
-                )
-                .Optional("exempt", "Requests that are always allowed."),
+            Exemptions.Shape.Optional("exempt", "Requests that are always allowed."),
             Shape
                 .ListOf(Controllers.Shape)
                 .Optional("controllers", "Controllers whose writes need no grant, because their owners do."),
@@ -99,8 +94,7 @@ internal sealed class TrustPolicy : PolicyDocument
         ClockSkew = spec.At("clockSkewSeconds").Whole() ?? 30;
         DemandsCompleteSigchains = spec.Text("sigchain") == "Complete";
         RevocationAuthorities = [.. spec.At("revocation").Items().Select(RevocationAuthority.Read)];
-        ExemptNamespaces = spec.At("exempt").At("namespaces").Texts().ToFrozenSet();
-        ExemptUsers = spec.At("exempt").At("users").Texts().ToFrozenSet();
+        Exempt = new(spec.At("exempt"));
         SourceAddressExtra = spec.Text("sourceAddressExtra");
         GitHub = GitHubIssuer.Read(spec.At("github"));
         Tenants = new(spec.At("tenants"));
@@ -143,9 +137,9 @@ internal sealed class TrustPolicy : PolicyDocument
 
     public ImmutableArray<RevocationAuthority> RevocationAuthorities { get; }
 
-    public FrozenSet<string> ExemptNamespaces { get; }
+    public Exemptions Exempt { get; }
 
-    public FrozenSet<string> ExemptUsers { get; }
+    public IEnumerable<string> ExemptUsers => Exempt.Users.Select(user => user.ToString());
 
     public string? SourceAddressExtra { get; }
 
@@ -167,11 +161,10 @@ internal sealed class TrustPolicy : PolicyDocument
 
     /// <summary>False if nothing in the namespace needs a grant, whatever its labels are.</summary>
     public bool MayProtect(string space) =>
-        !ExemptNamespaces.Contains(space)
+        !Exempt.CoversNamespace(space)
         && Protections.Any(protection => protection.Namespaces.Holds(space, KnownObjects.None) != Membership.Out);
 
-    public bool Exempts(Request request) =>
-        ExemptNamespaces.Contains(request.Namespace) || ExemptUsers.Contains(request.Requester.Name);
+    public bool Exempts(Request request) => Exempt.Covers(request);
 
     private static Reading Read(JsonElement source, List<Problem> problems)
     {

@@ -1,6 +1,7 @@
 using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Grants;
 using PolicyGate.Engine.Linting;
+using PolicyGate.Engine.Trust;
 
 namespace PolicyGate.Manifests.Linting;
 
@@ -26,6 +27,17 @@ internal sealed record PolicyLint(int Documents, IReadOnlyList<Remark> Remarks)
                 .Concat(native.Errors)
                 .Select(error => Remark.Of(error, Codes.InvalidDocument)),
             .. native.Idle.Select(idle => Remark.Of(idle, Codes.Unbound, Severity.Warning)),
+            .. from file in policy.Files
+            from trust in file.Value.Documents.OfType<TrustPolicy>()
+            let source = file.Value.SourceOf(trust)!
+            from finding in TrustPolicyLint.Of(trust)
+            select new Remark(
+                source.File,
+                source.LineOf(finding.Field),
+                finding.Severity,
+                finding.Code,
+                finding.Message
+            ),
             .. from file in policy.Files
             from grant in file.Value.Documents.OfType<Grant>()
             from remark in Of(grant, file.Value, policy, lint)

@@ -1,3 +1,5 @@
+using PolicyGate.Engine.Rules;
+
 namespace PolicyGate.Operator.Registration;
 
 /// <summary>What the API server must send to the webhook for a snapshot to be enforced, and no more.</summary>
@@ -39,6 +41,10 @@ internal sealed class Interception
         foreach (var kind in (snapshot.Policy?.Controllers ?? Controllers.Standard).WithOwners(snapshot.Images.Kinds))
             Add(kind, Operation.Create, Operation.Update);
 
+        // A revision excuses the pods that are made from it, so it must not come in unseen.
+        if (enforced.Exists(Revisions.Concern) || snapshot.Images.Kinds.Contains(Kind.StatefulSet))
+            Add(Kind.ControllerRevision, Operation.Create);
+
         _protected =
         [
             .. (snapshot.Policy?.ProtectedKinds ?? [])
@@ -49,18 +55,15 @@ internal sealed class Interception
             snapshot.Policy is { Enforcement: Enforcement.Deny, Protections.IsEmpty: false }
             || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny)
             || snapshot.Images.All.Any(images => images.Enforcement == Enforcement.Deny);
-        ExemptNamespaces = [.. (snapshot.Policy?.ExemptNamespaces.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
-        ExemptUsers = [.. (snapshot.Policy?.ExemptUsers.AsEnumerable() ?? []).Order(StringComparer.Ordinal)];
+        Exempt = snapshot.Policy?.Exempt ?? Exemptions.None;
         Fingerprint =
-            $"{CanDeny} {string.Join(',', _protected)} {ExemptUsers.ToJsonArray().ToText()} {string.Join(',', ExemptNamespaces)} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
+            $"{CanDeny} {string.Join(',', _protected)} {Conditions().ToText()} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
     }
 
     /// <summary>If nothing can be denied, a webhook that is down need not block anything either.</summary>
     public bool CanDeny { get; }
 
-    public IReadOnlyList<string> ExemptNamespaces { get; }
-
-    public IReadOnlyList<string> ExemptUsers { get; }
+    public Exemptions Exempt { get; }
 
     /// <summary>Equal for snapshots that need the same registration.</summary>
     public string Fingerprint { get; }
@@ -68,7 +71,18 @@ internal sealed class Interception
     public IEnumerable<Kind> Kinds => _requests.Select(request => request.Kind).Distinct();
 
     /// <summary>The rules of a webhook registration, in a fixed order.</summary>
-    public JsonArray Rules(Func<Kind, string> pluralOf) => RulesOf(_requests, pluralOf);
+    public JsonArray Rules(Func<Kind, string> pluralOf, Func<Kind, bool>? only = null) =>
+        RulesOf(_requests.Where(request => only?.Invoke(request.Kind) != false), pluralOf);
+
+    /// <summary>The matchConditions that leave out what is always allowed.</summary>
+    public JsonArray Conditions() =>
+        MatchConditions.Of(
+            Exempt,
+            [
+                .. _requests.Select(request => (request.Kind, request.Operation)),
+                .. _protected.Select(kind => (kind, Operation.Delete)),
+            ]
+        );
 
     /// <summary>The deletions that nothing can deny, and that are sent only for their receipts.</summary>
     public JsonArray RecordedRules(Func<Kind, string> pluralOf) =>

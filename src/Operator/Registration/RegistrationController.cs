@@ -71,43 +71,6 @@ internal sealed class RegistrationController : Controller
         }
     }
 
-    private static JsonObject Gate(JsonElement template, Interception interception, JsonArray rules)
-    {
-        var gate = template.ToNode()!.AsObject();
-        (gate["name"], gate["rules"]) = (WebhookConfiguration.GateEntry, rules);
-        if (!interception.CanDeny)
-            gate["failurePolicy"] = "Ignore";
-        if (interception.ExemptNamespaces.Count > 0)
-        {
-            var terms = (gate["namespaceSelector"] ??= new JsonObject())["matchExpressions"] ??= new JsonArray();
-            terms
-                .AsArray()
-                .Add(
-                    (JsonNode)
-                        new JsonObject
-                        {
-                            ["key"] = NamespaceSet.NameLabel,
-                            ["operator"] = "NotIn",
-                            ["values"] = interception.ExemptNamespaces.ToJsonArray(),
-                        }
-                );
-        }
-
-        // So that an exempt user can work while the webhook is down. Servers before 1.28 drop the field.
-        if (interception.ExemptUsers.Where(user => !user.Any(char.IsSurrogate)).ToJsonArray() is { Count: > 0 } users)
-        {
-            gate["matchConditions"] = new JsonArray(
-                new JsonObject
-                {
-                    ["name"] = "not-exempt",
-                    ["expression"] = $"!(request.userInfo.username in {users.ToText()})",
-                }
-            );
-        }
-
-        return gate;
-    }
-
     /// <summary>One broken aggregated API must not keep every other kind from being registered.</summary>
     private async Task<string?> PluralAsync(Kind kind, CancellationToken cancel)
     {
@@ -133,31 +96,23 @@ internal sealed class RegistrationController : Controller
         if (!template.Exists())
             return $"the ValidatingWebhookConfiguration {Installation.Registration} is missing or not the chart's; run helm upgrade";
 
-        var (rules, recorded) = (interception.Rules(pluralOf), interception.RecordedRules(pluralOf));
+        var conditionsWork = WebhookEntries.HaveConditions(stored);
+        var wanted = new WebhookEntries(template, interception, pluralOf);
         await _configuration.EditAsync(
             stored,
             entries =>
             {
-                entries.RemoveAll(entry =>
-                    entry?["name"].Text() is WebhookConfiguration.GateEntry or WebhookConfiguration.RecordEntry
-                );
-                if (rules.Count > 0)
-                    entries.Add((JsonNode)Gate(template, interception, rules));
-                if (recorded.Count == 0)
-                    return;
-
-                // Teardown must neither fail nor be held up for the sake of a receipt.
-                var record = Gate(template, interception, recorded);
-                (record["name"], record["failurePolicy"], record["timeoutSeconds"]) = (
-                    WebhookConfiguration.RecordEntry,
-                    "Ignore",
-                    1
-                );
-                entries.Add((JsonNode)record);
+                entries.RemoveAll(entry => WebhookEntries.IsOurs(entry?["name"].Text()));
+                foreach (var entry in wanted.For(conditionsWork))
+                    entries.Add((JsonNode)entry);
             },
             cancel
         );
-        return null;
+
+        // Only a write shows whether the server keeps matchConditions. If it does, nothing need stand in for them.
+        return !conditionsWork && WebhookEntries.HaveConditions(await _configuration.ReadAsync(cancel))
+            ? await RegisterAsync(interception, pluralOf, cancel)
+            : null;
     }
 
     private Interception InterceptionOf(Snapshot snapshot) => _interceptions.GetValue(snapshot, each => new(each));

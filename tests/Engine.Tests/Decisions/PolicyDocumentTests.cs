@@ -13,7 +13,7 @@ public class PolicyDocumentTests
     [InlineData("spec.protect.0.namespaces", "[Shop]", "expected a namespace's name")]
     [InlineData("spec.protect.0.namespaces", "[no]", "found false; put it in quotes")]
     [InlineData("spec.protect.0", "{kinds: [pod]}", "needs namespaces or a namespaceSelector")]
-    [InlineData("spec.exempt", "{namespaces: ['kube-*']}", "exact name")]
+    [InlineData("spec.exempt", "{namespaces: ['kube-*-system']}", "may end in *")]
     [InlineData("spec.enforcement", "deny", "did you mean \"Deny\"?")]
     [InlineData("spec.requiredBinds", "{deploy:to-env: [images]}", "did you mean \"deploy:to_env\"?")]
     [InlineData("spec.anchors.0.threshold", "2", "higher than the number of different keys")]

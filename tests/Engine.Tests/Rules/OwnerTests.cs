@@ -107,7 +107,7 @@ public class OwnerTests
             _world
                 .Decide(Requests.Write(Child, null, new(Controller, [])), facts)
                 .Findings.Single()
-                .Details.Single()
+                .Details[0]
                 .Text
         );
         Assert.Equal("rule_error", _world.Decide(Requests.Scale(1, 2), facts).Verdict());
