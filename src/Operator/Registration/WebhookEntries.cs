@@ -13,43 +13,25 @@ internal sealed class WebhookEntries(JsonElement template, Interception intercep
     public static bool HaveConditions(JsonElement configuration) =>
         WebhookConfiguration.EntryOf(configuration, WebhookConfiguration.GateEntry).At("matchConditions").Exists();
 
+    /// <summary>If anything is intercepted, the first is named as the gate.</summary>
     /// <param name="conditionsWork">False has selectors stand in for matchConditions, as far as they can.</param>
-    public IEnumerable<JsonObject> For(bool conditionsWork)
+    public List<JsonObject> For(bool conditionsWork)
     {
         var apart =
             conditionsWork || !interception.CanDeny || template.Text("failurePolicy") == "Ignore"
                 ? []
                 : StartUpObjects.All.Where(objects => objects.Kinds.Intersect(interception.Kinds).Any()).ToList();
-        if (interception.Kinds.Any())
-        {
-            var rest = interception.Rules(pluralOf, kind => !apart.Exists(objects => objects.Kinds.Contains(kind)));
-            yield return Entry(WebhookConfiguration.GateEntry, rest, failsOpen: !interception.CanDeny);
-        }
-
-        foreach (var (name, kinds, label) in apart)
-        {
-            var open = Entry(
-                $"start-up-{name}{GateSuffix}",
-                interception.Rules(pluralOf, kinds.Contains),
-                failsOpen: true
-            );
-
-            // A server that is starting cannot wait for a webhook that does not answer.
-            open["timeoutSeconds"] = 1;
-            yield return label is null ? open : Selecting(open, label.Selector, label.Key, "In", label.Values);
-            if (label is null)
-                continue;
-            var closed = Entry(name + GateSuffix, interception.Rules(pluralOf, kinds.Contains), failsOpen: false);
-            yield return Selecting(closed, label.Selector, label.Key, "NotIn", label.Values);
-        }
-
-        if (interception.RecordedRules(pluralOf) is not { Count: > 0 } recorded)
-            yield break;
+        List<JsonObject> entries = [.. apart.SelectMany(Of)];
+        var rest = interception.Rules(pluralOf, kind => !apart.Exists(objects => objects.Kinds.Contains(kind)));
+        if (rest.Count > 0)
+            entries.Insert(0, Entry(WebhookConfiguration.GateEntry, rest, failsOpen: !interception.CanDeny));
+        else if (entries is [var first, ..])
+            first["name"] = WebhookConfiguration.GateEntry;
 
         // Teardown must neither fail nor be held up for the sake of a receipt.
-        var record = Entry(WebhookConfiguration.RecordEntry, recorded, failsOpen: true);
-        record["timeoutSeconds"] = 1;
-        yield return record;
+        if (interception.RecordedRules(pluralOf) is { Count: > 0 } recorded)
+            entries.Add(Brief(WebhookConfiguration.RecordEntry, recorded));
+        return entries;
     }
 
     private static JsonObject Selecting(
@@ -74,12 +56,32 @@ internal sealed class WebhookEntries(JsonElement template, Interception intercep
     /// <summary>The server refuses a selector with any other value.</summary>
     private static bool IsLabelValue(string name) => name is { Length: <= 63 } and not (['-', ..] or [.., '-']);
 
+    private IEnumerable<JsonObject> Of(StartUpObjects objects)
+    {
+        var (name, kinds, label) = objects;
+        var open = Brief($"start-up-{name}{GateSuffix}", interception.Rules(pluralOf, kinds.Contains));
+        if (label is null)
+            return [open];
+        var closed = Entry(name + GateSuffix, interception.Rules(pluralOf, kinds.Contains), failsOpen: false);
+        return
+        [
+            Selecting(closed, label.Selector, label.Key, "NotIn", label.Values),
+            Selecting(open, label.Selector, label.Key, "In", label.Values),
+        ];
+    }
+
+    /// <summary>An entry whose requests neither fail nor wait long for a webhook that does not answer.</summary>
+    private JsonObject Brief(string name, JsonArray rules)
+    {
+        var entry = Entry(name, rules, failsOpen: true);
+        entry["timeoutSeconds"] = 1;
+        return entry;
+    }
+
     private JsonObject Entry(string name, JsonArray rules, bool failsOpen)
     {
         var entry = template.ToNode()!.AsObject();
-        entry["name"] = name;
-        if (rules.Count > 0)
-            entry["rules"] = rules;
+        (entry["name"], entry["rules"]) = (name, rules);
         if (failsOpen)
             entry["failurePolicy"] = "Ignore";
         if (interception.Conditions() is { Count: > 0 } conditions)

@@ -118,7 +118,7 @@ public class MatchConditionTests
 
     [Theory]
     [InlineData(true, "gate")]
-    [InlineData(false, "gate cluster-roles.gate roles.gate")]
+    [InlineData(false, "gate roles.gate")]
     public void Nothing_fails_open_where_the_server_has_match_conditions(bool conditionsWork, string failClosed)
     {
         _world

@@ -104,11 +104,7 @@ public class OwnerTests
         Assert.Equal(0, facts.Lookups);
         Assert.Contains(
             "the server is down",
-            _world
-                .Decide(Requests.Write(Child, null, new(Controller, [])), facts)
-                .Findings.Single()
-                .Details[0]
-                .Text
+            _world.Decide(Requests.Write(Child, null, new(Controller, [])), facts).Findings.Single().Details[0].Text
         );
         Assert.Equal("rule_error", _world.Decide(Requests.Scale(1, 2), facts).Verdict());
     }
