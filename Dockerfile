@@ -1,4 +1,8 @@
-FROM mcr.microsoft.com/dotnet/sdk:10.0-noble-aot AS build
+ARG SDK_IMAGE=mcr.microsoft.com/dotnet/sdk:10.0-noble-aot
+# No shell and no package manager. The "extra" image has the time zones that CEL's timestamps can name.
+ARG RUNTIME_IMAGE=mcr.microsoft.com/dotnet/runtime-deps:10.0-noble-chiseled-extra
+
+FROM $SDK_IMAGE AS build
 WORKDIR /source
 COPY .editorconfig global.json Directory.*.props ./
 COPY src src
@@ -6,8 +10,7 @@ RUN dotnet publish src/Cli --configuration Release --use-current-runtime -p:Publ
     && mkdir /app && cp /published/policygate /published/*.so /app \
     && test -f /app/libsodium.so && test -f /app/libe_sqlite3.so
 
-# No shell and no package manager. The "extra" image has the time zones that CEL's timestamps can name.
-FROM mcr.microsoft.com/dotnet/runtime-deps:10.0-noble-chiseled-extra
+FROM $RUNTIME_IMAGE
 COPY --from=build /app /app
 USER 65532:65532
 ENTRYPOINT ["/app/policygate"]

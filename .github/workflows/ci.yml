@@ -27,6 +27,21 @@ jobs:
       - run: scripts/lint-actions
       - run: scripts/test
 
+  # Docker builds the image from the real base images, and the pods run in K3s.
+  pods:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+          # The upgrade test builds the last release from the history.
+          fetch-depth: 0
+      - uses: actions/setup-dotnet@v4
+        with:
+          global-json-file: global.json
+      - run: scripts/test-pods
+
   packages:
     runs-on: ubuntu-latest
     timeout-minutes: 60
