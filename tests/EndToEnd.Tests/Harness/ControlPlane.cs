@@ -1,6 +1,6 @@
 namespace PolicyGate.EndToEnd.Tests.Harness;
 
-/// <summary>A real Kubernetes API server with its controllers and no nodes.</summary>
+/// <summary>A real Kubernetes API server with its controllers. Only an <see cref="INode"/> runs pods.</summary>
 internal abstract class ControlPlane : IAsyncDisposable
 {
     public Scratch Scratch { get; } = new();
@@ -23,12 +23,15 @@ internal abstract class ControlPlane : IAsyncDisposable
             : withDocker && await K3sControlPlane.DockerAnswers() ? new K3sControlPlane()
             : LocalControlPlane.Servers.All(program => Programs.Find(program) is not null) ? new LocalControlPlane()
             : null;
-        if (!Programs.Suffices(plane is not null, Missing))
-            return null;
+        return Programs.Suffices(plane is not null, Missing) ? await Start(plane!) : null;
+    }
 
+    public static async Task<T> Start<T>(T plane)
+        where T : ControlPlane
+    {
         try
         {
-            await plane!.Boot();
+            await plane.Boot();
             await Wait.Until(async () => (await plane.Kubectl("get serviceaccount default")).Exit == 0);
             var minor = (await plane.Kubectl("get --raw /version")).Json.Text("minor")!;
             plane.MinorVersion = int.Parse(minor.TrimEnd('+'), System.Globalization.CultureInfo.InvariantCulture);
@@ -36,7 +39,7 @@ internal abstract class ControlPlane : IAsyncDisposable
         }
         catch
         {
-            await plane!.DisposeAsync();
+            await plane.DisposeAsync();
             throw;
         }
     }
@@ -49,6 +52,19 @@ internal abstract class ControlPlane : IAsyncDisposable
 
     public Task<Outcome> Apply(string options, params IEnumerable<JsonObject> objects) =>
         Kubectl($"apply -f - {options}", YamlWriter.Write(objects));
+
+    /// <summary>An element that does not exist, if the object does not.</summary>
+    public async Task<JsonElement> Get(string what) =>
+        (await Kubectl($"get {what} -o json --ignore-not-found")).Succeeds() is { Output: not "" } found
+            ? found.Json
+            : default;
+
+    /// <summary>Does what Kubernetes 1.20 leaves to the admin.</summary>
+    public async Task LabelWithName(string space)
+    {
+        if (MinorVersion < 21)
+            (await Kubectl($"label namespace {space} kubernetes.io/metadata.name={space} --overwrite")).Succeeds();
+    }
 
     /// <summary>A port on this machine's loopback, and the URL at which the API server reaches it.</summary>
     public abstract (int Port, string Url) ReservePort();

@@ -72,15 +72,7 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
         await StartWebhook();
     }
 
-    public async Task LabelWithName(string space)
-    {
-        if (plane.MinorVersion < 21)
-        {
-            (
-                await plane.Kubectl($"label namespace {space} kubernetes.io/metadata.name={space} --overwrite")
-            ).Succeeds();
-        }
-    }
+    public Task LabelWithName(string space) => plane.LabelWithName(space);
 
     public async Task<Daemon> StartOperator(string options = "")
     {
@@ -194,11 +186,7 @@ internal sealed class Installed(ControlPlane plane) : IAsyncDisposable
         Webhook = null;
     }
 
-    /// <summary>An element that does not exist, if the object does not.</summary>
-    public async Task<JsonElement> Get(string what) =>
-        (await plane.Kubectl($"get {what} -o json --ignore-not-found")).Succeeds() is { Output: not "" } found
-            ? found.Json
-            : default;
+    public Task<JsonElement> Get(string what) => plane.Get(what);
 
     /// <summary>
     /// Waits until the Ready condition of the resource's current generation has this reason, and gives the status.

@@ -10,6 +10,7 @@ internal sealed record Block(string Place, string Language, string Text, string 
     private const string NotRun = "not run: ";
     private const string OutputOf = "output of: ";
     private const string WithinMoments = "within moments";
+    private const string InPods = "needs a running pod";
 
     private static readonly string[] Languages = ["sh", "text", "json", "yaml", "cel", "mermaid"];
 
@@ -21,9 +22,12 @@ internal sealed record Block(string Place, string Language, string Text, string 
         "serves until it is stopped",
     ];
 
-    public bool IsRun => Marker == "" || IsRepeated || Source is not null;
+    public bool IsRun => Marker == "" || IsRepeated || NeedsPod || Source is not null;
 
-    public bool IsRepeated => Marker == WithinMoments;
+    public bool IsRepeated => Marker is WithinMoments or $"{InPods}, {WithinMoments}";
+
+    /// <summary>Only the pod tests run it.</summary>
+    public bool NeedsPod => Marker is InPods or $"{InPods}, {WithinMoments}";
 
     public bool IsOutput => Language is "text" or "json";
 

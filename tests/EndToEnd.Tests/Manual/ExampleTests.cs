@@ -80,6 +80,12 @@ public partial class ExampleTests
             Page.All.Where(page => page.NeedsCluster).Select(page => page.Name).Order()
         );
 
+        // The pod tests follow only these pages.
+        Assert.All(
+            Page.All.Where(page => page.Blocks.Any(block => block.NeedsPod)),
+            page => Assert.Contains(page.Name, ReadmeTests.Pages)
+        );
+
         // Shown output is compared with that of the block before it, which must therefore be one that runs.
         Assert.DoesNotContain(
             Page.All.SelectMany(page => page.Blocks.Zip(page.Blocks.Prepend(null))),
@@ -103,11 +109,27 @@ public partial class ExampleTests
         Assert.Contains(complaint, (await Assert.ThrowsAnyAsync<Exception>(() => reader.Follow(page))).Message);
     }
 
+    [Theory]
+    [InlineData("needs a running pod")]
+    [InlineData("needs a running pod, within moments")]
+    public async Task A_block_that_needs_a_pod_is_run_only_where_pods_run(string marker)
+    {
+        using var scratch = new Scratch();
+        var ran = scratch["ran"];
+        var page = new Page(scratch.Write("page.md", $"<!-- {marker} -->\n```sh\ntouch {ran}\n```"));
+        foreach (var podsRun in new[] { false, true })
+        {
+            using var reader = new Reader { PodsRun = podsRun };
+            await reader.Follow(page);
+            Assert.Equal(podsRun, File.Exists(ran));
+        }
+    }
+
     [Fact]
     public void The_commands_that_are_not_run_at_least_parse()
     {
         var lines = Blocks
-            .Where(block => block is { IsRun: false, Language: "sh" })
+            .Where(block => block is { Language: "sh" } and ({ IsRun: false } or { NeedsPod: true }))
             .SelectMany(block => Command().Matches(block.Text.Replace("\\\n", " ")))
             .Select(match => match.Groups[1].Value)
             .ToList();

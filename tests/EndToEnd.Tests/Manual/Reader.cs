@@ -25,7 +25,7 @@ internal sealed partial class Reader : IDisposable
         """;
 
     private readonly Scratch _home = new();
-    private readonly Dictionary<string, Installed> _clusters = [];
+    private readonly Dictionary<string, Target> _clusters = [];
 
     public Reader()
     {
@@ -61,10 +61,21 @@ internal sealed partial class Reader : IDisposable
     /// <summary>Runs when <c>helm install</c> is done, in place of a kubelet.</summary>
     public Func<Installed, Task> StartPods { get; init; } = cluster => cluster.StartPods();
 
+    /// <summary>Whether the cluster runs pods, so that the blocks which need one are run too.</summary>
+    public bool PodsRun { get; init; }
+
+    /// <summary>No pod runs on this cluster, so the chart is told where the webhook's process will be.</summary>
+    public void Add(string context, Installed cluster) =>
+        Add(context, cluster.Plane, cluster.Values, () => StartPods(cluster));
+
     /// <summary>Adds a context to the reader's kubeconfig. The first is the current one.</summary>
-    public void Add(string context, Installed cluster)
+    /// <param name="context">Its name.</param>
+    /// <param name="plane">Its cluster.</param>
+    /// <param name="values">Options that are added to <c>helm install</c>.</param>
+    /// <param name="afterInstall">Runs when that is done.</param>
+    public void Add(string context, ControlPlane plane, string values, Func<Task> afterInstall)
     {
-        _clusters.Add(context, cluster);
+        _clusters.Add(context, new(plane, values, afterInstall));
         JsonArray Entries(string kind, Func<string, JsonObject, JsonNode> value) =>
             _clusters
                 .Select(each => new JsonObject
@@ -89,6 +100,8 @@ internal sealed partial class Reader : IDisposable
         var blocks = page.Blocks.ToList();
         foreach (var (index, block) in blocks.Index())
         {
+            if (block.NeedsPod && !PodsRun)
+                continue;
             if (block.Source is not null)
             {
                 await Run(block, shown: block);
@@ -122,14 +135,16 @@ internal sealed partial class Reader : IDisposable
 
     private async Task Run(Block block, Block? shown)
     {
-        List<Installed> installed = [];
+        List<Target> installed = [];
         var script = Failing()
             .Replace(
                 block.Script!.Replace("\\\n", ""),
                 line => $"fails {line.Groups["word"]} '{line.Groups["command"].Value.Replace("'", @"'\''")}'"
             );
 
-        // No pod runs on a test cluster, so the chart is told where the webhook's process will be.
+        // Helm would wait in vain where no pod runs.
+        if (!PodsRun)
+            script = Waiting().Replace(script, "");
         script = Install()
             .Replace(
                 script,
@@ -156,7 +171,7 @@ internal sealed partial class Reader : IDisposable
             await Wait.Until(Holds, () => problem!);
         else
             Assert.True(await Holds(), problem);
-        await Task.WhenAll(installed.Select(StartPods));
+        await Task.WhenAll(installed.Select(target => target.AfterInstall()));
     }
 
     private Task<Outcome> Type(string script, string? input = null) =>
@@ -170,4 +185,9 @@ internal sealed partial class Reader : IDisposable
 
     [GeneratedRegex(@"(?<=\S) +")]
     private static partial Regex Gap();
+
+    [GeneratedRegex(@"(?<=^helm .*) --wait(?!\S)", RegexOptions.Multiline)]
+    private static partial Regex Waiting();
+
+    private sealed record Target(ControlPlane Plane, string Values, Func<Task> AfterInstall);
 }
