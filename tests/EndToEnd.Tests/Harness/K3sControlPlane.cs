@@ -19,6 +19,8 @@ internal sealed class K3sControlPlane(bool runsPods = false) : ControlPlane, INo
 
     private K3sContainer? _container;
 
+    public string Busybox => "busybox:1";
+
     public static async Task<bool> DockerAnswers() =>
         Programs.Find("docker") is { } docker && (await new Shell(".").Run(docker, ["info"])).Exit == 0;
 

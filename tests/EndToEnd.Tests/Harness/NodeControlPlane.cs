@@ -8,6 +8,8 @@ internal sealed class NodeControlPlane(string address) : ControlPlane, INode
     /// <summary>The node's address. Null outside that script, where KUBECONFIG is not a test cluster's.</summary>
     public static string? Address => Environment.GetEnvironmentVariable("POLICYGATE_NODE");
 
+    public string Busybox => "localhost/busybox:1";
+
     public override (int Port, string Url) ReservePort()
     {
         var port = Ports.Free();
