@@ -30,7 +30,6 @@ public class ReadmeTests
             },
         };
         reader.Add("prod-eu", gate);
-        reader.Variables["LEDGER"] = gate.OperatorUrl;
         foreach (var page in Pages)
             await reader.Follow(new(page));
         (await plane.Kubectl("delete denyrules --all --wait=false")).Succeeds();

@@ -18,7 +18,6 @@ internal sealed record Block(string Place, string Language, string Text, string 
     [
         "builds the project",
         "needs hosted CI",
-        "needs a running pod",
         "serves until it is stopped",
     ];
 
