@@ -111,6 +111,7 @@ internal static class OperatorHost
             .AddController<ArchiveController>()
             .AddController<IssuerKeyController>()
             .AddController<UseCounts>()
+            .AddController<InjectionController>()
             .AddController<ScanController>()
             .AddController<TrustPolicyStatus>()
             .AddController<GrantStatus>()

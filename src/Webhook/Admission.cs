@@ -30,7 +30,14 @@ internal sealed class Admission(
         }
 
         var decision = await SettleAsync(snapshot, request, patience);
-        return receipts?.Record(snapshot ?? Snapshot.Empty, request, decision) ?? decision;
+        decision = receipts?.Record(snapshot ?? Snapshot.Empty, request, decision) ?? decision;
+        if (decision.Injections is not null && !request.DryRun)
+        {
+            using var deadline = new CancellationTokenSource(patience / 4, time);
+            await source.RememberAsync(decision, deadline.Token);
+        }
+
+        return decision;
     }
 
     private async ValueTask<Decision> SettleAsync(Snapshot? snapshot, Request request, TimeSpan patience)

@@ -41,6 +41,7 @@ internal sealed class WhoCanCommand : Subcommand
             .OrderBy(chain => $"{chain.Leaf.Subject} {chain.Leaf.Name}", StringComparer.Ordinal)
             .ToList();
         var exempt = policy.ExemptUsers.Order(StringComparer.Ordinal);
+        var groups = policy.Exempt.Groups.Select(group => group.ToString()).ToList();
 
         if (given.GetValue(_output) == "json")
         {
@@ -49,6 +50,7 @@ internal sealed class WhoCanCommand : Subcommand
                 {
                     ["grants"] = chains.Select(ToJson).ToJsonArray(),
                     ["exemptUsers"] = exempt.ToJsonArray(),
+                    ["exemptGroups"] = groups.ToJsonArray(),
                 }
             );
             return ExitCode.Fine;
@@ -68,6 +70,8 @@ internal sealed class WhoCanCommand : Subcommand
 
         if (exempt.Any())
             Terminal.Line($"Exempt users need none: {string.Join(", ", exempt)}.");
+        if (groups.Count > 0)
+            Terminal.Line($"Exempt groups need none: {string.Join(", ", groups)}.");
         if (resource.Segments[1] is { IsPrefix: false, Text: var space } && !policy.MayProtect(space))
         {
             Terminal.Line($"Namespace {space} is not protected, so nobody needs one there.");

@@ -33,6 +33,7 @@ internal static class Codes
     public const string InvalidRequest = "invalid_request";
     public const string Superseded = "superseded";
     public const string PolicyUnavailable = "policy_unavailable";
+    public const string Probe = "probe";
 
     /// <summary>Shows what the API server would write to its audit log for a native policy.</summary>
     public const string AuditAnnotation = "audit_annotation";

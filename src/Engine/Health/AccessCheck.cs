@@ -51,6 +51,8 @@ internal static class AccessCheck
             new(Component.Webhook, "create", Kind.Of("", "ConfigMap")) { IsLocal = true },
             new(Component.Webhook, "update", Kind.Of("", "ConfigMap")) { IsLocal = true },
         ];
+        if (judged.Contains(Kind.Pod))
+            needs.Add(new(Component.Webhook, "get", Kind.ControllerRevision));
         if (hasPeers)
         {
             needs.AddRange(

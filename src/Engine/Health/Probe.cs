@@ -7,7 +7,6 @@ namespace PolicyGate.Engine.Health;
 internal static class Probe
 {
     public const string Annotation = "policygate.dev/probe";
-    public const string Code = "probe";
 
     public static bool Is(Request request) =>
         request is { DryRun: true, Operation: Operation.Create }
@@ -18,7 +17,7 @@ internal static class Probe
         decision.Allowed
             ? decision with
             {
-                Findings = [new(Code, "This dry run asked to be denied, to show that PolicyGate answers.")],
+                Findings = [new(Codes.Probe, "This dry run asked to be denied, to show that PolicyGate answers.")],
             }
             : decision;
 }

@@ -27,20 +27,30 @@ internal static class DerivedObjects
         new(Accounts("job-controller"), Kind.Of("scheduling.k8s.io", "PodGroup"), Kind.Job),
         new(Accounts("persistent-volume-binder"), Volume, null),
         // The pod that empties a volume whose reclaim policy is Recycle.
-        new(Accounts("persistent-volume-binder"), Kind.Pod, null, request =>
-            request.Operation == Operation.Create && request.Name.StartsWith("recycler-for-", StringComparison.Ordinal)
+        new(
+            Accounts("persistent-volume-binder"),
+            Kind.Pod,
+            null,
+            request =>
+                request.Operation == Operation.Create
+                && request.Name.StartsWith("recycler-for-", StringComparison.Ordinal)
         ),
-        new(Accounts("clusterrole-aggregation-controller"), ClusterRole, null, request =>
-            request.OldObject.At("aggregationRule").Exists()
+        new(
+            Accounts("clusterrole-aggregation-controller"),
+            ClusterRole,
+            null,
+            request => request.OldObject.At("aggregationRule").Exists()
         ),
     ];
 
     public static bool Covers(Request request) =>
         request is { SubResource: "", Operation: Operation.Create or Operation.Update }
-        && Array.Exists(All, each =>
-            each.Kind == request.Kind
-            && each.Users.Any(user => user.Matches(request.Requester.Name))
-            && each.Condition?.Invoke(request) != false
+        && Array.Exists(
+            All,
+            each =>
+                each.Kind == request.Kind
+                && each.Users.Any(user => user.Matches(request.Requester.Name))
+                && each.Condition?.Invoke(request) != false
         );
 
     /// <summary>The kinds through which a user can have Kubernetes write this one in their namespace.</summary>

@@ -49,7 +49,7 @@ internal sealed class HealthController : Controller
         {
             [WebhookCheck.Name] = (
                 TimeSpan.FromSeconds(10),
-                async (_, cancel) => await Probes.CheckWebhookAsync(home, await configuration.ReadAsync(cancel), cancel)
+                async (_, cancel) => await Probes.CheckWebhookAsync(home, await configuration.FindAsync(cancel), cancel)
             ),
             [StoreCheck.Name] = (
                 TimeSpan.FromSeconds(5),

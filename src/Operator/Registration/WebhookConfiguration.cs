@@ -23,12 +23,15 @@ internal sealed class WebhookConfiguration(Home home, ILogger<WebhookConfigurati
     public static JsonElement EntryOf(JsonElement configuration, string name) =>
         configuration.At("webhooks").Items().FirstOrDefault(entry => entry.Text("name") == name);
 
+    public Task<JsonElement> FindAsync(CancellationToken cancel) =>
+        home.Client.FindAsync(Resource.Path(name: Installation.Registration), cancel);
+
     /// <summary>
     /// The registration, after writing to the template what Helm left out of it. Other entries copy that.
     /// </summary>
     public async Task<JsonElement> ReadAsync(CancellationToken cancel)
     {
-        var stored = await home.Client.FindAsync(Resource.Path(name: Installation.Registration), cancel);
+        var stored = await FindAsync(cancel);
         return EntryOf(stored, TemplateEntry).Exists()
             ? await EditAsync(stored, entries => CompleteTemplate(stored, entries), cancel)
             : stored;

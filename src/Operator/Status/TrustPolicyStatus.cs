@@ -1,4 +1,5 @@
 using PolicyGate.Engine.Health;
+using PolicyGate.Engine.Linting;
 using PolicyGate.Operator.Health;
 using PolicyGate.Operator.Registration;
 
@@ -33,6 +34,7 @@ internal sealed class TrustPolicyStatus : StatusController
         var status = _registration.StatusOf(
             state,
             $"Grants are needed as {policy.Enforcer}, with enforcement {policy.Enforcement}."
+                + string.Concat(TrustPolicyLint.Of(policy).Take(5).Select(warning => $" Warning: {warning.Headline}"))
         );
         if (status is { Readiness: Readiness.Ready } && state.Snapshot.Revocations.At(now).Stale is var (authority, _))
         {

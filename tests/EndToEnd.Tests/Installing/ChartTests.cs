@@ -49,13 +49,15 @@ public sealed class ChartTests : IDisposable
             .Where(manifest => manifest.Kind == Kind.Deployment)
             .ToList();
         Assert.Equal(2, deployments.Count);
-        Assert.All(deployments, deployment =>
-            Assert.Empty(
-                PolicyGate
-                    .Cli.Program.Root()
-                    .Parse(new Workload(deployment.Kind, deployment.Written).Containers[0].Value.At("args").Texts())
-                    .Errors
-            )
+        Assert.All(
+            deployments,
+            deployment =>
+                Assert.Empty(
+                    PolicyGate
+                        .Cli.Program.Root()
+                        .Parse(new Workload(deployment.Kind, deployment.Written).Containers[0].Value.At("args").Texts())
+                        .Errors
+                )
         );
     }
 
@@ -154,11 +156,13 @@ public sealed class ChartTests : IDisposable
             .Where(each => each.Text("kind") == "DenyRule")
             .ToDictionary(rule => rule.At("metadata").Text("name")!);
         Assert.Equal(shipped.Keys.Order(), rendered.Keys.Order());
-        Assert.All(shipped, rule =>
-            Assert.True(
-                JsonElement.DeepEquals(rule.Value.At("spec"), rendered[rule.Key].At("spec")),
-                "Copy policies/pod-security to charts/policygate/pod-security."
-            )
+        Assert.All(
+            shipped,
+            rule =>
+                Assert.True(
+                    JsonElement.DeepEquals(rule.Value.At("spec"), rendered[rule.Key].At("spec")),
+                    "Copy policies/pod-security to charts/policygate/pod-security."
+                )
         );
     }
 

@@ -13,8 +13,9 @@ public class StatusTests(InstalledCluster cluster)
         static long Soon() => DateTimeOffset.UtcNow.ToUnixTimeSeconds() + 3;
 
         // The policy forgives a start that is 30 seconds away.
-        var parent = World.Grant("timed", edit: claim =>
-            claim.With("nbf", Soon() + 30).With("exp", World.Seconds + 7200)
+        var parent = World.Grant(
+            "timed",
+            edit: claim => claim.With("nbf", Soon() + 30).With("exp", World.Seconds + 7200)
         );
         var child = World.Grant("user:timed", by: "timed", parent: parent);
         (await Gate.Plane.Apply("", parent, child)).Succeeds();

@@ -195,22 +195,27 @@ public class UpgradeTests(UpgradeCluster cluster) : IClassFixture<UpgradeCluster
         var authority = new TestAuthority();
         await cluster.Upgrade("--set certificates.source=certManager");
         await cluster.Serve(authority, withAuthority: true);
-        await cluster.EditEntries("cert-manager-cainjector", entry =>
-            entry["clientConfig"]!["caBundle"] = Secrets.Encode(authority.Pem)
+        await cluster.EditEntries(
+            "cert-manager-cainjector",
+            entry => entry["clientConfig"]!["caBundle"] = Secrets.Encode(authority.Pem)
         );
         await cluster.Enforces();
         Assert.Equal(authority.Pem, await cluster.Trusted());
     }
 
     /// <summary>It ignores the annotation that switches it off, and wants its term last.</summary>
-    private Task EnforceLikeAks() => cluster.EditEntries("admissionsenforcer", entry =>
-        {
-            var terms = (
-                (entry["namespaceSelector"] ??= new JsonObject())["matchExpressions"] ??= new JsonArray()
-            ).AsArray();
-            terms.RemoveAll(term => term!["key"].Text() == AksKey);
-            terms.Add((JsonNode)Yaml($"{{key: {AksKey}, operator: NotIn, values: [aks]}}"));
-        });
+    private Task EnforceLikeAks() =>
+        cluster.EditEntries(
+            "admissionsenforcer",
+            entry =>
+            {
+                var terms = (
+                    (entry["namespaceSelector"] ??= new JsonObject())["matchExpressions"] ??= new JsonArray()
+                ).AsArray();
+                terms.RemoveAll(term => term!["key"].Text() == AksKey);
+                terms.Add((JsonNode)Yaml($"{{key: {AksKey}, operator: NotIn, values: [aks]}}"));
+            }
+        );
 
     private Task GateSelects(string name) =>
         Wait.Until(

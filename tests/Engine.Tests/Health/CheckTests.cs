@@ -28,7 +28,7 @@ public class CheckTests
     public void A_probe_is_denied_even_to_the_holder_of_a_grant_and_the_policys_own_denial_stands()
     {
         _world.Grant();
-        Assert.Equal([Probe.Code], Probe.Deny(_world.Create()).Findings.Select(finding => finding.Code));
+        Assert.Equal([Codes.Probe], Probe.Deny(_world.Create()).Findings.Select(finding => finding.Code));
         Assert.Equal([Codes.NoGrant], Probe.Deny(_world.Create(user: "bob")).Findings.Select(finding => finding.Code));
     }
 

@@ -88,18 +88,25 @@ public class ConnectionStringTests
     }
 
     [Fact]
-    public void Any_password_that_is_written_properly_is_read_back() => Passwords.Holds(500, password =>
-        {
-            string[] texts =
-            [
-                $"postgresql://app:{Uri.EscapeDataString(password)}@db/app",
-                $"postgresql://db?password={Uri.EscapeDataString(password)}",
-                $"password='{password.Replace(@"\", @"\\").Replace("'", @"\'")}' host=db",
-                new NpgsqlConnectionStringBuilder { Host = "db", Password = password }.ConnectionString,
-            ];
-            foreach (var text in texts)
-                Assert.Equal(password, new NpgsqlConnectionStringBuilder(Parse(text).Npgsql.ConnectionString).Password);
-        });
+    public void Any_password_that_is_written_properly_is_read_back() =>
+        Passwords.Holds(
+            500,
+            password =>
+            {
+                string[] texts =
+                [
+                    $"postgresql://app:{Uri.EscapeDataString(password)}@db/app",
+                    $"postgresql://db?password={Uri.EscapeDataString(password)}",
+                    $"password='{password.Replace(@"\", @"\\").Replace("'", @"\'")}' host=db",
+                    new NpgsqlConnectionStringBuilder { Host = "db", Password = password }.ConnectionString,
+                ];
+                foreach (var text in texts)
+                    Assert.Equal(
+                        password,
+                        new NpgsqlConnectionStringBuilder(Parse(text).Npgsql.ConnectionString).Password
+                    );
+            }
+        );
 
     [Fact]
     public void No_error_or_name_shows_a_password_however_the_string_is_damaged() =>
@@ -120,18 +127,21 @@ public class ConnectionStringTests
                 Passwords,
                 Gen.Select(Gen.Int[0, 999], Gen.Int[0, 1], Syntax).Array[0, 2]
             )
-            .Holds(5000, sample =>
-            {
-                var (text, password, slips) = sample;
-                foreach (var (place, removed, added) in slips)
+            .Holds(
+                5000,
+                sample =>
                 {
-                    var at = place % text.Length;
-                    if (text[at] != '*')
-                        text = text.Remove(at, removed).Insert(at, added);
-                }
+                    var (text, password, slips) = sample;
+                    foreach (var (place, removed, added) in slips)
+                    {
+                        var at = place % text.Length;
+                        if (text[at] != '*')
+                            text = text.Remove(at, removed).Insert(at, added);
+                    }
 
-                Assert.DoesNotContain(Secret, Shown(text.Replace("*", password)));
-            });
+                    Assert.DoesNotContain(Secret, Shown(text.Replace("*", password)));
+                }
+            );
 
     private static string Shown(string text)
     {

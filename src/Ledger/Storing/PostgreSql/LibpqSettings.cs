@@ -41,8 +41,8 @@ internal static class LibpqSettings
 
     private static void SetServers(NpgsqlConnectionStringBuilder settings, LibpqValue? host, LibpqValue? port)
     {
-        var hosts = host?.Items.Select(item => item.Text).ToList()
-            ?? throw ConnectionStringError.Because("it has no host");
+        var hosts =
+            host?.Items.Select(item => item.Text).ToList() ?? throw ConnectionStringError.Because("it has no host");
         if (!hosts.TrueForAll(PostgresSettings.IsHost))
             throw ConnectionStringError.Because("host is not a name, an address or a socket's folder");
         var ports = port?.Items.Select(item => item.Text == "" ? DefaultPort : item.Number).ToList() ?? [DefaultPort];
