@@ -16,6 +16,9 @@ switch (args)
     case ["throughput"]:
         await Throughput.MeasureAsync();
         return 0;
+    case ["beside", var executable]:
+        await Comparison.MeasureAsync(executable);
+        return 0;
     case ["watching"]:
         await Watching.MeasureAsync();
         return 0;
@@ -37,7 +40,7 @@ switch (args)
         return await Measures.CompareQueriesAsync(small, large) ? 0 : 1;
     default:
         Console.Error.WriteLine(
-            "Usage: table | throughput | watching | faults | soak | engine --filter '*' | ledger (see scripts/bench-ledger)"
+            "Usage: table | throughput | beside EXECUTABLE | watching | faults | soak | engine --filter '*' | ledger (see scripts/bench-ledger)"
         );
         return 2;
 }

@@ -1,4 +1,7 @@
 using BenchmarkDotNet.Attributes;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Manifests;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.Benchmarks;

@@ -1,3 +1,5 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+
 namespace PolicyGate.Benchmarks;
 
 /// <summary>Prints results as the rows of docs/benchmarks.md.</summary>

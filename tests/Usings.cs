@@ -1,12 +1,4 @@
 global using System.Text.Json;
 global using System.Text.Json.Nodes;
-global using PolicyGate.Engine.Decisions;
-global using PolicyGate.Engine.Documents;
-global using PolicyGate.Engine.Formats;
-global using PolicyGate.Engine.Grants;
-global using PolicyGate.Engine.Identity;
-global using PolicyGate.Engine.Kubernetes;
-global using PolicyGate.Engine.Signatures;
 global using PolicyGate.Fixtures;
-global using PolicyGate.Manifests;
 global using static PolicyGate.Fixtures.Objects;

@@ -1,4 +1,6 @@
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Benchmarks.Faults;
 

@@ -1,3 +1,8 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Kubernetes.Requests;
+
 namespace PolicyGate.Benchmarks.Ledger;
 
 /// <summary>

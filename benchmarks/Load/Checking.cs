@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Benchmarks.Load;

@@ -1,5 +1,8 @@
 using System.Diagnostics;
 using System.Text;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
 
 namespace PolicyGate.Benchmarks.Load;
 
@@ -11,7 +14,7 @@ internal static class Rebuilding
         var world = Workload.Large();
         var texts = world.Documents.Prepend(world.Policy).Select(document => document.ToText()).ToList();
         static PolicyDocument Read(string text) =>
-            PolicyDocument.Read(JsonElement.Parse(Encoding.UTF8.GetBytes(text))).Document!;
+            DocumentTypes.Read(JsonElement.Parse(Encoding.UTF8.GetBytes(text))).Document!;
 
         var clock = Stopwatch.StartNew();
         var documents = texts.ConvertAll(Read);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using PolicyGate.EndToEnd.Tests.Harness;
 
 namespace PolicyGate.Benchmarks.Load;
 

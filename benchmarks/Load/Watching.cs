@@ -1,7 +1,10 @@
 using System.Diagnostics;
+using PolicyGate.Authority.Revocations;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Bundles;
-using PolicyGate.Engine.Revocations;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Benchmarks.Load;
 
@@ -78,7 +81,7 @@ internal static class Watching
 
     private static Task StoreAsync(ApiCaller api, JsonObject document) =>
         api.StoreAsync(
-            ApiResource.Of(DocumentType.All.Single(type => type.Kind == document["kind"].Text())).Path(),
+            ApiResource.Of(DocumentTypes.All.Single(type => type.Kind == document["kind"].Text())).Path(),
             document
         );
 }

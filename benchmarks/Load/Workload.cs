@@ -1,3 +1,7 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Benchmarks.Load;
 
 /// <summary>One pod's review, the restricted Pod Security rules, and a delegated grant that admits it.</summary>
@@ -71,10 +75,15 @@ internal static class Workload
         return world;
     }
 
-    public static Task<WebhookProcess> ServeAsync(Scratch scratch, World world, int? port = null)
+    public static Task<WebhookProcess> ServeAsync(
+        Scratch scratch,
+        World world,
+        int? port = null,
+        string? executable = null
+    )
     {
         scratch.Write("policy.yaml", world.ToYaml());
-        return WebhookProcess.StartReady(scratch, $"--policy policy.yaml --policy {Rules} {Ledger}", port);
+        return WebhookProcess.StartReady(scratch, $"--policy policy.yaml --policy {Rules} {Ledger}", port, executable);
     }
 
     public static async Task<LocalControlPlane> ClusterAsync() =>

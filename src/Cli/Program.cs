@@ -7,7 +7,9 @@ using PolicyGate.Cli.Commands.Keys;
 using PolicyGate.Cli.Commands.Ledger;
 using PolicyGate.Cli.Commands.Peers;
 using PolicyGate.Cli.Commands.Rules;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli;
 
@@ -119,7 +121,7 @@ internal static class Program
             new OperatorCommand(),
             new SchemaCommand(),
             new CompletionCommand(),
-            new DemoCommand(),
+            new DemoCommand(Main),
         };
         var help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);

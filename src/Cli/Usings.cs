@@ -1,16 +1,3 @@
 global using System.CommandLine;
 global using System.Text.Json;
 global using System.Text.Json.Nodes;
-global using PolicyGate.Cli.Shell;
-global using PolicyGate.Cli.Stores;
-global using PolicyGate.Engine.Authority;
-global using PolicyGate.Engine.Decisions;
-global using PolicyGate.Engine.Documents;
-global using PolicyGate.Engine.Formats;
-global using PolicyGate.Engine.Grants;
-global using PolicyGate.Engine.Identity;
-global using PolicyGate.Engine.Kubernetes;
-global using PolicyGate.Engine.Scopes;
-global using PolicyGate.Engine.Signatures;
-global using PolicyGate.Manifests;
-global using PolicyGate.Manifests.Writing;

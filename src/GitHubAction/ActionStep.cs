@@ -1,6 +1,12 @@
 using System.Text.Json.Nodes;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.GitHubAction.Inputs;
 using PolicyGate.GitHubAction.Reports;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Reporting;
+using PolicyGate.Manifests.Syntax;
 using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.GitHubAction;
@@ -65,9 +71,7 @@ internal sealed class ActionStep(
     private async Task<CheckOutcome> JudgeAsync(ActionInputs inputs, CheckPlan plan)
     {
         if (inputs.PolicyRef is null && Runner.IsPullRequest)
-        {
             Caution("The policy comes from this pull request, which can therefore approve itself. Set policy-ref.");
-        }
 
         try
         {

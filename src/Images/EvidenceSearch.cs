@@ -1,3 +1,12 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Images.Registries;
+using PolicyGate.Images.Roots;
+using PolicyGate.Images.Signatures;
+using PolicyGate.Rules.ImagePolicies;
+
 namespace PolicyGate.Images;
 
 /// <summary>One look-up: fetches what is attached to an image in either of cosign's formats, and verifies each.</summary>
@@ -11,9 +20,7 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
     private readonly List<string> _setAside = [];
     private LookupException? _gap;
 
-    /// <summary>
-    /// Throws if the registry refuses us and nothing valid was found, so that other credentials are tried.
-    /// </summary>
+    /// <summary>Throws if access is refused and nothing valid was found, so that other logins are tried.</summary>
     public async Task<ImageEvidence> RunAsync(CancellationToken cancel)
     {
         await AttemptAsync(() => ReadBundlesAsync(cancel));
@@ -25,9 +32,7 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
 
         // Some registries answer "not found" to all who may not read, which must not pass for "unsigned".
         if (_statements.Count + _setAside.Count == 0 && _gap is null)
-        {
             await repository.ResolveAsync(image.ToString(), cancel);
-        }
 
         return new()
         {
@@ -41,9 +46,7 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
     private static bool IsBundle(string? mediaType) =>
         mediaType?.StartsWith(BundleType, StringComparison.Ordinal) == true;
 
-    /// <summary>
-    /// One part that cannot be had does not void the others. It only keeps "none found" from being certain.
-    /// </summary>
+    /// <summary>If one part cannot be fetched the others still count, but "none found" is then uncertain.</summary>
     private async Task AttemptAsync(Func<Task> read)
     {
         try
@@ -102,16 +105,14 @@ internal sealed class EvidenceSearch(RemoteRepository repository, Digest image, 
     {
         var all = descriptors.ToList();
         if (all.Count > Limits.Signatures)
-        {
             _gap ??= new($"it has {all.Count} signatures, and only {Limits.Signatures} are read");
-        }
 
         foreach (var descriptor in all.TakeLast(Limits.Signatures).Reverse())
             await AttemptAsync(() => read(descriptor));
     }
 
     /// <summary>
-    /// Annotations are not signed. They only spare us fetching, say, an SBOM that the policy does not ask for.
+    /// Annotations are unsigned, and only let us skip what the policy does not need, such as an SBOM.
     /// </summary>
     private bool MayMatter(JsonElement described) =>
         (

@@ -1,3 +1,7 @@
+using PolicyGate.Images.Lookups;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Rules.ImagePolicies;
+
 namespace PolicyGate.Images;
 
 /// <summary>What one request, check or scan has learnt about images so far. It is for one thread at a time.</summary>
@@ -14,7 +18,7 @@ internal sealed class GatheredImages(ImageVerifier verifier, TimeProvider time) 
     /// <summary>Whether the last decision had all that it asked for.</summary>
     public bool IsComplete => _missing is null;
 
-    public static string TooSlow(ImageReference image) => $"{Coverage.RegistryOf(image)} did not answer in time";
+    public static string TooSlow(ImageReference image) => $"{ImageCoverage.RegistryOf(image)} did not answer in time";
 
     public ImageEvidence Find(ImageQuery query)
     {
@@ -27,15 +31,13 @@ internal sealed class GatheredImages(ImageVerifier verifier, TimeProvider time) 
         return Unfetched;
     }
 
-    public void Doubt(ImageQuery query)
+    public void MarkUnsatisfied(ImageQuery query)
     {
         if (_known?.TryGetValue(query, out var known) == true && known.At < _recently)
             (_missing ??= []).Add(query);
     }
 
-    /// <summary>
-    /// False if nothing was missing. What has not come by the deadline is a failure; this does not throw.
-    /// </summary>
+    /// <summary>False if nothing was missing. What is late is recorded as a failure, and nothing is thrown.</summary>
     public async Task<bool> FetchMissingAsync(CancellationToken deadline)
     {
         if (_missing is not { } queries)

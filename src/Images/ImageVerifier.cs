@@ -1,4 +1,11 @@
 using System.Runtime.InteropServices;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Images.Registries;
+using PolicyGate.Images.Roots;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Images;
 
@@ -18,7 +25,7 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
     public GatheredImages Gather() => new(this, time);
 
     /// <summary>What is known without waiting. Null if it must be fetched.</summary>
-    public Held<ImageEvidence>? Peek(ImageQuery query)
+    public CacheEntry<ImageEvidence>? Peek(ImageQuery query)
     {
         if (query.Image.Digest is null || roots.Peek(query.Policy.Root) is not { } root)
             return null;
@@ -29,7 +36,11 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
     }
 
     /// <summary>Takes no result from before <paramref name="since"/>. Cancelling ends the wait, not the look-up.</summary>
-    public async Task<Held<ImageEvidence>> FetchAsync(ImageQuery query, DateTimeOffset since, CancellationToken cancel)
+    public async Task<CacheEntry<ImageEvidence>> FetchAsync(
+        ImageQuery query,
+        DateTimeOffset since,
+        CancellationToken cancel
+    )
     {
         var root = await roots.GetAsync(query.Policy.Root).WaitAsync(cancel);
         if (Peek(query) is { } known && known.At >= since)
@@ -42,7 +53,7 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
 
     public void Dispose() => registries.Dispose();
 
-    private static bool IsShutOut(Held<ImageEvidence> held) =>
+    private static bool IsShutOut(CacheEntry<ImageEvidence> held) =>
         held.Value is { WasRefused: true, Statements.IsEmpty: true };
 
     private static long Weigh(ImageEvidence evidence) =>
@@ -54,7 +65,7 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
 
     private bool CanUsePullSecrets(ImageQuery query) => query.Access is not null && registries.PullSecrets is not null;
 
-    private async Task<Held<ImageEvidence>> FetchAsync(ImageQuery query, LoadedRoot root, DateTimeOffset since)
+    private async Task<CacheEntry<ImageEvidence>> FetchAsync(ImageQuery query, LoadedRoot root, DateTimeOffset since)
     {
         var image = query.Image;
         if (image.Digest is null)
@@ -73,10 +84,7 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
         }
 
         return await LookAsync(
-            query with
-            {
-                Image = image,
-            },
+            query with { Image = image },
             root,
             since,
             (repository, cancel) =>
@@ -86,7 +94,7 @@ internal sealed class ImageVerifier(RegistryAccess registries, TrustedRoots root
         );
     }
 
-    private Task<Held<ImageEvidence>> LookAsync(
+    private Task<CacheEntry<ImageEvidence>> LookAsync(
         ImageQuery query,
         LoadedRoot root,
         DateTimeOffset since,

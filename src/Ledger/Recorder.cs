@@ -1,3 +1,10 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Spooling;
+
 namespace PolicyGate.Ledger;
 
 internal enum Recording
@@ -25,6 +32,6 @@ internal sealed class Recorder(Spool spool, bool admitUnrecorded = false)
             return (decision, Recording.Counted);
         return spool.Append(Receipt.Of(snapshot, policy, request, decision, now)).Failure is null
             ? (decision, Recording.Written)
-            : (Unrecorded.Decide(snapshot, request, decision, admitUnrecorded), Recording.Failed);
+            : (UnrecordedDecision.Decide(snapshot, request, decision, admitUnrecorded), Recording.Failed);
     }
 }

@@ -1,5 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests;
 
@@ -60,9 +62,7 @@ internal sealed class ExternalProgram(string name, string subject)
         }
     }
 
-    /// <summary>
-    /// Given a bare name, .NET would try the working folder first, where a pull request can put a program.
-    /// </summary>
+    /// <summary>For a bare name, .NET tries the working folder first, where a pull request can put a program.</summary>
     private string Locate() =>
         (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator)

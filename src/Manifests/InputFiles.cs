@@ -1,3 +1,5 @@
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.Manifests;
 
 /// <summary>Finds and reads the files that paths name.</summary>

@@ -1,8 +1,11 @@
-using PolicyGate.Engine.Content;
-using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.Scopes;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Content;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Selectors;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests;
 
@@ -13,6 +16,11 @@ namespace PolicyGate.Manifests;
 /// <param name="locate">For a rendered object: where a field, or the object itself, is in that source.</param>
 internal sealed class Manifest(string file, Mapping root, InputError? repeat, Func<FieldPath?, int>? locate = null)
 {
+    public const string TestKindName = "PolicyTest";
+
+    /// <summary>The kind that <c>policygate test</c> runs, and that is no policy.</summary>
+    public static readonly Kind TestKind = Kind.Of(PolicyDocument.Group, TestKindName);
+
     private JsonElement _written;
     private (string Namespace, JsonElement Value) _admitted;
 
@@ -44,7 +52,7 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
         (_admitted.Namespace == space ? _admitted : _admitted = (space, Admit(space))).Value;
 
     /// <summary>A stand-in that knows only the file and line, for one that would otherwise be held for long.</summary>
-    public Manifest Husk()
+    public Manifest PlaceOnly()
     {
         var husk = new Mapping(Line);
         foreach (var name in new[] { "apiVersion", "kind" })

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.Manifests;
 
 /// <summary>Gives the objects that kubectl would take from a file. Bad input throws <see cref="InputException"/>.</summary>

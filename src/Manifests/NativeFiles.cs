@@ -1,5 +1,7 @@
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.NativePolicies;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Rules.NativePolicies;
 
 namespace PolicyGate.Manifests;
 

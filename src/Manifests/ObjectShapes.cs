@@ -1,5 +1,7 @@
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.Shapes;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Shapes;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Manifests;
 

@@ -1,10 +1,13 @@
-using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Documents;
-using PolicyGate.Engine.Grants;
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.Revocations;
-using PolicyGate.Engine.Rules;
-using PolicyGate.Manifests.Testing;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Rules.DenyRules;
 
 namespace PolicyGate.Manifests;
 
@@ -30,10 +33,7 @@ internal sealed class PolicyFile
         [
             .. from grant in _defects
             from defect in grant.Value
-            select defect with
-            {
-                Message = $"grant {grant.Key.Name} is set aside: {defect.Message}",
-            },
+            select defect with { Message = $"grant {grant.Key.Name} is set aside: {defect.Message}" },
         ];
 
     /// <summary>Throws, with every error, if any document other than a grant is unusable.</summary>
@@ -53,7 +53,7 @@ internal sealed class PolicyFile
         var file = new PolicyFile(lean);
         try
         {
-            foreach (var manifest in open().Where(manifest => manifest.Kind != PolicyTest.Kind))
+            foreach (var manifest in open().Where(manifest => manifest.Kind != Manifest.TestKind))
             {
                 if (manifest.Kind == Kind.Namespace)
                     file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.Admitted;
@@ -79,11 +79,11 @@ internal sealed class PolicyFile
     /// <summary>A bundle with a mistaken apiVersion must be refused. Ignoring it would undo its revocations.</summary>
     private static bool IsMeantAsPolicy(Manifest manifest) =>
         Spelling.Nearest(manifest.Kind.Group, [PolicyDocument.Group]) is not null
-        || !manifest.Kind.Group.Contains('.') && DocumentType.All.Any(type => type.Kind == manifest.Root.Text("kind"));
+        || !manifest.Kind.Group.Contains('.') && DocumentTypes.All.Any(type => type.Kind == manifest.Root.Text("kind"));
 
     private void Add(Manifest manifest, List<InputError> errors)
     {
-        var reading = PolicyDocument.Read(
+        var reading = DocumentTypes.Read(
             manifest.Written,
             manifest.Repeat is { } repeat ? new(FieldPath.Root, repeat.Message) : null
         );
@@ -98,8 +98,8 @@ internal sealed class PolicyFile
         _sources[document] = document switch
         {
             Grant when _lean => null,
-            DenyRule when _lean => manifest.Husk(),
-            SignedBundle => manifest.Husk(),
+            DenyRule when _lean => manifest.PlaceOnly(),
+            SignedBundle => manifest.PlaceOnly(),
             _ => manifest,
         };
         if (problems.Any())

@@ -1,6 +1,9 @@
-using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Documents;
-using PolicyGate.Engine.Revocations;
+using PolicyGate.Authority.Presentations;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests;
 
@@ -12,7 +15,7 @@ internal sealed class PolicySet
     public PolicySet(
         IReadOnlyList<KeyValuePair<string, PolicyFile>> files,
         IEnumerable<AcceptedBundle>? remembered = null,
-        Engine.Trust.FetchedKeys? fetched = null
+        FetchedKeys? fetched = null
     )
     {
         Files = files;
@@ -71,9 +74,7 @@ internal sealed class PolicySet
         return set.Rejections is { Count: > 0 } rejections ? throw new InputException(rejections) : set;
     }
 
-    /// <summary>
-    /// Keeps what is usable, and adds to the errors why the rest is not. Throws only for a path that is missing.
-    /// </summary>
+    /// <summary>Keeps what is usable, and reports the rest as errors. Throws only for a missing path.</summary>
     public static PolicySet Read(
         IEnumerable<string> paths,
         Stream? standardInput,

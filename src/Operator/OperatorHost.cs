@@ -6,52 +6,27 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Cluster.Leadership;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Cluster.Recording;
-using PolicyGate.Federation;
+using PolicyGate.Federation.Auditing;
 using PolicyGate.Federation.Consents;
 using PolicyGate.Federation.Facts;
 using PolicyGate.Federation.Nodes;
+using PolicyGate.Federation.Peers;
 using PolicyGate.Federation.Serving;
-using PolicyGate.Images;
-using PolicyGate.Images.Roots;
 using PolicyGate.Ledger.Storing;
 using PolicyGate.Operator.Bundles;
 using PolicyGate.Operator.Federating;
 using PolicyGate.Operator.Health;
 using PolicyGate.Operator.Images;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Recording;
 using PolicyGate.Operator.Registration;
 using PolicyGate.Operator.Scanning;
+using PolicyGate.Operator.State;
 using PolicyGate.Operator.Status;
 
 namespace PolicyGate.Operator;
-
-/// <param name="Listen">Where everything is served.</param>
-/// <param name="Home">The cluster.</param>
-/// <param name="Data">The folder of its own files.</param>
-internal sealed record OperatorOptions(ListenAddress Listen, Home Home, string Data)
-{
-    /// <summary>A second listener, for the peer protocol alone.</summary>
-    public ListenAddress? FederationListen { get; init; }
-
-    /// <summary>The ledger's database. Without one it is a SQLite file in <see cref="Data"/>.</summary>
-    public string? Postgres { get; init; }
-
-    /// <summary>The most bytes that stopping enforcers may leave in the cluster.</summary>
-    public long HandoverBytes { get; init; }
-
-    /// <summary>Zero is for ever.</summary>
-    public required TimeSpan Retention { get; init; }
-
-    /// <summary>Zero is never.</summary>
-    public required TimeSpan ScanInterval { get; init; }
-
-    public required TimeSpan CertificateLifetime { get; init; }
-
-    public required ImageVerifier Images { get; init; }
-
-    public required TufDownload Tuf { get; init; }
-}
 
 internal static class OperatorHost
 {
@@ -60,7 +35,7 @@ internal static class OperatorHost
     public static WebApplication Build(OperatorOptions options)
     {
         var (client, space) = options.Home;
-        var builder = Server.CreateBuilder(options.Listen, Exchanges.SmallBody, MixedListener.UseTlsOrPlain);
+        var builder = Server.CreateBuilder(options.Listen, HttpExtensions.SmallBody, MixedListener.UseTlsOrPlain);
         builder.WebHost.ConfigureKestrel(kestrel => kestrel.Limits.KeepAliveTimeout = LongestIdle);
         if (options.FederationListen is { } second)
             builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(second, MixedListener.UseTlsOrPlain));
@@ -160,14 +135,14 @@ internal static class OperatorHost
                     provider.GetRequiredService<Node>().Secret.RunAsync
                 )
             )
-            .AddSingleton(provider => new Audit(
+            .AddSingleton(provider => new AuditLog(
                 provider.GetRequiredService<OperatorLedger>().Record,
                 TimeProvider.System
             ))
             .AddSingleton(new Outbox(new(options.Data)))
             .AddSingleton<TelemetryStore>()
             .AddSingleton<Inbox>()
-            .AddSingleton<Exchange>()
+            .AddSingleton<PeerServices>()
             .AddSingleton<PeerRoutes>()
             .AddSingleton<ConsentRoutes>()
             .AddController<NodeController>()

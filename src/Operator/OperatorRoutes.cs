@@ -1,14 +1,15 @@
 using Microsoft.AspNetCore.Http;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Federation.Serving;
+using PolicyGate.Formats.Text;
 using PolicyGate.Ledger.Api;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Recording;
 
 namespace PolicyGate.Operator;
 
-/// <summary>
-/// Sends each request to its route, if its lane has room, and hangs up at a deadline. The probes have no limit.
-/// </summary>
+/// <summary>Routes each request within its route's limits and a deadline. The probes have no limit.</summary>
 internal sealed class OperatorRoutes(
     OperatorOptions options,
     PeerRoutes peers,
@@ -23,36 +24,36 @@ internal sealed class OperatorRoutes(
     private const int RateOfReviews = 100;
 
     /// <summary>Our own clients wait no longer.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan TimeLimit = TimeSpan.FromSeconds(30);
 
-    private readonly Lane _peers = new(RateOfOne, null);
-    private readonly Lane _consent = new(RateOfOne, RateOfReviews);
-    private readonly Lane _ledgerStrangers = new(RateOfOne, RateOfReviews);
+    private readonly RouteLimit _peers = new(RateOfOne, null);
+    private readonly RouteLimit _consent = new(RateOfOne, RateOfReviews);
+    private readonly RouteLimit _ledgerStrangers = new(RateOfOne, RateOfReviews);
 
     /// <summary>Reading a whole ledger takes many pages, so these have no rate.</summary>
-    private readonly Lane _ledgerRegulars = new(null, null);
-    private readonly Lane _others = new(RateOfOne, null);
+    private readonly RouteLimit _ledgerRegulars = new(null, null);
+    private readonly RouteLimit _others = new(RateOfOne, null);
 
     public async Task HandleAsync(HttpContext context, RequestDelegate next)
     {
-        var (lane, route) = Choose(context, next);
-        using var place = lane?.TryEnter(context.Connection.RemoteIpAddress ?? IPAddress.None);
+        var (limit, route) = Choose(context, next);
+        using var lease = limit?.TryEnter(context.Connection.RemoteIpAddress ?? IPAddress.None);
         await (
-            lane is null ? route(context)
-            : place is null ? context.ShedAsync()
+            limit is null ? route(context)
+            : lease is null ? context.RefuseOverloadAsync()
             : ServeAsync(context, route)
         );
     }
 
     public void Dispose()
     {
-        foreach (var lane in new[] { _peers, _consent, _ledgerStrangers, _ledgerRegulars, _others })
-            lane.Dispose();
+        foreach (var limit in new[] { _peers, _consent, _ledgerStrangers, _ledgerRegulars, _others })
+            limit.Dispose();
     }
 
     private static async Task ServeAsync(HttpContext context, RequestDelegate route)
     {
-        using var deadline = new CancellationTokenSource(Patience);
+        using var deadline = new CancellationTokenSource(TimeLimit);
         await using var hangUp = deadline.Token.Register(context.Abort);
         try
         {
@@ -67,7 +68,7 @@ internal sealed class OperatorRoutes(
         }
     }
 
-    private (Lane? Lane, RequestDelegate Route) Choose(HttpContext context, RequestDelegate next)
+    private (RouteLimit? Lane, RequestDelegate Route) Choose(HttpContext context, RequestDelegate next)
     {
         var path = context.Request.Path;
         if (PeerRoutes.Serves(path))
@@ -78,7 +79,7 @@ internal sealed class OperatorRoutes(
             return (_peers, other => other.ReplyAsync(StatusCodes.Status404NotFound, "not found"));
         if (ConsentRoutes.Serves(path))
             return (_consent, consent.HandleAsync);
-        if (!path.StartsWithSegments(Wire.Root))
+        if (!path.StartsWithSegments(LedgerProtocol.Root))
             return (path.Value is "/healthz" or "/readyz" ? null : _others, next);
         return (
             tokens.Knows(OperatorLedger.TokenOf(context)) ? _ledgerRegulars : _ledgerStrangers,

@@ -1,10 +1,2 @@
 global using System.Text.Json;
 global using Microsoft.Extensions.Logging;
-global using PolicyGate.Cluster.Policy;
-global using PolicyGate.Cluster.Uses;
-global using PolicyGate.Engine.Decisions;
-global using PolicyGate.Engine.Documents;
-global using PolicyGate.Engine.Formats;
-global using PolicyGate.Engine.Grants;
-global using PolicyGate.Engine.Kubernetes;
-global using PolicyGate.Engine.Scopes;

@@ -9,8 +9,11 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Cluster.Recording;
+using PolicyGate.Cluster.Uses;
 using PolicyGate.Images;
+using PolicyGate.Webhook.Deciding;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.Webhook;
@@ -88,7 +91,7 @@ internal static class WebhookHost
         var app = builder.Build();
         var (source, endpoint) = (
             app.Services.GetRequiredService<IPolicySource>(),
-            new Intake(app.Services.GetRequiredService<ValidateEndpoint>().HandleAsync)
+            new ReviewLimits(app.Services.GetRequiredService<ValidateEndpoint>().HandleAsync)
         );
         app.Use(next =>
             context =>

@@ -1,3 +1,5 @@
+using PolicyGate.Cel.Compilation;
+
 namespace PolicyGate.Cel.Tests;
 
 /// <summary>Assertions on expressions that read no variable.</summary>

@@ -1,4 +1,7 @@
 using System.Text.Json;
+using PolicyGate.Cel.Compilation;
+using PolicyGate.Cel.Evaluation;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Tests;
 

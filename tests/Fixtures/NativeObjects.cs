@@ -1,3 +1,5 @@
+using static PolicyGate.Fixtures.Objects;
+
 namespace PolicyGate.Fixtures;
 
 /// <summary>A ValidatingAdmissionPolicy for Deployments, its binding, and parameters for it.</summary>

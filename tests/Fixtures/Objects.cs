@@ -1,4 +1,9 @@
 using System.Text;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Workloads;
+using PolicyGate.Manifests;
 
 namespace PolicyGate.Fixtures;
 

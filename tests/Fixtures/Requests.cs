@@ -1,3 +1,10 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using static PolicyGate.Fixtures.Objects;
+
 namespace PolicyGate.Fixtures;
 
 internal static class Requests

@@ -1,9 +1,21 @@
 using System.Security.Cryptography;
 using System.Text;
-using PolicyGate.Engine.Presentations;
-using PolicyGate.Engine.Revocations;
-using PolicyGate.Engine.Scopes;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Presentations;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Manifests.Writing;
+using static PolicyGate.Fixtures.Objects;
 
 namespace PolicyGate.Fixtures;
 
@@ -62,7 +74,7 @@ internal sealed class World(DateTimeOffset? start = null)
     {
         if (_read.TryGetValue(document, out var known))
             return known;
-        var reading = PolicyDocument.Read(document.ToElement());
+        var reading = DocumentTypes.Read(document.ToElement());
         return _read[document] =
             reading.Document ?? throw new InvalidOperationException(string.Join("; ", reading.Problems));
     }

@@ -1,3 +1,7 @@
+using PolicyGate.Fixtures.Images;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Images.Tests.Harness;
+
 namespace PolicyGate.Images.Tests;
 
 public class CacheTests(SharedShop shared)
@@ -89,7 +93,7 @@ public class CacheTests(SharedShop shared)
             await cache.GetAsync(
                 key,
                 default,
-                _ => Task.FromResult(new Held<string>(key, default, DateTimeOffset.MaxValue, 1))
+                _ => Task.FromResult(new CacheEntry<string>(key, default, DateTimeOffset.MaxValue, 1))
             );
         }
 

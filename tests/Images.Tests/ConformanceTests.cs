@@ -1,4 +1,8 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Roots;
 using PolicyGate.Images.Signatures;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Images.Tests;
 

@@ -1,3 +1,7 @@
+using PolicyGate.Fixtures.Images;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Images.Tests.Harness;
+
 namespace PolicyGate.Images.Tests;
 
 public class CosignTests(SharedShop shared)

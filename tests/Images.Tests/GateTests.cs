@@ -1,3 +1,13 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Fixtures.Images;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Images.Tests.Harness;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+
 namespace PolicyGate.Images.Tests;
 
 /// <summary>Which images a request is judged by, while the registry is down.</summary>

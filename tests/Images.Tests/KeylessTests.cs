@@ -1,3 +1,8 @@
+using PolicyGate.Fixtures.Images;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Images.Tests.Harness;
+
 namespace PolicyGate.Images.Tests;
 
 public class KeylessTests(SharedShop shared)

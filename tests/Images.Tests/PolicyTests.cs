@@ -1,4 +1,10 @@
 using System.Security.Cryptography;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Images.Tests;
 
@@ -28,7 +34,7 @@ public class PolicyTests
     [InlineData("insecureRegistries", "['http://acme.example']", "expected HOST")]
     public void A_policy_that_could_not_mean_what_it_says_is_refused(string field, string value, string problem)
     {
-        var reading = PolicyDocument.Read(Valid.WithYaml("spec." + field, value).ToElement());
+        var reading = DocumentTypes.Read(Valid.WithYaml("spec." + field, value).ToElement());
         Assert.Null(reading.Document);
         Assert.Contains(problem, Assert.Single(reading.Problems).ToString());
     }
@@ -37,7 +43,7 @@ public class PolicyTests
     public void A_private_key_is_refused_without_being_repeated()
     {
         var pem = ECDsa.Create().ExportPkcs8PrivateKeyPem();
-        var reading = PolicyDocument.Read(
+        var reading = DocumentTypes.Read(
             Valid.With("spec.authorities.0", new JsonObject { ["key"] = pem }).ToElement()
         );
         Assert.DoesNotContain(pem.Split('\n')[1], Assert.Single(reading.Problems).Message);

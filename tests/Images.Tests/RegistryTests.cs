@@ -1,3 +1,11 @@
+using PolicyGate.Fixtures.Images;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Images.Registries;
+using PolicyGate.Images.Tests.Harness;
+using PolicyGate.Kubernetes.ImageNames;
+
 namespace PolicyGate.Images.Tests;
 
 public class RegistryTests(SharedShop shared)

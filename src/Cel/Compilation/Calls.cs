@@ -2,13 +2,15 @@ using PolicyGate.Cel.Evaluation;
 using PolicyGate.Cel.Libraries;
 using PolicyGate.Cel.Libraries.Patterns;
 using PolicyGate.Cel.Syntax;
+using PolicyGate.Cel.Values;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cel.Compilation;
 
 /// <summary>Compiles operators and function calls.</summary>
 internal static class Calls
 {
-    private static FunctionTable Functions => FunctionTable.Standard;
+    private static FunctionTable Functions => StandardLibrary.Functions;
 
     public static CallNode Global(string name, params Node[] arguments) =>
         new(name, [.. Functions.Find(name, isMember: false)], arguments);
@@ -121,8 +123,8 @@ internal static class Calls
         var (sameStyle, otherStyle) = isMember ? (MemberNames(), GlobalNames()) : (GlobalNames(), MemberNames());
         var suggestion = otherStyle.Contains(name)
             ? (isMember ? $"{name}(value)" : $"value.{name}(...)")
-            : Spelling.Closest(name, sameStyle);
-        return new SourceException(call.Offset, $"unknown function '{name}'{Spelling.Hint(suggestion)}");
+            : Spelling.Nearest(name, sameStyle, leastEdits: 1);
+        return new SourceException(call.Offset, $"unknown function '{name}'{Spelling.Suggest(suggestion)}");
     }
 
     private static IEnumerable<string> GlobalNames() =>

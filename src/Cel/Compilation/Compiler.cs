@@ -1,5 +1,6 @@
 using PolicyGate.Cel.Evaluation;
 using PolicyGate.Cel.Syntax;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Compilation;
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using PolicyGate.Cel.Evaluation;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Compilation;
 

@@ -1,12 +1,11 @@
 using PolicyGate.Cel.Evaluation;
 using PolicyGate.Cel.Syntax;
 using PolicyGate.Cel.Values;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cel.Compilation;
 
-/// <summary>
-/// What names mean at one point of an expression: macro variables first, then the host's, then types.
-/// </summary>
+/// <summary>Resolves names in an expression: macro variables first, then the host's, then types.</summary>
 internal sealed class Scope(CelEnvironment environment)
 {
     private readonly List<string> _locals = [];
@@ -45,13 +44,11 @@ internal sealed class Scope(CelEnvironment environment)
 
         var roots = environment.Variables.Select(variable => variable.Split('.')[0]);
         var members = environment.Variables.Where(variable => variable.EndsWith($".{name}", StringComparison.Ordinal));
-        var suggestion = members.FirstOrDefault() ?? Spelling.Closest(name, [.. _locals, .. roots]);
-        return new(identifier.Offset, $"unknown variable '{name}'{Spelling.Hint(suggestion)}");
+        var suggestion = members.FirstOrDefault() ?? Spelling.Nearest(name, [.. _locals, .. roots], leastEdits: 1);
+        return new(identifier.Offset, $"unknown variable '{name}'{Spelling.Suggest(suggestion)}");
     }
 
-    /// <summary>
-    /// The error for selecting from a prefix of qualified variables something that is not one of them.
-    /// </summary>
+    /// <summary>The error for an unknown name after a prefix of qualified variables.</summary>
     public SourceException? ExplainUnknownMember(Selection selection)
     {
         if (GlobalName(selection.Target) is not { } prefix || environment.TryGetSlot(prefix, out _))
@@ -60,8 +57,10 @@ internal sealed class Scope(CelEnvironment environment)
         var fields = MembersOf(prefix).Select(member => member[(prefix.Length + 1)..]).ToList();
         if (fields.Count == 0)
             return null;
-        var suggestion = Spelling.Closest(selection.Field, fields) is { } field ? $"{prefix}.{field}" : null;
-        return new(selection.Offset, $"unknown variable '{prefix}.{selection.Field}'{Spelling.Hint(suggestion)}");
+        var suggestion = Spelling.Nearest(selection.Field, fields, leastEdits: 1) is { } field
+            ? $"{prefix}.{field}"
+            : null;
+        return new(selection.Offset, $"unknown variable '{prefix}.{selection.Field}'{Spelling.Suggest(suggestion)}");
     }
 
     private IEnumerable<string> MembersOf(string prefix) =>

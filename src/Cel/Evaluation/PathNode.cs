@@ -1,4 +1,5 @@
 using System.Text.Json;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Evaluation;
 
@@ -8,9 +9,7 @@ namespace PolicyGate.Cel.Evaluation;
 /// </summary>
 internal sealed class PathNode(Node root, Field[] fields, bool testsPresence = false, Node? fallback = null) : Node
 {
-    /// <summary>
-    /// Whether the chain has its <c>has()</c> or <c>orValue()</c>, after which it takes no more steps.
-    /// </summary>
+    /// <summary>Whether the path ends in <c>has()</c> or <c>orValue()</c>, so that no step can follow.</summary>
     private bool IsClosed => testsPresence || fallback is not null;
 
     public static PathNode Select(Node target, Field field) =>

@@ -1,3 +1,5 @@
+using PolicyGate.Cel.Values;
+
 namespace PolicyGate.Cel.Evaluation;
 
 /// <summary><c>exists</c>, which true decides, or <c>all</c>, which false does. That outweighs errors.</summary>

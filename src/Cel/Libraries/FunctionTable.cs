@@ -1,10 +1,4 @@
-using PolicyGate.Cel.Libraries.Core;
-using PolicyGate.Cel.Libraries.Kubernetes;
-using PolicyGate.Cel.Libraries.Lists;
-using PolicyGate.Cel.Libraries.Network;
-using PolicyGate.Cel.Libraries.Patterns;
-using PolicyGate.Cel.Libraries.Strings;
-using PolicyGate.Cel.Libraries.Time;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Libraries;
 
@@ -13,26 +7,6 @@ internal sealed class FunctionTable
 {
     private readonly Dictionary<string, List<Overload>> _globals = new(StringComparer.Ordinal);
     private readonly Dictionary<string, List<Overload>> _members = new(StringComparer.Ordinal);
-
-    private FunctionTable()
-    {
-        Operators.Register(this);
-        Conversions.Register(this);
-        Optionals.Register(this);
-        TimeFunctions.Register(this);
-        StringFunctions.Register(this);
-        Base64Text.Register(this);
-        ListFunctions.Register(this);
-        ListOrder.Register(this);
-        Sets.Register(this);
-        PatternFunctions.Register(this);
-        NetworkFunctions.Register(this);
-        Quantities.Register(this);
-        SemanticVersions.Register(this);
-        NamedFormat.Register(this);
-    }
-
-    public static FunctionTable Standard { get; } = new();
 
     public IEnumerable<string> Names(bool isMember) => (isMember ? _members : _globals).Keys;
 

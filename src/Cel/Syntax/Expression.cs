@@ -1,3 +1,5 @@
+using PolicyGate.Cel.Values;
+
 namespace PolicyGate.Cel.Syntax;
 
 /// <summary>A node of the syntax tree. None can be made taller than the nesting limit, so walks may recurse.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using PolicyGate.Cel.Values;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cel.Syntax;
 
@@ -205,7 +206,7 @@ internal sealed class Parser
 
     private SourceException Expected(string what)
     {
-        var found = _token.Kind == TokenKind.End ? "the end" : $"'{CodePoints.Shorten(_token.Text, 40)}'";
+        var found = _token.Kind == TokenKind.End ? "the end" : $"'{Prose.Cut(_token.Text, 40)}'";
         return new SourceException(_token.Offset, $"expected {what} but found {found}");
     }
 }

@@ -1,3 +1,5 @@
+using PolicyGate.Cel.Values;
+
 namespace PolicyGate.Cel.Syntax;
 
 internal enum TokenKind

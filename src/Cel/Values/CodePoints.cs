@@ -43,9 +43,4 @@ internal static class CodePoints
             ? left.Length - right.Length
             : At(left, common) - At(right, common);
     }
-
-    public static string Shorten(string text, int length) =>
-        text.Length <= length
-            ? text
-            : string.Concat(text.AsSpan(0, char.IsLowSurrogate(text[length]) ? length - 1 : length), "…");
 }

@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Cel.Values;
 
 /// <summary>The errors that several operations share.</summary>
@@ -31,5 +33,5 @@ internal static class Errors
     public static string Excerpt(in CelValue value) =>
         value.Kind is CelKind.List or CelKind.Map or CelKind.Optional
             ? $"a value of type {value.TypeName}"
-            : CodePoints.Shorten(ScalarText.Of(value), ExcerptLength);
+            : Prose.Cut(ScalarText.Of(value), ExcerptLength);
 }

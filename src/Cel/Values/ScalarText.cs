@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cel.Values;
 
@@ -30,7 +31,7 @@ internal static class ScalarText
     /// <summary>The shortest digits that read back as this finite number, without an exponent.</summary>
     public static string Positional(double number)
     {
-        var (sign, digits, point) = Decompose(number);
+        var (sign, digits, point) = DecimalDigits.Of(number);
         if (point <= 0)
             return $"{sign}0.{new string('0', -point)}{digits}";
         return sign + (point >= digits.Length ? digits.PadRight(point, '0') : digits.Insert(point, "."));
@@ -46,25 +47,11 @@ internal static class ScalarText
                 : "-Inf";
         }
 
-        var (sign, digits, point) = Decompose(number);
+        var (sign, digits, point) = DecimalDigits.Of(number);
         if (point is > -4 and <= 6)
             return Positional(number);
         var mantissa = digits.Length > 1 ? digits.Insert(1, ".") : digits;
         return string.Create(CultureInfo.InvariantCulture, $"{sign}{mantissa}e{point - 1:+00;-00}");
-    }
-
-    /// <summary>The significant digits, and after how many of them the decimal point stands.</summary>
-    public static (string Sign, string Digits, int Point) Decompose(double number)
-    {
-        var sign = double.IsNegative(number) ? "-" : "";
-        if (number == 0)
-            return (sign, "0", 1);
-
-        var parts = Math.Abs(number).ToString("R", CultureInfo.InvariantCulture).Split('E');
-        var exponent = parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0;
-        var point = parts[0].IndexOf('.') is >= 0 and var dot ? dot : parts[0].Length;
-        var digits = parts[0].Replace(".", "");
-        return (sign, digits.Trim('0'), point + exponent - digits.AsSpan().IndexOfAnyExcept('0'));
     }
 
     private static string Fraction(long nanos) => nanos == 0 ? "" : $".{nanos:D9}".TrimEnd('0');

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cel.Values;
 
@@ -23,10 +24,10 @@ internal sealed class ValueJson(int limit)
     public static string Display(in CelValue value)
     {
         if (value.Kind is not (CelKind.List or CelKind.Map or CelKind.Optional))
-            return CodePoints.Shorten(ScalarText.Of(value), CelLimits.DisplayLength);
+            return Prose.Cut(ScalarText.Of(value), CelLimits.DisplayLength);
 
         var complete = TryWrite(value, CelLimits.DisplayLength, out var text);
-        return CodePoints.Shorten(complete ? text : text + "…", CelLimits.DisplayLength);
+        return Prose.Cut(complete ? text : text + "…", CelLimits.DisplayLength);
     }
 
     private bool Write(in CelValue value, int depth)

@@ -1,6 +1,8 @@
 using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
 using PolicyGate.GitHubAction;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands;
 

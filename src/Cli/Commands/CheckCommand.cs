@@ -1,7 +1,12 @@
 using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cluster.Http;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Spooling;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Rendering;
 
@@ -102,7 +107,7 @@ internal sealed class CheckCommand : Subcommand
         {
             policy = new(
                 policy.Files,
-                fetched: await Cluster.IssuerDiscovery.FetchAsync(issuer, DateTimeOffset.UtcNow, CancellationToken.None)
+                fetched: await IssuerDiscovery.FetchAsync(issuer, DateTimeOffset.UtcNow, CancellationToken.None)
             );
         }
 

@@ -1,3 +1,5 @@
+using PolicyGate.Cli.Shell;
+
 namespace PolicyGate.Cli.Commands;
 
 /// <summary>Each script asks the executable itself for suggestions, and falls back on file names.</summary>

@@ -1,3 +1,7 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Writing;
+
 namespace PolicyGate.Cli.Commands;
 
 /// <summary>Runs real commands in a new folder, and stops if any gives another result than the story tells.</summary>
@@ -55,9 +59,15 @@ internal sealed class DemoCommand : Subcommand
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    public DemoCommand()
-        : base("demo", "See a deploy denied, granted, delegated, bounded and revoked. Needs no cluster.", "demo") =>
+    private readonly Func<string[], Task<int>> _run;
+
+    /// <param name="run">Runs policygate with some arguments, and gives its exit code.</param>
+    public DemoCommand(Func<string[], Task<int>> run)
+        : base("demo", "See a deploy denied, granted, delegated, bounded and revoked. Needs no cluster.", "demo")
+    {
+        _run = run;
         Takes(_folder);
+    }
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
@@ -71,16 +81,16 @@ internal sealed class DemoCommand : Subcommand
         AtomicFile.Write("miner.yaml", Deployment("miner", 12, "elsewhere.example/miner:1"));
 
         Terminal.NotesAreOutput = true;
-        Terminal.Line($"$ cd {Denial.ShellWord(folder.FullName)}", Ink.Yellow);
+        Terminal.Line($"$ cd {Prose.ShellWord(folder.FullName)}", TextStyle.Yellow);
         foreach (var (number, (story, steps)) in Scenes.Index())
         {
             Terminal.Line();
-            Terminal.Line($"{number + 1}. {story}", Ink.Bold);
+            Terminal.Line($"{number + 1}. {story}", TextStyle.Bold);
             foreach (var (command, expected) in steps)
             {
                 var words = command.Split(' ');
-                Terminal.Line($"$ policygate {string.Join(' ', words.Select(Denial.ShellWord))}", Ink.Yellow);
-                if (await Program.Main(words) is var exit && exit != expected)
+                Terminal.Line($"$ policygate {string.Join(' ', words.Select(Prose.ShellWord))}", TextStyle.Yellow);
+                if (await _run(words) is var exit && exit != expected)
                     throw new UsageException($"that exited with {exit}, and should have exited with {expected}");
             }
         }

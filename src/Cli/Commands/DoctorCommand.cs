@@ -1,5 +1,8 @@
 using PolicyGate.Cli.Doctor;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Engine.Health;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands;
 
@@ -18,7 +21,7 @@ internal sealed class DoctorCommand : Subcommand
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
-        var checks = await Examination.RunAsync(_cluster.Connect(given).Client, _cluster.InstalledIn(given));
+        var checks = await Diagnosis.RunAsync(_cluster.Connect(given).Client, _cluster.InstalledIn(given));
         var exit = checks.Max(check => check.Status) switch
         {
             CheckStatus.Fault => ExitCode.Denied,
@@ -43,7 +46,7 @@ internal sealed class DoctorCommand : Subcommand
         Terminal.Line(
             (faults > 0 ? Prose.Count(faults, "fault") : "No fault found")
                 + (unknown > 0 ? $", and {Prose.Count(unknown, "check")} could not be made." : "."),
-            Ink.Bold
+            TextStyle.Bold
         );
         return exit;
 
@@ -52,15 +55,18 @@ internal sealed class DoctorCommand : Subcommand
 
     private static void Write(Check check)
     {
-        var ink = check.Status switch
+        var style = check.Status switch
         {
-            CheckStatus.Ok => Ink.Green,
-            CheckStatus.Fault => Ink.Red,
-            _ => Ink.Yellow,
+            CheckStatus.Ok => TextStyle.Green,
+            CheckStatus.Fault => TextStyle.Red,
+            _ => TextStyle.Yellow,
         };
         var reason = check.Status is CheckStatus.Fault or CheckStatus.Advice ? check.Reason + ": " : "";
-        Terminal.Line(($"{check.StatusText, -8}", ink), ($"{check.Name, -18}{reason}{check.Message}", Ink.None));
+        Terminal.Line(
+            ($"{check.StatusText,-8}", style),
+            ($"{check.Name,-18}{reason}{check.Message}", TextStyle.None)
+        );
         if (check.Remedy is not null)
-            Terminal.Line(($"{"", -8}{"  next", -18}", Ink.Dim), (check.Remedy, Ink.None));
+            Terminal.Line(($"{"",-8}{"  next",-18}", TextStyle.Dim), (check.Remedy, TextStyle.None));
     }
 }

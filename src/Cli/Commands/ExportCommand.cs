@@ -1,5 +1,8 @@
 using PolicyGate.Cli.Exports;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands;
 
@@ -22,17 +25,17 @@ internal sealed class ExportCommand : Subcommand
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
-        var home = _cluster.Connect(given);
+        var installation = _cluster.Connect(given);
         Dictionary<string, List<JsonObject>> files = [];
         foreach (
-            var (resource, kind) in DocumentType
+            var (resource, kind) in DocumentTypes
                 .All.Select(type => (ApiResource.Of(type), type.Kind))
                 .Append((ApiResource.Namespaces, "Namespace"))
         )
         {
             try
             {
-                var items = await Exported.ListAsync(home.Client, resource.Path());
+                var items = await Exported.ListAsync(installation.Client, resource.Path());
                 files[resource.Plural] =
                 [
                     .. items.Select(item =>
@@ -47,12 +50,14 @@ internal sealed class ExportCommand : Subcommand
             }
             catch (ApiException error) when (error.Status == System.Net.HttpStatusCode.NotFound)
             {
-                throw new UsageException($"{home.Client.Server} does not serve {kind}; is PolicyGate installed there?");
+                throw new UsageException(
+                    $"{installation.Client.Server} does not serve {kind}; is PolicyGate installed there?"
+                );
             }
         }
 
-        await StoredState.AddToAsync(files, home);
-        await new NativeExport(home.Client).AddToAsync(files);
+        await StoredState.AddToAsync(files, installation);
+        await new NativeExport(installation.Client).AddToAsync(files);
 
         // Empty files are written too, so that nothing deleted from the cluster lingers from an earlier export.
         if (given.GetValue(_out) is not { } folder)

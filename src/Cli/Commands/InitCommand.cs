@@ -1,4 +1,16 @@
-using PolicyGate.Engine.Trust;
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands;
 
@@ -43,7 +55,7 @@ internal sealed class InitCommand : Subcommand
 
         // Try the policy with a stand-in key, so that a mistake leaves nothing behind.
         if (
-            PolicyDocument.Read(Starter(cluster, namespaces, Did.OfKey(new byte[32])).ToElement()).Problems
+            DocumentTypes.Read(Starter(cluster, namespaces, Did.OfKey(new byte[32])).ToElement()).Problems
             is [var problem, ..]
         )
         {
@@ -62,11 +74,11 @@ internal sealed class InitCommand : Subcommand
             AtomicFile.Write(ignore, "*\n");
         AtomicFile.Write(policyPath, YamlWriter.Write(Starter(cluster, namespaces, key.Did)), overwrite: false);
 
-        var resource = Denial.ShellWord($"{ResourcePattern.Scheme}{cluster}/{namespaces[0]}");
+        var resource = Prose.ShellWord($"{ResourcePattern.Scheme}{cluster}/{namespaces[0]}");
         Terminal.Line($"Wrote {keyPath}: {key.Did}. Keep it and its sigchain private, and back them up.");
         Terminal.Line($"Wrote {policyPath}: deploys to {Prose.List(namespaces)} now need a grant from that key.");
         Terminal.Line(
-            $"Next: policygate grant issue --key {Denial.ShellWord(keyPath)} --to user:NAME --resource {resource} --for 7d --out {Denial.ShellWord(Path.GetDirectoryName(policyPath)!)}"
+            $"Next: policygate grant issue --key {Prose.ShellWord(keyPath)} --to user:NAME --resource {resource} --for 7d --out {Prose.ShellWord(Path.GetDirectoryName(policyPath)!)}"
         );
         return ExitCode.Fine;
     }

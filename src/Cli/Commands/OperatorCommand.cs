@@ -1,4 +1,5 @@
 using PolicyGate.Cli.Commands.Images;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Operator;
 
@@ -45,11 +46,11 @@ internal sealed class OperatorCommand : Subcommand
     {
         if (given.GetValue(_lifetime) < 10)
             throw new UsageException("--certificate-lifetime must be at least 10s");
-        var home = _cluster.Connect(given);
+        var installation = _cluster.Connect(given);
         await using var app = OperatorHost.Build(
             new(
                 given.GetRequiredValue(_listen)!,
-                home,
+                installation,
                 Directory.CreateDirectory(given.GetRequiredValue(_data)!).FullName
             )
             {
@@ -59,7 +60,7 @@ internal sealed class OperatorCommand : Subcommand
                     : null,
                 HandoverBytes = _cluster.HandoverBytes(given),
                 Retention = TimeSpan.FromSeconds(given.GetValue(_retention) ?? 400 * 86400),
-                Images = _registries.Verifier(given, home),
+                Images = _registries.Verifier(given, installation),
                 Tuf = new(_registries.Http(given)),
                 ScanInterval = TimeSpan.FromSeconds(given.GetValue(_scan) ?? 60),
                 CertificateLifetime = TimeSpan.FromSeconds(given.GetValue(_lifetime) ?? 365 * 86400),

@@ -1,5 +1,14 @@
-using PolicyGate.Engine.Binds;
-using PolicyGate.Engine.Presentations;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Presentations;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Workloads;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Cli.Commands;
@@ -66,11 +75,11 @@ internal sealed class PresentCommand : Subcommand
                     : throw new UsageException("the grant covers several clusters; choose one with --cluster")
             );
         var now = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
-        var chain = Standing.Of(policy.Snapshot, grant, DateTimeOffset.UtcNow).Chain ?? new([grant], null);
+        var chain = ChainValidator.Of(policy.Snapshot, grant, DateTimeOffset.UtcNow).Chain ?? new([grant], null);
         if (chain.Expires <= now)
             throw new UsageException($"grant {grant.Name} expired at {Timestamp.Format(chain.Expires.Value)}");
         var (life, context) = (LifeOf(given, chain), given.Map(_context));
-        if (context?.FirstOrDefault(fact => Context.IsReserved(fact.Key)).Key is { } reserved)
+        if (context?.FirstOrDefault(fact => Presentation.IsReserved(fact.Key)).Key is { } reserved)
             throw new UsageException($"--ctx: the enforcer knows {reserved} itself");
 
         var files = InputFiles
@@ -87,23 +96,13 @@ internal sealed class PresentCommand : Subcommand
         {
             var (workload, place) = (new Workload(manifest.Kind, manifest.Admitted), placement.KeyOf(manifest));
             var own = new ResourceId(cluster, place.Namespace, place.Kind.ToString(), place.Name);
-            var target = Asks.ScaleTarget(workload, place.Namespace);
-            var asked = target is { } scaled ? own with { Kind = scaled.Kind.ToString(), Name = scaled.Name } : own;
-            var kind = target?.Kind ?? manifest.Kind;
-            if (
-                !(
-                    policy.Snapshot.Policy?.ProtectedKinds.Contains(kind)
-                    ?? (kind.IsWorkload || grant.Resource!.Segments[2].Text == kind.ToString())
-                )
-            )
-            {
+            var scope = PresentationScope.Of(workload, own, grant, policy.Snapshot.Policy);
+            if (!scope.NeedsApproval)
                 return null;
-            }
-
-            if (!grant.Resource!.Covers(asked) || ResourcePattern.Parse(own.ToString()) is null)
+            if (!scope.IsCovered)
             {
                 Terminal.Warning(
-                    $"{manifest.File}:{manifest.Line}: {asked} is outside the grant's {grant.Resource}, and is not approved"
+                    $"{manifest.File}:{manifest.Line}: {scope.Resource} is outside the grant's {grant.Resource}, and is not approved"
                 );
                 return null;
             }

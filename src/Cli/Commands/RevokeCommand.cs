@@ -1,6 +1,15 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Grants;
 using PolicyGate.Cli.Commands.Ledger;
 using PolicyGate.Cli.Reports;
-using PolicyGate.Engine.Peers;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands;
 
@@ -149,7 +158,7 @@ internal sealed class RevokeCommand : Subcommand
         var next = bundle.Sign(now);
         if (given.GetValue(_dryRun))
         {
-            await RevocationImpact.WriteAsync(
+            await RevocationImpactReport.WriteAsync(
                 policy,
                 next,
                 start > now ? start.Value : now,
@@ -160,7 +169,7 @@ internal sealed class RevokeCommand : Subcommand
         }
 
         if (given.GetValue(_share) is { } scope)
-            bundle.Labels[Scoping.Label] = scope;
+            bundle.Labels[PolicyDocument.ScopeLabel] = scope;
         bundle.Write(next);
         var written = next.Content;
         Terminal.Note(
@@ -185,9 +194,7 @@ internal sealed class RevokeCommand : Subcommand
         };
     }
 
-    /// <summary>
-    /// When a suspension ends, in Unix seconds. One that is over already would be signed and stop nothing.
-    /// </summary>
+    /// <summary>When a suspension ends, in Unix seconds. One that has already ended would revoke nothing.</summary>
     private long? EndOf(ParseResult given, DateTimeOffset now)
     {
         var end = (given.GetValue(_from) ?? now).ToUnixTimeSeconds() + given.GetValue(_for);
@@ -199,12 +206,7 @@ internal sealed class RevokeCommand : Subcommand
     private IEnumerable<JsonObject> Others(ParseResult given)
     {
         static JsonObject Principal(string category, Did did) =>
-            new()
-            {
-                ["id"] = did.ToString(),
-                ["category"] = category,
-                [category + "Id"] = did.ToString(),
-            };
+            new() { ["id"] = did.ToString(), ["category"] = category, [category + "Id"] = did.ToString() };
         static JsonObject Signer(string word) =>
             new()
             {

@@ -1,4 +1,8 @@
 using PolicyGate.Cli.Schemas;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands;
 
@@ -24,7 +28,7 @@ internal sealed class SchemaCommand : Subcommand
 
     protected override int Run(ParseResult given)
     {
-        foreach (var type in DocumentType.All)
+        foreach (var type in DocumentTypes.All)
         {
             var (name, text) = given.GetValue(_crds)
                 ? (

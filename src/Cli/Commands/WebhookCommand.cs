@@ -2,12 +2,16 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Logging;
 using PolicyGate.Cli.Commands.Images;
-using PolicyGate.Cluster;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Http;
 using PolicyGate.Cluster.Policy;
 using PolicyGate.Cluster.Uses;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
 using PolicyGate.Webhook;
+using PolicyGate.Webhook.Deciding;
 using PolicyGate.Webhook.Files;
 
 namespace PolicyGate.Cli.Commands;
@@ -134,7 +138,7 @@ internal sealed class WebhookCommand : Subcommand
     {
         try
         {
-            return Outbound.Trusting(InputFiles.Guard(file, () => File.ReadAllText(file)));
+            return OutboundHttp.Trusting(InputFiles.Guard(file, () => File.ReadAllText(file)));
         }
         catch (Exception error) when (error is CryptographicException or InvalidDataException)
         {
@@ -142,7 +146,7 @@ internal sealed class WebhookCommand : Subcommand
         }
     }
 
-    private LedgerOptions? LedgerOf(ParseResult given, Home? cluster)
+    private LedgerOptions? LedgerOf(ParseResult given, InstallationApi? cluster)
     {
         var (ship, capacity) = (given.GetValue(_ship), given.GetValue(_capacity) ?? 256);
         if (given.GetValue(_ledger) is not { } folder)
@@ -164,7 +168,7 @@ internal sealed class WebhookCommand : Subcommand
         };
     }
 
-    private Func<ILoggerFactory, ServingCertificate> Certificate(ParseResult given, Home? cluster)
+    private Func<ILoggerFactory, ServingCertificate> Certificate(ParseResult given, InstallationApi? cluster)
     {
         switch (given.GetValue(_certificate), given.GetValue(_key), given.GetValue(_secret))
         {

@@ -1,4 +1,9 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Chains;
 using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands;
 
@@ -36,7 +41,7 @@ internal sealed class WhoCanCommand : Subcommand
         if (!resource.Segments[0].Matches(policy.Cluster))
             throw new UsageException($"this policy is for the cluster {policy.Cluster}, and {resource} is not in it");
 
-        var chains = Holdings
+        var chains = GrantsInForce
             .For(snapshot, verb, resource, now)
             .OrderBy(chain => $"{chain.Leaf.Subject} {chain.Leaf.Name}", StringComparer.Ordinal)
             .ToList();
@@ -73,9 +78,7 @@ internal sealed class WhoCanCommand : Subcommand
         if (groups.Count > 0)
             Terminal.Line($"Exempt groups need none: {string.Join(", ", groups)}.");
         if (resource.Segments[1] is { IsPrefix: false, Text: var space } && !policy.MayProtect(space))
-        {
             Terminal.Line($"Namespace {space} is not protected, so nobody needs one there.");
-        }
 
         return ExitCode.Fine;
     }

@@ -2,6 +2,12 @@ using PolicyGate.Cli.Exports;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Health;
 using PolicyGate.Engine.Health;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Selectors;
 
 namespace PolicyGate.Cli.Doctor;
 
@@ -127,9 +133,7 @@ internal sealed class EnforcementProof(ApiClient client, Snapshot snapshot, Json
                 space.At("status").Text("phase") != "Terminating"
                 && selector?.Matches(label => space.At("metadata").At("labels").Text(label)) != false
                 && policy?.Exempts(RequestFor(kind, name, Requester.Nobody)) != true
-            orderby policy?.Protections.Any(each =>
-                each.Namespaces.Holds(name, facts) == Engine.Trust.Membership.In
-            ) descending
+            orderby policy?.Protections.Any(each => each.Namespaces.Holds(name, facts) == Membership.In) descending
             select name;
         return [.. names.Take(MostNamespaces)];
     }

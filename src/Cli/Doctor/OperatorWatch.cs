@@ -1,13 +1,13 @@
 using System.Diagnostics;
-using PolicyGate.Cluster;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Health;
 using PolicyGate.Engine.Health;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cli.Doctor;
 
 /// <summary>Finds a live operator by seeing it renew its Lease, so that no two clocks are compared.</summary>
-internal sealed class OperatorWatch(Home home)
+internal sealed class OperatorWatch(InstallationApi installation)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(250);
 
@@ -32,19 +32,20 @@ internal sealed class OperatorWatch(Home home)
         );
         if (leader is null)
         {
-            var deployment = await home.Client.FindByListAsync(
+            var deployment = await installation.Client.FindByListAsync(
                 ApiResource.Deployments,
-                home.Namespace,
+                installation.Namespace,
                 Installation.OperatorService,
                 default
             );
-            return [OperatorCheck.Absent(deployment, home.Namespace)];
+            return [OperatorCheck.Absent(deployment, installation.Namespace)];
         }
 
-        var path = ApiResource.ConfigMaps.Path(home.Namespace, HealthRecord.Name);
+        var path = ApiResource.ConfigMaps.Path(installation.Namespace, HealthRecord.Name);
         var record = await PollAsync(
             async () =>
-                HealthRecord.Read(await home.Client.FindAsync(path, default)) is { } read && read.Leader == leader
+                HealthRecord.Read(await installation.Client.FindAsync(path, default)) is { } read
+                && read.Leader == leader
                     ? read
                     : null,
             LongestChecks
@@ -69,5 +70,10 @@ internal sealed class OperatorWatch(Home home)
     }
 
     private async Task<JsonElement> LeaseAsync() =>
-        (await home.Client.FindAsync(ApiResource.Leases.Path(home.Namespace, Installation.Lease), default)).At("spec");
+        (
+            await installation.Client.FindAsync(
+                ApiResource.Leases.Path(installation.Namespace, Installation.Lease),
+                default
+            )
+        ).At("spec");
 }

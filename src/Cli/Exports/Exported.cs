@@ -1,21 +1,15 @@
 using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cli.Exports;
 
 /// <summary>Takes objects out of a cluster.</summary>
 internal static class Exported
 {
-    public static async Task<List<JsonElement>> ListAsync(ApiClient client, string path)
-    {
-        List<JsonElement> items = [];
-        await foreach (var page in client.PagesAsync(path, CancellationToken.None))
-            items.AddRange(page.At("items").Items());
-        return items;
-    }
+    public static ValueTask<List<JsonElement>> ListAsync(ApiClient client, string path) =>
+        client.ListAsync(path, CancellationToken.None).ToListAsync();
 
-    /// <summary>
-    /// The object with the fields that it keeps, and without the metadata that the server and kubectl added.
-    /// </summary>
+    /// <summary>The object with the chosen fields, without metadata that the server and kubectl added.</summary>
     public static JsonObject Portable(JsonElement item, string apiVersion, string kind, Func<string, bool> keeps)
     {
         var metadata = item.At("metadata");

@@ -1,11 +1,14 @@
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
-using PolicyGate.Engine.NativePolicies;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Rules.NativePolicies;
 
 namespace PolicyGate.Cli.Exports;
 
-/// <summary>
-/// Exports a cluster's ValidatingAdmissionPolicies, their bindings, and the parameter objects that those select.
-/// </summary>
+/// <summary>Exports a cluster's ValidatingAdmissionPolicies, their bindings and their parameter objects.</summary>
 internal sealed class NativeExport(ApiClient client)
 {
     private static readonly Kind Secret = Kind.Of("", "Secret");
@@ -51,9 +54,7 @@ internal sealed class NativeExport(ApiClient client)
         return document;
     }
 
-    /// <summary>
-    /// Asking discovery first spares a user of an older server the permission to list what it does not have.
-    /// </summary>
+    /// <summary>Asks discovery first, so that an older server needs no RBAC for kinds that it lacks.</summary>
     private async Task<List<JsonObject>> ListAsync(string kind) =>
         await _discovery.LocateAsync(Kind.Of(NativeDocument.Group, kind), CancellationToken.None) is { } resource
             ? (await Exported.ListAsync(client, resource.Path())).ConvertAll(item =>

@@ -1,9 +1,12 @@
-using PolicyGate.Cluster;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Bundles;
 using PolicyGate.Cluster.Policy;
-using PolicyGate.Engine.Consents;
-using PolicyGate.Engine.Revocations;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.Cli.Exports;
 
@@ -13,18 +16,19 @@ namespace PolicyGate.Cli.Exports;
 /// </summary>
 internal static class StoredState
 {
-    public static async Task AddToAsync(Dictionary<string, List<JsonObject>> files, Home home)
+    public static async Task AddToAsync(Dictionary<string, List<JsonObject>> files, InstallationApi installation)
     {
-        var parts = await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, BundleArchive.State));
+        var parts = await Exported.ListAsync(
+            installation.Client,
+            Installation.StatePath(installation.Namespace, BundleArchive.State)
+        );
         var archive = BundleArchive.Assemble(parts.Select(BundleArchive.PartOf), []);
         if (archive.Find(stored => stored.Damage is not null) is { } damaged)
             throw new UsageException($"the ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}");
 
         var bundles = files[SignedBundle.Type.Plural];
         if (bundles.RemoveAll(bundle => bundle["spec"]!["url"] is not null) > 0 && archive.Count == 0)
-        {
-            Terminal.Warning($"a bundle is polled, and {home.Namespace} stores none; is --installed-in right?");
-        }
+            Terminal.Warning($"a bundle is polled, and {installation.Namespace} stores none; is --installed-in right?");
 
         var inline = bundles.Select(bundle => bundle["spec"]!["signature"].Text()).ToHashSet();
         bundles.AddRange(
@@ -37,12 +41,15 @@ internal static class StoredState
 
         var fetched = IssuerKeyRecord.Read(
             (
-                await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, IssuerKeyRecord.State))
+                await Exported.ListAsync(
+                    installation.Client,
+                    Installation.StatePath(installation.Namespace, IssuerKeyRecord.State)
+                )
             ).FirstOrDefault()
         );
         if (
             files[TrustPolicy.Type.Plural] is [var trust]
-            && PolicyDocument.Read(trust.ToElement()).Document is TrustPolicy { GitHub: { Listed: null } issuer }
+            && DocumentTypes.Read(trust.ToElement()).Document is TrustPolicy { GitHub: { Listed: null } issuer }
             && issuer.KeysAt(fetched, DateTimeOffset.UtcNow) is { } keys
         )
         {
@@ -53,11 +60,14 @@ internal static class StoredState
         }
 
         var memory = NodeRecords.Read(
-            await Exported.ListAsync(home.Client, Installation.StatePath(home.Namespace, NodeRecords.States))
+            await Exported.ListAsync(
+                installation.Client,
+                Installation.StatePath(installation.Namespace, NodeRecords.States)
+            )
         );
         foreach (var document in files[Consent.Type.Plural])
         {
-            if (PolicyDocument.Read(document.ToElement()).Document is not Consent consent)
+            if (DocumentTypes.Read(document.ToElement()).Document is not Consent consent)
                 continue;
             if (memory.Revokes(consent))
                 document["spec"]!["revoked"] = true;

@@ -1,4 +1,5 @@
-using PolicyGate.GitHubAction;
+using PolicyGate.Cli.Shell;
+using PolicyGate.GitHubAction.Inputs;
 using PolicyGate.GitHubAction.Reports;
 using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Reporting;

@@ -1,4 +1,5 @@
-using PolicyGate.Engine.Binds;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Reports;
 

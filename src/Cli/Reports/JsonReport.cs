@@ -1,3 +1,4 @@
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Cli.Reports;

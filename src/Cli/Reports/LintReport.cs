@@ -1,3 +1,7 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.Manifests.Linting;
 
 namespace PolicyGate.Cli.Reports;
@@ -6,19 +10,19 @@ internal static class LintReport
 {
     public static void WriteText(PolicyLint lint)
     {
-        foreach (var remark in lint.Remarks)
+        foreach (var finding in lint.Findings)
         {
             Terminal.Line(
-                (remark.Line > 0 ? $"{remark.File}:{remark.Line}  " : $"{remark.File}  ", Ink.None),
-                remark.Severity switch
+                (finding.Line > 0 ? $"{finding.File}:{finding.Line}  " : $"{finding.File}  ", TextStyle.None),
+                finding.Severity switch
                 {
-                    Severity.Error => ("error", Ink.Red),
-                    Severity.Warning => ("warning", Ink.Yellow),
-                    _ => ("note", Ink.Dim),
+                    Severity.Error => ("error", TextStyle.Red),
+                    Severity.Warning => ("warning", TextStyle.Yellow),
+                    _ => ("note", TextStyle.Dim),
                 },
                 (
-                    $"  {remark.Code}{(remark.Grant is null ? "" : $" (grant {remark.Grant})")}: {remark.Message}",
-                    Ink.None
+                    $"  {finding.Code}{(finding.Grant is null ? "" : $" (grant {finding.Grant})")}: {finding.Message}",
+                    TextStyle.None
                 )
             );
         }
@@ -27,7 +31,7 @@ internal static class LintReport
             Prose.Count(lint.Count(Severity.Error), "error"),
             Prose.Count(lint.Count(Severity.Warning), "warning")
         );
-        Terminal.Line($"{Prose.Count(lint.Documents, "document")} read, {errors}, {warnings}", Ink.Bold);
+        Terminal.Line($"{Prose.Count(lint.Documents, "document")} read, {errors}, {warnings}", TextStyle.Bold);
     }
 
     public static void WriteJson(PolicyLint lint) =>
@@ -35,14 +39,14 @@ internal static class LintReport
             new JsonObject
             {
                 ["problems"] = lint
-                    .Remarks.Select(remark => new JsonObject
+                    .Findings.Select(finding => new JsonObject
                     {
-                        ["file"] = remark.File,
-                        ["line"] = remark.Line,
-                        ["severity"] = remark.Severity.ToString().ToLowerInvariant(),
-                        ["code"] = remark.Code,
-                        ["grant"] = remark.Grant,
-                        ["message"] = remark.Message,
+                        ["file"] = finding.File,
+                        ["line"] = finding.Line,
+                        ["severity"] = finding.Severity.ToString().ToLowerInvariant(),
+                        ["code"] = finding.Code,
+                        ["grant"] = finding.Grant,
+                        ["message"] = finding.Message,
                     })
                     .ToJsonArray(),
                 ["summary"] = new JsonObject

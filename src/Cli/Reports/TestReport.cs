@@ -1,3 +1,6 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.Manifests.Testing;
 
 namespace PolicyGate.Cli.Reports;
@@ -10,10 +13,10 @@ internal static class TestReport
         {
             var source = outcome.Test.Source;
             Terminal.Line(
-                ($"{source.File}:{source.Line}  ", Ink.None),
-                outcome.Passed ? ("passed", Ink.Green) : ("failed", Ink.Red),
-                ($"  {source.Name}", Ink.Bold),
-                ($"  ({Prose.Count(outcome.Results.Count, "object")})", Ink.Dim)
+                ($"{source.File}:{source.Line}  ", TextStyle.None),
+                outcome.Passed ? ("passed", TextStyle.Green) : ("failed", TextStyle.Red),
+                ($"  {source.Name}", TextStyle.Bold),
+                ($"  ({Prose.Count(outcome.Results.Count, "object")})", TextStyle.Dim)
             );
             foreach (var (line, message, result) in outcome.Failures)
             {
@@ -21,13 +24,13 @@ internal static class TestReport
                     $"  line {line}: {(result is null ? "" : $"{result.Resource.InWords} ({result.File}:{result.Line}): ")}{message}"
                 );
                 foreach (var (finding, at) in result?.Findings ?? [])
-                    Terminal.Line($"    {finding.Headline} (line {at})", Ink.Dim);
+                    Terminal.Line($"    {finding.Headline} (line {at})", TextStyle.Dim);
             }
         }
 
         Terminal.Line(
             $"{outcomes.Count(outcome => outcome.Passed)} passed, {outcomes.Count(outcome => !outcome.Passed)} failed",
-            Ink.Bold
+            TextStyle.Bold
         );
     }
 

@@ -1,3 +1,6 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Cli.Reports;
@@ -18,29 +21,29 @@ internal static class TextReport
                 _ => "",
             };
             Terminal.Line(
-                ($"{result.File}:{line}  ", Ink.None),
-                result.Allowed ? ("allowed", Ink.Green) : ("denied", Ink.Red),
-                ($"  {result.Resource.InWords}", Ink.Bold),
-                (why, Ink.Dim)
+                ($"{result.File}:{line}  ", TextStyle.None),
+                result.Allowed ? ("allowed", TextStyle.Green) : ("denied", TextStyle.Red),
+                ($"  {result.Resource.InWords}", TextStyle.Bold),
+                (why, TextStyle.Dim)
             );
             foreach (var (finding, at) in findings)
             {
-                var (label, ink) = finding.Severity switch
+                var (label, style) = finding.Severity switch
                 {
-                    Severity.Error => ("", Ink.None),
-                    Severity.Warning => ("warning ", Ink.Yellow),
-                    _ => ("note ", Ink.Dim),
+                    Severity.Error => ("", TextStyle.None),
+                    Severity.Warning => ("warning ", TextStyle.Yellow),
+                    _ => ("note ", TextStyle.Dim),
                 };
                 Terminal.Line(
-                    ("  " + label, ink),
-                    (finding.Headline, Ink.None),
-                    (at == line ? "" : $" (line {at})", Ink.Dim)
+                    ("  " + label, style),
+                    (finding.Headline, TextStyle.None),
+                    (at == line ? "" : $" (line {at})", TextStyle.Dim)
                 );
                 foreach (var detail in finding.Details)
-                    Terminal.Line($"    {detail}", detail.Label == Detail.Next ? Ink.None : Ink.Dim);
+                    Terminal.Line($"    {detail}", detail.Label == Detail.Next ? TextStyle.None : TextStyle.Dim);
             }
         }
 
-        Terminal.Line($"{report.Allowed} allowed, {report.Denied} denied, {report.Skipped} skipped", Ink.Bold);
+        Terminal.Line($"{report.Allowed} allowed, {report.Denied} denied, {report.Skipped} skipped", TextStyle.Bold);
     }
 }

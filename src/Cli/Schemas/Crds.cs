@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+
 namespace PolicyGate.Cli.Schemas;
 
 internal static class Crds

@@ -1,4 +1,6 @@
-using PolicyGate.Engine.Shapes;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Shapes;
+using PolicyGate.Kubernetes.Documents;
 
 namespace PolicyGate.Cli.Schemas;
 

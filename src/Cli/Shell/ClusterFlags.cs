@@ -1,4 +1,3 @@
-using PolicyGate.Cluster;
 using PolicyGate.Cluster.Api;
 
 namespace PolicyGate.Cli.Shell;
@@ -8,7 +7,7 @@ internal sealed class ClusterFlags
 {
     private readonly Option<string?> _kubeconfig = Flags.Kubeconfig();
     private readonly Option<string?> _context = Flags.Text("--context", "NAME", "The kubeconfig's context.");
-    private readonly Option<string?> _home = Flags.Text(
+    private readonly Option<string?> _installation = Flags.Text(
         "--installed-in",
         "NAMESPACE",
         "The namespace that PolicyGate is installed in. The default is policygate."
@@ -17,11 +16,11 @@ internal sealed class ClusterFlags
     /// <summary>For a command that does not read the installation's own state.</summary>
     public IEnumerable<Symbol> Connection => [_kubeconfig, _context];
 
-    public IEnumerable<Symbol> All => [.. Connection, _home];
+    public IEnumerable<Symbol> All => [.. Connection, _installation];
 
-    public string? InstalledIn(ParseResult given) => given.GetValue(_home);
+    public string? InstalledIn(ParseResult given) => given.GetValue(_installation);
 
-    public Home Connect(ParseResult given) =>
+    public InstallationApi Connect(ParseResult given) =>
         new(
             ApiClient.Connect(given.GetValue(_kubeconfig), given.GetValue(_context)).Client,
             InstalledIn(given) ?? Installation.DefaultNamespace

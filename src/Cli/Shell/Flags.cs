@@ -1,18 +1,22 @@
 using System.CommandLine.Parsing;
 using System.Globalization;
-using PolicyGate.Engine.Peers;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Selectors;
+using PolicyGate.Manifests;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Cli.Shell;
 
 /// <summary>Options that several commands share, and the types of their values.</summary>
 internal static class Flags
 {
+    public const string KeyVariable = "POLICYGATE_KEY";
+
     public static Option<string[]> Policy(bool required = true) =>
         Many("--policy", "PATH", "A policy file or folder.", required);
 
     public static Option<string?> Key() =>
-        Text("--key", "FILE", $"The signing key: a file, or env:NAME. The default is ${KeyStore.KeyVariable}.");
+        Text("--key", "FILE", $"The signing key: a file, or env:NAME. The default is ${KeyVariable}.");
 
     public static Option<string?> Kubeconfig() =>
         Text("--kubeconfig", "FILE", "The cluster to use. The default is the pod's own, or kubectl's.");

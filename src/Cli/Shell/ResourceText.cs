@@ -1,10 +1,12 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Resources;
+
 namespace PolicyGate.Cli.Shell;
 
 internal static class ResourceText
 {
-    /// <summary>
-    /// A typed resource, with a built-in kind spelt out, since k8s://eu/shop/deployment would match nothing.
-    /// </summary>
+    /// <summary>Parses a resource. A built-in kind gets its group, as "deployment" alone matches nothing.</summary>
     public static ResourcePattern Parse(string text)
     {
         var pattern =

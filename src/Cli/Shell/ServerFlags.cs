@@ -1,4 +1,3 @@
-using PolicyGate.Cluster;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
 
@@ -44,7 +43,7 @@ internal sealed class ServerFlags
             ? mebibytes << 20
             : throw new UsageException("--handover-mib must be from 0 to 1024");
 
-    public Home Connect(ParseResult given)
+    public InstallationApi Connect(ParseResult given)
     {
         var (client, own) = ApiClient.Connect(given.GetValue(_kubeconfig));
         return new(

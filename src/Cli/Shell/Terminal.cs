@@ -1,9 +1,11 @@
 using System.Text;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.GitHubAction.Reports;
 
 namespace PolicyGate.Cli.Shell;
 
-internal enum Ink
+internal enum TextStyle
 {
     None = 0,
     Bold = 1,
@@ -32,13 +34,13 @@ internal static class Terminal
 
     public static void Json(JsonNode json) => Output.Write(json.ToText(indented: true) + "\n");
 
-    public static void Line(string text = "", Ink ink = Ink.None) => Line((text, ink));
+    public static void Line(string text = "", TextStyle style = TextStyle.None) => Line((text, style));
 
-    public static void Line(params ReadOnlySpan<(string Text, Ink Ink)> parts)
+    public static void Line(params ReadOnlySpan<(string Text, TextStyle Ink)> parts)
     {
         var line = new StringBuilder();
-        foreach (var (text, ink) in parts)
-            line.Append(Paint(text, ink, Console.IsOutputRedirected));
+        foreach (var (text, style) in parts)
+            line.Append(Paint(text, style, Console.IsOutputRedirected));
         Output.Write(WorkflowCommands.Defuse(line.ToString()));
         Output.Write('\n');
     }
@@ -56,12 +58,12 @@ internal static class Terminal
         if (NotesAreOutput)
             Line(text);
         else
-            Aside("", Ink.None, text);
+            Aside("", TextStyle.None, text);
     }
 
-    public static void Warning(string text) => Aside("warning: ", Ink.Yellow, text);
+    public static void Warning(string text) => Aside("warning: ", TextStyle.Yellow, text);
 
-    public static void Error(string text) => Aside("error: ", Ink.Red, text);
+    public static void Error(string text) => Aside("error: ", TextStyle.Red, text);
 
     public static void Flush() => Output.Flush();
 
@@ -84,16 +86,16 @@ internal static class Terminal
         return secret.ToString();
     }
 
-    private static void Aside(string label, Ink ink, string text)
+    private static void Aside(string label, TextStyle style, string text)
     {
         Flush();
         Console.Error.WriteLine(
-            WorkflowCommands.Defuse(Paint(label, ink, Console.IsErrorRedirected) + Prose.Printable(text))
+            WorkflowCommands.Defuse(Paint(label, style, Console.IsErrorRedirected) + Prose.Printable(text))
         );
     }
 
-    private static string Paint(string text, Ink ink, bool redirected) =>
-        ink != Ink.None && WantsColour && !redirected
-            ? $"\e[{(int)ink}m{Prose.Printable(text)}\e[0m"
+    private static string Paint(string text, TextStyle style, bool redirected) =>
+        style != TextStyle.None && WantsColour && !redirected
+            ? $"\e[{(int)style}m{Prose.Printable(text)}\e[0m"
             : Prose.Printable(text);
 }

@@ -1,4 +1,7 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Stores;
 

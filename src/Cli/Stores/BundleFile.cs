@@ -1,5 +1,14 @@
 using System.Text;
-using PolicyGate.Engine.Revocations;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Stores;
 
@@ -10,9 +19,7 @@ internal sealed class BundleFile
     private readonly string _name;
     private readonly SigningKey _key;
 
-    /// <summary>
-    /// Starts from the newest bundle in the file or the policy. Hold the file's lock until it is written.
-    /// </summary>
+    /// <summary>Starts from the newest bundle in the file or policy. Keep the file locked until it is saved.</summary>
     public BundleFile(string path, SigningKey key, string? issuer, PolicySet policy, bool mayStart)
     {
         var (stored, labels) = File.Exists(path) ? ReadOnly(path) : default;
@@ -61,7 +68,7 @@ internal sealed class BundleFile
             );
         }
 
-        var next = new Succession(policy.Snapshot.Revocations, Issuer, held, stored?.Content, DateTimeOffset.UtcNow);
+        var next = new NextBundle(policy.Snapshot.Revocations, Issuer, held, stored?.Content, DateTimeOffset.UtcNow);
         Sequence = next.Sequence;
         if (!next.MaySign(key.Public))
             throw new UsageException("this key is revoked; sign with another of the issuer's keys");
@@ -112,7 +119,7 @@ internal sealed class BundleFile
                 .ThenBy(entry => entry["id"].Text(), StringComparer.Ordinal)
                 .ToJsonArray(),
         };
-        var reading = PolicyDocument.Read(SignedBundle.Sign(_name, bundle.WithoutNulls(), _key).ToElement());
+        var reading = DocumentTypes.Read(SignedBundle.Sign(_name, bundle.WithoutNulls(), _key).ToElement());
         if (reading.Problems is [var problem, ..])
             throw new UsageException(problem.Message);
         return (SignedBundle)reading.Document!;

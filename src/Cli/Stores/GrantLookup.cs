@@ -1,3 +1,11 @@
+using PolicyGate.Authority.Grants;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.Cli.Stores;
 
 /// <summary>Finds the one grant that a word on the command line means.</summary>

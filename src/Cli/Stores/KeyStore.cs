@@ -1,12 +1,17 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.Pkcs;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Stores;
 
 /// <summary>Private keys as PKCS#8 PEM, plain or encrypted, in a file or an environment variable.</summary>
 internal static class KeyStore
 {
-    public const string KeyVariable = "POLICYGATE_KEY";
     public const string PassphraseVariable = "POLICYGATE_PASSPHRASE";
 
     private const string EnvironmentPrefix = "env:";
@@ -51,7 +56,7 @@ internal static class KeyStore
     /// <param name="source">A path or env:NAME. Null means the default variable. A variable holds a PEM or a path.</param>
     public static LoadedKey Load(string? source)
     {
-        var (text, name, path) = Fetch(source ?? EnvironmentPrefix + KeyVariable);
+        var (text, name, path) = Fetch(source ?? EnvironmentPrefix + Flags.KeyVariable);
         if (
             path is not null
             && !OperatingSystem.IsWindows()
@@ -67,7 +72,7 @@ internal static class KeyStore
     /// <summary>The public key in a public or private key's file.</summary>
     public static VerifyingKey LoadPublic(string? source)
     {
-        var (text, name, _) = Fetch(source ?? EnvironmentPrefix + KeyVariable);
+        var (text, name, _) = Fetch(source ?? EnvironmentPrefix + Flags.KeyVariable);
         return VerifyingKey.Parse(text.Trim()) ?? Decode(text, name).Public;
     }
 

@@ -1,5 +1,7 @@
+using PolicyGate.Authority.Trust;
 using PolicyGate.Cluster.Api;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cli.Stores;
 
@@ -12,6 +14,6 @@ internal static class LivePolicy
             ApiResource.Of(TrustPolicy.Type).Path(name: TrustPolicy.OnlyName),
             CancellationToken.None
         );
-        return stored.Exists() ? PolicyDocument.Read(stored).Document as TrustPolicy : null;
+        return stored.Exists() ? DocumentTypes.Read(stored).Document as TrustPolicy : null;
     }
 }

@@ -1,4 +1,6 @@
-using PolicyGate.Engine.Rules;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Text;
+using PolicyGate.Rules.DenyRules;
 
 namespace PolicyGate.Cli.Stores;
 

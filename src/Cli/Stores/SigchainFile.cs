@@ -1,4 +1,11 @@
 using System.Text;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Stores;
 
@@ -85,7 +92,7 @@ internal static class SigchainFile
         HashSet<Digest> held = [];
         foreach (var manifest in ManifestReader.Read(path, text))
         {
-            if (PolicyDocument.Read(manifest.Written).Document is not Grant grant || grant.IssuerKey?.Did != issuer)
+            if (DocumentTypes.Read(manifest.Written).Document is not Grant grant || grant.IssuerKey?.Did != issuer)
             {
                 throw new InputException(
                     path,

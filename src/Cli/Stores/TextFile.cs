@@ -1,4 +1,5 @@
 using System.Text;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Stores;

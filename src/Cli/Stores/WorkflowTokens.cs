@@ -1,3 +1,7 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+
 namespace PolicyGate.Cli.Stores;
 
 /// <summary>Asks GitHub for OIDC tokens, as a job with <c>id-token: write</c> may.</summary>

@@ -1,6 +1,8 @@
 using System.Net.Http.Headers;
 using System.Runtime.CompilerServices;
 using k8s;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cluster.Api;
 
@@ -93,9 +95,7 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
         return Guard(() => OpenAsync(request, cancel), cancel);
     }
 
-    /// <summary>
-    /// Creates an object, or replaces exactly the stored one. If another writer came between, it fails with a conflict.
-    /// </summary>
+    /// <summary>Creates an object, or replaces the stored one. Fails with a conflict if that has changed.</summary>
     public Task<JsonElement> SaveAsync(
         ApiResource resource,
         string space,
@@ -124,6 +124,10 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
             // It is gone, as was wanted.
         }
     }
+
+    /// <summary>The objects of <see cref="PagesAsync"/>.</summary>
+    public IAsyncEnumerable<JsonElement> ListAsync(string path, CancellationToken cancel) =>
+        PagesAsync(path, cancel).SelectMany(page => page.At("items").Items());
 
     /// <summary>A consistent list, a page at a time. The path may have a query of its own.</summary>
     public async IAsyncEnumerable<JsonElement> PagesAsync(
@@ -178,9 +182,7 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
         );
     }
 
-    /// <summary>
-    /// The token that this client sends, for calling the operator as the same identity. Null if it uses a certificate.
-    /// </summary>
+    /// <summary>This client's token, for calling the operator. Null if it uses a certificate.</summary>
     public Task<AuthenticationHeaderValue?> CredentialAsync(CancellationToken cancel) =>
         connection.CredentialAsync(cancel);
 

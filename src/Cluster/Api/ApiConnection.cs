@@ -2,7 +2,7 @@ using System.Net.Http.Headers;
 using System.Net.Security;
 using System.Text;
 using k8s;
-using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Http;
 
 namespace PolicyGate.Cluster.Api;
 
@@ -32,7 +32,7 @@ internal sealed class ApiConnection : IDisposable
     public async Task<AuthenticationHeaderValue?> CredentialAsync(CancellationToken cancel)
     {
         using var probe = new HttpRequestMessage();
-        if (Kubernetes.CreateCredentials(_config) is { } credentials)
+        if (k8s.Kubernetes.CreateCredentials(_config) is { } credentials)
             await credentials.ProcessHttpRequestAsync(probe, cancel);
         return probe.Headers.Authorization;
     }
@@ -55,7 +55,7 @@ internal sealed class ApiConnection : IDisposable
         }
         else if (config.SslCaCerts is { Count: > 0 } authorities)
         {
-            tls.CertificateChainPolicy = Outbound.Trusting(authorities.ExportCertificatePems());
+            tls.CertificateChainPolicy = OutboundHttp.Trusting(authorities.ExportCertificatePems());
         }
 
         if (
@@ -63,7 +63,7 @@ internal sealed class ApiConnection : IDisposable
             && Pem(config.ClientKeyFilePath, config.ClientCertificateKeyData) is { } key
         )
         {
-            tls.ClientCertificateContext = Certificates.Load(chain, key);
+            tls.ClientCertificateContext = PemCertificate.Load(chain, key);
         }
 
         return tls;

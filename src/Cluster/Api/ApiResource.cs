@@ -1,3 +1,7 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Resources;
+
 namespace PolicyGate.Cluster.Api;
 
 /// <summary>A collection that the API server serves.</summary>

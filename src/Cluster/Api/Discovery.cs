@@ -1,4 +1,7 @@
 using System.Collections.Concurrent;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
 
 namespace PolicyGate.Cluster.Api;
 
@@ -7,7 +10,7 @@ internal sealed class Discovery(ApiClient client)
 {
     private readonly ConcurrentDictionary<Kind, ApiResource> _known = [];
 
-    public async Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel)
+    public async Task<LookupResult> FetchAsync(ObjectKey key, CancellationToken cancel)
     {
         try
         {

@@ -1,4 +1,7 @@
 using System.Runtime.CompilerServices;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Cluster.Api;
 

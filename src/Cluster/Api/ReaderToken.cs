@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cluster.Api;
 
@@ -18,15 +19,20 @@ internal static class ReaderToken
     /// <summary>The shortest that Kubernetes issues.</summary>
     public static readonly TimeSpan Lifetime = TimeSpan.FromMinutes(10);
 
-    public static async Task<string> RequestAsync(Home home, CancellationToken cancel)
+    public static async Task<string> RequestAsync(InstallationApi installation, CancellationToken cancel)
     {
         var spec = new JsonObject
         {
             ["audiences"] = new JsonArray(Audience),
             ["expirationSeconds"] = (int)Lifetime.TotalSeconds,
         };
-        var path = new ApiResource("v1", "serviceaccounts").Path(home.Namespace, Account) + "/token";
-        var answer = await home.Client.SendAsync(HttpMethod.Post, path, new JsonObject { ["spec"] = spec }, cancel);
+        var path = new ApiResource("v1", "serviceaccounts").Path(installation.Namespace, Account) + "/token";
+        var answer = await installation.Client.SendAsync(
+            HttpMethod.Post,
+            path,
+            new JsonObject { ["spec"] = spec },
+            cancel
+        );
         return answer.At("status").Text("token") ?? throw new ApiException(null, "the API server issued no token");
     }
 

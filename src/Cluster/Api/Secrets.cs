@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
-using PolicyGate.Engine.Signatures;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
 
 namespace PolicyGate.Cluster.Api;
 
@@ -9,9 +10,7 @@ internal static class Secrets
     public static string? TextOf(JsonElement secret, string key) => Decode(secret.At("data").At(key));
 
     public static string? Decode(JsonElement base64) =>
-        base64.ValueKind == JsonValueKind.String && base64.TryGetBytesFromBase64(out var bytes)
-            ? Encoding.UTF8.GetString(bytes)
-            : null;
+        base64.Base64() is { } bytes ? Encoding.UTF8.GetString(bytes) : null;
 
     /// <summary>An Ed25519 key in PKCS#8 PEM. Null if the field holds anything else.</summary>
     public static SigningKey? KeyOf(JsonElement secret, string key) =>

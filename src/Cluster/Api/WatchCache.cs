@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Diagnostics;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cluster.Api;
 
@@ -35,9 +36,7 @@ internal sealed partial class WatchCache<T>(
 
     public TimeSpan WatchLength { get; init; } = TimeSpan.FromSeconds(20);
 
-    /// <summary>
-    /// How long ago it was last known to be whole: when a list began, or the server ended a watch in good order.
-    /// </summary>
+    /// <summary>The time since it was last known to be complete: a list began, or a watch ended cleanly.</summary>
     public TimeSpan Age => Stopwatch.GetElapsedTime(Volatile.Read(ref _confirmed));
 
     public async Task RunAsync(CancellationToken stop)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cluster.Api;
 

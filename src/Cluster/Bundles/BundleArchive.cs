@@ -1,7 +1,12 @@
 using System.Buffers.Binary;
 using System.Globalization;
 using System.IO.Compression;
-using PolicyGate.Engine.Signatures;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
 
 namespace PolicyGate.Cluster.Bundles;
 
@@ -129,7 +134,7 @@ internal static class BundleArchive
             using var parsed = JsonDocument.Parse(text.GetBuffer().AsMemory(0, (int)text.Length));
             var record = parsed.RootElement;
             return
-                PolicyDocument.Read(record.At("document")).Document is SignedBundle bundle
+                DocumentTypes.Read(record.At("document")).Document is SignedBundle bundle
                 && VerifyingKey.OfInfo(Convert.FromBase64String(record.Text("signer") ?? "")) is { } signer
                 && bundle.IsBy(signer)
                 ? new(parts, new(bundle, signer), null)

@@ -1,5 +1,7 @@
 using System.Text;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Engine.Health;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cluster.Health;
 
@@ -20,7 +22,7 @@ internal sealed record HealthRecord(string Leader, IReadOnlyList<Check> Checks)
             : null;
 
     /// <summary>Writes it, unless the ConfigMap says the same already.</summary>
-    public async Task SaveAsync(Home home, CancellationToken cancel)
+    public async Task SaveAsync(InstallationApi installation, CancellationToken cancel)
     {
         var text = new JsonObject
         {
@@ -28,10 +30,13 @@ internal sealed record HealthRecord(string Leader, IReadOnlyList<Check> Checks)
             ["leader"] = Leader,
             ["checks"] = Checks.Select(check => check.ToJson()).ToJsonArray(),
         }.ToText();
-        var stored = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, Name), cancel);
+        var stored = await installation.Client.FindAsync(
+            ApiResource.ConfigMaps.Path(installation.Namespace, Name),
+            cancel
+        );
         if (stored.At("data").Text(Key) == text)
             return;
         var map = Installation.StateMap("health", new() { [Key] = text });
-        await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, Name, stored, map, cancel);
+        await installation.Client.SaveAsync(ApiResource.ConfigMaps, installation.Namespace, Name, stored, map, cancel);
     }
 }

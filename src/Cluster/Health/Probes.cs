@@ -1,4 +1,7 @@
+using PolicyGate.Cluster.Api;
 using PolicyGate.Engine.Health;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.Cluster.Health;
 
@@ -38,7 +41,11 @@ internal static class Probes
     /// Probes with an unsigned Consent. The chart registers PolicyGate's own resources whatever the policy is, and the
     /// right to create that one gives its holder nothing.
     /// </summary>
-    public static async Task<Check> CheckWebhookAsync(Home home, JsonElement registration, CancellationToken cancel)
+    public static async Task<Check> CheckWebhookAsync(
+        InstallationApi installation,
+        JsonElement registration,
+        CancellationToken cancel
+    )
     {
         var consent = JsonNode.Parse(
             $$"""
@@ -48,17 +55,17 @@ internal static class Probes
             """
         )!;
         var probe = await SendAsync(
-            home.Client,
-            ApiResource.Of(Consent.Type).Path(home.Namespace),
+            installation.Client,
+            ApiResource.Of(Consent.Type).Path(installation.Namespace),
             consent.AsObject(),
             cancel
         );
-        var deployment = await home.Client.FindByListAsync(
+        var deployment = await installation.Client.FindByListAsync(
             ApiResource.Deployments,
-            home.Namespace,
+            installation.Namespace,
             Installation.Webhook,
             cancel
         );
-        return WebhookCheck.Of(probe, registration, deployment, home.Namespace);
+        return WebhookCheck.Of(probe, registration, deployment, installation.Namespace);
     }
 }

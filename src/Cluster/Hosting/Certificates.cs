@@ -1,4 +1,3 @@
-using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
@@ -22,19 +21,6 @@ internal static class Certificates
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
         return request.CreateSelfSigned(now - Backdating, now + lifetime);
-    }
-
-    /// <summary>A certificate, what follows it in its PEM text, and its key, for either end of a TLS connection.</summary>
-    public static SslStreamCertificateContext Load(string chain, string key)
-    {
-        X509Certificate2Collection all = [];
-        all.ImportFromPem(chain);
-        var leaf = X509Certificate2.CreateFromPem(chain, key);
-
-        // Windows cannot use a key for TLS that exists only in memory.
-        if (OperatingSystem.IsWindows())
-            leaf = X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null);
-        return SslStreamCertificateContext.Create(leaf, all, offline: true);
     }
 
     /// <summary>The certificates in a PEM text that have not expired. Damaged text has none.</summary>
@@ -96,39 +82,5 @@ internal static class Certificates
             certificate.ExportCertificatePem() + "\n",
             key.ExportPkcs8PrivateKeyPem() + "\n"
         );
-    }
-}
-
-/// <summary>A certificate with its key and its CA, all in PEM.</summary>
-internal sealed record ServingPair(string Authority, string Certificate, string Key)
-{
-    public static ServingPair Of(JsonElement secret) =>
-        new(
-            Secrets.TextOf(secret, "ca.crt") ?? "",
-            Secrets.TextOf(secret, "tls.crt") ?? "",
-            Secrets.TextOf(secret, "tls.key") ?? ""
-        );
-
-    public JsonObject ToData() =>
-        new()
-        {
-            ["ca.crt"] = Secrets.Encode(Authority),
-            ["tls.crt"] = Secrets.Encode(Certificate),
-            ["tls.key"] = Secrets.Encode(Key),
-        };
-
-    /// <summary>When it expires. Null unless it is whole, is its CA's, and is for this host.</summary>
-    public DateTimeOffset? ExpiryFor(string host)
-    {
-        try
-        {
-            using var authority = X509Certificate2.CreateFromPem(Authority);
-            using var served = X509Certificate2.CreateFromPem(Certificate, Key);
-            return served.Issuer == authority.Subject && served.MatchesHostname(host) ? served.NotAfter : null;
-        }
-        catch (Exception error) when (error is CryptographicException or ArgumentException)
-        {
-            return null;
-        }
     }
 }

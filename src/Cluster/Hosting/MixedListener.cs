@@ -23,21 +23,21 @@ internal static class MixedListener
     public static void UseTlsOrPlain(this ListenOptions listen)
     {
         ConnectionDelegate? plain = null;
-        var room = new Room<IPAddress>(MostFromOneAddress, MostConnections);
+        var limit = new ConcurrencyLimit(MostConnections, MostFromOneAddress);
         listen.Protocols = HttpProtocols.Http1;
         listen.Use(secure =>
             async connection =>
             {
                 // One caller's idle connections must not shut the probes out.
-                using var place = room.TryEnter((connection.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None);
+                using var place = limit.TryEnter((connection.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None);
                 if (place is null)
                     return;
 
-                using var patience = new CancellationTokenSource(FirstByte);
+                using var timeLimit = new CancellationTokenSource(FirstByte);
                 bool isTls;
                 try
                 {
-                    var buffer = (await connection.Transport.Input.ReadAsync(patience.Token)).Buffer;
+                    var buffer = (await connection.Transport.Input.ReadAsync(timeLimit.Token)).Buffer;
                     isTls = buffer.FirstSpan is [TlsHandshake, ..];
                     connection.Transport.Input.AdvanceTo(buffer.Start);
                 }

@@ -94,9 +94,7 @@ internal static class Server
                     .FollowAsync(provider.GetRequiredService<ILogger<ServingCertificate>>(), stop)
             ));
 
-    /// <summary>
-    /// Runs a loop for the life of the server. If the loop fails the server stops, and exits with an error.
-    /// </summary>
+    /// <summary>Runs a loop while the server runs. If the loop fails, the server exits with an error.</summary>
     public static IServiceCollection AddLoop<T>(this IServiceCollection services, Func<T, CancellationToken, Task> run)
         where T : notnull =>
         services.AddSingleton<IHostedService>(provider => new Loop(stop =>

@@ -1,11 +1,11 @@
 using System.Net.Security;
 using System.Security.Cryptography;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Http;
 
 namespace PolicyGate.Cluster.Hosting;
 
-/// <summary>
-/// A TLS certificate that follows its source. A half-written or mismatched pair leaves the last good one in use.
-/// </summary>
+/// <summary>A TLS certificate that is reloaded on change. A broken pair leaves the last good one in use.</summary>
 /// <param name="read">The certificate chain and the key, in PEM. Null while there are none yet.</param>
 /// <param name="watch">Keeps the source itself current, if it needs that.</param>
 internal sealed partial class ServingCertificate(
@@ -41,7 +41,7 @@ internal sealed partial class ServingCertificate(
         {
             if (read() is not { } source || source == _source)
                 return null;
-            (_current, _source) = (Certificates.Load(source.Chain, source.Key), source);
+            (_current, _source) = (PemCertificate.Load(source.Chain, source.Key), source);
             return null;
         }
         catch (Exception error)

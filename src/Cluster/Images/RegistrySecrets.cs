@@ -1,9 +1,11 @@
-using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Cluster.Images;
 
 /// <summary>Reads registry credentials from Secrets, as the texts of Docker configurations.</summary>
-internal sealed class RegistrySecrets(Home home)
+internal sealed class RegistrySecrets(InstallationApi installation)
 {
     private const int MostSecrets = 16;
 
@@ -11,19 +13,19 @@ internal sealed class RegistrySecrets(Home home)
 
     /// <summary>A Secret in the installation's namespace. An admin named it, so its absence is an error.</summary>
     public async Task<List<string>> OwnAsync(string name, CancellationToken cancel) =>
-        await ReadAsync(home.Namespace, name, cancel) is { } config
+        await ReadAsync(installation.Namespace, name, cancel) is { } config
             ? [config]
             : throw new ApiException(
                 HttpStatusCode.NotFound,
-                $"there is no dockerconfigjson Secret {name} in {home.Namespace}"
+                $"there is no dockerconfigjson Secret {name} in {installation.Namespace}"
             );
 
     /// <summary>
-    /// A pod's own pull secrets, then its service account's. Like a kubelet, it passes over missing ones.
+    /// The pod's pull secrets, then its service account's. Missing ones are skipped, as by a kubelet.
     /// </summary>
     public async Task<List<string>> OfPodAsync(PullAccess access, CancellationToken cancel)
     {
-        var account = await home.Client.FindAsync(
+        var account = await installation.Client.FindAsync(
             ServiceAccounts.Path(access.Namespace, access.ServiceAccount),
             cancel
         );
@@ -37,7 +39,7 @@ internal sealed class RegistrySecrets(Home home)
 
     private async Task<string?> ReadAsync(string space, string name, CancellationToken cancel)
     {
-        var secret = await home.Client.FindAsync(ApiResource.Secrets.Path(space, name), cancel);
+        var secret = await installation.Client.FindAsync(ApiResource.Secrets.Path(space, name), cancel);
         return secret.Text("type") switch
         {
             "kubernetes.io/dockerconfigjson" => Secrets.TextOf(secret, ".dockerconfigjson"),

@@ -1,11 +1,12 @@
-using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Cluster.Images;
 
-/// <summary>
-/// The trusted roots that the operator fetched through TUF, one in each ConfigMap. No review waits for TUF.
-/// </summary>
-internal sealed class StoredRoots(Home home, TimeProvider time)
+/// <summary>Trusted roots that the operator fetched, one in each ConfigMap, so no review waits for TUF.</summary>
+internal sealed class StoredRoots(InstallationApi installation, TimeProvider time)
 {
     /// <summary>
     /// Long enough to outlast an outage, yet whoever blocks the mirror cannot keep a withdrawn CA trusted for good.
@@ -39,9 +40,9 @@ internal sealed class StoredRoots(Home home, TimeProvider time)
                 [TextKey] = text,
             }
         );
-        await home.Client.SaveAsync(
+        await installation.Client.SaveAsync(
             ApiResource.ConfigMaps,
-            home.Namespace,
+            installation.Namespace,
             NameOf(source),
             await FindAsync(source, cancel),
             map,
@@ -51,9 +52,9 @@ internal sealed class StoredRoots(Home home, TimeProvider time)
 
     public async Task KeepOnlyAsync(IEnumerable<TufRoot> sources, CancellationToken cancel)
     {
-        var stored = await home.Client.SendAsync(
+        var stored = await installation.Client.SendAsync(
             HttpMethod.Get,
-            Installation.StatePath(home.Namespace, State),
+            Installation.StatePath(installation.Namespace, State),
             null,
             cancel
         );
@@ -65,12 +66,12 @@ internal sealed class StoredRoots(Home home, TimeProvider time)
                 .Except(sources.Select(NameOf))
         )
         {
-            await home.Client.DeleteAsync(ApiResource.ConfigMaps.Path(home.Namespace, name), cancel);
+            await installation.Client.DeleteAsync(ApiResource.ConfigMaps.Path(installation.Namespace, name), cancel);
         }
     }
 
     private static string NameOf(TufRoot source) => $"policygate-root-{source.Id}";
 
     private Task<JsonElement> FindAsync(TufRoot source, CancellationToken cancel) =>
-        home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, NameOf(source)), cancel);
+        installation.Client.FindAsync(ApiResource.ConfigMaps.Path(installation.Namespace, NameOf(source)), cancel);
 }

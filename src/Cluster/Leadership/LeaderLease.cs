@@ -1,4 +1,6 @@
 using System.Globalization;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cluster.Leadership;
 

@@ -1,8 +1,17 @@
 using System.Runtime.CompilerServices;
 using System.Threading.Channels;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Bundles;
-using PolicyGate.Engine.Injections;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Rules.Injections;
 
 namespace PolicyGate.Cluster.Policy;
 
@@ -12,7 +21,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private readonly Channel<bool> _stale = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
     );
-    private readonly Dictionary<DocumentType, WatchCache<HeldDocument>> _documents;
+    private readonly Dictionary<DocumentType, WatchCache<WatchedDocument>> _documents;
     private readonly WatchCache<StrongBox<JsonElement>> _namespaces;
     private readonly WatchCache<ArchivePart> _archive;
     private readonly WatchCache<StrongBox<JsonElement>> _records;
@@ -41,9 +50,10 @@ internal sealed partial class ClusterPolicy : IPolicySource
         WatchCache<T> Watch<T>(string path, Func<JsonElement, T?, T> convert, Action changed)
             where T : class => new(client, path, convert, changed, log) { WatchLength = _staleAfter / 3 };
 
-        _documents = DocumentType.All.ToDictionary(
+        _documents = DocumentTypes.All.ToDictionary(
             type => type,
-            type => Watch<HeldDocument>(ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate)
+            type =>
+                Watch<WatchedDocument>(ApiResource.Of(type).Path(), (item, held) => Hold(type, item, held), Invalidate)
         );
         _namespaces = Watch<StrongBox<JsonElement>>(
             ApiResource.Namespaces.Path(),
@@ -65,7 +75,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     public event Action<Snapshot>? Changed;
 
     /// <summary>Raised for each version of a resource that the server sends, status changes included.</summary>
-    public event Action<HeldDocument, JsonElement>? Seen;
+    public event Action<WatchedDocument, JsonElement>? Seen;
 
     /// <summary>Null until everything has been listed.</summary>
     public ClusterState? State => _state;
@@ -74,7 +84,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     public string? OperatorAuthority =>
         _records.Items?.GetValueOrDefault(Installation.Node)?.Value.At("data").Text("ca.crt");
 
-    public Snapshot? Current => _state is { Flaw: null } state ? state.Snapshot : null;
+    public Snapshot? Current => _state is { Fault: null } state ? state.Snapshot : null;
 
     public bool IsStale =>
         _namespaces.Age > _staleAfter
@@ -94,12 +104,12 @@ internal sealed partial class ClusterPolicy : IPolicySource
         ]);
     }
 
-    public Sighting? Peek(ObjectKey key) =>
+    public LookupResult? Peek(ObjectKey key) =>
         key.Kind == Kind.Namespace && _namespaces.Items?.GetValueOrDefault(key.Name) is { } space
             ? new(space.Value)
             : null;
 
-    public Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel) =>
+    public Task<LookupResult> FetchAsync(ObjectKey key, CancellationToken cancel) =>
         key.Kind == InjectionRecord.Kind
             ? _injections.FetchAsync(key.Name, cancel)
             : _discovery.FetchAsync(key, cancel);
@@ -129,7 +139,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
 
     private void Invalidate() => _stale.Writer.TryWrite(true);
 
-    private HeldDocument Hold(DocumentType type, JsonElement item, HeldDocument? held)
+    private WatchedDocument Hold(DocumentType type, JsonElement item, WatchedDocument? held)
     {
         if (held?.Is(item) != true)
         {
@@ -167,8 +177,8 @@ internal sealed partial class ClusterPolicy : IPolicySource
                 Unusable(_log, "Document", rejection.Document.Name, "it is set aside", rejection.Problem.ToString());
             }
 
-            if (state.Flaw is { } flaw && flaw != before?.Flaw)
-                Flawed(_log, flaw);
+            if (state.Fault is { } fault && fault != before?.Fault)
+                Undecidable(_log, fault);
             if (before is null)
                 FirstLoad.ReleaseGarbage();
             _state = state;
@@ -189,8 +199,8 @@ internal sealed partial class ClusterPolicy : IPolicySource
 
         // A snapshot without its TrustPolicy or a stored bundle would allow too much, so what cannot be read is not
         // taken for absent.
-        var flaw =
-            archive.Find(stored => stored.Damage is not null) is { } damaged && before is not { Flaw: null }
+        var fault =
+            archive.Find(stored => stored.Damage is not null) is { } damaged && before is not { Fault: null }
                 ? $"the stored revocations in ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}"
                 : null;
         if (held[TrustPolicy.Type].GetValueOrDefault(TrustPolicy.OnlyName) is { Document: null })
@@ -198,7 +208,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
             if (before?.Snapshot.Policy is { } lastGood)
                 documents.Add(lastGood);
             else
-                flaw = "the TrustPolicy is unusable, and there is no earlier one to keep";
+                fault = "the TrustPolicy is unusable, and there is no earlier one to keep";
         }
 
         var remembered = archive
@@ -208,11 +218,11 @@ internal sealed partial class ClusterPolicy : IPolicySource
         var stored = NodeRecords.Read(_records.Items!.Values.Select(record => record.Value));
         var fetched = IssuerKeyRecord.Read(_records.Items.GetValueOrDefault(IssuerKeyRecord.Name)?.Value ?? default);
         return new(
-            Snapshot.Build(documents, remembered, stored.Recalling(before?.Snapshot), fetched),
+            Snapshot.Build(documents, remembered, stored.WithRevocationsOf(before?.Snapshot.Consents), fetched),
             held,
             archive,
             stored,
-            flaw
+            fault
         );
     }
 
@@ -226,5 +236,5 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private static partial void NotRemembered(ILogger log, ResourceId pod, string reason);
 
     [LoggerMessage(LogLevel.Error, "No request can be decided, because {Flaw}")]
-    private static partial void Flawed(ILogger log, string flaw);
+    private static partial void Undecidable(ILogger log, string flaw);
 }

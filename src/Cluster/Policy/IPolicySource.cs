@@ -1,3 +1,7 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Kubernetes.Requests;
+
 namespace PolicyGate.Cluster.Policy;
 
 /// <summary>Where a running enforcer gets its policy, and the objects that decisions consult.</summary>
@@ -15,9 +19,9 @@ internal interface IPolicySource
     Task RunAsync(CancellationToken stop);
 
     /// <summary>What is known without waiting. Null if it must be fetched.</summary>
-    Sighting? Peek(ObjectKey key);
+    LookupResult? Peek(ObjectKey key);
 
-    Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel);
+    Task<LookupResult> FetchAsync(ObjectKey key, CancellationToken cancel);
 
     /// <summary>Keeps what later decisions need to know of one that was made. Files have no workloads to remember.</summary>
     Task RememberAsync(Decision decision, CancellationToken cancel) => Task.CompletedTask;

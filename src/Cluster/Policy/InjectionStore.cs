@@ -1,6 +1,9 @@
-using System.Runtime.CompilerServices;
 using System.Text;
-using PolicyGate.Engine.Injections;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Rules.Injections;
 
 namespace PolicyGate.Cluster.Policy;
 
@@ -12,7 +15,7 @@ internal sealed class InjectionStore(ApiClient client, string space)
     private const string Key = "injections.json";
 
     /// <summary>The record as it is stored, or why it could not be read.</summary>
-    public async Task<Sighting> FetchAsync(string uid, CancellationToken cancel)
+    public async Task<LookupResult> FetchAsync(string uid, CancellationToken cancel)
     {
         try
         {
@@ -49,17 +52,11 @@ internal sealed class InjectionStore(ApiClient client, string space)
         }
     }
 
-    public async IAsyncEnumerable<InjectionRecord> ListAsync([EnumeratorCancellation] CancellationToken cancel)
-    {
-        await foreach (var page in client.PagesAsync(Installation.StatePath(space, State), cancel))
-        {
-            foreach (var map in page.At("items").Items())
-            {
-                if (InjectionRecord.Read(ContentOf(map)) is { } record)
-                    yield return record;
-            }
-        }
-    }
+    public IAsyncEnumerable<InjectionRecord> ListAsync(CancellationToken cancel) =>
+        client
+            .ListAsync(Installation.StatePath(space, State), cancel)
+            .Select(map => InjectionRecord.Read(ContentOf(map)))
+            .OfType<InjectionRecord>();
 
     public Task DeleteAsync(string uid, CancellationToken cancel) => client.DeleteAsync(PathOf(uid), cancel);
 

@@ -1,6 +1,9 @@
 using System.Text;
-using PolicyGate.Engine.Signatures;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Authority.Presentations;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cluster.Policy;
 

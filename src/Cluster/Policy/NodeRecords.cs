@@ -1,11 +1,14 @@
 using System.Text;
-using PolicyGate.Engine.Identity;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.Cluster.Policy;
 
-/// <summary>
-/// The ConfigMaps in which the operator tells the webhooks its public keys, and which consents were revoked.
-/// </summary>
+/// <summary>The ConfigMaps with the operator's public keys and the revoked consents, which webhooks read.</summary>
 internal static class NodeRecords
 {
     private const string Node = "node";
@@ -17,12 +20,7 @@ internal static class NodeRecords
     public static JsonObject OfNode(IEnumerable<Did> keys, string authority) =>
         Installation.StateMap(
             Node,
-            new()
-            {
-                ["version"] = Version,
-                ["keys"] = string.Join('\n', keys),
-                ["ca.crt"] = authority,
-            }
+            new() { ["version"] = Version, ["keys"] = string.Join('\n', keys), ["ca.crt"] = authority }
         );
 
     /// <summary>One for each revocation, named after it, so that none is ever overwritten by an older one.</summary>

@@ -1,6 +1,9 @@
 using System.Diagnostics.Metrics;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
-using PolicyGate.Engine.Signatures;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Shipping;
 using PolicyGate.Ledger.Spooling;
@@ -66,13 +69,13 @@ internal sealed partial class EnforcerLedger : IDisposable
     /// Opens it with the installation's key once the operator has made that, and ships it until told to stop.
     /// What is unshipped then is handed over, because a pod's spool goes with the pod.
     /// </summary>
-    /// <param name="home">The cluster.</param>
+    /// <param name="installation">The cluster.</param>
     /// <param name="handoverBytes">The most that all enforcers may leave there.</param>
     /// <param name="policy">The policy, once it is known.</param>
     /// <param name="shipperOf">Makes what sends the spool to the store.</param>
     /// <param name="stop">Ends it.</param>
     public async Task ShipAsync(
-        Home home,
+        InstallationApi installation,
         long handoverBytes,
         Func<Snapshot?> policy,
         Func<Spool, Shipper> shipperOf,
@@ -80,9 +83,9 @@ internal sealed partial class EnforcerLedger : IDisposable
     )
     {
         var keySecret = new WatchedObject(
-            home.Client,
+            installation.Client,
             ApiResource.Secrets,
-            home.Namespace,
+            installation.Namespace,
             Installation.LedgerSecret,
             _log
         );
@@ -90,18 +93,16 @@ internal sealed partial class EnforcerLedger : IDisposable
         var watch = keySecret.RunAsync(found.Token);
         SigningKey? key;
         while ((key = Secrets.KeyOf(keySecret.Value, Installation.LedgerKeyField)) is null || policy() is null)
-        {
             await await Task.WhenAny(watch, Task.Delay(TimeSpan.FromMilliseconds(50), _options.Time, stop));
-        }
 
         await found.CancelAsync();
         Open(key, policy() ?? Snapshot.Empty);
         var shipper = shipperOf(Spool!);
-        var reporter = new SpoolReporter(home, Spool!, shipper);
+        var reporter = new SpoolReporter(installation, Spool!, shipper);
         var reporting = reporter.RunAsync(stop);
         await shipper.RunAsync(stop);
         await reporting;
-        await HandOverAsync(key, new(home, _options.Host, handoverBytes, _options.Time), reporter);
+        await HandOverAsync(key, new(installation, _options.Host, handoverBytes, _options.Time), reporter);
     }
 
     public Task<Spool> WhenOpenAsync(CancellationToken cancel) => _opened.Task.WaitAsync(cancel);
@@ -131,10 +132,13 @@ internal sealed partial class EnforcerLedger : IDisposable
         if (handover.Saved > 0)
             Warn(_log, $"Left {Prose.Count(handover.Saved, "event")} in ConfigMaps, for the operator to store.");
         if (handover.Unsaved > 0)
+        {
             Warn(
                 _log,
                 $"Could not hand over {Prose.Count(handover.Unsaved, "event")}: {cause}. They are only in {_folder}."
             );
+        }
+
         using var brief = new CancellationTokenSource(LongestReport, _options.Time);
         await reporter.ReportStopAsync(handover.Unsaved, cause, brief.Token);
     }

@@ -1,14 +1,16 @@
 using System.Globalization;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Shipping;
 
 namespace PolicyGate.Cluster.Recording;
 
 /// <summary>The ConfigMaps in which an enforcer that stops leaves its unshipped events, one batch in each.</summary>
-/// <param name="home">The cluster.</param>
+/// <param name="installation">The cluster.</param>
 /// <param name="host">The kind of enforcer: webhook or operator.</param>
 /// <param name="capacity">The most bytes that all such ConfigMaps may hold, other enforcers' included.</param>
 /// <param name="time">The clock.</param>
-internal sealed class HandoverMaps(Home home, string host, long capacity, TimeProvider time)
+internal sealed class HandoverMaps(InstallationApi installation, string host, long capacity, TimeProvider time)
 {
     public const string State = "receipts";
 
@@ -28,13 +30,7 @@ internal sealed class HandoverMaps(Home home, string host, long capacity, TimePr
     public string? Failure { get; private set; }
 
     public static (string? Host, byte[] Bytes) Read(JsonElement map) =>
-        (
-            map.At("metadata").At("annotations").Text(HostAnnotation),
-            map.At("binaryData").At(Key) is { ValueKind: JsonValueKind.String } text
-            && text.TryGetBytesFromBase64(out var bytes)
-                ? bytes
-                : []
-        );
+        (map.At("metadata").At("annotations").Text(HostAnnotation), map.At("binaryData").At(Key).Base64() ?? []);
 
     /// <summary>Tries until it is saved, refused or cancelled.</summary>
     public async Task<bool> TrySaveAsync(PackedBatch batch, CancellationToken cancel)
@@ -76,7 +72,9 @@ internal sealed class HandoverMaps(Home home, string host, long capacity, TimePr
     private static long Charge(long size) => Math.Max(size, SmallestCharge);
 
     private async Task<long> MeasureAsync(CancellationToken cancel) =>
-        (await home.Client.ListMetadataAsync(Installation.StatePath(home.Namespace, State), cancel)).Sum(metadata =>
+        (
+            await installation.Client.ListMetadataAsync(Installation.StatePath(installation.Namespace, State), cancel)
+        ).Sum(metadata =>
             int.TryParse(metadata.At("annotations").Text(SizeAnnotation), CultureInfo.InvariantCulture, out var size)
                 ? Charge(size)
                 : LargestBatch
@@ -95,7 +93,14 @@ internal sealed class HandoverMaps(Home home, string host, long capacity, TimePr
         {
             // In the order of their names, each chain's batches follow one another.
             var name = $"policygate-receipts-{batch.Chain}-{batch.First:d12}-{batch.Last:d12}";
-            await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, name, default, map, cancel);
+            await installation.Client.SaveAsync(
+                ApiResource.ConfigMaps,
+                installation.Namespace,
+                name,
+                default,
+                map,
+                cancel
+            );
         }
         catch (ApiException error) when (error.Status == HttpStatusCode.Conflict)
         {

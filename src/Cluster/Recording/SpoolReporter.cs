@@ -1,4 +1,6 @@
+using PolicyGate.Cluster.Api;
 using PolicyGate.Engine.Health;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Shipping;
 using PolicyGate.Ledger.Spooling;
 
@@ -8,7 +10,7 @@ namespace PolicyGate.Cluster.Recording;
 /// Keeps a ConfigMap with a <see cref="SpoolReport"/> while a spool is in trouble. It goes through the API server,
 /// because the way to the operator may be what is broken. A healthy spool writes nothing.
 /// </summary>
-internal sealed class SpoolReporter(Home home, Spool spool, Shipper shipper)
+internal sealed class SpoolReporter(InstallationApi installation, Spool spool, Shipper shipper)
 {
     public const string State = "spool";
     private const string Key = "report.json";
@@ -73,11 +75,21 @@ internal sealed class SpoolReporter(Home home, Spool spool, Shipper shipper)
     {
         try
         {
-            var stored = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, _name), cancel);
+            var stored = await installation.Client.FindAsync(
+                ApiResource.ConfigMaps.Path(installation.Namespace, _name),
+                cancel
+            );
             if (stored.Exists() || report.Problem is not null)
             {
                 var map = Installation.StateMap(State, new() { [Key] = report.ToText() });
-                await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, _name, stored, map, cancel);
+                await installation.Client.SaveAsync(
+                    ApiResource.ConfigMaps,
+                    installation.Namespace,
+                    _name,
+                    stored,
+                    map,
+                    cancel
+                );
             }
 
             _written = report;

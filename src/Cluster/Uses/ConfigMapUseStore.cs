@@ -1,4 +1,6 @@
-using PolicyGate.Engine.Grants;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Cluster.Uses;
 

@@ -1,5 +1,6 @@
-using PolicyGate.Engine.Authority;
-using PolicyGate.Engine.Grants;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Formats.Canonical;
 
 namespace PolicyGate.Cluster.Uses;
 
@@ -25,7 +26,7 @@ internal sealed class UseCounter(IUseStore store)
 
     /// <summary>Null if the uses are spent. Otherwise a grant that is used up, with its count.</summary>
     public async Task<(Digest GrantRef, long Count)?> SpendAsync(
-        IReadOnlyList<Allowance> allowances,
+        IReadOnlyList<UseLimit> useLimits,
         bool dryRun,
         CancellationToken cancel
     )
@@ -33,7 +34,7 @@ internal sealed class UseCounter(IUseStore store)
         List<Grant> spent = [];
 
         // The leaf is the least shared, so a use that is given back seldom keeps another request out meanwhile.
-        foreach (var (grant, limit) in allowances.OrderBy(allowance => allowance.Grant.Claim.Parent is null))
+        foreach (var (grant, limit) in useLimits.OrderBy(useLimit => useLimit.Grant.Claim.Parent is null))
         {
             var before = await ChangeAsync(grant, count => count < limit && !dryRun ? count + 1 : count, cancel);
             if (before >= limit)

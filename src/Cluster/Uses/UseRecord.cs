@@ -1,4 +1,7 @@
-using PolicyGate.Engine.Grants;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cluster.Uses;
 

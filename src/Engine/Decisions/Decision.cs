@@ -1,3 +1,11 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Rules.Injections;
+
 namespace PolicyGate.Engine.Decisions;
 
 /// <summary>Which step of the decision settled the need for a grant.</summary>
@@ -23,9 +31,9 @@ internal sealed record Decision(ResourceId Resource, Basis Basis)
     public ImmutableArray<Finding> Findings { get; init; } = [];
 
     /// <summary>What needed a grant.</summary>
-    public ImmutableArray<Ask> Asks { get; init; } = [];
+    public ImmutableArray<RequestedAction> Actions { get; init; } = [];
 
-    /// <summary>The chain that allows each of <see cref="Asks"/>. Empty unless all are allowed.</summary>
+    /// <summary>The chain that allows each of <see cref="Actions"/>. Empty unless all are allowed.</summary>
     public ImmutableArray<Chain> Chains { get; init; } = [];
 
     /// <summary>The chains that lifted violations of rules.</summary>
@@ -39,26 +47,24 @@ internal sealed record Decision(ResourceId Resource, Basis Basis)
 
     public bool Allowed => !Findings.Any(finding => finding.Severity == Severity.Error);
 
-    /// <summary>
-    /// The uses that the host must count before it admits the request: one of each grant, at its tightest limit.
-    /// </summary>
-    public IReadOnlyList<Allowance> Spends =>
+    /// <summary>The uses to count before admitting the request: one for each grant, at its lowest limit.</summary>
+    public IReadOnlyList<UseLimit> UsesToCount =>
         !Allowed || Chains.All(IsUnlimited) && Waivers.All(IsUnlimited)
             ? []
             :
             [
                 .. Chains
                     .Concat(Waivers)
-                    .SelectMany(chain => chain.Allowances)
-                    .OrderBy(allowance => allowance.Limit)
-                    .DistinctBy(allowance => allowance.Grant.Ref),
+                    .SelectMany(chain => chain.UseLimits)
+                    .OrderBy(useLimit => useLimit.Limit)
+                    .DistinctBy(useLimit => useLimit.Grant.Ref),
             ];
 
     /// <summary>
     /// With a finding against the authority that it used. A policy that only warns of a missing grant only warns of
     /// this too, but a waiver lifted a rule that denies.
     /// </summary>
-    public Decision Contested(Finding finding, TrustPolicy? policy) =>
+    public Decision WithAuthorityFinding(Finding finding, TrustPolicy? policy) =>
         this with
         {
             Findings = Findings.Add(
@@ -66,5 +72,5 @@ internal sealed record Decision(ResourceId Resource, Basis Basis)
             ),
         };
 
-    private static bool IsUnlimited(Chain chain) => chain.Allowances.IsEmpty;
+    private static bool IsUnlimited(Chain chain) => chain.UseLimits.IsEmpty;
 }

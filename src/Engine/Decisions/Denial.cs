@@ -1,3 +1,12 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
+
 namespace PolicyGate.Engine.Decisions;
 
 /// <summary>Says what was asked, by whom, which grant came closest, and what to do next.</summary>
@@ -5,29 +14,32 @@ internal static class Denial
 {
     public const string Recipes = "docs/controllers.md";
 
-    /// <param name="occasion">What was asked.</param>
+    /// <param name="context">What was asked.</param>
     /// <param name="closest">The closest chain, if there was any grant.</param>
     /// <param name="certainlyProtected">
     /// False if the namespace counts as protected only because its labels are unknown.
     /// </param>
-    public static ImmutableArray<Finding> Explain(Occasion occasion, Trial? closest, bool certainlyProtected)
+    public static ImmutableArray<Finding> Explain(BindContext context, ChainResult? closest, bool certainlyProtected)
     {
-        var ask = occasion.Ask;
-        List<Detail> context = [new(Detail.Asked, $"{ask.Verb} on {ask.Resource} by {occasion.Request.Requester}")];
+        var action = context.Action;
+        List<Detail> details =
+        [
+            new(Detail.Asked, $"{action.Verb} on {action.Resource} by {context.Request.Requester}"),
+        ];
         if (closest?.Chain is { } chain)
-            context.Add(new(Detail.Grant, chain.Describe(occasion.Seconds)));
+            details.Add(new(Detail.Grant, chain.Describe(context.Seconds)));
         if (!certainlyProtected)
         {
-            context.Add(
+            details.Add(
                 new(
                     Detail.Note,
-                    $"the labels of namespace {ask.Resource.Namespace} are unknown, so it counts as protected"
+                    $"the labels of namespace {action.Resource.Namespace} are unknown, so it counts as protected"
                 )
             );
         }
 
-        var findings = closest?.Findings ?? [NoGrant(occasion)];
-        return findings.SetItem(0, findings[0] with { Details = [.. context, .. findings[0].Details] });
+        var findings = closest?.Findings ?? [NoGrant(context)];
+        return findings.SetItem(0, findings[0] with { Details = [.. details, .. findings[0].Details] });
     }
 
     /// <summary>A service account that is refused is most often some tool's controller.</summary>
@@ -52,42 +64,30 @@ internal static class Denial
         {
             Findings = decision.Findings.SetItem(
                 decision.Findings.LastIndexOf(last),
-                last with
-                {
-                    Details = last.Details.Add(new(Detail.Note, advice)),
-                }
+                last with { Details = last.Details.Add(new(Detail.Note, advice)) }
             ),
         };
     }
 
-    /// <summary>A word that a POSIX shell passes on unchanged.</summary>
-    public static string ShellWord(string text) =>
-        text != "" && text.All(c => char.IsAsciiLetterOrDigit(c) || "@%+=:,./_-".Contains(c))
-            ? text
-            : $"'{text.Replace("'", @"'\''")}'";
-
-    private static Finding NoGrant(Occasion occasion)
+    private static Finding NoGrant(BindContext context)
     {
-        var (ask, requester) = (occasion.Ask, occasion.Request.Requester);
-        var verb = Verb.Deploy.Covers(ask.Verb) ? Verb.Deploy : ask.Verb;
+        var (action, requester) = (context.Action, context.Request.Requester);
+        var verb = Verb.Deploy.Covers(action.Verb) ? Verb.Deploy : action.Verb;
         var next = requester.Own is [var did, ..]
-            ? $"ask for one: policygate grant issue --key KEY --to {ShellWord(did.Typed)} --action {verb} --resource {ShellWord(WithEveryGeneratedName(occasion).ToString())} --for 1d"
+            ? $"ask for one: policygate grant issue --key KEY --to {Prose.ShellWord(did.Typed)} --action {verb} --resource {Prose.ShellWord(WithEveryGeneratedName(context).ToString())} --for 1d"
                 + (verb.RequiredBinds.Contains("purpose") ? " --purpose WHY" : "")
             : "name the requester with --as, or approve the manifest with policygate present";
-        return new(Codes.NoGrant, $"{requester} has no grant to {ask.Verb.Phrase} {ask.Resource.InWords}.")
+        return new(Codes.NoGrant, $"{requester} has no grant to {action.Verb.Phrase} {action.Resource.InWords}.")
         {
             Details = [new(Detail.Next, next)],
         };
     }
 
     /// <summary>A grant for one generated name would never be used: the next attempt gets another.</summary>
-    private static ResourceId WithEveryGeneratedName(Occasion occasion) =>
-        occasion is { Request.Operation: Operation.Create, Ask: { Resource: var resource, Carried: { } created } }
+    private static ResourceId WithEveryGeneratedName(BindContext context) =>
+        context is { Request.Operation: Operation.Create, Action: { Resource: var resource, Object: { } created } }
         && created.Metadata.Text("generateName") is { Length: > 0 } prefix
         && resource.Name.StartsWith(prefix, StringComparison.Ordinal)
-            ? resource with
-            {
-                Name = prefix + "*",
-            }
-            : occasion.Ask.Resource;
+            ? resource with { Name = prefix + "*" }
+            : context.Action.Resource;
 }

@@ -1,8 +1,14 @@
+using PolicyGate.Authority.Chains;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Kubernetes.ControlPlane;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Rules.DenyRules;
+
 namespace PolicyGate.Engine.Decisions;
 
-/// <summary>
-/// The decision. It reads no clock and does no I/O, so every host gets the same verdict from the same values.
-/// </summary>
+/// <summary>Decides a request. It has no clock or I/O, so the same values give the same verdict anywhere.</summary>
 internal static class Gate
 {
     /// <param name="snapshot">The policy.</param>
@@ -33,16 +39,13 @@ internal static class Gate
                 ? new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned)
                 : GrantGate.Decide(snapshot, policy, request, now, facts);
         decision = new RuleGate(snapshot, request, now, facts).Apply(decision);
-        if (Revisions.PodOf(request, policy?.Controllers ?? Controllers.Standard) is { } pod)
+        if (Revisions.PodOf(request, snapshot.Controllers) is { } pod)
             decision = new RuleGate(snapshot, pod, now, facts).ApplyToRevision(decision);
         decision = new ImageGate(snapshot, request, now, facts).Apply(decision, snapshot.Images, facts.Images);
         decision = Denial.WithRecipes(decision, request.Requester);
         return facts.KeepsCount
             ? decision
-            : decision with
-            {
-                Findings = decision.Findings.AddRange(decision.Spends.Select(NotCounted)),
-            };
+            : decision with { Findings = decision.Findings.AddRange(decision.UsesToCount.Select(NotCounted)) };
     }
 
     /// <summary>An enforcer that has not yet read its policy cannot know what is protected, so it admits nothing.</summary>
@@ -55,10 +58,10 @@ internal static class Gate
             ],
         };
 
-    private static Finding NotCounted(Allowance allowance) =>
+    private static Finding NotCounted(UseLimit useLimit) =>
         new(
             Codes.UsesNotCounted,
-            $"Grant {allowance.Grant.Name} has maxUses {allowance.Limit}. This check keeps no count, so the cluster may find it used up."
+            $"Grant {useLimit.Grant.Name} has maxUses {useLimit.Limit}. This check keeps no count, so the cluster may find it used up."
         )
         {
             Severity = Severity.Info,

@@ -1,3 +1,10 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Selectors;
+
 namespace PolicyGate.Engine.Decisions;
 
 /// <summary>Whether a request needs grants, and whether it has them.</summary>
@@ -12,7 +19,7 @@ internal static class GrantGate
     )
     {
         var resource = request.ResourceIn(policy.Cluster);
-        var target = Asks.ScaleTarget(request.Workload, request.Namespace)?.Kind;
+        var target = Scaling.TargetOf(request.Workload, request.Namespace)?.Kind;
         List<Protection> protections = [];
         var certain = false;
         foreach (var protection in policy.Protections)
@@ -35,32 +42,37 @@ internal static class GrantGate
         if (policy.Controllers.NeedsNoGrant(request))
             return new(resource, Basis.Controller);
 
-        ImmutableArray<Ask> asks =
+        ImmutableArray<RequestedAction> actions =
         [
-            .. Asks.Of(request, policy)
-                .Where(ask =>
-                    protections.Any(protection => protection.Kinds.Contains(ask.Kind) && protection.Gates(ask.Verb))
+            .. RequestedActions
+                .Of(request, policy.Settings)
+                .Where(action =>
+                    protections.Any(protection =>
+                        protection.Kinds.Contains(action.Kind) && protection.Gates(action.Verb)
+                    )
                 ),
         ];
-        if (asks.IsEmpty)
+        if (actions.IsEmpty)
             return new(resource, Basis.Unchanged);
 
         List<Chain> chains = [];
-        foreach (var ask in asks)
+        var decision = new DecisionContext(snapshot, request, now, facts);
+        var authoriser = decision.NewAuthoriser();
+        foreach (var action in actions)
         {
-            var occasion = new Occasion(snapshot, policy, request, ask, now, facts);
-            var trial = Authorisation.Seek(occasion);
-            if (trial is not { Passed: true })
+            var context = decision.ForBinds(action);
+            var result = authoriser.FindChain(context);
+            if (result is not { Passed: true })
             {
                 var findings = Denial
-                    .Explain(occasion, trial, certain)
+                    .Explain(context, result, certain)
                     .Select(finding => finding.Under(policy.Enforcement));
-                return new(resource, Basis.Gated) { Asks = asks, Findings = [.. findings] };
+                return new(resource, Basis.Gated) { Actions = actions, Findings = [.. findings] };
             }
 
-            chains.Add(trial.Chain);
+            chains.Add(result.Chain);
         }
 
-        return new(resource, Basis.Gated) { Asks = asks, Chains = [.. chains] };
+        return new(resource, Basis.Gated) { Actions = actions, Chains = [.. chains] };
     }
 }

@@ -1,11 +1,19 @@
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Engine.Waiving;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Rules.DenyRules;
+using PolicyGate.Rules.Injections;
+
 namespace PolicyGate.Engine.Decisions;
 
-/// <summary>
-/// Adds what the deny rules find to a decision. No grant outweighs them; only a waiver or a precedent softens one.
-/// </summary>
+/// <summary>Applies the deny rules. Only a waiver or an existing violation excuses one, and no grant does.</summary>
 internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffset now, IFacts facts)
 {
-    private readonly RuleContext _context = new(snapshot, request, now, facts);
+    private readonly DecisionContext _context = new(snapshot, request, now, facts);
     private List<Chain>? _waivers;
     private InjectedPod? _injected;
     private List<Violation>? _waivedInjections;
@@ -16,10 +24,7 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     public Decision ApplyToRevision(Decision decision)
     {
         var judged = Apply(
-            decision with
-            {
-                Findings = [],
-            },
+            decision with { Findings = [] },
             snapshot.Rules.For(request, facts).FindAll(Revisions.Concern)
         );
         return judged with
@@ -44,7 +49,7 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     private Decision Apply(Decision decision, List<DenyRule> rules)
     {
         // A rule about deletions must not keep a controller from clearing up.
-        if (rules.Count == 0 || request.Deletes && _context.Controllers.NeedsNoGrant(request))
+        if (rules.Count == 0 || request.Deletes && snapshot.Controllers.NeedsNoGrant(request))
             return decision;
 
         var subject = RuleSubject.Of(request, facts, out var failure);
@@ -70,52 +75,57 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
 
     private List<Finding>? Evaluate(List<DenyRule> rules, RuleSubject subject)
     {
-        var evaluation = new RuleEvaluation(subject, _context);
-        Precedent? precedent = null;
+        var evaluation = new RuleEvaluation(subject, _context.ForRules());
+        ExistingViolations? existing = null;
         List<Finding>? findings = null;
         foreach (var rule in rules)
         {
             if (evaluation.Of(rule) is not { } violations)
                 continue;
-            precedent ??= new(subject, _context);
+            existing ??= new(subject, _context.ForRules());
             foreach (var violation in violations)
-                (findings ??= []).Add(Judge(violation, subject, precedent));
+                (findings ??= []).Add(Enforce(violation, subject, existing));
         }
 
         return findings;
     }
 
-    private Finding Judge(Violation violation, RuleSubject subject, Precedent precedent)
+    private Finding Enforce(Violation violation, RuleSubject subject, ExistingViolations existing)
     {
         var (rule, finding) = (violation.Rule, violation.Finding);
         if (rule.Enforcement != Enforcement.Deny)
             return finding.Under(rule.Enforcement!.Value);
-        if (precedent.Excuse(violation) is { } earlier)
+        if (existing.Excuse(violation) is { } earlier)
             return Excused(finding, earlier);
 
-        var injected = InjectedWith(violation, subject, precedent);
+        var injected = InjectedWith(violation, subject, existing);
         string? unread = null;
         if (injected?.WasAdmittedWith(violation, out unread) == true)
             return Excused(finding, $"an injection that was admitted for {injected.Owner}");
 
-        if (precedent.Failure is { } failure)
+        if (existing.Failure is { } failure)
             finding = finding with { Details = [new(Detail.Note, $"its owner could not be consulted: {failure}")] };
         else if (unread is not null)
+        {
             finding = finding with
             {
                 Details = [new(Detail.Note, $"its earlier pods could not be looked up: {unread}")],
             };
+        }
+
         return rule.IsWaivable && snapshot.Policy is { } policy
             ? Waive(violation, finding, subject, injected, policy)
             : finding;
     }
 
     /// <summary>The pod, if a controller creates it and the violation is not its template's.</summary>
-    private InjectedPod? InjectedWith(Violation violation, RuleSubject subject, Precedent precedent)
+    private InjectedPod? InjectedWith(Violation violation, RuleSubject subject, ExistingViolations existing)
     {
         if (request.Kind != Kind.Pod || subject is not { Object: not null, OldObject: null })
             return null;
-        _injected ??= precedent.Maker is { Workload.HasPods: true } owner ? new(subject, owner, _context) : null;
+        _injected ??= existing.TemplateOwner is { Workload.HasPods: true } owner
+            ? new(subject, owner, _context.ForRules())
+            : null;
         return _injected?.Gained(violation) == true ? _injected : null;
     }
 
@@ -127,35 +137,35 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
         TrustPolicy policy
     )
     {
-        var trial = Waivers.Seek(_context, policy, subject, violation);
+        var result = Waivers.Find(_context, policy, subject, violation);
         if (
-            trial is not { Passed: true }
+            result is not { Passed: true }
             && injected is not null
-            && WorkloadWaivers.Seek(_context, policy, injected, violation) is { } ofWorkload
+            && WorkloadWaivers.Find(_context, policy, injected, violation) is { } ofWorkload
         )
         {
-            trial = Trial.Better(trial, ofWorkload);
+            result = ChainResult.Better(result, ofWorkload);
         }
 
-        if (trial is { Passed: true })
+        if (result is { Passed: true })
         {
-            (_waivers ??= []).Add(trial.Chain);
+            (_waivers ??= []).Add(result.Chain);
             if (injected is not null)
                 (_waivedInjections ??= []).Add(violation);
-            return Waivers.Lifted(violation, trial.Chain, now);
+            return Waivers.Lifted(violation, result.Chain, now);
         }
 
         var details = finding.Details;
-        if (trial?.Failure is { } closest)
+        if (result?.Failure is { } closest)
         {
             details = details.Add(
-                new(Detail.Waiver, $"{trial.Chain?.Leaf.Name ?? "it"} does not apply. {closest.Headline}")
+                new(Detail.Waiver, $"{result.Chain?.Leaf.Name ?? "it"} does not apply. {closest.Headline}")
             );
         }
 
         var next =
             injected is not null ? WorkloadWaivers.Advice(injected, violation, policy)
-            : request.Requester.Own is [var who, ..] && !_context.Controllers.NeedsNoGrant(request)
+            : request.Requester.Own is [var who, ..] && !snapshot.Controllers.NeedsNoGrant(request)
                 ? $"fix it, or ask for a waiver: {Waivers.Command(violation, who, request.ResourceIn(policy.Cluster))}"
             : null;
         return finding with { Details = next is null ? details : details.Add(new(Detail.Next, next)) };

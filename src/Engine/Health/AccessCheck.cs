@@ -1,3 +1,10 @@
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+
 namespace PolicyGate.Engine.Health;
 
 internal enum Component
@@ -32,7 +39,7 @@ internal static class AccessCheck
     public static List<NeededAccess> Needs(Snapshot snapshot, bool hasPeers)
     {
         var judged = snapshot.Rules.All.SelectMany(rule => rule.Match.Kinds).Concat(snapshot.Images.Kinds).ToHashSet();
-        var controllers = snapshot.Policy?.Controllers ?? Controllers.Standard;
+        var controllers = snapshot.Controllers;
 
         // A child is judged beside its owner, and a /scale request beside its target.
         var owners = controllers.WithOwners(judged).Where(controllers.IsOwner).ToHashSet();

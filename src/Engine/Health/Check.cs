@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Parsing;
+
 namespace PolicyGate.Engine.Health;
 
 internal enum CheckStatus

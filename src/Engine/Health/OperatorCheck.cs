@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Parsing;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>Whether an operator leads.</summary>

@@ -1,3 +1,9 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Requests;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Parsing;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>Whether the API server has been told to send the webhook what the policy concerns.</summary>

@@ -1,3 +1,8 @@
+using PolicyGate.Authority.Grants;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Peering.Consents;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>Whether the policy's resources are in force, going by their <c>Ready</c> conditions.</summary>
@@ -39,7 +44,9 @@ internal static class ResourceCheck
             || Covered.Contains(reason)
             || Ordinary.Contains(reason)
         )
+        {
             return null;
+        }
 
         // A grant or consent that does not count only withholds. Any other resource was meant to protect.
         var protects = type != Grant.Type && type != Consent.Type;

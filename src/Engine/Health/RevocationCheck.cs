@@ -1,3 +1,7 @@
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>Whether each listed issuer's revocation bundle is fresh.</summary>
@@ -22,6 +26,7 @@ internal static class RevocationCheck
             return null;
         var bundle = $"The bundle of {authority.Issuer}";
         if (freshUntil > now)
+        {
             return new(
                 Name,
                 CheckStatus.Advice,
@@ -29,6 +34,7 @@ internal static class RevocationCheck
                 $"{bundle} is stale from {Timestamp.Format(freshUntil)}.",
                 Renew
             );
+        }
 
         var state = hasBundle ? $"has been stale since {Timestamp.Format(freshUntil)}" : "is missing";
         var effect = authority.Required

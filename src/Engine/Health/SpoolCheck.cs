@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>Whether every enforcer's receipts reach the store.</summary>

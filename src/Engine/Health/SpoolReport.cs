@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>An enforcer's word that its spool is in trouble, or is no longer.</summary>

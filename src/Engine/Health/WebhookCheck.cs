@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Parsing;
+
 namespace PolicyGate.Engine.Health;
 
 /// <summary>Whether the API server reaches a ready webhook.</summary>

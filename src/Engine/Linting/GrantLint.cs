@@ -1,3 +1,12 @@
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Engine.Linting;
 
 /// <summary>Says why a grant with no defect of its own can never authorise here, or soon will not.</summary>
@@ -12,15 +21,15 @@ internal sealed class GrantLint(Snapshot snapshot, DateTimeOffset now, long wind
     /// <summary>The fields are those of the grant's document.</summary>
     public List<Finding> Of(Grant grant)
     {
-        var trial = Try(grant);
-        List<Finding> findings = [.. trial.Findings.Select(finding => Placed(finding, trial.Stage))];
-        if (trial.Stage == Stage.Links || trial.Chain is not { } chain || snapshot.Policy is not { } policy)
+        var result = Try(grant);
+        List<Finding> findings = [.. result.Findings.Select(finding => Placed(finding, result.Stage))];
+        if (result.Stage == Stage.Links || result.Chain is not { } chain || snapshot.Policy is not { } policy)
             return findings;
 
-        // A trial stops at its first failure, which may pass with time and hide one that does not.
-        if (trial.Stage < Stage.Binds)
-            findings.AddRange(new DeadBinds(snapshot, policy, chain).Find());
-        if (trial.Stage is Stage.Freshness or Stage.Time && MissingBind(policy, chain) is { } missing)
+        // Validation stops at its first failure, which may pass with time and hide one that does not.
+        if (result.Stage < Stage.Binds)
+            findings.AddRange(new UnsatisfiableBinds(snapshot, policy, chain).Find());
+        if (result.Stage is Stage.Freshness or Stage.Time && MissingBind(policy, chain) is { } missing)
         {
             findings.Add(
                 new(Codes.MissingBind, $"{grant.Verb} needs the bind {missing}, and no link of its chain sets it.")
@@ -44,22 +53,22 @@ internal sealed class GrantLint(Snapshot snapshot, DateTimeOffset now, long wind
     }
 
     /// <summary>The best that it can do, for any of its actions and under any anchor.</summary>
-    private Trial Try(Grant grant)
+    private ChainResult Try(Grant grant)
     {
         if (snapshot.Policy is not { } policy)
         {
             var traced = Delegation.Trace(snapshot.Grants, grant, TrustPolicy.DeepestDelegation);
-            return traced.Passed ? Standing.Of(snapshot, grant, now) : traced;
+            return traced.Passed ? ChainValidator.Of(snapshot, grant, now) : traced;
         }
 
-        Trial Finish(Chain chain) =>
-            new DeadBinds(snapshot, policy, chain).Find().ToList() is { Count: > 0 } dead
+        ChainResult Finish(Chain chain) =>
+            new UnsatisfiableBinds(snapshot, policy, chain).Find().ToList() is { Count: > 0 } dead
                 ? new(chain, Stage.Binds, [.. dead])
-                : Trial.Pass(chain);
-        var standing = new Standing(snapshot, policy, now);
+                : ChainResult.Pass(chain);
+        var validator = new ChainValidator(snapshot, policy, now);
         return grant
-            .Verb!.Parts.Select(verb => standing.Try(grant, verb, grant.Resource!.Overlaps, null, Finish))
-            .Aggregate(Trial.Better);
+            .Verb!.Parts.Select(verb => validator.Try(grant, verb, grant.Resource!.Overlaps, null, Finish))
+            .Aggregate(ChainResult.Better);
     }
 
     private Finding Placed(Finding finding, Stage stage) =>

@@ -1,3 +1,10 @@
+using PolicyGate.Authority.Trust;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.ControlPlane;
+using PolicyGate.Kubernetes.Resources;
+
 namespace PolicyGate.Engine.Linting;
 
 /// <summary>Where a valid TrustPolicy probably protects less than its author thinks.</summary>

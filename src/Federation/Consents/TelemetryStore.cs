@@ -1,3 +1,9 @@
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Peering.Consents;
+using PolicyGate.Peering.Peers;
+
 namespace PolicyGate.Federation.Consents;
 
 /// <param name="Tenants">This node's own counts.</param>
@@ -5,7 +11,7 @@ namespace PolicyGate.Federation.Consents;
 internal sealed record Tally(IReadOnlyList<TenantCounts> Tenants, IReadOnlyDictionary<string, long> Read);
 
 /// <summary>The latest counts of each node's tenants, ours included, in one ConfigMap for each node.</summary>
-internal sealed class TelemetryStore(Home home)
+internal sealed class TelemetryStore(InstallationApi installation)
 {
     private const string State = "telemetry";
     private const string Version = "1";
@@ -16,10 +22,11 @@ internal sealed class TelemetryStore(Home home)
     public async Task<List<(string Node, TenantCounts Counts)>> ReadAllAsync(CancellationToken cancel)
     {
         List<(string, TenantCounts)> all = [];
-        await foreach (var page in home.Client.PagesAsync(Installation.StatePath(home.Namespace, State), cancel))
+        await foreach (
+            var map in installation.Client.ListAsync(Installation.StatePath(installation.Namespace, State), cancel)
+        )
         {
-            foreach (var map in page.At("items").Items())
-                all.AddRange(Read(map).Select(counts => (map.At("data").Text("node") ?? "", counts)));
+            all.AddRange(Read(map).Select(counts => (map.At("data").Text("node") ?? "", counts)));
         }
 
         return all;
@@ -27,7 +34,10 @@ internal sealed class TelemetryStore(Home home)
 
     public async Task<Tally> ReadOwnAsync(string node, CancellationToken cancel)
     {
-        var map = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, NameOf(node)), cancel);
+        var map = await installation.Client.FindAsync(
+            ApiResource.ConfigMaps.Path(installation.Namespace, NameOf(node)),
+            cancel
+        );
         return StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(ReadKey) ?? ""), out var read, out _)
             ? new(Read(map), read.Members().ToDictionary(chain => chain.Name, chain => chain.Value.Whole() ?? 0))
             : new([], new Dictionary<string, long>());
@@ -79,7 +89,10 @@ internal sealed class TelemetryStore(Home home)
     )
     {
         var name = NameOf(node);
-        var stored = await home.Client.FindAsync(ApiResource.ConfigMaps.Path(home.Namespace, name), cancel);
+        var stored = await installation.Client.FindAsync(
+            ApiResource.ConfigMaps.Path(installation.Namespace, name),
+            cancel
+        );
         var text = change(Read(stored))
             .OrderBy(counts => counts.Tenant, StringComparer.Ordinal)
             .Select(counts => counts.ToJson())
@@ -99,7 +112,7 @@ internal sealed class TelemetryStore(Home home)
                 [ReadKey] = read,
             }.WithoutNulls()
         );
-        await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, name, stored, map, cancel);
+        await installation.Client.SaveAsync(ApiResource.ConfigMaps, installation.Namespace, name, stored, map, cancel);
         return true;
     }
 }

@@ -1,18 +1,31 @@
-using PolicyGate.Engine.Grants;
-using PolicyGate.Engine.Identity;
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.Revocations;
-using PolicyGate.Engine.Scopes;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Federation.Auditing;
+using PolicyGate.Federation.Consents;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Federation.Facts;
 
 /// <summary>How many facts of a page were new, were already here or of no more use, and were refused.</summary>
-internal sealed record Intake(int Accepted, int Known, int Rejected);
+internal sealed record InboxResult(int Accepted, int Known, int Rejected);
 
-/// <summary>
-/// Takes facts from an Active peer, by pull and by push alike. A failure of ours throws, so that the page comes again.
-/// </summary>
-internal sealed class Inbox(Home home, ClusterPolicy policy, TelemetryStore telemetry, Audit audit, TimeProvider time)
+/// <summary>Stores the facts of an Active peer. If storing fails it throws, so the page is sent again.</summary>
+internal sealed class Inbox(
+    InstallationApi installation,
+    ClusterPolicy policy,
+    TelemetryStore telemetry,
+    AuditLog audit,
+    TimeProvider time
+)
 {
     /// <summary>Received grants and bundles in all, so that peers cannot fill etcd.</summary>
     public const int MostReceived = 20_000;
@@ -28,7 +41,7 @@ internal sealed class Inbox(Home home, ClusterPolicy policy, TelemetryStore tele
     /// <param name="token">The scopes of the request's token.</param>
     /// <param name="keysOf">The verified keys of a node, if it is one of our peers.</param>
     /// <param name="cancel">Stops it.</param>
-    public async Task<Intake> TakeAsync(
+    public async Task<InboxResult> TakeAsync(
         JsonElement page,
         Peer sender,
         FactScopes token,
@@ -40,7 +53,7 @@ internal sealed class Inbox(Home home, ClusterPolicy policy, TelemetryStore tele
         List<Grant> arriving = [];
         foreach (var wire in page.At("facts").Items())
         {
-            if (policy.State is not { Flaw: null, Snapshot.Policy.Node: { } self } state)
+            if (policy.State is not { Fault: null, Snapshot.Policy.Node: { } self } state)
                 throw new ApiException(null, "this node has no usable policy");
 
             // Our own fact coming back is how a loop ends.
@@ -114,7 +127,7 @@ internal sealed class Inbox(Home home, ClusterPolicy policy, TelemetryStore tele
             return Refuse($"The local policy refuses it: {review.Findings[0].Code}.");
         if (review.Document is PolledBundle)
             return Refuse("A peer may not give this node a URL to poll.");
-        if (Fact.IsSpent(review.Document, state.Snapshot, now))
+        if (Fact.IsObsolete(review.Document, state.Snapshot, now))
             return (false, null);
 
         // A listed authority's revocations are never turned away for lack of room.
@@ -125,7 +138,7 @@ internal sealed class Inbox(Home home, ClusterPolicy policy, TelemetryStore tele
             return Refuse($"This node already holds {MostReceived} received resources.");
         try
         {
-            await home.Client.SendAsync(HttpMethod.Post, ApiResource.Of(type).Path(), resource, cancel);
+            await installation.Client.SendAsync(HttpMethod.Post, ApiResource.Of(type).Path(), resource, cancel);
             if (review.Document is Grant grant)
                 arriving.Add(grant);
             return (true, null);

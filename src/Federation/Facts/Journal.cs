@@ -1,5 +1,8 @@
 using System.Security.Cryptography;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
 using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Federation.Facts;

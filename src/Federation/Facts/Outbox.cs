@@ -1,21 +1,21 @@
 using System.Buffers.Text;
 using System.Globalization;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Federation.Facts;
 
 /// <param name="Fact">Ours or received.</param>
 /// <param name="Via">The node that it came from. Null if it is ours.</param>
-internal sealed record HeldFact(Fact Fact, string? Via);
+internal sealed record OutboxFact(Fact Fact, string? Via);
 
 internal sealed record FactPage(IReadOnlyList<Fact> Facts, string Cursor, bool More)
 {
     public JsonObject ToJson() =>
-        new()
-        {
-            ["facts"] = Facts.Select(fact => fact.ToJson()).ToJsonArray(),
-            ["cursor"] = Cursor,
-            ["more"] = More,
-        };
+        new() { ["facts"] = Facts.Select(fact => fact.ToJson()).ToJsonArray(), ["cursor"] = Cursor, ["more"] = More };
 }
 
 /// <summary>The facts that this node can hand on, read a page at a time by pull and by push alike.</summary>
@@ -30,18 +30,18 @@ internal sealed class Outbox(Journal journal)
     /// <summary>No fewer than the JSON tokens around a fact's body, or around a page's facts.</summary>
     private const int Wrapping = 16;
 
-    private volatile Edition? _edition;
+    private volatile Contents? _edition;
 
     public event Action? Changed;
 
     public bool IsReady => _edition is not null;
 
-    public void Replace(IEnumerable<HeldFact> facts)
+    public void Replace(IEnumerable<OutboxFact> facts)
     {
         // Revocations go first, so that a new peer never holds a grant without what revokes it.
         var all = facts
             .DistinctBy(held => held.Fact.Id)
-            .OrderBy(held => held.Fact.Type != Engine.Revocations.SignedBundle.Type.Kind)
+            .OrderBy(held => held.Fact.Type != SignedBundle.Type.Kind)
             .ToList();
         var placed = journal
             .Place([.. all.Select(held => held.Fact.Id)])
@@ -54,9 +54,7 @@ internal sealed class Outbox(Journal journal)
             Changed?.Invoke();
     }
 
-    /// <summary>
-    /// What a peer may have after a cursor. One that is not ours, or was given under other scopes, means the beginning.
-    /// </summary>
+    /// <summary>The facts for a peer after a cursor. A foreign cursor, or one for other scopes, starts over.</summary>
     public FactPage Read(Peer peer, FactScopes token, string? cursor, int limit, Snapshot snapshot, DateTimeOffset now)
     {
         var edition = _edition ?? throw new InvalidOperationException("The outbox has not been filled.");
@@ -72,10 +70,7 @@ internal sealed class Outbox(Journal journal)
         var (size, tokens, more) = (0, Wrapping, false);
         foreach (var (next, (fact, via)) in edition.Facts.Where(entry => entry.Place > place).ToList())
         {
-            var wanted =
-                fact.MayGoTo(peer, token, via)
-                && (fact.Type != Fact.Telemetry || TenantCounts.Read(fact.Body)?.IsConsented(snapshot, now) == true);
-            if (wanted)
+            if (fact.MayGoTo(peer, token, via, snapshot.Consents, now))
             {
                 size += fact.Size;
                 tokens += Wrapping + JsonTokens.In(fact.Body.Raw());
@@ -90,5 +85,5 @@ internal sealed class Outbox(Journal journal)
         return new(facts, Base64Url.EncodeToString(Encoding.UTF8.GetBytes(prefix + place)), more);
     }
 
-    private sealed record Edition(string Epoch, ImmutableArray<(long Place, HeldFact Held)> Facts);
+    private sealed record Contents(string Epoch, ImmutableArray<(long Place, OutboxFact Held)> Facts);
 }

@@ -1,3 +1,8 @@
+using PolicyGate.Authority.Trust;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Peering.Peers;
+
 namespace PolicyGate.Federation.Facts;
 
 /// <summary>
@@ -28,7 +33,7 @@ internal static class ReceivedResource
         document["metadata"]!["labels"] = new JsonObject
         {
             [OriginLabel] = NodeAddress.Slug(fact.Origin),
-            [Scoping.Label] = proof["scope"].Text(),
+            [PolicyDocument.ScopeLabel] = proof["scope"].Text(),
         };
         return document;
     }
@@ -37,9 +42,7 @@ internal static class ReceivedResource
         item.At("metadata").At("labels").At(OriginLabel).Exists()
         || item.At("metadata").At("annotations").At(FactAnnotation).Exists();
 
-    /// <summary>
-    /// The fact and the node that it came from. Null if the resource no longer is what its origin signed.
-    /// </summary>
+    /// <summary>The fact and its sender. Null if the resource was changed after its origin signed it.</summary>
     public static (Fact Fact, string Via)? Read(JsonElement item)
     {
         var text = Encoding.UTF8.GetBytes(item.At("metadata").At("annotations").Text(FactAnnotation) ?? "");

@@ -1,4 +1,8 @@
 using System.Security.Cryptography.X509Certificates;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Policy;
 
 namespace PolicyGate.Federation.Nodes;
 
@@ -7,16 +11,16 @@ internal sealed class Node
 {
     private static readonly TimeSpan CertificateLife = TimeSpan.FromDays(90);
 
-    private readonly Home _home;
+    private readonly InstallationApi _installation;
     private readonly ClusterPolicy _policy;
     private readonly TimeProvider _time;
     private volatile NodeKeys? _keys;
     private (string Hosts, DateTimeOffset RenewAt, ServingPair Pair)? _served;
 
-    public Node(Home home, ClusterPolicy policy, TimeProvider time, ILogger<Node> log)
+    public Node(InstallationApi installation, ClusterPolicy policy, TimeProvider time, ILogger<Node> log)
     {
-        (_home, _policy, _time) = (home, policy, time);
-        Secret = new(home.Client, ApiResource.Secrets, home.Namespace, Installation.Node, log);
+        (_installation, _policy, _time) = (installation, policy, time);
+        Secret = new(installation.Client, ApiResource.Secrets, installation.Namespace, Installation.Node, log);
         Secret.Changed += () =>
         {
             _keys = NodeKeys.Read(Secret.Value);
@@ -32,18 +36,17 @@ internal sealed class Node
     public NodeKeys? Keys => _keys;
 
     /// <summary>Null while federation is off, or there are no keys yet.</summary>
-    public Self? Self => (_policy.Current?.Policy?.Node, _keys) is ({ } address, { } keys) ? new(address, keys) : null;
+    public NodeIdentity? Self =>
+        (_policy.Current?.Policy?.Node, _keys) is ({ } address, { } keys) ? new(address, keys) : null;
 
-    /// <summary>
-    /// Each replica issues its own certificate from the node's CA, and again as it ages or the node's URL changes.
-    /// </summary>
+    /// <summary>Each replica issues its certificate from the node's CA, and renews it by age or on a new URL.</summary>
     public (string Chain, string Key)? Certificate()
     {
         if (_keys is not { } keys)
             return null;
         string[] hosts =
         [
-            $"{Installation.OperatorService}.{_home.Namespace}.svc",
+            $"{Installation.OperatorService}.{_installation.Namespace}.svc",
             "localhost",
             "127.0.0.1",
             .. Self is { } self ? [new Uri(self.Address.Url).IdnHost] : Array.Empty<string>(),
@@ -68,4 +71,4 @@ internal sealed class Node
     }
 }
 
-internal sealed record Self(NodeAddress Address, NodeKeys Keys);
+internal sealed record NodeIdentity(NodeAddress Address, NodeKeys Keys);

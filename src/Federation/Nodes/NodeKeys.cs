@@ -1,6 +1,11 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using PolicyGate.Engine.Identity;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Hosting;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Federation.Nodes;
 
@@ -15,7 +20,7 @@ internal sealed record NodeKeys(SigningKey Key, JsonElement Rotations, string Au
     private static readonly TimeSpan AuthorityLife = TimeSpan.FromDays(20 * 365);
 
     /// <summary>Every key that the node has had.</summary>
-    public IEnumerable<Did> Lineage =>
+    public IEnumerable<Did> History =>
         Rotations
             .Items()
             .Select(rotation => SignedObject.KeyOf(rotation.Text("previous_key"))?.Did)

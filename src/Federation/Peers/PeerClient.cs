@@ -1,5 +1,11 @@
 using System.Net.Http.Headers;
 using System.Security.Cryptography;
+using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Http;
+using PolicyGate.Federation.Facts;
+using PolicyGate.Federation.Nodes;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Federation.Peers;
 
@@ -12,13 +18,13 @@ internal sealed class PeerClient(Peer peer, TimeProvider time) : IDisposable
     private const int LargestEvidence = 256 << 10;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    private readonly Lazy<HttpClient> _http = new(() => Outbound.Client(peer.CaBundle));
+    private readonly Lazy<HttpClient> _http = new(() => OutboundHttp.Client(peer.CaBundle));
     private volatile string _challenge = "";
 
     public Task<JsonElement> GetEvidenceAsync(string route, CancellationToken cancel) =>
         CallAsync(route, "", null, null, cancel);
 
-    public Task<JsonElement> PullAsync(Self self, string? cursor, CancellationToken cancel) =>
+    public Task<JsonElement> PullAsync(NodeIdentity self, string? cursor, CancellationToken cancel) =>
         CallAsync(
             PeerEvidence.FactsPath,
             $"?limit={Outbox.UsualPage}&cursor={Uri.EscapeDataString(cursor ?? "")}",
@@ -27,7 +33,7 @@ internal sealed class PeerClient(Peer peer, TimeProvider time) : IDisposable
             cancel
         );
 
-    public Task PushAsync(Self self, FactPage page, CancellationToken cancel) =>
+    public Task PushAsync(NodeIdentity self, FactPage page, CancellationToken cancel) =>
         CallAsync(PeerEvidence.PushPath, "", self, page.ToJson(), cancel);
 
     public void Dispose()
@@ -39,7 +45,7 @@ internal sealed class PeerClient(Peer peer, TimeProvider time) : IDisposable
     private Task<JsonElement> CallAsync(
         string route,
         string query,
-        Self? self,
+        NodeIdentity? self,
         JsonObject? body,
         CancellationToken cancel
     ) =>
@@ -93,7 +99,7 @@ internal sealed class PeerClient(Peer peer, TimeProvider time) : IDisposable
         }
     }
 
-    private HttpRequestMessage Request(string route, string query, Self? self, JsonObject? body)
+    private HttpRequestMessage Request(string route, string query, NodeIdentity? self, JsonObject? body)
     {
         var request = new HttpRequestMessage(
             body is null ? HttpMethod.Get : HttpMethod.Post,
@@ -107,7 +113,7 @@ internal sealed class PeerClient(Peer peer, TimeProvider time) : IDisposable
             };
 
             // A node hangs up on a large body that it refuses, which would hide its challenge.
-            request.Headers.ExpectContinue = request.Content.Headers.ContentLength > Exchanges.SmallBody;
+            request.Headers.ExpectContinue = request.Content.Headers.ContentLength > HttpExtensions.SmallBody;
         }
 
         if (self is null)

@@ -1,11 +1,14 @@
 using System.Threading.Channels;
+using PolicyGate.Federation.Facts;
+using PolicyGate.Federation.Nodes;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Federation.Peers;
 
-/// <summary>
-/// Verifies one peer again and again, pulls from it, and pushes to it. Each has its own, so that none delays another.
-/// </summary>
-internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
+/// <summary>Keeps verifying, pulling from and pushing to one peer, so that no peer delays another.</summary>
+internal sealed class PeerLink(Peer peer, PeerState start, PeerServices exchange)
 {
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(1);
 
@@ -99,7 +102,7 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
         }
     }
 
-    private async Task<bool> VerifyAsync(PeerClient client, Self self, CancellationToken life)
+    private async Task<bool> VerifyAsync(PeerClient client, NodeIdentity self, CancellationToken life)
     {
         VerifiedPeer? verified = null;
         if (PeerEvidence.Vet(peer, self.Address) is var fault && fault is null)
@@ -134,10 +137,8 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
         return true;
     }
 
-    /// <summary>
-    /// The cursor moves only after a whole page is stored, so a stop midway repeats that page and loses nothing.
-    /// </summary>
-    private async Task PullAsync(PeerClient client, Self self, CancellationToken life)
+    /// <summary>The cursor moves only after a whole page is stored, so an interruption loses nothing.</summary>
+    private async Task PullAsync(PeerClient client, NodeIdentity self, CancellationToken life)
     {
         var terms = Digest
             .Of(Encoding.UTF8.GetBytes($"{peer.Digest} {exchange.Policy.Current?.Policy?.SpecDigest}"))
@@ -159,9 +160,7 @@ internal sealed class PeerLink(Peer peer, PeerState start, Exchange exchange)
         Update(state => state.Noting(clean) with { Problem = null });
     }
 
-    /// <summary>
-    /// Push only hurries. What it fails to deliver goes with the next push, and the peer's own pull has it anyway.
-    /// </summary>
+    /// <summary>A failed push loses nothing: the next push or the peer's own pull delivers those facts.</summary>
     private async Task PushLoopAsync(PeerClient client, CancellationToken life)
     {
         string? cursor = null;

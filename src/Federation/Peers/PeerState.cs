@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Peering.Peers;
+
 namespace PolicyGate.Federation.Peers;
 
 internal enum PeerPhase
@@ -7,9 +10,7 @@ internal enum PeerPhase
     Rejected,
 }
 
-/// <summary>
-/// Where things stand with one peer. Its status shows this, and carries the cursor and key across restarts.
-/// </summary>
+/// <summary>One peer's state. It is kept in the Peer's status, so the cursor and key survive restarts.</summary>
 /// <param name="Phase">Nothing is exchanged unless it is Active.</param>
 /// <param name="Since">When it entered that phase.</param>
 internal sealed record PeerState(PeerPhase Phase, DateTimeOffset Since)
@@ -27,24 +28,17 @@ internal sealed record PeerState(PeerPhase Phase, DateTimeOffset Since)
 
     public string? Cursor { get; init; }
 
-    /// <summary>
-    /// The policy and Peer under which the cursor was reached. Under others, what was refused deserves another try.
-    /// </summary>
+    /// <summary>The policy and Peer that the cursor belongs to. If they change, refused facts are retried.</summary>
     public string? CursorFor { get; init; }
 
     /// <summary>Whether each recent verification and exchange went well.</summary>
     public ImmutableList<bool> History { get; init; } = [];
 
-    /// <summary>
-    /// 0 to 100: half for a valid manifest, half for recent history. It is for people to read, and decides nothing.
-    /// </summary>
+    /// <summary>0 to 100: half for a valid manifest, half for recent history. It decides nothing.</summary>
     public int Trust => (Phase == PeerPhase.Active ? 50 : 0) + 50 * History.Count(good => good) / Remembered;
 
     public PeerState Noting(bool good) =>
-        this with
-        {
-            History = (History.Count == Remembered ? History.RemoveAt(0) : History).Add(good),
-        };
+        this with { History = (History.Count == Remembered ? History.RemoveAt(0) : History).Add(good) };
 
     public PeerState In(PeerPhase phase, string? problem, DateTimeOffset now) =>
         this with

@@ -1,12 +1,23 @@
 using Microsoft.AspNetCore.Http;
-using PolicyGate.Engine.Shapes;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Federation.Consents;
+using PolicyGate.Federation.Nodes;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Shapes;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Selectors;
+using PolicyGate.Peering.Consents;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Federation.Serving;
 
 /// <summary>The node signs or withdraws consent for a caller whom Kubernetes has authenticated and authorised.</summary>
 internal sealed class ConsentRoutes(
-    Home home,
+    InstallationApi installation,
     Node node,
     ClusterPolicy policy,
     AccessReviews reviews,
@@ -30,13 +41,13 @@ internal sealed class ConsentRoutes(
             NamespaceSet.IsName(body.Text("namespace") ?? body.Text("tenantId") ?? "") ? null : "needs a namespace",
     };
 
-    private readonly ConsentDesk _desk = new(home.Client);
+    private readonly ConsentWriter _writer = new(installation.Client);
 
     public static bool Serves(PathString path) => path.Value is GrantPath or "/consent/revoke";
 
     public async Task HandleAsync(HttpContext context)
     {
-        if (!await context.DemandAsync(HttpMethods.Post))
+        if (!await context.RequireMethodAsync(HttpMethods.Post))
             return;
         if (await reviews.UserOfAsync(context) is not { } user)
         {
@@ -108,14 +119,14 @@ internal sealed class ConsentRoutes(
     private async Task GrantAsync(HttpContext context, string space, ConsentTerms terms, NodeKeys keys)
     {
         var document = Consent.Sign(space, terms, keys.Key);
-        var reading = PolicyDocument.Read(document.ToElement());
+        var reading = DocumentTypes.Read(document.ToElement());
         if (reading.Document is not Consent consent)
         {
             await context.ReplyAsync(StatusCodes.Status400BadRequest, Prose.Printable(reading.Problems[0].Message));
             return;
         }
 
-        await _desk.SaveAsync(document, context.RequestAborted);
+        await _writer.SaveAsync(document, context.RequestAborted);
         await context.ReplyAsync(
             new JsonObject
             {
@@ -129,7 +140,7 @@ internal sealed class ConsentRoutes(
     private async Task RevokeAsync(HttpContext context, string space, Tenants tenants)
     {
         var tenant = tenants.Of(space);
-        if (await _desk.RevokeAsync(space, tenants, context.RequestAborted) == 0)
+        if (await _writer.RevokeAsync(space, tenants, context.RequestAborted) == 0)
         {
             await context.ReplyAsync(StatusCodes.Status404NotFound, $"the tenant {tenant} has no consent");
         }

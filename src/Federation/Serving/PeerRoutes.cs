@@ -1,10 +1,16 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
+using PolicyGate.Cluster.Hosting;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Federation.Facts;
+using PolicyGate.Federation.Nodes;
+using PolicyGate.Federation.Peers;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Federation.Serving;
 
 /// <summary>The four routes of the peer protocol.</summary>
-internal sealed class PeerRoutes(Exchange exchange)
+internal sealed class PeerRoutes(PeerServices exchange)
 {
     /// <summary>A peer has one pull and one push under way, and perhaps another that it has given up on.</summary>
     private const int MostOfOnePeer = 2;
@@ -12,9 +18,9 @@ internal sealed class PeerRoutes(Exchange exchange)
     private const int MostPulls = 16;
     private const int MostPushes = 4;
 
-    private readonly PeerDoor _door = new(exchange);
-    private readonly Room<string> _pulls = new(MostOfOnePeer, MostPulls);
-    private readonly Room<string> _pushes = new(MostOfOnePeer, MostPushes);
+    private readonly PeerAuthenticator _authenticator = new(exchange);
+    private readonly ConcurrencyLimit _pulls = new(MostPulls, MostOfOnePeer);
+    private readonly ConcurrencyLimit _pushes = new(MostPushes, MostOfOnePeer);
 
     public static bool Serves(PathString path) =>
         path.Value
@@ -37,7 +43,7 @@ internal sealed class PeerRoutes(Exchange exchange)
         {
             await context.ReplyAsync(StatusCodes.Status405MethodNotAllowed, "push is off");
         }
-        else if (!await context.DemandAsync(route == PeerEvidence.PushPath ? HttpMethods.Post : HttpMethods.Get))
+        else if (!await context.RequireMethodAsync(route == PeerEvidence.PushPath ? HttpMethods.Post : HttpMethods.Get))
         {
             return;
         }
@@ -57,7 +63,7 @@ internal sealed class PeerRoutes(Exchange exchange)
         }
     }
 
-    private async Task ExchangeAsync(HttpContext context, Self self, Snapshot snapshot)
+    private async Task ExchangeAsync(HttpContext context, NodeIdentity self, Snapshot snapshot)
     {
         if (!context.Request.IsHttps)
         {
@@ -69,12 +75,12 @@ internal sealed class PeerRoutes(Exchange exchange)
             context.Response.Headers.Connection = "close";
             await context.ReplyAsync(StatusCodes.Status503ServiceUnavailable, "this replica does not lead");
         }
-        else if (await _door.AdmitAsync(context, self, links) is var (link, scopes))
+        else if (await _authenticator.AdmitAsync(context, self, links) is var (link, scopes))
         {
             var pulls = HttpMethods.IsGet(context.Request.Method);
             using var place = (pulls ? _pulls : _pushes).TryEnter(link.Peer.NodeId);
             await (
-                place is null ? context.ShedAsync()
+                place is null ? context.RefuseOverloadAsync()
                 : pulls ? ServeAsync(context, link, scopes, snapshot)
                 : TakeAsync(context, link, scopes)
             );
@@ -124,12 +130,7 @@ internal sealed class PeerRoutes(Exchange exchange)
         var intake = await exchange.Inbox.TakeAsync(page, link.Peer, scopes, exchange.KeysOf, context.RequestAborted);
         link.Note(intake.Rejected == 0);
         await context.ReplyAsync(
-            new JsonObject
-            {
-                ["accepted"] = intake.Accepted,
-                ["known"] = intake.Known,
-                ["rejected"] = intake.Rejected,
-            }
+            new JsonObject { ["accepted"] = intake.Accepted, ["known"] = intake.Known, ["rejected"] = intake.Rejected }
         );
     }
 }

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.GitHubAction.Inputs;
 
 internal enum FailOn

@@ -1,4 +1,7 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Rendering;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.GitHubAction.Inputs;
 

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.GitHubAction.Inputs;
 
 /// <summary>Finds the commit that an input names, and fetches it if the checkout lacks it.</summary>
@@ -8,9 +11,7 @@ internal static class GitRefs
     public static string Resolve(string input, string name)
     {
         if (name.StartsWith('-') || name.StartsWith('+') || name.Any(c => c is ':' or '*' || char.IsWhiteSpace(c)))
-        {
             throw ActionInputs.Problem(input, $"{Prose.Quote(name)} is not a branch, tag or commit");
-        }
 
         var git = new ExternalProgram("git", $"input {input}") { Variables = { ["GIT_TERMINAL_PROMPT"] = "0" } };
         var isShallow = git.Run("rev-parse", "--is-shallow-repository").Trim() == "true";

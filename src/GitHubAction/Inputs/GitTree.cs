@@ -1,3 +1,6 @@
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.GitHubAction.Inputs;
 
 /// <summary>A commit's files in a temporary folder. Nothing in the working tree has a say in them.</summary>
@@ -67,10 +70,7 @@ internal sealed class GitTree : IDisposable
     public InputError Restate(InputError error) =>
         Holds(error.File)
             ? new($"{Path.GetRelativePath(_root, error.File)} at {_input}", error.Line, Shorten(error.Message))
-            : error with
-            {
-                Message = Shorten(error.Message),
-            };
+            : error with { Message = Shorten(error.Message) };
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 

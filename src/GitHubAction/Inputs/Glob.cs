@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Rendering;
 
 namespace PolicyGate.GitHubAction.Inputs;
@@ -18,9 +19,7 @@ internal static class Glob
         var anchor = Path.GetPathRoot(pattern) ?? "";
         IEnumerable<string> found = [Path.Combine(root, anchor)];
         foreach (var segment in pattern[anchor.Length..].Split('/', StringSplitOptions.RemoveEmptyEntries))
-        {
             found = found.Where(IsFolder).SelectMany(folder => Step(folder, segment));
-        }
 
         var matches = InputFiles.Guard(
             pattern,

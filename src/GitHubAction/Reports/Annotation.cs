@@ -1,3 +1,10 @@
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Reporting;
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.GitHubAction.Reports;
 
 /// <summary>A message that GitHub shows on a line of a pull request, or on the run if it has no file.</summary>

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.GitHubAction.Reports;
 
 /// <summary>As many annotations as GitHub shows for one step. It would drop the rest without a word.</summary>

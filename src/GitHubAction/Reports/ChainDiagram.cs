@@ -1,4 +1,6 @@
-using PolicyGate.Engine.Authority;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.GitHubAction.Reports;
 

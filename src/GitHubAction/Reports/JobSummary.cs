@@ -1,5 +1,10 @@
-using PolicyGate.Engine.Authority;
-using PolicyGate.Engine.Scopes;
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Formats.Text;
+using PolicyGate.GitHubAction.Inputs;
+using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Reporting;
+using PolicyGate.Manifests.Syntax;
 using static PolicyGate.GitHubAction.Reports.Markdown;
 
 namespace PolicyGate.GitHubAction.Reports;
@@ -27,9 +32,9 @@ internal static class JobSummary
             .Results.OrderBy(result => result.Allowed)
             .ThenBy(result => result.Findings.Count == 0)
             .ToList();
-        var standing = Holdings.InForce(outcome.Snapshot, outcome.Now).OrderBy(chain => chain.Expires).ToList();
-        var waivers = standing.Where(chain => chain.Leaf.Verb == Verb.Waive);
-        var expiring = standing.Where(chain => chain.Expires - now <= Soon);
+        var validator = GrantsInForce.InForce(outcome.Snapshot, outcome.Now).OrderBy(chain => chain.Expires).ToList();
+        var waivers = validator.Where(chain => chain.Leaf.Verb == Verb.Waive);
+        var expiring = validator.Where(chain => chain.Expires - now <= Soon);
 
         return string.Concat(
             $"## PolicyGate: {(report.Denied > 0 ? "denied" : "allowed")}\n\n",

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.GitHubAction.Reports;
 
@@ -10,10 +11,10 @@ internal static partial class Markdown
 
     /// <summary>A code span that is safe in a table's cell.</summary>
     public static string Code(object? value) =>
-        Inert($"{value}", LongestSpan).Replace("|", @"\u007c") is { Length: > 0 } text ? $"`{text}`" : "";
+        AsText($"{value}", LongestSpan).Replace("|", @"\u007c") is { Length: > 0 } text ? $"`{text}`" : "";
 
     public static string Block(IEnumerable<string> lines) =>
-        $"```text\n{string.Join('\n', lines.Select(line => Inert(line, LongestLine)))}\n```\n";
+        $"```text\n{string.Join('\n', lines.Select(line => AsText(line, LongestLine)))}\n```\n";
 
     public static string Row(params IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |\n";
 
@@ -35,7 +36,7 @@ internal static partial class Markdown
         return body.Length + cut == 0 ? "" : $"\n### {title}\n\n{head}{body}{note}";
     }
 
-    private static string Inert(string text, int length) =>
+    private static string AsText(string text, int length) =>
         Opener().Replace(Prose.Printable(Prose.Cut(text, length)), match => $"\\u{(int)match.Value[0]:x4}");
 
     /// <summary>What could end the code or start a tag.</summary>

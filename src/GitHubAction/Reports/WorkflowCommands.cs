@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.GitHubAction.Reports;
 
 /// <summary>The lines of a step's output that the runner obeys.</summary>
@@ -6,9 +8,7 @@ internal static class WorkflowCommands
     /// <summary>The runner keeps 4096 characters of a message.</summary>
     private const int LongestMessage = 4000;
 
-    /// <summary>
-    /// Keeps a line from being a command. The runner finds <c>::</c> at the start, and <c>##[</c> anywhere.
-    /// </summary>
+    /// <summary>Keeps a line from being a command: <c>::</c> at its start, or <c>##[</c> anywhere.</summary>
     public static string Defuse(string line)
     {
         if (line.AsSpan().TrimStart().StartsWith("::"))
@@ -23,13 +23,13 @@ internal static class WorkflowCommands
     )
     {
         var settings = properties.Select(each =>
-            $"{each.Name}={Escape(Inert(each.Value)).Replace(":", "%3A").Replace(",", "%2C")}"
+            $"{each.Name}={Escape(AsText(each.Value)).Replace(":", "%3A").Replace(",", "%2C")}"
         );
-        var message = Prose.Cut(string.Join('\n', lines.Select(Inert)), LongestMessage);
+        var message = Prose.Cut(string.Join('\n', lines.Select(AsText)), LongestMessage);
         return $"::{command} {string.Join(',', settings)}::{Escape(message)}\n";
     }
 
-    private static string Inert(string text) => Defuse(Prose.Printable(text));
+    private static string AsText(string text) => Defuse(Prose.Printable(text));
 
     private static string Escape(string text) => text.Replace("%", "%25").Replace("\n", "%0A");
 }

@@ -1,6 +1,8 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using OrasProject.Oras.Registry.Remote.Auth;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Lookups;
 
 namespace PolicyGate.Images.Registries;
 
@@ -29,18 +31,14 @@ internal static class CredentialProgram
         if (process.ExitCode != 0 && buffer.AsSpan().IndexOf("credentials not found"u8) >= 0)
             return null;
         if (process.ExitCode != 0 || !StrictJson.TryParse(buffer.AsSpan(0, length), out var answer, out _))
-        {
             throw new LookupException($"{program} gave no credentials, and exited with {process.ExitCode}");
-        }
 
         return answer.Text("Username") is var user && user == "<token>"
             ? new(RefreshToken: answer.Text("Secret"))
             : new Credential(user, answer.Text("Secret"));
     }
 
-    /// <summary>
-    /// Looked for on PATH alone. .NET would also try the working folder, which may be an untrusted checkout.
-    /// </summary>
+    /// <summary>Searches PATH only. .NET would also try the working folder, which may be untrusted.</summary>
     private static Process Start(string program)
     {
         string[] endings = OperatingSystem.IsWindows() ? [".exe", ".cmd"] : [""];

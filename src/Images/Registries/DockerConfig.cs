@@ -1,5 +1,9 @@
 using System.IO.Enumeration;
 using OrasProject.Oras.Registry.Remote.Auth;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Images.Registries;
 
@@ -32,7 +36,7 @@ internal sealed class DockerConfig(JsonElement config)
             return [];
         var file =
             Parse(await File.ReadAllTextAsync(path, cancel)) ?? throw new LookupException($"{path} is not valid JSON");
-        var registry = Coverage.RegistryOf(image);
+        var registry = ImageCoverage.RegistryOf(image);
         var server = registry == Hub ? "https://index.docker.io/v1/" : registry;
         return
             file.ProgramFor(registry) is { Length: > 0 } name
@@ -41,14 +45,12 @@ internal sealed class DockerConfig(JsonElement config)
             : file.LoginsFor(image);
     }
 
-    /// <summary>
-    /// As for a kubelet, a key may have a path and a <c>*</c> in a part of its host. The longest comes first.
-    /// </summary>
+    /// <summary>As in a kubelet, a key may have a path, and <c>*</c> in its host. The longest comes first.</summary>
     public IEnumerable<Credential> LoginsFor(ImageReference image) =>
         from entry in (config.At("auths").Exists() ? config.At("auths") : config).Members()
         let key = Split(entry.Name)
         where
-            IsHost(key.Host, Coverage.RegistryOf(image))
+            IsHost(key.Host, ImageCoverage.RegistryOf(image))
             && (image.Repository[image.Repository.IndexOf('/')..] + "/").StartsWith(
                 key.Folder,
                 StringComparison.Ordinal
@@ -78,7 +80,7 @@ internal sealed class DockerConfig(JsonElement config)
 
     private static Credential Read(JsonElement entry)
     {
-        var joined = Encoding.UTF8.GetString(SignedContent.Bytes(entry.At("auth")) ?? []).Split(':', 2);
+        var joined = Encoding.UTF8.GetString(entry.At("auth").Base64() ?? []).Split(':', 2);
         var (user, password) = joined is [var name, var secret]
             ? (name, secret)
             : (entry.Text("username"), entry.Text("password"));

@@ -1,10 +1,11 @@
 using OrasProject.Oras.Registry.Remote.Auth;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Images.Registries;
 
-/// <summary>
-/// How a host reaches registries, and with whose credentials. Credentials are read anew for each look-up.
-/// </summary>
+/// <summary>How a host reaches and logs in to registries. Credentials are read again for each look-up.</summary>
 internal sealed class RegistryAccess(HttpClient http) : IDisposable
 {
     /// <summary>The user's Docker configuration file, whose credential helpers may be run.</summary>
@@ -61,15 +62,11 @@ internal sealed class RegistryAccess(HttpClient http) : IDisposable
         try
         {
             if (access is null && DockerConfigFile is { } path)
-            {
                 logins.AddRange(await DockerConfig.LoginsInFileAsync(path, image, cancel));
-            }
 
             var secrets = access is null ? OwnSecrets?.Invoke(cancel) : PullSecrets?.Invoke(access, cancel);
             foreach (var text in secrets is null ? [] : await secrets)
-            {
                 logins.AddRange(DockerConfig.Parse(text)?.LoginsFor(image) ?? []);
-            }
 
             return (logins, null);
         }

@@ -1,5 +1,6 @@
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
+using PolicyGate.Images.Lookups;
 
 namespace PolicyGate.Images.Registries;
 
@@ -11,9 +12,7 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
     public static HttpClient Client(HttpMessageHandler transport) =>
         new(new RegistryHttp(transport)) { Timeout = Timeout.InfiniteTimeSpan };
 
-    /// <summary>
-    /// Blobs are served by redirect. .NET follows one without our credentials, and never from HTTPS to HTTP.
-    /// </summary>
+    /// <summary>Blobs come by redirect. .NET drops our credentials there, and never goes from HTTPS to HTTP.</summary>
     /// <param name="connect">Opens every connection, a redirect's too, and so decides which addresses are refused.</param>
     /// <param name="authorities">CAs to trust beside the system's.</param>
     public static SocketsHttpHandler Transport(
@@ -49,9 +48,7 @@ internal sealed class RegistryHttp(HttpMessageHandler inner) : DelegatingHandler
         try
         {
             if (request.Method != HttpMethod.Head)
-            {
                 await response.Content.LoadIntoBufferAsync(Limits.ResponseBytes, cancellationToken);
-            }
 
             return response;
         }

@@ -2,21 +2,18 @@ using System.Security.Authentication;
 using Microsoft.Extensions.Caching.Memory;
 using OrasProject.Oras.Registry.Remote.Auth;
 using OrasProject.Oras.Registry.Remote.Exceptions;
+using PolicyGate.Images.Lookups;
 
 namespace PolicyGate.Images.Registries;
 
-/// <summary>
-/// Authenticated requests for one look-up with one login. ORAS answers challenges, and renews a stale token once.
-/// </summary>
+/// <summary>One look-up's requests under one login. ORAS answers challenges, and renews a stale token once.</summary>
 internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, IDisposable
 {
     private const string Manifests =
         "application/vnd.oci.image.index.v1+json, application/vnd.oci.image.manifest.v1+json, "
         + "application/vnd.docker.distribution.manifest.list.v2+json, application/vnd.docker.distribution.manifest.v2+json";
 
-    /// <summary>
-    /// By default ORAS shares tokens across the process, which would lend one namespace's access to another.
-    /// </summary>
+    /// <summary>ORAS's default token cache is process-wide, and would lend one namespace's access to another.</summary>
     private readonly MemoryCache _tokens = new(new MemoryCacheOptions());
     private readonly Client _client;
     private readonly Credential _login;
@@ -87,9 +84,7 @@ internal sealed class RegistrySession : ICredentialProvider, IRealmValidator, ID
     Task<Credential> ICredentialProvider.ResolveCredentialAsync(string hostname, CancellationToken cancellationToken) =>
         Task.FromResult(_login);
 
-    /// <summary>
-    /// A token service is often on another host, as Docker Hub's is. Only an insecure registry's may lack TLS.
-    /// </summary>
+    /// <summary>A token service may be on another host. Only an insecure registry's may lack TLS.</summary>
     Task<bool> IRealmValidator.IsRealmAllowedAsync(
         Uri registryUri,
         Uri realmUri,

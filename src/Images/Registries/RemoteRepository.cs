@@ -1,10 +1,13 @@
 using OrasProject.Oras.Registry.Remote.Auth;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Images.Registries;
 
-/// <summary>
-/// The reads of the OCI distribution API that verification needs. What is fetched by digest is checked against it.
-/// </summary>
+/// <summary>Reads what verification needs from a registry. Content fetched by digest is checked against it.</summary>
 internal sealed class RemoteRepository : IDisposable
 {
     private static readonly HttpStatusCode[] NotFound = [HttpStatusCode.NotFound];
@@ -24,7 +27,7 @@ internal sealed class RemoteRepository : IDisposable
 
     public RemoteRepository(HttpClient http, ImageReference image, bool plainHttp, Credential login)
     {
-        _registry = Coverage.RegistryOf(image);
+        _registry = ImageCoverage.RegistryOf(image);
         var host = _registry == "docker.io" ? "registry-1.docker.io" : _registry;
         var address = $"{(plainHttp ? "http" : "https")}://{host}/v2{image.Repository[_registry.Length..]}/";
         _base = Uri.TryCreate(address, UriKind.Absolute, out var url)
@@ -122,9 +125,7 @@ internal sealed class RemoteRepository : IDisposable
             Digest.Parse(descriptor.Text("digest"))
             ?? throw new LookupException($"{_registry} lists a signature with no sha256 digest");
         if (descriptor.At("size").Whole() > Limits.ResponseBytes)
-        {
             throw new LookupException($"a signature is larger than {Limits.ResponseBytes >> 20} MiB");
-        }
 
         var bytes = await GetAsync($"{folder}/{digest}", cancel);
         return bytes is null || Digest.Of(bytes) == digest

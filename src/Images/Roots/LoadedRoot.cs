@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Rules.ImagePolicies;
 using Sigstore;
 
 namespace PolicyGate.Images.Roots;
@@ -11,7 +13,7 @@ internal sealed class LoadedRoot
         (Text, Failure, Digest) = (
             text,
             failure,
-            text is null ? null : Engine.Formats.Digest.Of(Encoding.UTF8.GetBytes(text))
+            text is null ? null : Formats.Canonical.Digest.Of(Encoding.UTF8.GetBytes(text))
         );
 
     public string? Text { get; }

@@ -1,3 +1,6 @@
+using PolicyGate.Images.Lookups;
+using PolicyGate.Rules.ImagePolicies;
+
 namespace PolicyGate.Images.Roots;
 
 /// <summary>Loads a trusted root when an image first needs it, and again now and then.</summary>
@@ -34,9 +37,7 @@ internal sealed class TrustedRoots(Func<TufRoot, CancellationToken, Task<string>
             )
         ).Value;
 
-    /// <summary>
-    /// Reads one character more than a root may have, so that a larger file is refused and not cut short.
-    /// </summary>
+    /// <summary>Reads one character past the limit, so that a larger file is refused and not truncated.</summary>
     private static async Task<string> ReadFileAsync(string path, CancellationToken cancel)
     {
         using var reader = new StreamReader(path);

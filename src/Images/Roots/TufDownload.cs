@@ -1,12 +1,12 @@
 using System.Collections.Concurrent;
+using PolicyGate.Images.Lookups;
+using PolicyGate.Rules.ImagePolicies;
 using Sigstore;
 using Tuf;
 
 namespace PolicyGate.Images.Roots;
 
-/// <summary>
-/// Fetches trusted roots through TUF. It remembers each repository's metadata, so that a rollback is refused.
-/// </summary>
+/// <summary>Fetches trusted roots through TUF. It keeps each repository's metadata, to refuse a rollback.</summary>
 internal sealed class TufDownload(HttpClient http)
 {
     private readonly ConcurrentDictionary<TufRoot, Memory> _seen = [];

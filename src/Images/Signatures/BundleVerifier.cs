@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Images.Roots;
+using PolicyGate.Rules.ImagePolicies;
 using Sigstore;
 
 namespace PolicyGate.Images.Signatures;
@@ -25,29 +28,16 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
     )
     {
         if (SignedContent.Of(bundle, artifact) is not { } content)
-        {
             return Verification.Invalid("it does not hold one signed statement");
-        }
 
         // A key is trusted for itself. The library would demand a timestamp too, which cosign need not attach.
-        if (
-            authorities.OfType<ImageKey>().FirstOrDefault(key => key.Verifies(content.Message, content.Signature)) is
-            { } signer
-        )
-        {
-            return content.SaidBy(new KeySigner(signer), artifact);
-        }
+        if (ImageSigners.FindKey(authorities, content.Message, content.Signature) is { } signer)
+            return content.SaidBy(signer, artifact);
 
         var material = bundle.At("verificationMaterial");
-        if (!material.At("certificate").Exists() && !material.At("x509CertificateChain").Exists())
-        {
-            return Verification.Invalid("none of the policy's keys made it");
-        }
-
-        if (!authorities.OfType<KeylessAuthority>().Any())
-        {
-            return Verification.Invalid("it is keyless, and the policy lists only keys");
-        }
+        var hasCertificate = material.At("certificate").Exists() || material.At("x509CertificateChain").Exists();
+        if (ImageSigners.WhyNotKeyless(authorities, hasCertificate) is { } reason)
+            return Verification.Invalid(reason);
 
         if (root.Failure is { } failure)
             return new(null, failure) { IsUndecided = true };
@@ -56,9 +46,7 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
             var identity = await CertifyAsync(bundle, artifact, content, isLegacy, cancel);
 
             // The library's own matching takes part of a subject for the whole, and backtracks.
-            return authorities
-                .OfType<KeylessAuthority>()
-                .Any(each => each.Issuer == identity.Issuer && each.Names(identity.Subject))
+            return ImageSigners.IsListed(authorities, identity)
                 ? content.SaidBy(identity, artifact)
                 : Verification.Invalid($"it is by {identity}");
         }
@@ -69,9 +57,7 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
         }
     }
 
-    /// <summary>
-    /// Who signed, by a certificate that was valid at a time which the root's log or timestamp authority vouches for.
-    /// </summary>
+    /// <summary>Who signed, if the certificate was valid at a time that a trusted log or timestamp proves.</summary>
     private async Task<KeylessSigner> CertifyAsync(
         JsonElement bundle,
         Artifact artifact,
@@ -114,9 +100,7 @@ internal sealed class BundleVerifier(IReadOnlyList<ImageAuthority> authorities, 
             : throw new VerificationException("it can be read in two ways");
     }
 
-    /// <summary>
-    /// Leaves out what nobody vouches for: timestamps where no authority is trusted, and proofs with no checkpoint.
-    /// </summary>
+    /// <summary>Drops timestamps if no timestamp authority is trusted, and proofs that have no checkpoint.</summary>
     private SigstoreBundle Parse(JsonElement bundle)
     {
         var copy = bundle.ToNode()!;

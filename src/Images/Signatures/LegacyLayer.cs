@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+
 namespace PolicyGate.Images.Signatures;
 
 /// <summary>
@@ -28,9 +31,7 @@ internal sealed class LegacyLayer(JsonElement annotations, byte[] blob)
 
         var claim = Parse(blob).At("critical");
         if (claim.Text("type") != "cosign container image signature")
-        {
             return Verification.Invalid("it is no image signature");
-        }
 
         return claim.At("image").Text("docker-manifest-digest") == image.ToString()
             ? outcome

@@ -1,4 +1,6 @@
 using System.Security.Cryptography;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Images.Signatures;
 
@@ -17,12 +19,10 @@ internal static class LogPromise
     public static JsonObject? EntryFor(JsonElement promise, SignedContent content, byte[] certificate)
     {
         var payload = promise.At("Payload");
-        if (!StrictJson.TryParse(SignedContent.Bytes(payload.At("body")), out var body, out _))
+        if (!StrictJson.TryParse(payload.At("body").Base64(), out var body, out _))
             return null;
         if (!Records(body, content, certificate) || Digest.Parse(Digest.Prefix + payload.Text("logID")) is not { } log)
-        {
             return null;
-        }
 
         return new()
         {
@@ -38,9 +38,9 @@ internal static class LogPromise
     private static bool Records(JsonElement body, SignedContent content, byte[] certificate)
     {
         bool IsPayload(JsonElement hash) => hash.Text("value") == Digest.Of(content.Statement ?? content.Message).Hex;
-        bool IsSignature(JsonElement base64) => content.Signature.SequenceEqual(SignedContent.Bytes(base64) ?? []);
+        bool IsSignature(JsonElement base64) => content.Signature.SequenceEqual(base64.Base64() ?? []);
         bool IsCertificate(JsonElement base64) =>
-            certificate.SequenceEqual(Der(Encoding.UTF8.GetString(SignedContent.Bytes(base64) ?? [])) ?? []);
+            certificate.SequenceEqual(Der(Encoding.UTF8.GetString(base64.Base64() ?? [])) ?? []);
 
         var spec = body.At("spec");
         return (body.Text("kind"), body.Text("apiVersion"), content.Statement) switch

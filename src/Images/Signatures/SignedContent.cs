@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Rules.ImagePolicies;
+
 namespace PolicyGate.Images.Signatures;
 
 /// <summary>The signature in a bundle, and the bytes that it must cover.</summary>
@@ -8,16 +11,13 @@ internal sealed record SignedContent(byte[] Message, byte[] Signature, byte[]? S
 {
     private const string InToto = "application/vnd.in-toto+json";
 
-    public static byte[]? Bytes(JsonElement base64) =>
-        base64.ValueKind == JsonValueKind.String && base64.TryGetBytesFromBase64(out var bytes) ? bytes : null;
-
     /// <summary>Null unless the bundle holds exactly one signature, of a kind that can be about the artifact.</summary>
     public static SignedContent? Of(JsonElement bundle, Artifact artifact)
     {
         var (envelope, plain) = (bundle.At("dsseEnvelope"), bundle.At("messageSignature"));
         if (!envelope.Exists())
         {
-            return artifact.Content is { } content && Bytes(plain.At("signature")) is { } over
+            return artifact.Content is { } content && plain.At("signature").Base64() is { } over
                 ? new(content, over, null)
                 : null;
         }
@@ -26,8 +26,8 @@ internal sealed record SignedContent(byte[] Message, byte[] Signature, byte[]? S
             return null;
         return
             envelope.At("signatures").Items().ToList() is [var only]
-            && Bytes(only.At("sig")) is { } signature
-            && Bytes(envelope.At("payload")) is { } payload
+            && only.At("sig").Base64() is { } signature
+            && envelope.At("payload").Base64() is { } payload
             ? new(
                 [.. Encoding.UTF8.GetBytes($"DSSEv1 {InToto.Length} {InToto} {payload.Length} "), .. payload],
                 signature,
@@ -37,16 +37,14 @@ internal sealed record SignedContent(byte[] Message, byte[] Signature, byte[]? S
     }
 
     /// <summary>
-    /// What a verified signer says. The Sigstore library does not compare a statement's subject, so this must.
+    /// The verified signer's statement. It compares the subject, which the Sigstore library does not.
     /// </summary>
     public Verification SaidBy(ImageSigner signer, Artifact artifact)
     {
         if (Statement is null)
             return Verification.Valid(new(signer, SignedStatement.Signature));
         if (!StrictJson.TryParse(Statement, out var statement, out var problem))
-        {
             return Verification.Invalid($"its statement is not valid JSON: {problem}");
-        }
 
         if (
             statement.Text("_type") is not ("https://in-toto.io/Statement/v1" or "https://in-toto.io/Statement/v0.1")

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Rules.ImagePolicies;
+
 namespace PolicyGate.Images.Signatures;
 
 /// <summary>What one signature validly says, or why it does not count.</summary>

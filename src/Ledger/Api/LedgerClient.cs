@@ -1,4 +1,8 @@
 using System.Net;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+using PolicyGate.Ledger.Storing;
 
 namespace PolicyGate.Ledger.Api;
 
@@ -7,7 +11,7 @@ namespace PolicyGate.Ledger.Api;
 /// <param name="name">What to call it in messages, if not by that address.</param>
 internal sealed class LedgerClient(HttpClient http, string? name = null) : PagedLedger
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan TimeLimit = TimeSpan.FromSeconds(30);
 
     private readonly string _url = (
         http.BaseAddress ?? throw new ArgumentException("It needs a base address.", nameof(http))
@@ -19,15 +23,15 @@ internal sealed class LedgerClient(HttpClient http, string? name = null) : Paged
 
     public async Task<Ingested> ShipAsync(Batch batch, CancellationToken cancel)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, _url + Wire.PathOf(View.Events));
-        request.Content = new ReadOnlyMemoryContent(Wire.Write(batch))
+        using var request = new HttpRequestMessage(HttpMethod.Post, _url + LedgerProtocol.PathOf(View.Events));
+        request.Content = new ReadOnlyMemoryContent(LedgerProtocol.Write(batch))
         {
-            Headers = { ContentType = new(Wire.MediaType) },
+            Headers = { ContentType = new(LedgerProtocol.MediaType) },
         };
 
         // The operator hangs up on a large body that it refuses, which would hide its reason.
         request.Headers.ExpectContinue = true;
-        return Wire.ReadIngested((await CallAsync(request, cancel)).Body) ?? throw Strange();
+        return LedgerProtocol.ReadIngested((await CallAsync(request, cancel)).Body) ?? throw UnexpectedAnswer();
     }
 
     public override async Task<Page> PageAsync(
@@ -40,15 +44,15 @@ internal sealed class LedgerClient(HttpClient http, string? name = null) : Paged
     {
         using var request = new HttpRequestMessage(
             HttpMethod.Get,
-            $"{_url}{Wire.PathOf(view)}?{Wire.Write(filter, cursor, limit)}"
+            $"{_url}{LedgerProtocol.PathOf(view)}?{LedgerProtocol.Write(filter, cursor, limit)}"
         );
         var (body, next) = await CallAsync(request, cancel);
-        return new(Wire.Split(body, Page.Largest / 64) ?? throw Strange(), next);
+        return new(LedgerProtocol.Split(body, Page.Largest / 64) ?? throw UnexpectedAnswer(), next);
     }
 
     public override void Dispose() => http.Dispose();
 
-    private LedgerException Strange() => new($"{Name}: did not answer as a PolicyGate operator does");
+    private LedgerException UnexpectedAnswer() => new($"{Name}: did not answer as a PolicyGate operator does");
 
     private async Task<(ReadOnlyMemory<byte> Body, string? Next)> CallAsync(
         HttpRequestMessage request,
@@ -56,7 +60,7 @@ internal sealed class LedgerClient(HttpClient http, string? name = null) : Paged
     )
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        deadline.CancelAfter(Patience);
+        deadline.CancelAfter(TimeLimit);
         try
         {
             using var response = await http.SendAsync(
@@ -65,14 +69,19 @@ internal sealed class LedgerClient(HttpClient http, string? name = null) : Paged
                 deadline.Token
             );
             var body =
-                await Wire.DrainAsync(await response.Content.ReadAsStreamAsync(deadline.Token), deadline.Token)
-                ?? throw Strange();
+                await LedgerProtocol.DrainAsync(
+                    await response.Content.ReadAsStreamAsync(deadline.Token),
+                    deadline.Token
+                ) ?? throw UnexpectedAnswer();
             var status = response.StatusCode;
             if (status == HttpStatusCode.OK || status == HttpStatusCode.Conflict && request.Method == HttpMethod.Post)
             {
-                if (response.Content.Headers.ContentType?.MediaType != Wire.MediaType)
-                    throw Strange();
-                return (body, response.Headers.TryGetValues(Wire.NextHeader, out var next) ? next.First() : null);
+                if (response.Content.Headers.ContentType?.MediaType != LedgerProtocol.MediaType)
+                    throw UnexpectedAnswer();
+                return (
+                    body,
+                    response.Headers.TryGetValues(LedgerProtocol.NextHeader, out var next) ? next.First() : null
+                );
             }
 
             var reason = (int)status is >= 300 and < 400

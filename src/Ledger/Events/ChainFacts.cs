@@ -1,6 +1,8 @@
-using PolicyGate.Engine.Authority;
-using PolicyGate.Engine.Grants;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Ledger.Events;
 
@@ -9,9 +11,7 @@ internal sealed record ChainFacts(Anchor? Anchor, byte[] Bind, byte[] Links, str
 {
     public static readonly ChainFacts None = new(null, "null"u8.ToArray(), "[]"u8.ToArray(), null, null);
 
-    /// <summary>
-    /// Intersecting binds costs more than the rest of a receipt, and a leaf and an anchor fix the result.
-    /// </summary>
+    /// <summary>Intersecting binds is the costly part of a receipt, and depends only on the leaf and anchor.</summary>
     private static readonly ConditionalWeakTable<Grant, ChainFacts> Known = [];
 
     public static ChainFacts Of(Chain chain)

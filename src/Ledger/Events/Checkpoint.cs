@@ -1,8 +1,12 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Ledger.Events;
 
-/// <summary>
-/// An enforcer's signed word on how far its chain went. Through the links it vouches for every earlier event.
-/// </summary>
+/// <summary>An enforcer's signature on its chain's last event. The hash links extend it to all earlier ones.</summary>
 /// <param name="Head">The last event.</param>
 /// <param name="First">The first event that the spool must still hold. Earlier ones were shipped and let go.</param>
 /// <param name="Time">When it was signed.</param>
@@ -30,9 +34,7 @@ internal sealed record Checkpoint(ChainHead Head, long First, DateTimeOffset Tim
         return new(head, first, now, key.Did, Jws.Sign(key, SignatureType, payload).Compact(payload));
     }
 
-    /// <summary>
-    /// Checks the signature against the key that it names. Whether to trust that key is the caller's to say.
-    /// </summary>
+    /// <summary>Checks the signature against the key that it names. The caller must decide to trust that key.</summary>
     public static Checkpoint? Open(string text, string chain, out string? problem)
     {
         problem = "is not a validly signed checkpoint";

@@ -1,5 +1,9 @@
-using PolicyGate.Engine.Grants;
-using PolicyGate.Engine.Kubernetes;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Resources;
 
 namespace PolicyGate.Ledger.Events;
 
@@ -26,7 +30,13 @@ internal static class DocumentEvent
     /// <param name="earlier">What it replaces. Null if it is new.</param>
     /// <param name="policy">The digest of the policy snapshot.</param>
     /// <param name="now">The time.</param>
-    public static Draft Bound(string cluster, JsonElement document, Binding? earlier, Digest policy, DateTimeOffset now)
+    public static EventDraft Bound(
+        string cluster,
+        JsonElement document,
+        Binding? earlier,
+        Digest policy,
+        DateTimeOffset now
+    )
     {
         var (resource, content) = (ResourceOf(cluster, document).ToString(), ContentOf(document));
         var digest = Digest.Of(content);
@@ -50,14 +60,15 @@ internal static class DocumentEvent
         };
     }
 
-    public static Draft Removed(Binding earlier, Digest policy, DateTimeOffset now) =>
+    public static EventDraft Removed(Binding earlier, Digest policy, DateTimeOffset now) =>
         new(EventTypes.DocumentRemoved, earlier.Resource.ToString(), policy, now, Details(earlier.GrantRef))
         {
             Changes = Change("remove", earlier.Content, null),
             RemovedBinding = earlier.Event,
         };
 
-    private static byte[] Details(Digest? grantRef) => Draft.DetailsOf(new() { ["grant_ref"] = grantRef?.ToString() });
+    private static byte[] Details(Digest? grantRef) =>
+        EventDraft.DetailsOf(new() { ["grant_ref"] = grantRef?.ToString() });
 
     private static byte[] Change(string operation, Digest? before, Digest? after) =>
         CanonicalJson.Of(

@@ -1,3 +1,8 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Resources;
+
 namespace PolicyGate.Ledger.Events;
 
 /// <summary>What an enforcer does unasked. These events are about the cluster as a whole.</summary>
@@ -9,13 +14,13 @@ internal static class EnforcerEvent
     /// <param name="instance">Which enforcer it is, such as its pod's name.</param>
     /// <param name="policy">The digest of the policy snapshot.</param>
     /// <param name="now">The time.</param>
-    public static Draft Started(string? cluster, string instance, Digest policy, DateTimeOffset now) =>
+    public static EventDraft Started(string? cluster, string instance, Digest policy, DateTimeOffset now) =>
         new(
             EventTypes.Started,
             ResourceOf(cluster),
             policy,
             now,
-            Draft.DetailsOf(
+            EventDraft.DetailsOf(
                 new()
                 {
                     ["instance"] = instance,
@@ -29,7 +34,7 @@ internal static class EnforcerEvent
     /// <param name="found">What it found. All are counted, and the most severe are listed.</param>
     /// <param name="policy">The digest of the policy snapshot.</param>
     /// <param name="now">The time.</param>
-    public static Draft Scanned(
+    public static EventDraft Scanned(
         string? cluster,
         long scanned,
         IReadOnlyCollection<(ResourceId Resource, Finding Finding)> found,
@@ -50,7 +55,7 @@ internal static class EnforcerEvent
                         ["severity"] = each.Finding.Severity.ToString().ToLowerInvariant(),
                     }.WithoutNulls()
             );
-        var details = Draft.DetailsOf(
+        var details = EventDraft.DetailsOf(
             new()
             {
                 ["scanned"] = scanned,

@@ -1,4 +1,9 @@
-using PolicyGate.Engine.Kubernetes;
+using PolicyGate.Authority.Actions;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Ledger.Events;
 
@@ -58,7 +63,7 @@ internal sealed record ObjectFacts(bool IsSecret)
     {
         var images =
             request.SubResource == "ephemeralcontainers"
-                ? Asks.AddedDebugContainers(request).Select(ImageUse.OfContainer)
+                ? RequestedActions.AddedDebugContainers(request).Select(ImageUse.OfContainer)
                 : request.Workload.Images;
         return [.. images.Select(image => image.Text).Distinct()];
     }

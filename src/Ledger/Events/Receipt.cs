@@ -1,11 +1,15 @@
-using PolicyGate.Engine.Authority;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Presentations;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Requests;
 
 namespace PolicyGate.Ledger.Events;
 
-/// <summary>
-/// The event of a decision. It holds no finding's message: a rule or a CEL error can put any value of the object there.
-/// </summary>
+/// <summary>A decision's event. It has no finding's message, since that can quote any value of the object.</summary>
 internal static class Receipt
 {
     private const int MostFindings = 100;
@@ -16,10 +20,10 @@ internal static class Receipt
     {
         if (request.DryRun)
             return false;
-        if (!decision.Findings.IsEmpty || !decision.Asks.IsEmpty)
+        if (!decision.Findings.IsEmpty || !decision.Actions.IsEmpty)
             return true;
         return decision.Basis is not (Basis.Unconcerned or Basis.Controller)
-            && !(snapshot.Policy?.Controllers ?? Controllers.Standard).NeedsNoGrant(request);
+            && !snapshot.Controllers.NeedsNoGrant(request);
     }
 
     /// <param name="snapshot">The policy that was applied.</param>
@@ -27,16 +31,22 @@ internal static class Receipt
     /// <param name="request">What was asked.</param>
     /// <param name="decision">The answer.</param>
     /// <param name="now">When it was decided.</param>
-    public static Draft Of(Snapshot snapshot, Digest policy, Request request, Decision decision, DateTimeOffset now)
+    public static EventDraft Of(
+        Snapshot snapshot,
+        Digest policy,
+        Request request,
+        Decision decision,
+        DateTimeOffset now
+    )
     {
         var allowed = decision.Allowed;
-        var facts = ObjectFacts.Of(request, digested: allowed && request.PresentationToken is not null);
+        var facts = ObjectFacts.Of(request, digested: allowed && Presentation.TokenOf(request) is not null);
         var first = decision.Chains is [var chain, ..] ? ChainFacts.Of(chain) : ChainFacts.None;
 
         var json = new CanonicalWriter()
             .Object()
             .Name("action"u8)
-            .Text(decision.Asks is [var ask, ..] ? ask.Verb.Name : null)
+            .Text(decision.Actions is [var action, ..] ? action.Verb.Name : null)
             .Name("allowed"u8)
             .Flag(allowed)
             .Name("basis"u8)
@@ -65,7 +75,7 @@ internal static class Receipt
         json.Optional("subresource"u8, request.SubResource == "" ? null : Cut(request.SubResource))
             .Optional("uid"u8, Cut(facts.Uid))
             .Name("version"u8)
-            .Number(Draft.Version)
+            .Number(EventDraft.Version)
             .Name("waivers"u8)
             .List();
         foreach (var waiver in decision.Waivers)
@@ -122,21 +132,19 @@ internal static class Receipt
             json.Name("findings_omitted"u8).Number(findings.Length - kept.Length);
     }
 
-    /// <summary>
-    /// One request can be several actions, such as a change that also scales up, each under its own chain.
-    /// </summary>
+    /// <summary>One request can be several actions, such as a change and a scale-up, each with its own chain.</summary>
     private static void WriteFurther(CanonicalWriter json, Decision decision)
     {
-        if (decision.Asks.Length < 2)
+        if (decision.Actions.Length < 2)
             return;
         json.Name("further"u8).List();
-        for (var i = 1; i < decision.Asks.Length; i++)
+        for (var i = 1; i < decision.Actions.Length; i++)
         {
             var chain = i < decision.Chains.Length ? ChainFacts.Of(decision.Chains[i]) : ChainFacts.None;
             chain
-                .WriteMembers(json.Object().Name("action"u8).Text(decision.Asks[i].Verb.Name))
+                .WriteMembers(json.Object().Name("action"u8).Text(decision.Actions[i].Verb.Name))
                 .Name("resource"u8)
-                .Text(Cut(decision.Asks[i].Resource.ToString()))
+                .Text(Cut(decision.Actions[i].Resource.ToString()))
                 .EndObject();
         }
 

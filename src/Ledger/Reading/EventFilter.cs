@@ -1,3 +1,6 @@
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Reading;
 
 /// <summary>Conditions that must all hold. One that is left out holds for every event.</summary>

@@ -1,3 +1,7 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Reading;
 
 internal enum LatestRole
@@ -26,11 +30,11 @@ internal readonly record struct Latest(LatestRole Role, bool Gone)
         };
 
     /// <summary>
-    /// An exec, a debug container or a scale-down says nothing of the authority under which an object runs.
+    /// An exec, a debug container or a scale-down does not change the grant that an object runs under.
     /// </summary>
     private static bool Deploys(Entry entry) =>
         entry.Details.Text("subresource") is null or "scale" or "resize"
-        && entry.Reliances.Any(reliance =>
+        && entry.AuthorityUses.Any(reliance =>
             reliance.Action is { } action && (action == Verb.Waive || Verb.Deploy.Covers(action))
         );
 }

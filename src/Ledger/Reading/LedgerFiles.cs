@@ -1,8 +1,9 @@
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Spooling;
+
 namespace PolicyGate.Ledger.Reading;
 
-/// <summary>
-/// A spool, any other folder of <c>*.jsonl</c> files, or one such file. It has no index, so it reads them all.
-/// </summary>
+/// <summary>A spool, a folder of <c>*.jsonl</c> files or one such file. With no index, it reads them all.</summary>
 internal sealed class LedgerFiles(string path) : LedgerSource
 {
     public override string Name => path;

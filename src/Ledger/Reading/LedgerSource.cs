@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Reading;
 
 /// <summary>A ledger to read: a folder, a database or the operator's API. Its failures are IOExceptions.</summary>

@@ -1,3 +1,5 @@
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Reading;
 
 /// <summary>What a page lists. The names, in lower case, are the API's paths.</summary>

@@ -1,3 +1,8 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+using PolicyGate.Ledger.Spooling;
+
 namespace PolicyGate.Ledger.Shipping;
 
 /// <summary>Reads a chain's events for shipping. It remembers where it stopped, so no segment is read twice.</summary>

@@ -1,3 +1,7 @@
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Spooling;
+
 namespace PolicyGate.Ledger.Shipping;
 
 /// <summary>

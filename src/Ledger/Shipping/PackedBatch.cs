@@ -1,5 +1,9 @@
 using System.IO.Compression;
+using PolicyGate.Formats.Identity;
 using PolicyGate.Ledger.Api;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+using PolicyGate.Ledger.Storing;
 
 namespace PolicyGate.Ledger.Shipping;
 
@@ -17,7 +21,7 @@ internal sealed record PackedBatch(string Chain, long First, long Last, byte[] B
     {
         using var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
-            gzip.Write(Wire.Write(batch).Span);
+            gzip.Write(LedgerProtocol.Write(batch).Span);
         return new(batch.Chain, batch.After + 1, batch.After + batch.Lines.Count, packed.ToArray());
     }
 
@@ -32,9 +36,9 @@ internal sealed record PackedBatch(string Chain, long First, long Last, byte[] B
         try
         {
             await using var gzip = new GZipStream(new MemoryStream(bytes), CompressionMode.Decompress);
-            if (await Wire.DrainAsync(gzip, cancel) is not { } body)
+            if (await LedgerProtocol.DrainAsync(gzip, cancel) is not { } body)
                 return (null, $"it unpacks to more than {Page.Largest >> 20} MiB");
-            batch = Wire.ReadBatch(body);
+            batch = LedgerProtocol.ReadBatch(body);
         }
         catch (Exception error) when (error is InvalidDataException or FormatException)
         {

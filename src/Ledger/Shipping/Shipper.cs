@@ -1,3 +1,8 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Spooling;
+using PolicyGate.Ledger.Storing;
+
 namespace PolicyGate.Ledger.Shipping;
 
 /// <summary>
@@ -52,14 +57,10 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
 
         using var grace = new CancellationTokenSource(Grace, time);
         if (!await FlushAsync(grace.Token))
-        {
             spool.Options.Warn($"{Prose.Count(spool.Unshipped, "event")} stay unshipped in {spool.Folder}.");
-        }
     }
 
-    /// <summary>
-    /// Ships all that there is now. False if that failed. It is not for use while <see cref="RunAsync"/> runs.
-    /// </summary>
+    /// <summary>Ships all that there is now. False on failure. Do not call it during <see cref="RunAsync"/>.</summary>
     public async Task<bool> FlushAsync(CancellationToken cancel)
     {
         string? fault = null;
@@ -107,9 +108,7 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
         );
     }
 
-    /// <summary>
-    /// Nobody else will ship the chain of a process that has gone. Once the store has it all, it is removed.
-    /// </summary>
+    /// <summary>Ships the chain of a process that has gone, and removes it once the store has it all.</summary>
     private async Task ShipLeftoverAsync(ChainFiles files, CancellationToken cancel)
     {
         if (files == spool.Writer?.Files || _refused.Contains(files.Name))
@@ -142,18 +141,18 @@ internal sealed class Shipper(Spool spool, Func<Batch, CancellationToken, Task<I
         CancellationToken cancel
     )
     {
-        for (var rewound = false; ; )
+        for (var rewound = false; ;)
         {
             var after = Math.Max(shipped, checkpoint.First - 1);
             var lines = backlog.Read(after, upTo);
             var reply = await send(new(backlog.Files.Name, after, checkpoint.Text, lines), cancel);
-            switch (reply.Intake)
+            switch (reply.Outcome)
             {
-                case Intake.Refused:
+                case IngestOutcome.Refused:
                     return $"the store refused it: {reply.Reason}";
-                case Intake.Behind when rewound || reply.Head >= after:
+                case IngestOutcome.Behind when rewound || reply.Head >= after:
                     throw new LedgerException($"the store keeps asking for the events after {reply.Head}");
-                case Intake.Behind:
+                case IngestOutcome.Behind:
                     var lost =
                         reply.Head + 1 < checkpoint.First
                             ? $" Those before {checkpoint.First} are no longer here."

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Spooling;
 
 /// <summary>One chain's files in a spool's folder. Only the holder of its lock changes them.</summary>
@@ -74,9 +77,7 @@ internal sealed record ChainFiles(string Folder, string Name)
     /// <summary>Keeps every enforcer from continuing the chain, and leaves the reason for whoever looks.</summary>
     public void SetAside(string reason) => Replace(".aside", reason);
 
-    /// <summary>
-    /// For a chain that the store holds in full. Whatever a crash leaves of it is removed by the next try.
-    /// </summary>
+    /// <summary>Removes a chain that the store holds in full. After a crash, the next try removes the rest.</summary>
     public void Delete()
     {
         foreach (var segment in Segments())

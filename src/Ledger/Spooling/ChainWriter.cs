@@ -1,10 +1,11 @@
 using Microsoft.Win32.SafeHandles;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Ledger.Spooling;
 
-/// <summary>
-/// Appends to one chain, whose lock its caller holds. Appends take turns with each other, and never wait for a sync.
-/// </summary>
+/// <summary>Appends to one chain, whose lock the caller holds. Appends are serial, and never wait for a sync.</summary>
 internal sealed class ChainWriter : IDisposable
 {
     private readonly SigningKey _key;
@@ -88,7 +89,7 @@ internal sealed class ChainWriter : IDisposable
     }
 
     /// <summary>Throws if the event is not in the file. The chain is then as it was.</summary>
-    public Appended Append(Draft draft)
+    public Appended Append(EventDraft draft)
     {
         lock (_appending)
         {
@@ -103,9 +104,7 @@ internal sealed class ChainWriter : IDisposable
             try
             {
                 if (Size + line.Length > _options.Capacity)
-                {
                     throw new LedgerException("it is full of events that have not been shipped");
-                }
 
                 Write(line);
             }
@@ -162,9 +161,7 @@ internal sealed class ChainWriter : IDisposable
                     return;
                 var head = Sync();
                 if (head != Checkpoint.Head)
-                {
                     Checkpoint = Checkpoint.Sign(_key, head, Checkpoint.First, _options.Time.GetUtcNow());
-                }
 
                 Save();
             }
@@ -195,9 +192,7 @@ internal sealed class ChainWriter : IDisposable
         if (_partial)
             CutPartialLine();
         if (_open.Count == 0 || _offset > 0 && _offset + line.Length > _options.SegmentSize)
-        {
             OpenSegment(Files.SegmentFrom(_head.Sequence + 1));
-        }
 
         try
         {

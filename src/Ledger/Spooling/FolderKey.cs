@@ -1,4 +1,6 @@
 using System.Security.Cryptography;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Ledger.Spooling;
 

@@ -1,3 +1,5 @@
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Spooling;
 
 /// <summary>Finds where a chain left off. Signing on top of a damaged chain would launder it, so that is refused.</summary>

@@ -1,3 +1,7 @@
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Spooling;
 
 /// <summary>
@@ -20,9 +24,7 @@ internal sealed class Spool : IDisposable
     public Spool(string folder, SpoolOptions options)
     {
         if (options.Key is { Public.Did: null })
-        {
             throw new ArgumentException("Checkpoints need an Ed25519 key.", nameof(options));
-        }
 
         (Folder, Options, _key, _signedAt) = (folder, options, options.Key, options.Time.GetTimestamp());
         Report(Attempt(() => Attach()));
@@ -48,7 +50,7 @@ internal sealed class Spool : IDisposable
     public ChainWriter? Writer => _writer;
 
     /// <summary>On success the event is in its file, and will outlive this process.</summary>
-    public Appended Append(Draft draft)
+    public Appended Append(EventDraft draft)
     {
         try
         {
@@ -78,9 +80,7 @@ internal sealed class Spool : IDisposable
         }
     }
 
-    /// <summary>
-    /// Signs for what an earlier process left after its last checkpoint. The caller holds that chain's lock.
-    /// </summary>
+    /// <summary>Signs the events that an earlier process left unsigned. The caller holds that chain's lock.</summary>
     public void Seal(ChainFiles leftover)
     {
         if (_key is not null)
@@ -195,15 +195,11 @@ internal sealed class Spool : IDisposable
 
     private string Describe(Exception error) => $"cannot write the ledger in {Folder}: {error.Message}";
 
-    /// <summary>
-    /// Only the start and the end of a fault are logged, or a full disk would get a line for every request.
-    /// </summary>
+    /// <summary>Logs only a fault's start and end, or a full disk would get a line for every request.</summary>
     private string? Report(string? fault)
     {
         if (Interlocked.Exchange(ref _fault, fault) is null != fault is null)
-        {
             Options.Warn(fault ?? $"The ledger in {Folder} is being written again.");
-        }
 
         return fault;
     }

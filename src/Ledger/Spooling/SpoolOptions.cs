@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using PolicyGate.Formats.Signatures;
 
 namespace PolicyGate.Ledger.Spooling;
 

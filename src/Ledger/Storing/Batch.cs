@@ -1,8 +1,6 @@
 namespace PolicyGate.Ledger.Storing;
 
-/// <summary>
-/// Consecutive events of one chain, on their way to the store. With none, it only asks where the store stands.
-/// </summary>
+/// <summary>Consecutive events of one chain. An empty batch only asks how much the store has.</summary>
 /// <param name="Chain">The chain's name.</param>
 /// <param name="After">The sequence before the first event.</param>
 /// <param name="Checkpoint">The chain's latest checkpoint, which may lie beyond these events.</param>
@@ -13,7 +11,7 @@ internal sealed record Batch(string Chain, long After, string Checkpoint, IReadO
     public bool IsFromInstallation { get; init; }
 }
 
-internal enum Intake
+internal enum IngestOutcome
 {
     /// <summary>Every event of the batch is in the store, once.</summary>
     Stored,
@@ -21,16 +19,14 @@ internal enum Intake
     /// <summary>The store lacks earlier events. Nothing was stored.</summary>
     Behind,
 
-    /// <summary>
-    /// The batch is damaged, contradicts what is stored, or is another's chain. Sending it again will not help.
-    /// </summary>
+    /// <summary>The batch is damaged, contradicts the store, or is another's chain. Retrying will not help.</summary>
     Refused,
 }
 
-/// <param name="Intake">What became of a batch.</param>
+/// <param name="Outcome">What became of a batch.</param>
 /// <param name="Head">The chain's last sequence in the store.</param>
 /// <param name="Reason">Why it was refused.</param>
-internal sealed record Ingested(Intake Intake, long Head, string? Reason = null)
+internal sealed record Ingested(IngestOutcome Outcome, long Head, string? Reason = null)
 {
-    public static Ingested Refused(string reason) => new(Intake.Refused, 0, reason);
+    public static Ingested Refused(string reason) => new(IngestOutcome.Refused, 0, reason);
 }

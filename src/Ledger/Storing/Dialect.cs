@@ -34,9 +34,7 @@ internal sealed record Dialect
     /// <summary>Ends the definition of a table that is all key.</summary>
     public string KeyOnly { get; init; } = "";
 
-    /// <summary>
-    /// The items of the JSON list in <c>@rows</c>, each as <c>value</c>. It lets one statement insert a batch.
-    /// </summary>
+    /// <summary>SQL for the items of the JSON list <c>@rows</c> as <c>value</c>, to insert a batch at once.</summary>
     public required string Rows { get; init; }
 
     public static Dialect Sqlite(string path, bool readOnly)

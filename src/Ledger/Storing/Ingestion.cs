@@ -1,3 +1,8 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+
 namespace PolicyGate.Ledger.Storing;
 
 /// <summary>Takes one batch into the store: all of it or none.</summary>
@@ -72,7 +77,7 @@ internal sealed class Ingestion
         // If the spool has let go of what the store lacks, nobody can fill the gap. Verification will show it.
         var (head, skips) = (chain.Head, _batch.After > chain.Head.Sequence);
         if (skips && (_entries.Count == 0 || _batch.After >= _checkpoint.First))
-            return new(Intake.Behind, head.Sequence);
+            return new(IngestOutcome.Behind, head.Sequence);
 
         // Events are linked, so the last repeat stands for all before it.
         var fresh = _entries.FindAll(entry => entry.Sequence > head.Sequence);
@@ -88,9 +93,7 @@ internal sealed class Ingestion
         if (fresh.Count > 0)
         {
             if (!skips && head.Refuses(fresh[0]) is { } problem)
-            {
                 return Ingested.Refused($"event {fresh[0].Sequence}: {problem}");
-            }
 
             head = head.After(fresh[^1]);
             await InsertAsync(session, chain.Id, fresh, head);
@@ -101,16 +104,14 @@ internal sealed class Ingestion
         {
             var hash = await HashAtAsync(session, chain, signed.Sequence);
             if (hash is not null && hash != signed.Hash)
-            {
                 return Ingested.Refused($"its checkpoint signs a different event {signed.Sequence}");
-            }
 
             if (signed.Sequence > chain.Signed)
                 await KeepCheckpointAsync(session, chain.Id);
         }
 
         await session.CommitAsync();
-        return new(Intake.Stored, head.Sequence);
+        return new(IngestOutcome.Stored, head.Sequence);
     }
 
     private static Task<string?> HashAtAsync(Session session, StoredChain chain, long sequence) =>
@@ -145,7 +146,7 @@ internal sealed class Ingestion
             Rows(
                 from entry in fresh
                 let ticks = entry.Time.UtcTicks
-                from term in Terms.Of(entry)
+                from term in IndexTerms.Of(entry)
                 select new[] { term, ticks, entry.Sequence },
                 (json, numbers) => Array.ForEach(numbers, json.WriteNumberValue)
             )
@@ -212,9 +213,7 @@ internal sealed class Ingestion
         return ("rows", Encoding.UTF8.GetString(text.WrittenSpan));
     }
 
-    /// <summary>
-    /// The latest vouches for all. One for each hour is kept besides, as the places where retention may cut.
-    /// </summary>
+    /// <summary>Keeps the latest checkpoint, and one for each hour, which is where retention may cut.</summary>
     private Task<int> KeepCheckpointAsync(Session session, long chain) =>
         session.RunAsync(
             """

@@ -1,4 +1,7 @@
 using System.Data.Common;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
 
 namespace PolicyGate.Ledger.Storing;
 
@@ -67,9 +70,7 @@ internal sealed class LedgerStore : PagedLedger
         }
     }
 
-    /// <summary>
-    /// Removes the events that checkpoints from before a time cover. Each resource's latest events stay known.
-    /// </summary>
+    /// <summary>Removes events up to the last checkpoint before a time. Each resource's latest is kept.</summary>
     /// <returns>How many went.</returns>
     public async Task<long> PruneAsync(DateTimeOffset before, CancellationToken cancel)
     {

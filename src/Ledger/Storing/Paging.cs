@@ -1,10 +1,11 @@
 using System.Data.Common;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
 
 namespace PolicyGate.Ledger.Storing;
 
-/// <summary>
-/// Reads one page of a view. A cursor is the key of the last row read, so a late page costs what the first does.
-/// </summary>
+/// <summary>Reads one page of a view. The cursor is the last row's key, so every page costs the same.</summary>
 internal sealed class Paging(Session session, EventFilter filter, string? cursor, int limit)
 {
     public Task<Page> ReadAsync(View view) =>
@@ -73,7 +74,7 @@ internal sealed class Paging(Session session, EventFilter filter, string? cursor
     /// <summary>Walks the first term's index backwards in time, and probes it for the others.</summary>
     private Task<Page> SearchAsync()
     {
-        var (terms, key) = (Terms.Of(filter), Key(filter.Until?.UtcTicks ?? long.MaxValue, 0, 0));
+        var (terms, key) = (IndexTerms.Of(filter), Key(filter.Until?.UtcTicks ?? long.MaxValue, 0, 0));
         var others = Enumerable
             .Range(1, terms.Count - 1)
             .Select(index =>

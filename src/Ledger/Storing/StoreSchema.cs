@@ -1,3 +1,5 @@
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Storing;
 
 /// <summary>The store's tables. Times are .NET ticks, in UTC.</summary>

@@ -1,3 +1,9 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+
 namespace PolicyGate.Ledger.Verifying;
 
 /// <summary>Verifies a whole ledger in one pass. Its memory grows with the number of chains, and not of events.</summary>
@@ -91,9 +97,7 @@ internal sealed class Audit(IReadOnlySet<Did> keys, bool linksOnly = false)
         var own = _byResponse.GetValueOrDefault(entry.Resource);
         var begins = entry.Sequence == 1 && own?.Source != source;
         if (!begins && (own is not null && own.Head.Refuses(entry) is null ? own : _lastForeign) is { } continued)
-        {
             return continued;
-        }
 
         // Once the ledger is known to be damaged, junk must not fill the memory with chains.
         if (Damage is not null && _lastForeign is not null)

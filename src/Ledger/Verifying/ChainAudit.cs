@@ -1,3 +1,8 @@
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+
 namespace PolicyGate.Ledger.Verifying;
 
 /// <summary>Follows one chain, holding only its head, up to its first damage.</summary>
@@ -51,9 +56,7 @@ internal sealed class ChainAudit(string name, bool foreign)
                 return null;
             var opened = Checkpoint.Open(text, claims.Chain, out var problem);
             if (opened is not null && keys.Count > 0 && !keys.Contains(opened.Signer))
-            {
                 problem = $"is signed by {opened.Signer}, which is not one of the keys given";
-            }
 
             if (problem is not null)
                 audit.Fail(source, null, $"its checkpoint {problem}");
@@ -69,9 +72,7 @@ internal sealed class ChainAudit(string name, bool foreign)
         if (Damage is not null)
             return;
         if (Events == 0 && entry.Sequence > 1 && entry.Sequence <= _latestStart)
-        {
             _head = new(name, entry.Sequence - 1, entry.PriorHash);
-        }
 
         problem ??= _head.Refuses(entry);
         if (
@@ -109,9 +110,7 @@ internal sealed class ChainAudit(string name, bool foreign)
         }
 
         if (needsCheckpoint && Checkpoint is null)
-        {
             Fail(Source ?? source, null, "it has no checkpoint, so none of the keys given vouches for it");
-        }
     }
 
     private void Fail(string place, string? eventId, string reason) => Damage ??= new(place, name, eventId, reason);

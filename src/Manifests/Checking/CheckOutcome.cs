@@ -1,4 +1,4 @@
-using PolicyGate.Engine.Documents;
+using PolicyGate.Engine.Snapshots;
 
 namespace PolicyGate.Manifests.Checking;
 

@@ -1,6 +1,7 @@
-using PolicyGate.Engine.Authority;
+using PolicyGate.Authority.Chains;
 using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Scopes;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Kubernetes.Resources;
 
 namespace PolicyGate.Manifests.Checking;
 

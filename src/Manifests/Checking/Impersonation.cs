@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
-using PolicyGate.Engine.Identity;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Kubernetes.Requests;
 
 namespace PolicyGate.Manifests.Checking;
 

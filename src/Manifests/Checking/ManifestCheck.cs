@@ -1,8 +1,9 @@
 using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Identity;
-using PolicyGate.Engine.ImagePolicies;
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.NativePolicies;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Manifests.Checking;
 
@@ -27,14 +28,8 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
     public IImageFacts Images { get; init; } = NoImageFacts.Instance;
 
-    string? IFacts.CannotCount => null;
-
-    bool IFacts.KeepsCount => false;
-
-    long IFacts.UsesOf(Digest grantRef) => 0;
-
     /// <summary>What the cluster is known to hold comes first, so that a change cannot relabel its own namespace.</summary>
-    Sighting IFacts.Find(ObjectKey key)
+    LookupResult IObjectFacts.Find(ObjectKey key)
     {
         if (policy.Objects.TryGetValue(key, out var known))
             return new(known);
@@ -50,9 +45,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         return new([.. skipped[false]], skipped[true].Count());
     }
 
-    /// <summary>
-    /// A result for every object. That of one which no policy concerns is <see cref="Basis.Unconcerned"/>.
-    /// </summary>
+    /// <summary>A result for every object: <see cref="Basis.Unconcerned"/> if no policy concerns it.</summary>
     public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
     {
         foreach (var manifest in policy.Others.Concat(old))

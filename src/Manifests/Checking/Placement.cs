@@ -1,6 +1,6 @@
-using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.Scopes;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
 
 namespace PolicyGate.Manifests.Checking;
 

@@ -1,3 +1,5 @@
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.Manifests.Rendering;
 
 /// <param name="Namespace">The release's namespace.</param>

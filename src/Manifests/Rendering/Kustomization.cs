@@ -1,10 +1,10 @@
 using System.Collections.Immutable;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Rendering;
 
-/// <summary>
-/// Renders a Kustomize folder with the user's kubectl, and traces each object to the file that declares it.
-/// </summary>
+/// <summary>Renders a Kustomize folder with the user's kubectl, and finds each object's source file.</summary>
 internal static class Kustomization
 {
     public static readonly ImmutableArray<string> Markers =

@@ -1,3 +1,5 @@
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.Manifests.Rendering;
 
 /// <summary>The objects at some paths, with Helm charts and Kustomize folders rendered.</summary>

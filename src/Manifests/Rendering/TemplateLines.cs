@@ -22,7 +22,7 @@ internal static class TemplateLines
             for (var j = right.Length - 1; j >= 0; j--)
             {
                 best[i, j] = Math.Max(
-                    best[i + 1, j + 1] + left[i].Likeness(right[j]),
+                    best[i + 1, j + 1] + left[i].Similarity(right[j]),
                     Math.Max(best[i + 1, j], best[i, j + 1])
                 );
             }
@@ -32,7 +32,7 @@ internal static class TemplateLines
         {
             if (
                 j < right.Length
-                && left[i].Likeness(right[j]) is > 0 and var score
+                && left[i].Similarity(right[j]) is > 0 and var score
                 && best[i, j] == best[i + 1, j + 1] + score
             )
             {
@@ -58,7 +58,7 @@ internal static class TemplateLines
         public static Line Of(string text) =>
             new(text.TrimEnd(), text.IndexOf(':') is > 0 and var colon ? text[..colon] : null);
 
-        public int Likeness(Line other) =>
+        public int Similarity(Line other) =>
             Text == "" ? 0
             : Text == other.Text ? 2
             : Key is not null && Key == other.Key ? 1

@@ -1,4 +1,4 @@
-using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
 
 namespace PolicyGate.Manifests.Reporting;
 

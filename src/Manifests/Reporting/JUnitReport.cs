@@ -1,6 +1,7 @@
 using System.Xml;
 using System.Xml.Linq;
-using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Text;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Manifests.Reporting;

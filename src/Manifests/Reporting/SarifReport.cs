@@ -1,4 +1,6 @@
-using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Manifests.Reporting;

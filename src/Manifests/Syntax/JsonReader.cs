@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Manifests.Syntax;
 
 /// <summary>Reads a file of JSON values, one after another.</summary>

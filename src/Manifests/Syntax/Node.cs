@@ -1,4 +1,5 @@
 using System.Buffers;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Manifests.Syntax;
 
@@ -17,7 +18,7 @@ internal abstract class Node(int line)
     public int Height { get; protected set; }
 
     /// <param name="keepNulls">
-    /// Null fields are otherwise left out, as in the object that <c>kubectl apply</c> leads to.
+    /// Null fields are otherwise left out.
     /// </param>
     public abstract JsonNode? ToJson(bool keepNulls = false);
 
@@ -145,8 +146,8 @@ internal sealed class Mapping(int line) : Node(line)
         var json = new JsonObject();
         foreach (var (name, entry) in Entries)
         {
-            if (entry.Value.ToJson(keepNulls) is var value && (value is not null || keepNulls))
-                json[name] = value;
+            if (keepNulls || !entry.IsAbsent)
+                json[name] = entry.Value.ToJson(keepNulls);
         }
 
         return json;
@@ -157,7 +158,7 @@ internal sealed class Mapping(int line) : Node(line)
         json.WriteStartObject();
         foreach (var (name, entry) in Entries)
         {
-            if (entry.Value is Scalar { Value: null })
+            if (entry.IsAbsent)
                 continue;
             json.WritePropertyName(name);
             entry.Value.WriteTo(json);
@@ -168,7 +169,11 @@ internal sealed class Mapping(int line) : Node(line)
 }
 
 /// <summary>A mapping's value, with the line of its key.</summary>
-internal readonly record struct Entry(Node Value, int Line);
+internal readonly record struct Entry(Node Value, int Line)
+{
+    /// <summary>A null field is an absent one, as in the object that <c>kubectl apply</c> leads to.</summary>
+    public bool IsAbsent => Value is Scalar { Value: null };
+}
 
 /// <summary>One document of a file.</summary>
 /// <param name="Root">Its value.</param>

@@ -1,15 +1,15 @@
 using PolicyGate.Engine.Decisions;
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.Scopes;
-using PolicyGate.Engine.Shapes;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Shapes;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Selectors;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Manifests.Testing;
 
-/// <summary>
-/// The verdict that some objects should get. Without an object, namespace or path, it is about all of them.
-/// </summary>
+/// <summary>The expected verdict for some objects. With no object, namespace or path, it is for all.</summary>
 internal sealed class Expectation(JsonElement entry, int line, string? path)
 {
     public const string Allowed = "allowed";
@@ -47,9 +47,7 @@ internal sealed class Expectation(JsonElement entry, int line, string? path)
     public string? Mismatch(CheckResult result)
     {
         if (VerdictOf(result) is var actual && actual != Verdict)
-        {
             return $"expected {Verdict}, and it is {actual}{(actual == Skipped ? ": no policy concerns it" : "")}";
-        }
 
         return Mismatch("codes", result.Findings.Select(placed => placed.Finding.Code))
             ?? Mismatch("rules", result.Findings.Select(placed => placed.Finding.Rule).OfType<string>());

@@ -1,25 +1,23 @@
-using PolicyGate.Engine.Documents;
-using PolicyGate.Engine.Identity;
-using PolicyGate.Engine.Kubernetes;
-using PolicyGate.Engine.Shapes;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Shapes;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Selectors;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Testing;
 
 /// <summary>One run of <c>check</c>, with the verdicts that it should give. Its paths start from its own file.</summary>
 internal sealed class PolicyTest
 {
-    public const string KindName = "PolicyTest";
-
-    public static readonly Kind Kind = Kind.Of(PolicyDocument.Group, KindName);
-
     private static readonly FieldPath Spec = FieldPath.Of("spec");
     private static readonly Shape Paths = Shape.ListOf(Shape.Word, minimum: 1);
 
     private static readonly Shape Shape = Shape.Record(
         Shape.Choice(PolicyDocument.ApiVersion).Required("apiVersion", "The format's version."),
-        Shape.Choice(KindName).Required("kind", "The kind of document."),
+        Shape.Choice(Manifest.TestKindName).Required("kind", "The kind of document."),
         Shape
             .Record(Shape.Word.Required("name", "The test's name in reports."))
             .Required("metadata", "Names the test."),

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.Manifests.Testing;
 
 /// <summary>Finds and reads tests.</summary>
@@ -21,12 +24,10 @@ internal static class TestFiles
         var isTest = ManifestReader.ReadFile(file).ToLookup(IsMeantAsTest);
         return isTest[true].Any()
             ? [.. isTest[true].Select(test => new PolicyTest(test, [.. isTest[false]]))]
-            : throw new InputException(file, 0, $"holds no {PolicyTest.KindName}");
+            : throw new InputException(file, 0, $"holds no {Manifest.TestKindName}");
     }
 
-    /// <summary>
-    /// The objects at some paths. A folder's test files are left out, so that a test can name its own folder.
-    /// </summary>
+    /// <summary>The objects at some paths. Test files are left out, so that a test can name its own folder.</summary>
     public static IEnumerable<Manifest> Objects(IEnumerable<string> paths) =>
         InputFiles
             .Expand(paths, skipHidden: false)
@@ -38,7 +39,7 @@ internal static class TestFiles
 
     /// <summary>A test with a mistaken kind or group must be refused, not judged as one more object.</summary>
     private static bool IsMeantAsTest(Manifest manifest) =>
-        manifest.Kind.Name == PolicyTest.Kind.Name
-        || manifest.Kind.Group == PolicyTest.Kind.Group
-            && Spelling.Nearest(manifest.Kind.Name, [PolicyTest.KindName]) is not null;
+        manifest.Kind.Name == Manifest.TestKind.Name
+        || manifest.Kind.Group == Manifest.TestKind.Group
+            && Spelling.Nearest(manifest.Kind.Name, [Manifest.TestKindName]) is not null;
 }

@@ -1,4 +1,6 @@
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Testing;
 

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Writing;
 

@@ -1,3 +1,5 @@
+using PolicyGate.Manifests.Syntax;
+
 namespace PolicyGate.Manifests.Writing;
 
 /// <summary>Changes files so that a crash or a second process sees the old content or the new, never a mix.</summary>
@@ -44,9 +46,7 @@ internal static class AtomicFile
             }
         );
 
-    /// <summary>
-    /// Keeps every other PolicyGate process from changing the file until this is disposed, or its holder dies.
-    /// </summary>
+    /// <summary>Locks the file against other PolicyGate processes until it is disposed or its holder dies.</summary>
     public static IDisposable Lock(string path) =>
         InputFiles.Guard(
             path,

@@ -1,5 +1,8 @@
 using System.Text.RegularExpressions;
-using PolicyGate.Engine.Kubernetes;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Workloads;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Writing;
 
@@ -40,9 +43,7 @@ internal sealed class ImageEditor
 
         // Aliases share one place, which is edited once.
         foreach (var (image, digest) in digests.DistinctBy(pin => (pin.Key.Line, pin.Key.Use.Text)))
-        {
             Append(lines, image, $"@{digest}");
-        }
 
         var encoding = TextEncoding.Of(_bytes.Span);
         byte[] edited = [.. encoding.Preamble, .. encoding.GetBytes(string.Join('\n', lines))];

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Syntax;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using ScalarEvent = YamlDotNet.Core.Events.Scalar;

@@ -1,17 +1,21 @@
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Bundles;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Bundles;
 
 /// <summary>Stores every bundle that matters, and only then removes those that no longer do.</summary>
 internal sealed class ArchiveController : Controller
 {
-    private readonly Home _home;
+    private readonly InstallationApi _installation;
     private readonly BundlePoller _poller;
 
-    public ArchiveController(Home home, BundlePoller poller)
+    public ArchiveController(InstallationApi installation, BundlePoller poller)
     {
-        (_home, _poller) = (home, poller);
-        poller.Polled += _ => Stir();
+        (_installation, _poller) = (installation, poller);
+        poller.Polled += _ => Enqueue();
     }
 
     public override async Task<DateTimeOffset?> ReconcileAsync(
@@ -34,10 +38,10 @@ internal sealed class ArchiveController : Controller
         var wanted = revocations.Current(now).Concat(fetched).DistinctBy(bundle => bundle.Content.Digest).ToList();
         var missing = wanted.FindAll(bundle => !state.HasArchived(bundle.Content));
         foreach (var bundle in missing)
-            await BundleArchive.StoreAsync(_home.Client, _home.Namespace, bundle, cancel);
+            await BundleArchive.StoreAsync(_installation.Client, _installation.Namespace, bundle, cancel);
 
         // Removal waits until the watch has shown everything stored. What cannot be read is left for an admin to see.
-        if (missing.Count == 0 && state.Flaw is null)
+        if (missing.Count == 0 && state.Fault is null)
         {
             var surplus = state.Archive.Where(stored =>
                 stored.Damage is null
@@ -45,7 +49,10 @@ internal sealed class ArchiveController : Controller
             );
             foreach (var part in surplus.SelectMany(stored => stored.Parts))
             {
-                await _home.Client.DeleteAsync(ApiResource.ConfigMaps.Path(_home.Namespace, part.Name), cancel);
+                await _installation.Client.DeleteAsync(
+                    ApiResource.ConfigMaps.Path(_installation.Namespace, part.Name),
+                    cancel
+                );
             }
         }
 

@@ -1,13 +1,16 @@
 using System.Net.Http.Headers;
 using System.Text;
+using PolicyGate.Authority.Revocations;
 using PolicyGate.Cluster.Bundles;
+using PolicyGate.Cluster.Http;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Operator.Bundles;
 
-/// <summary>
-/// Fetches one URL again and again, asking only for what has changed. Any failure is an exception with a plain message.
-/// </summary>
+/// <summary>Polls one URL with conditional requests. Any failure is an exception with a plain message.</summary>
 internal sealed class BundleDownload(PolledBundle source) : IDisposable
 {
     private const int LargestSignature = 16 << 10;
@@ -24,7 +27,7 @@ internal sealed class BundleDownload(PolledBundle source) : IDisposable
 
     private async Task<SignedBundle> FetchChangesAsync(CancellationToken cancel)
     {
-        var http = _http ??= Outbound.Client(source.CaBundle);
+        var http = _http ??= OutboundHttp.Client(source.CaBundle);
         using var request = new HttpRequestMessage(HttpMethod.Get, source.Url);
         if (_last?.Tag is { } tag)
             request.Headers.IfNoneMatch.Add(tag);
@@ -46,7 +49,7 @@ internal sealed class BundleDownload(PolledBundle source) : IDisposable
             .Trim();
         if (unchanged?.Signature == signature)
             return unchanged;
-        var reading = PolicyDocument.Read(SignedBundle.Write(source.Name, text, signature).ToElement());
+        var reading = DocumentTypes.Read(SignedBundle.Write(source.Name, text, signature).ToElement());
 
         // What the server said is not repeated in a status, or a URL could be used to read other services.
         var bundle =

@@ -1,3 +1,7 @@
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Operator.Reconciling;
+
 namespace PolicyGate.Operator.Bundles;
 
 /// <param name="Bundle">The last that could be read. Nobody has checked who signed it yet.</param>
@@ -7,12 +11,12 @@ internal sealed record PollResult(SignedBundle? Bundle, string? Failure);
 /// <summary>Polls each bundle's URL.</summary>
 internal sealed class BundlePoller(TimeProvider time) : Controller
 {
-    private readonly Errands<PolledBundle, Poll> _polls = new();
+    private readonly DocumentTasks<PolledBundle, Poll> _polls = new();
 
     /// <summary>Raised with the resource's name after each attempt.</summary>
     public event Action<string>? Polled;
 
-    public PollResult? ResultOf(HeldDocument held) => _polls.Of(held.Document)?.Result;
+    public PollResult? ResultOf(WatchedDocument held) => _polls.Of(held.Document)?.Result;
 
     public override Task<DateTimeOffset?> ReconcileAsync(
         string key,

@@ -1,9 +1,11 @@
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Operator.Reconciling;
+
 namespace PolicyGate.Operator.Federating;
 
-/// <summary>
-/// Stores each tenant's latest revocation, so that neither a restart nor applying the old envelope undoes it.
-/// </summary>
-internal sealed class ConsentRevocations(Home home) : Controller
+/// <summary>Stores each tenant's latest revocation, so that no restart or old envelope undoes it.</summary>
+internal sealed class ConsentRevocations(InstallationApi installation) : Controller
 {
     public override async Task<DateTimeOffset?> ReconcileAsync(
         string key,
@@ -18,11 +20,18 @@ internal sealed class ConsentRevocations(Home home) : Controller
             if (wasStored && stored >= through)
                 continue;
             var (name, map) = NodeRecords.OfRevocation(tenant, through);
-            await home.Client.SaveAsync(ApiResource.ConfigMaps, home.Namespace, name, default, map, cancel);
+            await installation.Client.SaveAsync(
+                ApiResource.ConfigMaps,
+                installation.Namespace,
+                name,
+                default,
+                map,
+                cancel
+            );
             if (wasStored)
             {
-                await home.Client.DeleteAsync(
-                    ApiResource.ConfigMaps.Path(home.Namespace, NodeRecords.OfRevocation(tenant, stored).Name),
+                await installation.Client.DeleteAsync(
+                    ApiResource.ConfigMaps.Path(installation.Namespace, NodeRecords.OfRevocation(tenant, stored).Name),
                     cancel
                 );
             }

@@ -1,18 +1,22 @@
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Federation.Nodes;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Federating;
 
 /// <summary>Makes the node's keys once, and publishes their public parts for the webhooks.</summary>
 internal sealed class NodeController : Controller
 {
-    private readonly Home _home;
+    private readonly InstallationApi _installation;
     private readonly Node _node;
     private readonly ClusterPolicy _policy;
 
-    public NodeController(Home home, Node node, ClusterPolicy policy)
+    public NodeController(InstallationApi installation, Node node, ClusterPolicy policy)
     {
-        (_home, _node, _policy) = (home, node, policy);
-        node.Changed += () => Stir();
+        (_installation, _node, _policy) = (installation, node, policy);
+        node.Changed += () => Enqueue();
     }
 
     public override async Task<DateTimeOffset?> ReconcileAsync(
@@ -22,7 +26,7 @@ internal sealed class NodeController : Controller
         CancellationToken cancel
     )
     {
-        var (client, space) = _home;
+        var (client, space) = _installation;
         if (_node.Keys is not { } keys)
         {
             // Peers have pinned what a damaged Secret held, so it is left for an admin to restore.
@@ -44,7 +48,7 @@ internal sealed class NodeController : Controller
             }
         }
         else if (
-            !state.StoredConsent.NodeKeys.SequenceEqual(keys.Lineage)
+            !state.StoredConsent.NodeKeys.SequenceEqual(keys.History)
             || _policy.OperatorAuthority != keys.Authority
         )
         {
@@ -54,7 +58,7 @@ internal sealed class NodeController : Controller
                 space,
                 Installation.Node,
                 stored,
-                NodeRecords.OfNode(keys.Lineage, keys.Authority),
+                NodeRecords.OfNode(keys.History, keys.Authority),
                 cancel
             );
         }

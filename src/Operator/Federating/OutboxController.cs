@@ -1,9 +1,18 @@
 using System.Runtime.CompilerServices;
-using PolicyGate.Engine.Grants;
-using PolicyGate.Federation;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Federation.Facts;
 using PolicyGate.Federation.Nodes;
+using PolicyGate.Federation.Peers;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Operator.Bundles;
+using PolicyGate.Operator.Reconciling;
+using PolicyGate.Peering.Consents;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Operator.Federating;
 
@@ -13,23 +22,28 @@ namespace PolicyGate.Operator.Federating;
 /// </summary>
 internal sealed class OutboxController : Controller
 {
-    private readonly ConditionalWeakTable<HeldDocument, Sharing> _sharing = [];
-    private readonly Home _home;
-    private readonly Exchange _exchange;
+    private readonly ConditionalWeakTable<WatchedDocument, Sharing> _sharing = [];
+    private readonly InstallationApi _installation;
+    private readonly PeerServices _exchange;
     private readonly BundlePoller _poller;
     private readonly TelemetryController _telemetry;
 
-    public OutboxController(Home home, Exchange exchange, BundlePoller poller, TelemetryController telemetry)
+    public OutboxController(
+        InstallationApi installation,
+        PeerServices exchange,
+        BundlePoller poller,
+        TelemetryController telemetry
+    )
     {
-        (_home, _exchange, _poller, _telemetry) = (home, exchange, poller, telemetry);
+        (_installation, _exchange, _poller, _telemetry) = (installation, exchange, poller, telemetry);
         exchange.Policy.Seen += See;
-        exchange.Node.Changed += () => Stir();
-        poller.Polled += _ => Stir();
-        telemetry.Counted += () => Stir();
+        exchange.Node.Changed += () => Enqueue();
+        poller.Polled += _ => Enqueue();
+        telemetry.Counted += () => Enqueue();
     }
 
     /// <summary>Whether a bundle of ours has a scope, and is too large to be a fact.</summary>
-    public bool Withholds(HeldDocument held, SignedBundle bundle) =>
+    public bool Withholds(WatchedDocument held, SignedBundle bundle) =>
         _sharing.TryGetValue(held, out var sharing)
         && sharing is { IsReceived: false, Scope: not FactScopes.Local }
         && CanonicalJson.Of(bundle.ToJson()).Length > Fact.Largest - 1024;
@@ -54,25 +68,23 @@ internal sealed class OutboxController : Controller
                     .Select(each =>
                         each.Sharing!.IsReceived ? each.Sharing.Relayed : Own(each.Held, each.Sharing, state, self, now)
                     )
-                    .OfType<HeldFact>()
+                    .OfType<OutboxFact>()
             );
         }
 
-        foreach (var (held, _) in received.Where(each => Fact.IsSpent(each.Held.Document, state.Snapshot, now)))
-        {
-            await _home.Client.DeleteAsync(ApiResource.Of(held.Type).Path(name: held.Name), cancel);
-        }
+        foreach (var (held, _) in received.Where(each => Fact.IsObsolete(each.Held.Document, state.Snapshot, now)))
+            await _installation.Client.DeleteAsync(ApiResource.Of(held.Type).Path(name: held.Name), cancel);
 
         return received.Count > 0 ? now.AddHours(1) : null;
     }
 
     /// <summary>Labels change without a new generation, so they are followed here.</summary>
-    private void See(HeldDocument held, JsonElement item)
+    private void See(WatchedDocument held, JsonElement item)
     {
         if (held.Type != Grant.Type && held.Type != SignedBundle.Type && held.Type != Consent.Type)
             return;
         var (scope, isReceived) = (
-            Scoping.Parse(item.At("metadata").At("labels").Text(Scoping.Label)),
+            Scoping.Parse(item.At("metadata").At("labels").Text(PolicyDocument.ScopeLabel)),
             held.Type != Consent.Type && ReceivedResource.IsReceived(item)
         );
         var known = _sharing.TryGetValue(held, out var before);
@@ -85,13 +97,19 @@ internal sealed class OutboxController : Controller
 
         var relayed =
             isReceived && held.Problems.Count == 0 && ReceivedResource.Read(item) is var (fact, via)
-                ? new HeldFact(fact, via)
+                ? new OutboxFact(fact, via)
                 : null;
         _sharing.AddOrUpdate(held, new(scope, isReceived, relayed, isReceived ? default : item.At("spec").Detached()));
-        Stir();
+        Enqueue();
     }
 
-    private HeldFact? Own(HeldDocument held, Sharing sharing, ClusterState state, Self self, DateTimeOffset now)
+    private OutboxFact? Own(
+        WatchedDocument held,
+        Sharing sharing,
+        ClusterState state,
+        NodeIdentity self,
+        DateTimeOffset now
+    )
     {
         // The source says whether the last signature still serves, and the body is made only if not.
         (object? Source, Func<JsonElement> Body) content = (
@@ -130,7 +148,7 @@ internal sealed class OutboxController : Controller
         return fact.Size > Fact.Largest ? null : new(fact, null);
     }
 
-    private sealed record Sharing(FactScopes Scope, bool IsReceived, HeldFact? Relayed, JsonElement Spec)
+    private sealed record Sharing(FactScopes Scope, bool IsReceived, OutboxFact? Relayed, JsonElement Spec)
     {
         public (object Source, Fact Fact)? Signed { get; set; }
     }

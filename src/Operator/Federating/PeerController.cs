@@ -1,18 +1,22 @@
 using PolicyGate.Cluster.Leadership;
-using PolicyGate.Federation;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Federation.Peers;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Recording;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Operator.Federating;
 
 /// <summary>Keeps a link running for each Peer, carrying on from what its status holds.</summary>
 internal sealed class PeerController : Controller
 {
-    private readonly Errands<Peer, PeerLink> _links = new();
-    private readonly Exchange _exchange;
+    private readonly DocumentTasks<Peer, PeerLink> _links = new();
+    private readonly PeerServices _exchange;
     private readonly OperatorLedger _ledger;
 
-    public PeerController(Exchange exchange, LeaderLease lease, OperatorLedger ledger)
+    public PeerController(PeerServices exchange, LeaderLease lease, OperatorLedger ledger)
     {
         (_exchange, _ledger) = (exchange, ledger);
         exchange.Links = () => lease.IsLeader ? [.. _links.All] : null;
@@ -21,7 +25,7 @@ internal sealed class PeerController : Controller
     /// <summary>Raised with a Peer's name.</summary>
     public event Action<string>? Changed;
 
-    public PeerState? StateOf(HeldDocument held) => _links.Of(held.Document)?.State;
+    public PeerState? StateOf(WatchedDocument held) => _links.Of(held.Document)?.State;
 
     public override async Task<DateTimeOffset?> ReconcileAsync(
         string key,
@@ -41,7 +45,7 @@ internal sealed class PeerController : Controller
         return null;
     }
 
-    private PeerLink Link(HeldDocument held, Peer peer, DateTimeOffset now)
+    private PeerLink Link(WatchedDocument held, Peer peer, DateTimeOffset now)
     {
         var status = JsonElement.Parse(held.Status ?? "{}");
         if (status.At("observedGeneration").Whole() != held.Generation)

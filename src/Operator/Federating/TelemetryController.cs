@@ -1,11 +1,12 @@
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Federation.Consents;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Reconciling;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.Operator.Federating;
 
-/// <summary>
-/// Counts the ledger's receipts by tenant and code. Nothing is counted or kept for a tenant without live consent.
-/// </summary>
+/// <summary>Counts receipts by tenant and code. Nothing is counted or kept without live consent.</summary>
 internal sealed class TelemetryController(TelemetryStore stored, LedgerStore ledger, OperatorOptions options)
     : Controller
 {

@@ -1,11 +1,14 @@
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Hosting;
 using PolicyGate.Engine.Health;
+using PolicyGate.Kubernetes.Kinds;
 
 namespace PolicyGate.Operator.Health;
 
 /// <summary>Asks the API server whether RBAC allows each thing that the policy needs.</summary>
-internal sealed class AccessAudit(Home home, AccessReviews reviews)
+internal sealed class AccessAudit(InstallationApi installation, AccessReviews reviews)
 {
-    private readonly Discovery _discovery = new(home.Client);
+    private readonly Discovery _discovery = new(installation.Client);
 
     public async Task<Check> CheckAsync(IEnumerable<NeededAccess> needs, CancellationToken cancel)
     {
@@ -14,7 +17,7 @@ internal sealed class AccessAudit(Home home, AccessReviews reviews)
         {
             if (await PluralAsync(need, cancel) is not { } plural)
                 continue;
-            var access = new Access(need.Verb, plural, need.IsLocal ? home.Namespace : null)
+            var access = new Access(need.Verb, plural, need.IsLocal ? installation.Namespace : null)
             {
                 Group = need.Kind.Group,
             };
@@ -26,7 +29,7 @@ internal sealed class AccessAudit(Home home, AccessReviews reviews)
                 missing.Add((need, plural));
         }
 
-        return AccessCheck.Of(missing, home.Namespace);
+        return AccessCheck.Of(missing, installation.Namespace);
     }
 
     /// <summary>Null if the need does not arise here, because the kind is not served or cannot be scaled.</summary>

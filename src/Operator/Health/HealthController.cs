@@ -1,12 +1,16 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Health;
 using PolicyGate.Cluster.Hosting;
 using PolicyGate.Cluster.Leadership;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Engine.Health;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Recording;
 using PolicyGate.Operator.Registration;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Operator.Health;
 
@@ -22,7 +26,7 @@ internal sealed class HealthController : Controller
     /// <summary>The pause after anything but a good result, so that recovery shows soon.</summary>
     private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(2);
 
-    private readonly Home _home;
+    private readonly InstallationApi _installation;
     private readonly LeaderLease _lease;
     private readonly Dictionary<
         string,
@@ -33,7 +37,7 @@ internal sealed class HealthController : Controller
     private (IReadOnlyList<Check> Checks, CancellationToken Term, DateTimeOffset Due) _saved;
 
     public HealthController(
-        Home home,
+        InstallationApi installation,
         OperatorOptions options,
         LeaderLease lease,
         LedgerStore store,
@@ -44,24 +48,29 @@ internal sealed class HealthController : Controller
         IMeterFactory meters
     )
     {
-        (_home, _lease) = (home, lease);
+        (_installation, _lease) = (installation, lease);
         _checks = new()
         {
             [WebhookCheck.Name] = (
                 TimeSpan.FromSeconds(10),
-                async (_, cancel) => await Probes.CheckWebhookAsync(home, await configuration.FindAsync(cancel), cancel)
+                async (_, cancel) =>
+                    await Probes.CheckWebhookAsync(installation, await configuration.FindAsync(cancel), cancel)
             ),
             [StoreCheck.Name] = (
                 TimeSpan.FromSeconds(5),
                 async (_, cancel) =>
-                    StoreCheck.Of(await store.FindFaultAsync(cancel), options.Postgres is not null, home.Namespace)
+                    StoreCheck.Of(
+                        await store.FindFaultAsync(cancel),
+                        options.Postgres is not null,
+                        installation.Namespace
+                    )
             ),
             [SpoolCheck.Name] = (
                 Recheck,
                 (now, _) =>
                     Task.FromResult(
                         spools.All is { } reports
-                            ? SpoolCheck.Of(reports, handover.Refused, now, home.Namespace)
+                            ? SpoolCheck.Of(reports, handover.Refused, now, installation.Namespace)
                             : Check.Unknown(SpoolCheck.Name, "the enforcers' reports have not been listed yet")
                     )
             ),
@@ -107,7 +116,7 @@ internal sealed class HealthController : Controller
         _latest[key] = (check, due = now + (isSlow ? _checks[key].Interval : Recheck));
         if (check != before)
         {
-            Stir(RecordKey);
+            Enqueue(RecordKey);
             Changed?.Invoke();
         }
 
@@ -129,7 +138,7 @@ internal sealed class HealthController : Controller
             return null;
         if (_saved.Term != term || now >= _saved.Due || !_saved.Checks.SequenceEqual(checks))
         {
-            await new HealthRecord(_lease.Identity, checks).SaveAsync(_home, term);
+            await new HealthRecord(_lease.Identity, checks).SaveAsync(_installation, term);
             _saved = (checks, term, now.AddSeconds(20));
         }
 

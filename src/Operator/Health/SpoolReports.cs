@@ -1,23 +1,26 @@
 using System.Runtime.CompilerServices;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Cluster.Recording;
 using PolicyGate.Engine.Health;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Health;
 
 /// <summary>Follows the enforcers' reports on their spools, and deletes those that are settled.</summary>
 internal sealed class SpoolReports : Controller
 {
-    private readonly Home _home;
+    private readonly InstallationApi _installation;
     private readonly WatchCache<StrongBox<SpoolReport?>> _maps;
 
-    public SpoolReports(Home home, ILogger<SpoolReports> log)
+    public SpoolReports(InstallationApi installation, ILogger<SpoolReports> log)
     {
-        _home = home;
+        _installation = installation;
         _maps = new(
-            home.Client,
-            Installation.StatePath(home.Namespace, SpoolReporter.State),
+            installation.Client,
+            Installation.StatePath(installation.Namespace, SpoolReporter.State),
             (item, _) => new(SpoolReporter.Read(item)),
-            () => Stir(),
+            () => Enqueue(),
             log
         );
     }
@@ -38,7 +41,7 @@ internal sealed class SpoolReports : Controller
         // One that is still running may be about to report trouble again, so its report stays for a while.
         var reports = All ?? [];
         foreach (var (name, _) in reports.Where(report => report.Value.IsSettled(now) && report.Value.IsFinal(now)))
-            await _home.Client.DeleteAsync(ApiResource.ConfigMaps.Path(_home.Namespace, name), cancel);
+            await _installation.Client.DeleteAsync(ApiResource.ConfigMaps.Path(_installation.Namespace, name), cancel);
         return reports.Count > 0 ? now + SpoolReport.Renewal : null;
     }
 }

@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Images;
-using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Images.Roots;
+using PolicyGate.Operator.Reconciling;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Operator.Images;
 
@@ -11,14 +14,15 @@ namespace PolicyGate.Operator.Images;
 internal sealed record RootRefresh(DateTimeOffset Due, int Failures = 0, string? Failure = null);
 
 /// <summary>Keeps a current copy of each trusted root that a policy takes from TUF, and none of any other.</summary>
-internal sealed class TrustedRootController(Home home, TufDownload tuf, TimeProvider time) : Controller
+internal sealed class TrustedRootController(InstallationApi installation, TufDownload tuf, TimeProvider time)
+    : Controller
 {
     private const string Clearing = "";
 
     private static readonly TimeSpan Interval = TimeSpan.FromHours(1);
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
-    private readonly StoredRoots _stored = new(home, time);
+    private readonly StoredRoots _stored = new(installation, time);
     private readonly ConcurrentDictionary<TufRoot, RootRefresh> _refreshes = [];
     private List<TufRoot>? _kept;
 

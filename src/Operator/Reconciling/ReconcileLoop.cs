@@ -1,4 +1,7 @@
 using System.Collections.Concurrent;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Snapshots;
 
 namespace PolicyGate.Operator.Reconciling;
 
@@ -38,7 +41,7 @@ internal sealed partial class ReconcileLoop(
         }
 
         foreach (var (controller, queue) in queues)
-            controller.Stirred += queue.Add;
+            controller.Enqueued += queue.Add;
         policy.Changed += AddAll;
         try
         {
@@ -54,7 +57,7 @@ internal sealed partial class ReconcileLoop(
             policy.Changed -= AddAll;
             foreach (var (controller, queue) in queues)
             {
-                controller.Stirred -= queue.Add;
+                controller.Enqueued -= queue.Add;
                 queue.Dispose();
             }
         }

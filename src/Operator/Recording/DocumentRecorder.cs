@@ -1,19 +1,22 @@
 using System.Runtime.CompilerServices;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Cluster.Recording;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Ledger;
+using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Recording;
 
-/// <summary>
-/// Records each policy document's arrival, change and removal, those made while no operator ran included.
-/// </summary>
+/// <summary>Records when a policy document is added, changed or removed, even while no operator ran.</summary>
 internal sealed class DocumentRecorder : Controller
 {
-    private readonly ConditionalWeakTable<HeldDocument, StrongBox<JsonElement>> _sources = [];
+    private readonly ConditionalWeakTable<WatchedDocument, StrongBox<JsonElement>> _sources = [];
     private readonly EnforcerLedger _own;
     private readonly LedgerStore _store;
-    private (DocumentTrail Trail, string Cluster, CancellationToken Term)? _current;
+    private (DocumentHistory Trail, string Cluster, CancellationToken Term)? _current;
 
     public DocumentRecorder(ClusterPolicy policy, EnforcerLedger own, LedgerStore store)
     {
@@ -37,20 +40,20 @@ internal sealed class DocumentRecorder : Controller
             return null;
         }
 
-        if (_current is not var (trail, known, term) || known != cluster || term != cancel)
+        if (_current is not var (history, known, term) || known != cluster || term != cancel)
         {
             // The store is what remembers, so it must first have all that this replica has written.
             var spool = await _own.WhenOpenAsync(cancel);
             for (var written = spool.Writer?.Head.Sequence; spool.Writer?.Shipped < written;)
                 await Task.Delay(TimeSpan.FromMilliseconds(200), cancel);
-            trail = await DocumentTrail.ResumeAsync(spool, cluster, _store, cancel);
-            _current = (trail, cluster, cancel);
+            history = await DocumentHistory.ResumeAsync(spool, cluster, _store, cancel);
+            _current = (history, cluster, cancel);
         }
 
         var documents = state
             .All.Select(held => _sources.TryGetValue(held, out var source) ? source.Value : default)
             .Where(source => source.Exists());
-        return trail.Record(documents, state.Snapshot.Digest, now) is { } failure
+        return history.Record(documents, state.Snapshot.Digest, now) is { } failure
             ? throw new LedgerException(failure)
             : null;
     }

@@ -1,9 +1,13 @@
 using System.Collections.Concurrent;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Cluster.Recording;
-using PolicyGate.Engine.Identity;
-using PolicyGate.Ledger;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Shipping;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Recording;
 
@@ -12,21 +16,21 @@ internal sealed class HandoverController : Controller
 {
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(3);
 
-    private readonly Home _home;
+    private readonly InstallationApi _installation;
     private readonly LedgerStore _store;
 
     /// <summary>Each ConfigMap's uid.</summary>
     private readonly WatchCache<string> _maps;
     private readonly ConcurrentDictionary<string, string> _refusalsByUid = [];
 
-    public HandoverController(Home home, LedgerStore store, ILogger<HandoverController> log)
+    public HandoverController(InstallationApi installation, LedgerStore store, ILogger<HandoverController> log)
     {
-        (_home, _store) = (home, store);
+        (_installation, _store) = (installation, store);
         _maps = new(
-            home.Client,
-            Installation.StatePath(home.Namespace, HandoverMaps.State),
+            installation.Client,
+            Installation.StatePath(installation.Namespace, HandoverMaps.State),
             (item, _) => item.At("metadata").Text("uid") ?? "",
-            () => Stir(),
+            () => Enqueue(),
             log
         );
     }
@@ -48,8 +52,8 @@ internal sealed class HandoverController : Controller
     {
         if (_maps.Items?.Where(map => !_refusalsByUid.ContainsKey(map.Value)).ToList() is not { Count: > 0 } waiting)
             return null;
-        var secret = await _home.Client.FindAsync(
-            ApiResource.Secrets.Path(_home.Namespace, Installation.LedgerSecret),
+        var secret = await _installation.Client.FindAsync(
+            ApiResource.Secrets.Path(_installation.Namespace, Installation.LedgerSecret),
             cancel
         );
         if (Secrets.KeyOf(secret, Installation.LedgerKeyField) is not { } signer)
@@ -58,15 +62,15 @@ internal sealed class HandoverController : Controller
         // They come in the order of their names, and a failure ends the round, so no batch overtakes an earlier one.
         foreach (var (name, uid) in waiting)
         {
-            var path = ApiResource.ConfigMaps.Path(_home.Namespace, name);
-            if (await _home.Client.FindAsync(path, cancel) is var map && !map.Exists())
+            var path = ApiResource.ConfigMaps.Path(_installation.Namespace, name);
+            if (await _installation.Client.FindAsync(path, cancel) is var map && !map.Exists())
                 continue;
             try
             {
                 if (await StoreAsync(map, signer.Did, cancel) is { } refusal)
                     _refusalsByUid[uid] = refusal;
                 else
-                    await _home.Client.DeleteAsync(path, cancel);
+                    await _installation.Client.DeleteAsync(path, cancel);
             }
             catch (LedgerException)
             {
@@ -85,8 +89,10 @@ internal sealed class HandoverController : Controller
         var (batch, problem) = await PackedBatch.OpenAsync(bytes, signer, cancel);
         if (batch is null)
             return problem;
-        var shipper = host == OperatorLedger.Host ? host : _home.UserOf(Installation.Webhook);
+        var shipper = host == OperatorLedger.Host ? host : _installation.UserOf(Installation.Webhook);
         var reply = await _store.IngestAsync(batch, shipper, cancel);
-        return reply.Intake == Intake.Stored ? null : reply.Reason ?? $"the store lacks the events after {reply.Head}";
+        return reply.Outcome == IngestOutcome.Stored
+            ? null
+            : reply.Reason ?? $"the store lacks the events after {reply.Head}";
     }
 }

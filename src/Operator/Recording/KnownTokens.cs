@@ -1,4 +1,5 @@
 using System.Text;
+using PolicyGate.Formats.Canonical;
 
 namespace PolicyGate.Operator.Recording;
 

@@ -1,11 +1,16 @@
 using System.Security.Cryptography;
-using PolicyGate.Engine.Signatures;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Recording;
 
 /// <summary>Makes the key that signs every enforcer's checkpoints, and applies retention.</summary>
-internal sealed class LedgerUpkeep(Home home, LedgerStore store, OperatorOptions options) : Controller
+internal sealed class LedgerUpkeep(InstallationApi installation, LedgerStore store, OperatorOptions options)
+    : Controller
 {
     private DateTimeOffset _due;
 
@@ -20,7 +25,10 @@ internal sealed class LedgerUpkeep(Home home, LedgerStore store, OperatorOptions
             return _due;
         if (
             !(
-                await home.Client.FindAsync(ApiResource.Secrets.Path(home.Namespace, Installation.LedgerSecret), cancel)
+                await installation.Client.FindAsync(
+                    ApiResource.Secrets.Path(installation.Namespace, Installation.LedgerSecret),
+                    cancel
+                )
             ).Exists()
         )
         {
@@ -33,9 +41,9 @@ internal sealed class LedgerUpkeep(Home home, LedgerStore store, OperatorOptions
                 },
                 ["data"] = new JsonObject { [Installation.LedgerKeyField] = Secrets.Encode(signer) },
             };
-            await home.Client.SaveAsync(
+            await installation.Client.SaveAsync(
                 ApiResource.Secrets,
-                home.Namespace,
+                installation.Namespace,
                 Installation.LedgerSecret,
                 default,
                 secret,

@@ -1,16 +1,26 @@
 using Microsoft.AspNetCore.Http;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Cluster.Recording;
-using PolicyGate.Federation;
-using PolicyGate.Ledger.Api;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Federation.Auditing;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Reconciling;
+using PolicyGate.Peering.Consents;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Operator.Recording;
 
 /// <summary>The store, its API, and the operator's own events, which go through a spool like any enforcer's.</summary>
 internal sealed partial class OperatorLedger(
-    Home home,
+    InstallationApi installation,
     OperatorOptions options,
     LedgerStore store,
     EnforcerLedger own,
@@ -36,7 +46,7 @@ internal sealed partial class OperatorLedger(
 
     public Task RunAsync(CancellationToken stop) =>
         own.ShipAsync(
-            home,
+            installation,
             options.HandoverBytes,
             () => policy.State?.Snapshot,
             spool => new(spool, store, Host),
@@ -96,19 +106,19 @@ internal sealed partial class OperatorLedger(
             }
         );
 
-    public void Record(Draft draft) => own.Spool?.Append(draft);
+    public void Record(EventDraft draft) => own.Spool?.Append(draft);
 
     private static string? ProxiedToken(HttpContext context) =>
         context.Request.Headers[ReaderToken.Header] is [{ } token] ? token : null;
 
     private void Record(string type, ResourceId about, JsonObject details) =>
         Record(
-            new Draft(
+            new EventDraft(
                 type,
                 (about with { Cluster = Snapshot.Policy?.Cluster ?? ResourceId.None }).ToString(),
                 Snapshot.Digest,
                 time.GetUtcNow(),
-                Draft.DetailsOf(details)
+                EventDraft.DetailsOf(details)
             )
         );
 

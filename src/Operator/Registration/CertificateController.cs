@@ -1,4 +1,9 @@
+using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Registration;
 
@@ -12,7 +17,7 @@ internal sealed partial class CertificateController : Controller
     private const string ProvidedAnnotation = "policygate.dev/ca-bundle";
     private const string ServedSince = "policygate.dev/served-since";
 
-    private readonly Home _home;
+    private readonly InstallationApi _installation;
     private readonly WebhookConfiguration _configuration;
     private readonly TimeSpan _lifetime;
     private readonly ILogger _log;
@@ -20,16 +25,27 @@ internal sealed partial class CertificateController : Controller
     private DateTimeOffset? _retireAt;
 
     public CertificateController(
-        Home home,
+        InstallationApi installation,
         WebhookConfiguration configuration,
         OperatorOptions options,
         ILogger<CertificateController> log
     )
     {
-        (_home, _configuration, _lifetime, _log) = (home, configuration, options.CertificateLifetime, log);
-        WebhookSecret = new(home.Client, ApiResource.Secrets, home.Namespace, Installation.WebhookSecret, log);
-        WebhookSecret.Changed += () => Stir();
-        configuration.Watch.Changed += () => Stir();
+        (_installation, _configuration, _lifetime, _log) = (
+            installation,
+            configuration,
+            options.CertificateLifetime,
+            log
+        );
+        WebhookSecret = new(
+            installation.Client,
+            ApiResource.Secrets,
+            installation.Namespace,
+            Installation.WebhookSecret,
+            log
+        );
+        WebhookSecret.Changed += () => Enqueue();
+        configuration.Watch.Changed += () => Enqueue();
     }
 
     public WatchedObject WebhookSecret { get; }
@@ -110,8 +126,8 @@ internal sealed partial class CertificateController : Controller
             await TrustAsync(stored, retireAt > now ? trusted.Union([served.Authority]) : [served.Authority], cancel);
             if (staged.Exists())
             {
-                await _home.Client.DeleteAsync(
-                    ApiResource.Secrets.Path(_home.Namespace, Installation.NextSecret),
+                await _installation.Client.DeleteAsync(
+                    ApiResource.Secrets.Path(_installation.Namespace, Installation.NextSecret),
                     cancel
                 );
             }
@@ -145,7 +161,7 @@ internal sealed partial class CertificateController : Controller
     }
 
     private Task<JsonElement> ReadAsync(string name, CancellationToken cancel) =>
-        _home.Client.FindAsync(ApiResource.Secrets.Path(_home.Namespace, name), cancel);
+        _installation.Client.FindAsync(ApiResource.Secrets.Path(_installation.Namespace, name), cancel);
 
     private Task<JsonElement> TrustAsync(
         JsonElement stored,
@@ -189,7 +205,7 @@ internal sealed partial class CertificateController : Controller
             ["type"] = secret.Text("type") ?? "kubernetes.io/tls",
             ["data"] = pair.ToData(),
         };
-        return _home.Client.SaveAsync(ApiResource.Secrets, _home.Namespace, name, secret, body, cancel);
+        return _installation.Client.SaveAsync(ApiResource.Secrets, _installation.Namespace, name, secret, body, cancel);
     }
 
     [LoggerMessage(LogLevel.Information, "A new certificate for {Host} is being served")]

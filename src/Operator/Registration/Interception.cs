@@ -1,4 +1,12 @@
-using PolicyGate.Engine.Rules;
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Rules.DenyRules;
 
 namespace PolicyGate.Operator.Registration;
 
@@ -38,7 +46,7 @@ internal sealed class Interception
                 Add(kind, [.. rule.Match.Operations]);
         }
 
-        foreach (var kind in (snapshot.Policy?.Controllers ?? Controllers.Standard).WithOwners(snapshot.Images.Kinds))
+        foreach (var kind in snapshot.Controllers.WithOwners(snapshot.Images.Kinds))
             Add(kind, Operation.Create, Operation.Update);
 
         // A revision excuses the pods that are made from it, so it must not come in unseen.

@@ -1,4 +1,9 @@
-using PolicyGate.Engine.Upkeep;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.ControlPlane;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
 
 namespace PolicyGate.Operator.Registration;
 

@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Selectors;
+
 namespace PolicyGate.Operator.Registration;
 
 /// <summary>

@@ -1,5 +1,10 @@
 using System.Runtime.CompilerServices;
-using PolicyGate.Operator.Status;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Registration;
 
@@ -14,18 +19,18 @@ internal sealed class RegistrationController : Controller
     private readonly Discovery _discovery;
     private volatile Outcome? _outcome;
 
-    public RegistrationController(Home home, WebhookConfiguration configuration)
+    public RegistrationController(InstallationApi installation, WebhookConfiguration configuration)
     {
-        (_configuration, _discovery) = (configuration, new(home.Client));
-        configuration.Watch.Changed += () => Stir();
+        (_configuration, _discovery) = (configuration, new(installation.Client));
+        configuration.Watch.Changed += () => Enqueue();
     }
 
     public event Action? Applied;
 
     /// <summary>Whether this state's policy is being enforced. Null while that is still being seen to.</summary>
     public DesiredStatus? StatusOf(ClusterState state, string whenEnforced) =>
-        state.Flaw is { } flaw
-            ? new(Readiness.NotReady, "PolicyUnavailable", $"No request can be decided, because {flaw}.")
+        state.Fault is { } fault
+            ? new(Readiness.NotReady, "PolicyUnavailable", $"No request can be decided, because {fault}.")
         : _outcome is not { } outcome || outcome.Fingerprint != InterceptionOf(state.Snapshot).Fingerprint ? null
         : outcome.Problem is { } problem
             ? new(Readiness.NotReady, "NotRegistered", $"It may not be enforced: {problem}.")
@@ -39,7 +44,7 @@ internal sealed class RegistrationController : Controller
     )
     {
         // A policy that cannot be read must not unregister what it protected.
-        if (state.Flaw is not null)
+        if (state.Fault is not null)
             return null;
         var interception = InterceptionOf(state.Snapshot);
         try

@@ -1,3 +1,6 @@
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Selectors;
+
 namespace PolicyGate.Operator.Registration;
 
 /// <summary>

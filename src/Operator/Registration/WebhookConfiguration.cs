@@ -1,3 +1,7 @@
+using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Resources;
+
 namespace PolicyGate.Operator.Registration;
 
 /// <summary>
@@ -5,7 +9,7 @@ namespace PolicyGate.Operator.Registration;
 /// only what the chart leaves out: each caBundle, the entries made from the chart's template, and the excluded
 /// namespaces where Helm may not write them because another manager owns the selector.
 /// </summary>
-internal sealed class WebhookConfiguration(Home home, ILogger<WebhookConfiguration> log)
+internal sealed class WebhookConfiguration(InstallationApi installation, ILogger<WebhookConfiguration> log)
 {
     public const string TemplateEntry = "template.policygate.dev";
     public const string GateEntry = "gate.policygate.dev";
@@ -18,13 +22,14 @@ internal sealed class WebhookConfiguration(Home home, ILogger<WebhookConfigurati
         "validatingwebhookconfigurations"
     );
 
-    public WatchedObject Watch { get; } = new(home.Client, Resource, ResourceId.None, Installation.Registration, log);
+    public WatchedObject Watch { get; } =
+        new(installation.Client, Resource, ResourceId.None, Installation.Registration, log);
 
     public static JsonElement EntryOf(JsonElement configuration, string name) =>
         configuration.At("webhooks").Items().FirstOrDefault(entry => entry.Text("name") == name);
 
     public Task<JsonElement> FindAsync(CancellationToken cancel) =>
-        home.Client.FindAsync(Resource.Path(name: Installation.Registration), cancel);
+        installation.Client.FindAsync(Resource.Path(name: Installation.Registration), cancel);
 
     /// <summary>
     /// The registration, after writing to the template what Helm left out of it. Other entries copy that.
@@ -48,7 +53,14 @@ internal sealed class WebhookConfiguration(Home home, ILogger<WebhookConfigurati
             NamespaceSelectors.KeepOrder(entry!, EntryOf(stored, entry!["name"].Text()!));
         return JsonElement.DeepEquals(body.ToElement(), stored)
             ? stored
-            : await home.Client.SaveAsync(Resource, ResourceId.None, Installation.Registration, stored, body, cancel);
+            : await installation.Client.SaveAsync(
+                Resource,
+                ResourceId.None,
+                Installation.Registration,
+                stored,
+                body,
+                cancel
+            );
     }
 
     private static void CompleteTemplate(JsonElement stored, JsonArray entries)

@@ -1,3 +1,7 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Selectors;
+
 namespace PolicyGate.Operator.Registration;
 
 /// <summary>The entries of the registration that the operator makes from the chart's template.</summary>
@@ -43,12 +47,7 @@ internal sealed class WebhookEntries(JsonElement template, Interception intercep
     )
     {
         var terms = (entry[selector] ??= new JsonObject())["matchExpressions"] ??= new JsonArray();
-        var term = new JsonObject
-        {
-            ["key"] = key,
-            ["operator"] = test,
-            ["values"] = values.ToJsonArray(),
-        };
+        var term = new JsonObject { ["key"] = key, ["operator"] = test, ["values"] = values.ToJsonArray() };
         terms.AsArray().Add((JsonNode)term);
         return entry;
     }

@@ -1,3 +1,9 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Workloads;
+
 namespace PolicyGate.Operator.Scanning;
 
 /// <summary>

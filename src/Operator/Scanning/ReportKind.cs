@@ -1,3 +1,5 @@
+using PolicyGate.Cluster.Api;
+
 namespace PolicyGate.Operator.Scanning;
 
 /// <summary>An API for policy reports. OpenReports succeeds the Policy working group's, with the same fields.</summary>

@@ -1,9 +1,12 @@
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Requests;
+
 namespace PolicyGate.Operator.Scanning;
 
-/// <summary>
-/// Writes the reports that changed, and deletes those that a scan no longer has, for each kind that the cluster serves.
-/// </summary>
-internal sealed class ReportWriter(Home home, ClusterPolicy policy)
+/// <summary>Writes changed reports and deletes obsolete ones, for each report kind that the cluster serves.</summary>
+internal sealed class ReportWriter(InstallationApi installation, ClusterPolicy policy)
 {
     /// <summary>A fault in one API group does not hold up the other's reports.</summary>
     public Task WriteAsync(Dictionary<string, NamespaceReport> reports, CancellationToken cancel) =>
@@ -16,7 +19,7 @@ internal sealed class ReportWriter(Home home, ClusterPolicy policy)
     )
     {
         if (
-            !(await home.Client.FindAsync(ApiResource.Root(kind.Resource.ApiVersion), cancel))
+            !(await installation.Client.FindAsync(ApiResource.Root(kind.Resource.ApiVersion), cancel))
                 .At("resources")
                 .Items()
                 .Any(each => each.Text("name") == kind.Resource.Plural)
@@ -27,16 +30,14 @@ internal sealed class ReportWriter(Home home, ClusterPolicy policy)
 
         Dictionary<string, JsonElement> stored = [];
         await foreach (
-            var page in home.Client.PagesAsync(
+            var page in installation.Client.PagesAsync(
                 $"{kind.Resource.Path()}?fieldSelector=metadata.name%3D{NamespaceReport.Name}",
                 cancel
             )
         )
         {
             foreach (var metadata in page.At("items").Items().Select(item => item.At("metadata")))
-            {
                 stored[metadata.Text("namespace")!] = new JsonObject { ["metadata"] = metadata.ToNode() }.ToElement();
-            }
         }
 
         foreach (var (space, report) in reports)
@@ -53,10 +54,10 @@ internal sealed class ReportWriter(Home home, ClusterPolicy policy)
             // A namespace that is being deleted takes no new objects.
             if (policy.Peek(ObjectKey.OfNamespace(space))?.Value.At("status").Text("phase") is null or "Terminating")
                 continue;
-            await home.Client.SaveAsync(kind.Resource, space, NamespaceReport.Name, old, body, cancel);
+            await installation.Client.SaveAsync(kind.Resource, space, NamespaceReport.Name, old, body, cancel);
         }
 
         foreach (var space in stored.Keys.Except(reports.Keys))
-            await home.Client.DeleteAsync(kind.Resource.Path(space, NamespaceReport.Name), cancel);
+            await installation.Client.DeleteAsync(kind.Resource.Path(space, NamespaceReport.Name), cancel);
     }
 }

@@ -1,18 +1,23 @@
-using PolicyGate.Engine.ImagePolicies;
-using PolicyGate.Engine.Rules;
-using PolicyGate.Ledger;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Scanning;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Recording;
 
 namespace PolicyGate.Operator.Scanning;
 
-/// <summary>
-/// Pages through the live workloads, and reports what the rules find in them and which run under revoked authority.
-/// </summary>
+/// <summary>Scans live workloads, and reports violations and those that run under revoked authority.</summary>
 internal sealed class ScanController(
-    Home home,
+    InstallationApi installation,
     ClusterPolicy policy,
     OperatorOptions options,
     OperatorMetrics metrics,
@@ -24,21 +29,15 @@ internal sealed class ScanController(
     /// <summary>However large the cluster, it rests this many times as long as it scans.</summary>
     private const int Rest = 20;
 
-    private readonly Discovery _discovery = new(home.Client);
-    private readonly ReportWriter _reports = new(home, policy);
+    private readonly Discovery _discovery = new(installation.Client);
+    private readonly ReportWriter _reports = new(installation, policy);
     private (Digest Policy, DateTimeOffset Rested, DateTimeOffset Due)? _last;
     private (List<string> Found, DateTimeOffset At) _recorded = ([], default);
-    private ILookup<ResourceId, (Entry Admission, Finding Lapse)> _lapses = Array
+    private ILookup<ResourceId, (Entry Admission, Finding Lapse)> _revocations = Array
         .Empty<(Entry, Finding)>()
         .ToLookup(each => each.Item1.ResourceId!);
 
-    string? IFacts.CannotCount => null;
-
-    bool IFacts.KeepsCount => false;
-
-    long IFacts.UsesOf(Digest grantRef) => 0;
-
-    Sighting IFacts.Find(ObjectKey key) => policy.Peek(key) ?? default;
+    LookupResult IObjectFacts.Find(ObjectKey key) => policy.Peek(key) ?? default;
 
     public override async Task<DateTimeOffset?> ReconcileAsync(
         string key,
@@ -47,7 +46,7 @@ internal sealed class ScanController(
         CancellationToken cancel
     )
     {
-        if (options.ScanInterval == TimeSpan.Zero || state.Flaw is not null)
+        if (options.ScanInterval == TimeSpan.Zero || state.Fault is not null)
             return null;
 
         // A change of policy brings the next scan forward.
@@ -71,11 +70,11 @@ internal sealed class ScanController(
             var kind in LiveScan.Kinds.Where(kind =>
                 state.Snapshot.Images.Kinds.Contains(kind)
                 || state.Snapshot.Rules.All.Any(rule => rule.Match.Kinds.Contains(kind))
-                || _lapses.Any(same => same.Key.Kind == kind.ToString())
+                || _revocations.Any(same => same.Key.Kind == kind.ToString())
             )
         )
         {
-            await foreach (var workload in LiveWorkloads.OfAsync(home.Client, _discovery, kind, cancel))
+            await foreach (var workload in LiveWorkloads.OfAsync(installation.Client, _discovery, kind, cancel))
             {
                 seen++;
                 var resource = new ResourceId(
@@ -84,11 +83,13 @@ internal sealed class ScanController(
                     kind.ToString(),
                     workload.Metadata.Text("name")!
                 );
-                var lapses = _lapses[resource]
-                    .Where(each => Impact.IsOf(each.Admission, workload.Content) && !LiveScan.IsSpent(workload))
+                var revocations = _revocations[resource]
+                    .Where(each =>
+                        RevokedAdmissions.IsOf(each.Admission, workload.Content) && !LiveScan.HasEnded(workload)
+                    )
                     .Select(each => each.Lapse with { Details = [] });
                 var faults = await gathered.SettleAsync(() => images.Violations(workload), cancel);
-                foreach (var finding in scan.Violations(workload).Concat(lapses).Concat(faults))
+                foreach (var finding in scan.Violations(workload).Concat(revocations).Concat(faults))
                 {
                     (
                         reports.TryGetValue(resource.Namespace, out var report)
@@ -126,7 +127,9 @@ internal sealed class ScanController(
     {
         try
         {
-            _lapses = (await Impact.OfAsync(store, snapshot, now, cancel)).ToLookup(each => each.Admission.ResourceId!);
+            _revocations = (await RevokedAdmissions.OfAsync(store, snapshot, now, cancel)).ToLookup(each =>
+                each.Admission.ResourceId!
+            );
         }
         catch (LedgerException)
         {

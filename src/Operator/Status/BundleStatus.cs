@@ -1,5 +1,11 @@
+using PolicyGate.Authority.Revocations;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.Operator.Bundles;
 using PolicyGate.Operator.Federating;
+using PolicyGate.Operator.Reconciling;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Operator.Status;
 
@@ -12,10 +18,10 @@ internal sealed class BundleStatus : StatusController
         : base(SignedBundle.Type, policy, writer)
     {
         (_poller, _outbox) = (poller, outbox);
-        poller.Polled += name => Stir(name);
+        poller.Polled += name => Enqueue(name);
     }
 
-    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         if (held.Document is SignedBundle inline)
             return StatusOf(held, inline, state, now);
@@ -36,7 +42,7 @@ internal sealed class BundleStatus : StatusController
             };
     }
 
-    private DesiredStatus StatusOf(HeldDocument held, SignedBundle bundle, ClusterState state, DateTimeOffset now)
+    private DesiredStatus StatusOf(WatchedDocument held, SignedBundle bundle, ClusterState state, DateTimeOffset now)
     {
         var content = bundle.Content;
         var status = Judge(bundle, state, now);

@@ -1,4 +1,7 @@
 using PolicyGate.Engine.Health;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Status;
 
@@ -29,10 +32,7 @@ internal sealed record Condition(string Type, bool? Holds, string Reason, string
     public static List<Condition> Of(IReadOnlyList<Check> checks)
     {
         var summary = checks.MaxBy(check => check.Status) is { Status: > CheckStatus.Advice } worst
-            ? Of(worst) with
-            {
-                Type = Healthy,
-            }
+            ? Of(worst) with { Type = Healthy }
             : new(Healthy, true, "NoFault", "The webhook answers, receipts are stored, and RBAC is sufficient.");
         return [summary, .. checks.Select(Of)];
     }

@@ -1,27 +1,33 @@
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Recording;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.Operator.Status;
 
 internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, OperatorLedger ledger)
     : StatusController(Consent.Type, policy, writer)
 {
-    protected override async Task TurnedAsync(HeldDocument held, DesiredStatus status, CancellationToken cancel)
+    protected override async Task ReasonChangedAsync(
+        WatchedDocument held,
+        DesiredStatus status,
+        CancellationToken cancel
+    )
     {
         await ledger.WhenOpenAsync(cancel);
         if (held.Document is Consent consent)
             ledger.Record(consent, Enum.Parse<ConsentPhase>(status.Fields["phase"].Text()!));
     }
 
-    protected override DesiredStatus Invalid(HeldDocument held) =>
-        base.Invalid(held) with
-        {
-            Fields = new() { ["phase"] = nameof(ConsentPhase.NotGranted) },
-        };
+    protected override DesiredStatus Invalid(WatchedDocument held) =>
+        base.Invalid(held) with { Fields = new() { ["phase"] = nameof(ConsentPhase.NotGranted) } };
 
-    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var (consent, consents) = ((Consent)held.Document!, state.Snapshot.Consents);
-        var problem = consents.Vet(consent, state.Snapshot.Policy);
+        var problem = consents.Validate(consent, state.Snapshot.Policy);
         var phase = problem is null ? consents.PhaseOf(consent, now) : ConsentPhase.NotGranted;
 
         // Revoked is shown only once it would survive a restart.

@@ -1,5 +1,8 @@
-using PolicyGate.Engine.Rules;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Formats.Text;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Registration;
+using PolicyGate.Rules.DenyRules;
 
 namespace PolicyGate.Operator.Status;
 
@@ -11,10 +14,10 @@ internal sealed class DenyRuleStatus : StatusController
         : base(DenyRule.Type, policy, writer)
     {
         _registration = registration;
-        registration.Applied += () => StirAll(policy.State);
+        registration.Applied += () => EnqueueAll(policy.State);
     }
 
-    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var rule = (DenyRule)held.Document!;
         return _registration.StatusOf(state, $"It applies to {Prose.List(rule.Match.Kinds)}.") is { } status

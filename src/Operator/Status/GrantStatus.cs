@@ -1,6 +1,10 @@
-using PolicyGate.Engine.Authority;
-using PolicyGate.Engine.Binds;
-using PolicyGate.Engine.Grants;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Formats.Text;
+using PolicyGate.Operator.Reconciling;
+using PolicyGate.Operator.State;
 
 namespace PolicyGate.Operator.Status;
 
@@ -12,10 +16,10 @@ internal sealed class GrantStatus : StatusController
         : base(Grant.Type, policy, writer)
     {
         _uses = uses;
-        uses.Changed += () => StirAll(policy.State);
+        uses.Changed += () => EnqueueAll(policy.State);
     }
 
-    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var (own, snapshot) = ((Grant)held.Document!, state.Snapshot);
         JsonObject fields = new() { ["grantRef"] = own.Ref.ToString(), ["shortRef"] = own.Ref.Hex[..12] };
@@ -30,15 +34,13 @@ internal sealed class GrantStatus : StatusController
         if (!_uses.AreKnown)
             return null;
 
-        var trial = Standing.Of(snapshot, snapshot.Grants.Find(own.Ref)!, now);
-        var chain = trial.Chain ?? new([own], null);
+        var result = ChainValidator.Of(snapshot, snapshot.Grants.Find(own.Ref)!, now);
+        var chain = result.Chain ?? new([own], null);
         fields["expires"] = Timestamp.Format(chain.Expires!.Value);
-        if (chain.Allowances.MinBy(allowance => allowance.Limit - _uses.Of(allowance.Grant.Ref)) is { } tightest)
-        {
+        if (chain.UseLimits.MinBy(useLimit => useLimit.Limit - _uses.Of(useLimit.Grant.Ref)) is { } tightest)
             (fields["uses"], fields["maxUses"]) = (_uses.Of(tightest.Grant.Ref), tightest.Limit);
-        }
 
-        var failure = (trial.Passed ? Authorisation.Uses(chain, _uses.Of) : trial)?.Failure;
+        var failure = (result.Passed ? Authoriser.Uses(chain, _uses.Of) : result)?.Failure;
         var until = Boundaries(chain, snapshot.Policy?.ClockSkew ?? 0)
             .Append(snapshot.Revocations.NextChange(now))
             .Where(time => time > now)

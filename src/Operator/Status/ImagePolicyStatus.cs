@@ -1,7 +1,11 @@
 using PolicyGate.Cluster.Images;
-using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.SignedImages;
+using PolicyGate.Formats.Text;
 using PolicyGate.Operator.Images;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Registration;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Operator.Status;
 
@@ -19,15 +23,15 @@ internal sealed class ImagePolicyStatus : StatusController
         : base(ImagePolicy.Type, policy, writer)
     {
         (_registration, _roots) = (registration, roots);
-        registration.Applied += () => StirAll(policy.State);
-        roots.Attempted += () => StirAll(policy.State);
+        registration.Applied += () => EnqueueAll(policy.State);
+        roots.Attempted += () => EnqueueAll(policy.State);
     }
 
-    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var policy = (ImagePolicy)held.Document!;
         var status =
-            Hindrance(policy, state, now) ?? _registration.StatusOf(state, $"It covers {Prose.List(policy.Images)}.");
+            WhyNotReady(policy, state, now) ?? _registration.StatusOf(state, $"It covers {Prose.List(policy.Images)}.");
         return status is null
             ? null
             : status with
@@ -41,12 +45,10 @@ internal sealed class ImagePolicyStatus : StatusController
             };
     }
 
-    private DesiredStatus? Hindrance(ImagePolicy policy, ClusterState state, DateTimeOffset now)
+    private DesiredStatus? WhyNotReady(ImagePolicy policy, ClusterState state, DateTimeOffset now)
     {
         if (new RevokedSigners(state.Snapshot.Revocations, now).AgainstAll(policy) is not null)
-        {
             return new(Readiness.NotReady, "Revoked", "Every authority is revoked, so no image can satisfy it.");
-        }
 
         return policy.Root is not TufRoot source
             ? null

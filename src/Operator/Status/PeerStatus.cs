@@ -1,5 +1,9 @@
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Federation.Peers;
+using PolicyGate.Formats.Text;
 using PolicyGate.Operator.Federating;
+using PolicyGate.Operator.Reconciling;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Operator.Status;
 
@@ -11,16 +15,13 @@ internal sealed class PeerStatus : StatusController
         : base(Peer.Type, policy, writer)
     {
         _peers = peers;
-        peers.Changed += name => Stir(name);
+        peers.Changed += name => Enqueue(name);
     }
 
-    protected override DesiredStatus Invalid(HeldDocument held) =>
-        base.Invalid(held) with
-        {
-            Fields = new() { ["phase"] = nameof(PeerPhase.Rejected) },
-        };
+    protected override DesiredStatus Invalid(WatchedDocument held) =>
+        base.Invalid(held) with { Fields = new() { ["phase"] = nameof(PeerPhase.Rejected) } };
 
-    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var peer = (Peer)held.Document!;
         if (_peers.StateOf(held) is not { } link)

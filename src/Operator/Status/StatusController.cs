@@ -1,4 +1,8 @@
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Engine.Health;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Status;
 
@@ -16,7 +20,7 @@ internal abstract class StatusController : Controller
             if (held.Type != type)
                 return;
             held.Status = item.At("status").Exists() ? item.At("status").GetRawText() : null;
-            Stir(held.Key);
+            Enqueue(held.Key);
         };
     }
 
@@ -36,22 +40,22 @@ internal abstract class StatusController : Controller
             return null;
         var desired = held.Document is null || held.IsLastGood ? Invalid(held) : StatusOf(held, state, now);
         if (desired is not null && await _writer.WriteAsync(held, desired, Checks, now, cancel))
-            await TurnedAsync(held, desired, cancel);
+            await ReasonChangedAsync(held, desired, cancel);
         return desired?.Until;
     }
 
     /// <summary>Called once the status has a new reason.</summary>
-    protected virtual Task TurnedAsync(HeldDocument held, DesiredStatus status, CancellationToken cancel) =>
+    protected virtual Task ReasonChangedAsync(WatchedDocument held, DesiredStatus status, CancellationToken cancel) =>
         Task.CompletedTask;
 
-    protected virtual DesiredStatus Invalid(HeldDocument held) => DesiredStatus.Invalid(held);
+    protected virtual DesiredStatus Invalid(WatchedDocument held) => DesiredStatus.Invalid(held);
 
     /// <summary>For a resource that could be read. Null leaves its status as it is.</summary>
-    protected abstract DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now);
+    protected abstract DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now);
 
-    protected void StirAll(ClusterState? state)
+    protected void EnqueueAll(ClusterState? state)
     {
         foreach (var key in state is null ? [] : Keys(state))
-            Stir(key);
+            Enqueue(key);
     }
 }

@@ -1,11 +1,16 @@
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Engine.Health;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Status;
 
-/// <summary>
-/// The one place that writes to a user's resource. It writes the status alone, and only when that differs.
-/// </summary>
-internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
+/// <summary>The one place that writes to a user's resource. It writes only the status, if that changed.</summary>
+internal sealed partial class StatusWriter(InstallationApi installation, ILogger<StatusWriter> log)
 {
     /// <summary>Kubernetes keeps the events of cluster-scoped objects here.</summary>
     private const string EventNamespace = "default";
@@ -15,7 +20,7 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
     /// <summary>Without checks, the conditions that earlier ones made stay as they are.</summary>
     /// <returns>True if the reason for its readiness changed.</returns>
     public async Task<bool> WriteAsync(
-        HeldDocument held,
+        WatchedDocument held,
         DesiredStatus desired,
         IReadOnlyList<Check>? checks,
         DateTimeOffset now,
@@ -41,12 +46,8 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
             patch[gone.Name] = null;
         try
         {
-            var body = new JsonObject
-            {
-                ["metadata"] = new JsonObject { ["uid"] = held.Uid },
-                ["status"] = patch,
-            };
-            await home.Client.SendAsync(
+            var body = new JsonObject { ["metadata"] = new JsonObject { ["uid"] = held.Uid }, ["status"] = patch };
+            await installation.Client.SendAsync(
                 HttpMethod.Patch,
                 ApiResource.Of(held.Type).Path(held.Namespace, held.Name) + "/status",
                 body,
@@ -60,13 +61,16 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
 
         held.Status = status.ToText();
         foreach (var condition in health.Where(condition => IsNews(condition, Condition.In(stored, condition.Type))))
-            await TellAsync(held, condition, now, cancel);
+            await RecordEventAsync(held, condition, now, cancel);
         if (
             desired.Readiness == Readiness.Reconciling
             || Condition.In(stored, Condition.Ready).Text("reason") == desired.Reason
         )
+        {
             return false;
-        await TellAsync(held, own[0], now, cancel);
+        }
+
+        await RecordEventAsync(held, own[0], now, cancel);
         return true;
     }
 
@@ -76,7 +80,12 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         && before.Text("reason") != condition.Reason
         && (condition.Holds == false || condition.Holds == true && before.Text("status") == bool.FalseString);
 
-    private async Task TellAsync(HeldDocument held, Condition condition, DateTimeOffset now, CancellationToken cancel)
+    private async Task RecordEventAsync(
+        WatchedDocument held,
+        Condition condition,
+        DateTimeOffset now,
+        CancellationToken cancel
+    )
     {
         var space = held.Namespace == ResourceId.None ? null : held.Namespace;
         var told = new JsonObject
@@ -100,14 +109,14 @@ internal sealed partial class StatusWriter(Home home, ILogger<StatusWriter> log)
         };
         try
         {
-            await home.Client.SendAsync(HttpMethod.Post, Events.Path(space ?? EventNamespace), told, cancel);
+            await installation.Client.SendAsync(HttpMethod.Post, Events.Path(space ?? EventNamespace), told, cancel);
         }
         catch (ApiException error)
         {
-            Untold(log, held.Name, error.Message);
+            EventNotRecorded(log, held.Name, error.Message);
         }
     }
 
     [LoggerMessage(LogLevel.Warning, "The event about {Name} could not be recorded: {Reason}")]
-    private static partial void Untold(ILogger log, string name, string reason);
+    private static partial void EventNotRecorded(ILogger log, string name, string reason);
 }

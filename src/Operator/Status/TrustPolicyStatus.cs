@@ -1,7 +1,11 @@
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cluster.Policy;
 using PolicyGate.Engine.Health;
 using PolicyGate.Engine.Linting;
 using PolicyGate.Operator.Health;
+using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Registration;
+using PolicyGate.Operator.State;
 
 namespace PolicyGate.Operator.Status;
 
@@ -21,14 +25,14 @@ internal sealed class TrustPolicyStatus : StatusController
         : base(TrustPolicy.Type, policy, writer)
     {
         (_registration, _keys, _health) = (registration, keys, health);
-        health.Changed += () => StirAll(policy.State);
-        keys.Tried += () => StirAll(policy.State);
-        registration.Applied += () => StirAll(policy.State);
+        health.Changed += () => EnqueueAll(policy.State);
+        keys.Tried += () => EnqueueAll(policy.State);
+        registration.Applied += () => EnqueueAll(policy.State);
     }
 
     protected override IReadOnlyList<Check>? Checks => _health.Checks;
 
-    protected override DesiredStatus? StatusOf(HeldDocument held, ClusterState state, DateTimeOffset now)
+    protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var policy = (TrustPolicy)held.Document!;
         var status = _registration.StatusOf(

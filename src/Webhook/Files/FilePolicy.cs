@@ -1,6 +1,10 @@
-using PolicyGate.Engine.Rules;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Rules.DenyRules;
 
 namespace PolicyGate.Webhook.Files;
 
@@ -37,9 +41,9 @@ internal sealed partial class FilePolicy : IPolicySource
 
     public Snapshot? Current => _set.Snapshot;
 
-    public Sighting? Peek(ObjectKey key) => new Sighting(_set.Objects.GetValueOrDefault(key));
+    public LookupResult? Peek(ObjectKey key) => new LookupResult(_set.Objects.GetValueOrDefault(key));
 
-    public Task<Sighting> FetchAsync(ObjectKey key, CancellationToken cancel) => Task.FromResult(Peek(key)!.Value);
+    public Task<LookupResult> FetchAsync(ObjectKey key, CancellationToken cancel) => Task.FromResult(Peek(key)!.Value);
 
     public async Task RunAsync(CancellationToken stop)
     {

@@ -1,4 +1,7 @@
+using PolicyGate.Authority.Grants;
+using PolicyGate.Cluster.Uses;
 using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
 using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Webhook.Files;

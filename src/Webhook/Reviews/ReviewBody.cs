@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Webhook.Reviews;
 
@@ -32,34 +33,32 @@ internal static class ReviewBody
     public static JsonDocument? Parse(ReadOnlyMemory<byte> text, out string? uid)
     {
         uid = null;
-        if (text.Length > MostTokens)
-            Skim(text.Span);
+        if (JsonTokens.AreTooMany(text.Span, MostTokens, Json.ReadingAnyDepth))
+        {
+            throw new BadHttpRequestException(
+                $"a review may have at most {MostTokens} JSON tokens",
+                StatusCodes.Status413PayloadTooLarge
+            );
+        }
+
         try
         {
             return JsonDocument.Parse(text, Json.Reading);
         }
         catch (JsonException)
         {
-            uid = Skim(text.Span);
+            uid = FindUid(text.Span);
             return null;
         }
     }
 
-    /// <summary>Reads to the end and keeps only the uid. Throws if it is not JSON, or has too many tokens.</summary>
-    private static string? Skim(ReadOnlySpan<byte> text)
+    /// <summary>Reads to the end and keeps only the uid. Throws if it is not JSON.</summary>
+    private static string? FindUid(ReadOnlySpan<byte> text)
     {
         var (uid, inRequest) = ((string?)null, false);
         var reader = new Utf8JsonReader(text, AnyDepth);
-        for (var (tokens, isUid) = (1, false); reader.Read(); tokens++)
+        for (var isUid = false; reader.Read();)
         {
-            if (tokens > MostTokens)
-            {
-                throw new BadHttpRequestException(
-                    $"a review may have at most {MostTokens} JSON tokens",
-                    StatusCodes.Status413PayloadTooLarge
-                );
-            }
-
             if (isUid && reader.TokenType == JsonTokenType.String)
                 uid = reader.GetString();
             var level = reader.TokenType == JsonTokenType.PropertyName ? reader.CurrentDepth : 0;

@@ -1,4 +1,8 @@
-using PolicyGate.Engine.Identity;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
 
 namespace PolicyGate.Webhook.Reviews;
 

@@ -1,4 +1,8 @@
 using System.Buffers;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Webhook.Reviews;
 

@@ -3,7 +3,15 @@ using System.Diagnostics;
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using PolicyGate.Cluster.Hosting;
+using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Health;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Webhook.Deciding;
 
 namespace PolicyGate.Webhook.Reviews;
 
@@ -22,7 +30,7 @@ internal sealed partial class ValidateEndpoint(
 
     public async Task HandleAsync(HttpContext context)
     {
-        if (!await context.DemandAsync(HttpMethods.Post))
+        if (!await context.RequireMethodAsync(HttpMethods.Post))
             return;
         try
         {
@@ -38,7 +46,7 @@ internal sealed partial class ValidateEndpoint(
             }
 
             var answer = new ArrayBufferWriter<byte>(512);
-            ReviewWriter.Write(answer, uid, await DecideAsync(review?.RootElement, Patience(context.Request)));
+            ReviewWriter.Write(answer, uid, await DecideAsync(review?.RootElement, TimeLimitOf(context.Request)));
             (context.Response.ContentType, context.Response.ContentLength) = ("application/json", answer.WrittenCount);
             await context.Response.BodyWriter.WriteAsync(answer.WrittenMemory);
         }
@@ -54,7 +62,7 @@ internal sealed partial class ValidateEndpoint(
     }
 
     /// <summary>The API server says how long it waits. Stop short of that, so that the answer carries our reason.</summary>
-    private static TimeSpan Patience(HttpRequest request) =>
+    private static TimeSpan TimeLimitOf(HttpRequest request) =>
         TimeSpan.FromSeconds(
             0.8
                 * (
@@ -66,7 +74,7 @@ internal sealed partial class ValidateEndpoint(
                 )
         );
 
-    private async ValueTask<Decision> DecideAsync(JsonElement? review, TimeSpan patience)
+    private async ValueTask<Decision> DecideAsync(JsonElement? review, TimeSpan timeLimit)
     {
         var started = Stopwatch.GetTimestamp();
         var snapshot = policy.Current;
@@ -79,7 +87,7 @@ internal sealed partial class ValidateEndpoint(
                 request = ReviewReader.Read(parsed, snapshot ?? Snapshot.Empty, out problem);
             decision = request is null
                 ? Refusal(Codes.InvalidRequest, $"The review {problem}.")
-                : await admission.DecideAsync(snapshot, request, patience);
+                : await admission.DecideAsync(snapshot, request, timeLimit);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using PolicyGate.Cel.Compilation;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Tests.Conformance;
 

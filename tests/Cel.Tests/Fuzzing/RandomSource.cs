@@ -1,4 +1,6 @@
+using PolicyGate.Cel.Compilation;
 using PolicyGate.Cel.Libraries;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Tests.Fuzzing;
 
@@ -48,14 +50,14 @@ internal sealed class RandomSource(int seed)
         [CelKind.Cidr] = ["cidr('::/0')", "cidr('1.2.3.4/32')"],
         [CelKind.Quantity] = ["quantity('-1n')", "quantity('1e400')"],
         [CelKind.Semver] = ["semver('18446744073709551615.0.0-a.1')"],
-        [CelKind.Format] = [.. FunctionTable.Standard.Names(false).Where(IsFormat).Select(name => name + "()")],
+        [CelKind.Format] = [.. StandardLibrary.Functions.Names(false).Where(IsFormat).Select(name => name + "()")],
     };
 
     private static readonly (string Name, bool IsMember, Overload Overload)[] Functions =
     [
         .. from isMember in new[] { false, true }
-        from name in FunctionTable.Standard.Names(isMember)
-        from overload in FunctionTable.Standard.Find(name, isMember)
+        from name in StandardLibrary.Functions.Names(isMember)
+        from overload in StandardLibrary.Functions.Find(name, isMember)
         select (name, isMember, overload),
     ];
 

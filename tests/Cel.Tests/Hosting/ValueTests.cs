@@ -1,4 +1,5 @@
 using System.Text.Json;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Tests.Hosting;
 

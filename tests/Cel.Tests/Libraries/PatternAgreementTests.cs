@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Tests.Libraries;
 

@@ -1,4 +1,7 @@
 using System.Text;
+using PolicyGate.Authority.Grants;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Ci;
 

@@ -1,3 +1,5 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+
 namespace PolicyGate.EndToEnd.Tests.Ci;
 
 /// <summary>How the Action gets its executable. scripts/test-packages tries a real build from source.</summary>

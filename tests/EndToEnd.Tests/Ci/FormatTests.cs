@@ -1,4 +1,6 @@
 using System.Xml.Linq;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Ci;
 

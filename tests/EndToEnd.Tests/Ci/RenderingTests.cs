@@ -1,3 +1,5 @@
+using PolicyGate.Manifests.Writing;
+
 namespace PolicyGate.EndToEnd.Tests.Ci;
 
 public sealed class RenderingTests : IDisposable

@@ -1,9 +1,12 @@
 using System.Text.RegularExpressions;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.EndToEnd.Tests.SharedClusters;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Ci;
 
 /// <summary>A real API server of its own, in front of which each scenario puts a webhook with its policy.</summary>
-public sealed partial class ScenarioCluster : IAsyncLifetime
+public sealed partial class ScenarioCluster : SharedCluster
 {
     private ControlPlane? _plane;
     private int _port;
@@ -12,7 +15,7 @@ public sealed partial class ScenarioCluster : IAsyncLifetime
 
     private ControlPlane Plane => _plane ?? throw Xunit.Sdk.SkipException.ForSkip(ControlPlane.Missing);
 
-    public async ValueTask InitializeAsync()
+    public override async ValueTask InitializeAsync()
     {
         if ((_plane = await ControlPlane.Start()) is null)
             return;
@@ -45,7 +48,7 @@ public sealed partial class ScenarioCluster : IAsyncLifetime
         }
     }
 
-    public ValueTask DisposeAsync() => _plane?.DisposeAsync() ?? ValueTask.CompletedTask;
+    public override ValueTask DisposeAsync() => _plane?.DisposeAsync() ?? ValueTask.CompletedTask;
 
     /// <summary>Each object's denying codes, in words. Null for one that this server refuses before admission.</summary>
     internal async Task<List<string?>> Admit(

@@ -1,3 +1,7 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests;
 using PolicyGate.Manifests.Testing;
 
 namespace PolicyGate.EndToEnd.Tests.Ci;

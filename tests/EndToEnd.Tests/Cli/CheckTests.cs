@@ -1,3 +1,7 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Writing;
+
 namespace PolicyGate.EndToEnd.Tests.Cli;
 
 public sealed class CheckTests : IDisposable

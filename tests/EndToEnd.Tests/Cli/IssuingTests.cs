@@ -1,4 +1,8 @@
 using System.Security.Cryptography;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.EndToEnd.Tests.Cli;
 

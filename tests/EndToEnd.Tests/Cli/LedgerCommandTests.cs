@@ -1,5 +1,8 @@
 using Microsoft.VisualBasic.FileIO;
-using PolicyGate.Ledger.Api;
+using PolicyGate.Cluster.Recording;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Cli;
 

@@ -1,3 +1,6 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Shipping;
 using PolicyGate.Ledger.Spooling;

@@ -1,3 +1,7 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Manifests.Writing;
 using static PolicyGate.Fixtures.NativeObjects;
 
 namespace PolicyGate.EndToEnd.Tests.Cli;

@@ -1,4 +1,5 @@
 using PolicyGate.Cli.Shell;
+using PolicyGate.EndToEnd.Tests.Harness;
 
 namespace PolicyGate.EndToEnd.Tests.Cli;
 

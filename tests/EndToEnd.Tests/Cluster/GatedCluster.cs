@@ -1,9 +1,14 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.EndToEnd.Tests.SharedClusters;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.EndToEnd.Tests.Cluster;
 
 /// <summary>
 /// A cluster with a webhook in front of it, whose namespaces team-* are protected. Each test takes its own.
 /// </summary>
-public sealed class GatedCluster : IAsyncLifetime
+public sealed class GatedCluster : SharedCluster
 {
     private ControlPlane? _plane;
     private WebhookProcess? _webhook;
@@ -13,15 +18,11 @@ public sealed class GatedCluster : IAsyncLifetime
 
     internal WebhookProcess Webhook => _webhook!;
 
-    internal World World { get; } =
-        new World(DateTimeOffset.UtcNow).Set(
-            "protect.1",
-            "{namespaceSelector: {matchLabels: {tier: prod}}, actions: [deploy:delete, access:exec]}"
-        );
+    internal World World { get; private set; } = NewWorld();
 
     internal string WebhookArguments => $"--kubeconfig {Plane.Kubeconfig} --namespace policygate";
 
-    public async ValueTask InitializeAsync()
+    public override async ValueTask InitializeAsync()
     {
         if ((_plane = await ControlPlane.Start()) is null)
             return;
@@ -44,7 +45,9 @@ public sealed class GatedCluster : IAsyncLifetime
         await Wait.Until(async () => (await probe.Apply("nobody", Deployment(), "--dry-run=server")).Exit != 0);
     }
 
-    public async ValueTask DisposeAsync()
+    protected override void Forget() => World = NewWorld();
+
+    public override async ValueTask DisposeAsync()
     {
         _webhook?.Dispose();
         if (_plane is not null)
@@ -95,6 +98,12 @@ public sealed class GatedCluster : IAsyncLifetime
         (await Plane.Apply("", [.. grants, World.Grant($"user:{user}", resource: "k8s://eu/team-marker")])).Succeeds();
         await Webhook.Settles(WebhookProcess.Review(Pod(), user, "team-marker"), "allowed");
     }
+
+    private static World NewWorld() =>
+        new World(DateTimeOffset.UtcNow).Set(
+            "protect.1",
+            "{namespaceSelector: {matchLabels: {tier: prod}}, actions: [deploy:delete, access:exec]}"
+        );
 }
 
 internal sealed record Team(GatedCluster Cluster, string Name)

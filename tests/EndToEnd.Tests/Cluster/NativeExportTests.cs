@@ -1,3 +1,6 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.EndToEnd.Tests.Cluster;
 
 [Collection(typeof(GatedClusterTests))]

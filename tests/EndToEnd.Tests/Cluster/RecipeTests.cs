@@ -1,5 +1,9 @@
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
 using PolicyGate.EndToEnd.Tests.Parts;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Manifests;
 
 namespace PolicyGate.EndToEnd.Tests.Cluster;
 
@@ -71,10 +75,13 @@ public sealed class RecipeTests(GatedCluster cluster) : IAsyncDisposable
         (await team.Apply(argo, Workload("Job"), DryRun)).Succeeds();
         (await Evict(team, argo)).Succeeds();
         foreach (var kind in new[] { "Rollout", "Experiment", "AnalysisRun" })
+        {
             Assert.Equal(
                 "allowed",
                 await cluster.Webhook.Verdict(WebhookProcess.Review(Custom("argoproj.io", kind), argo))
             );
+        }
+
         await NeedGrants("argoproj.io", "Rollout", "Experiment", "AnalysisRun", "AnalysisTemplate");
     }
 

@@ -1,3 +1,6 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Kubernetes.Documents;
+
 namespace PolicyGate.EndToEnd.Tests.Cluster;
 
 [Collection(typeof(GatedClusterTests))]

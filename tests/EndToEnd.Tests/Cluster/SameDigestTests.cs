@@ -1,3 +1,9 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Workloads;
+using PolicyGate.Manifests.Writing;
+
 namespace PolicyGate.EndToEnd.Tests.Cluster;
 
 /// <summary>

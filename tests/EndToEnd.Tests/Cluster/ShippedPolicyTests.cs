@@ -1,3 +1,5 @@
+using PolicyGate.Manifests;
+
 namespace PolicyGate.EndToEnd.Tests.Cluster;
 
 [Collection(typeof(GatedClusterTests))]

@@ -1,6 +1,8 @@
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
-using PolicyGate.Engine.Peers;
+using PolicyGate.EndToEnd.Tests.SharedClusters;
 using PolicyGate.Federation.Peers;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
 
@@ -8,7 +10,7 @@ namespace PolicyGate.EndToEnd.Tests.Federating;
 /// An operator under the chart's memory limit, with both listeners, peers that may push, and a caller who may do
 /// anything.
 /// </summary>
-public sealed class CappedOperator : IAsyncLifetime
+public sealed class CappedOperator : SharedCluster
 {
     private readonly List<StandInPeer> _peers = [];
     private Installed? _installed;
@@ -25,7 +27,7 @@ public sealed class CappedOperator : IAsyncLifetime
 
     internal IReadOnlyList<StandInPeer> Peers => _peers;
 
-    public async ValueTask InitializeAsync()
+    public override async ValueTask InitializeAsync()
     {
         if (!Programs.Have("helm") || await ControlPlane.Start() is not { } plane)
             return;
@@ -61,7 +63,9 @@ public sealed class CappedOperator : IAsyncLifetime
         _challenge = refusal.Headers.GetValues(PeerClient.ChallengeHeader).Single();
     }
 
-    public async ValueTask DisposeAsync()
+    protected override void Forget() => _peers.Clear();
+
+    public override async ValueTask DisposeAsync()
     {
         if (_installed is not null)
             await _installed.DisposeAsync();

@@ -1,6 +1,9 @@
 using System.Net;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
-using PolicyGate.Engine.Consents;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
 

@@ -1,4 +1,7 @@
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
+using PolicyGate.EndToEnd.Tests.SharedClusters;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Tests.Harness;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
@@ -7,7 +10,7 @@ namespace PolicyGate.EndToEnd.Tests.Federating;
 /// Three installations, each on its own API server, paired as A – B – C for public and company facts. They trust the
 /// same anchor, and C keeps its ledger in PostgreSQL. A test that stops or changes something puts it back.
 /// </summary>
-public sealed class Fleet : IAsyncLifetime
+public sealed class Fleet : SharedCluster
 {
     private const string Names = "abc";
     private const string Pulling = "--interval 1s";
@@ -16,13 +19,9 @@ public sealed class Fleet : IAsyncLifetime
     private readonly List<JsonObject> _revoked = [];
     private int _sequence;
 
-    internal World World { get; } =
-        new World(DateTimeOffset.UtcNow)
-            .Set("anchors.0.resources", "['k8s://*']")
-            .Set("protect", "[{namespaces: [shop, 'team-*']}]")
-            .Set("consent", $"{{keys: [{World.DidOf("privacy")}]}}");
+    internal World World { get; private set; } = NewWorld();
 
-    internal Postgres Database { get; } = new();
+    internal Postgres Database { get; private set; } = new();
 
     internal Installed A => Node(0);
 
@@ -30,7 +29,7 @@ public sealed class Fleet : IAsyncLifetime
 
     internal Installed C => Node(2);
 
-    public async ValueTask InitializeAsync()
+    public override async ValueTask InitializeAsync()
     {
         if (!Programs.Have("helm"))
             return;
@@ -46,7 +45,14 @@ public sealed class Fleet : IAsyncLifetime
         await Pair();
     }
 
-    public async ValueTask DisposeAsync()
+    protected override void Forget()
+    {
+        (World, Database) = (NewWorld(), new());
+        _nodes.Clear();
+        _revoked.Clear();
+    }
+
+    public override async ValueTask DisposeAsync()
     {
         foreach (var node in _nodes)
             await node.DisposeAsync();
@@ -115,6 +121,12 @@ public sealed class Fleet : IAsyncLifetime
             "Registered"
         );
     }
+
+    private static World NewWorld() =>
+        new World(DateTimeOffset.UtcNow)
+            .Set("anchors.0.resources", "['k8s://*']")
+            .Set("protect", "[{namespaces: [shop, 'team-*']}]")
+            .Set("consent", $"{{keys: [{World.DidOf("privacy")}]}}");
 }
 
 [CollectionDefinition]

@@ -1,7 +1,9 @@
 using System.Net;
-using PolicyGate.Engine.Peers;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.Federation.Facts;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Operator;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
 
@@ -10,13 +12,13 @@ public class LimitTests
     [Fact]
     public void Many_addresses_together_get_no_more_than_the_lanes_room()
     {
-        using var lane = new Lane(null, null);
+        using var lane = new RouteLimit(null, null);
         var places = Enumerable
             .Range(0, 1000)
             .Select(i => lane.TryEnter(new IPAddress(i)))
             .OfType<IDisposable>()
             .ToList();
-        Assert.Equal(Lane.MostInAll, places.Count);
+        Assert.Equal(RouteLimit.MostInAll, places.Count);
         places[0].Dispose();
         Assert.NotNull(lane.TryEnter(IPAddress.Loopback));
     }
@@ -24,7 +26,7 @@ public class LimitTests
     [Fact]
     public void Many_addresses_together_get_no_more_than_the_lanes_rate()
     {
-        using var lane = new Lane(50, 1);
+        using var lane = new RouteLimit(50, 1);
         var admitted = Enumerable
             .Range(0, 1000)
             .Count(i =>
@@ -32,7 +34,7 @@ public class LimitTests
                 using var place = lane.TryEnter(new IPAddress(i));
                 return place is not null;
             });
-        Assert.InRange(admitted, Lane.BurstSeconds, 100);
+        Assert.InRange(admitted, RouteLimit.BurstSeconds, 100);
     }
 
     [Fact]
@@ -46,7 +48,7 @@ public class LimitTests
         outbox.Replace(
             from number in Enumerable.Range(0, 3)
             let body = JsonElement.Parse($"{{\"a\":[{number},{zeros}]}}")
-            select new HeldFact(
+            select new OutboxFact(
                 Fact.Sign("did:k8s:cluster:eu", "Grant", FactScopes.Public, body, World.Key("node")),
                 null
             )

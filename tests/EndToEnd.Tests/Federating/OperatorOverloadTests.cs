@@ -1,12 +1,15 @@
 using System.Net;
 using System.Text;
 using PolicyGate.Cluster.Hosting;
-using PolicyGate.Engine.Peers;
+using PolicyGate.Cluster.Recording;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.Federation.Peers;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Api;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 using PolicyGate.Operator;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
 
@@ -71,10 +74,10 @@ public sealed class OperatorOverloadTests(CappedOperator capped) : IClassFixture
         await Wait.Until(async () =>
         {
             using var call = await Open(path);
-            await call.Send(Head(path, Exchanges.SmallBody + 1, "stranger"));
+            await call.Send(Head(path, HttpExtensions.SmallBody + 1, "stranger"));
             if (await call.Status() != 401)
                 return false;
-            await call.Send(new string(' ', Exchanges.SmallBody + 1) + Get("/healthz"));
+            await call.Send(new string(' ', HttpExtensions.SmallBody + 1) + Get("/healthz"));
             Assert.Equal(RawCall.HungUp, await call.Status());
             return true;
         });
@@ -83,7 +86,7 @@ public sealed class OperatorOverloadTests(CappedOperator capped) : IClassFixture
     [Theory]
     [InlineData(Ship, LedgerEndpoints.MostBatchesAtOnce + 4)]
     [InlineData(Push, 8)]
-    [InlineData(Grant, Lane.MostOfOne + 8)]
+    [InlineData(Grant, RouteLimit.MostOfOne + 8)]
     public async Task Bodies_that_stall_are_cut_off_and_those_beyond_the_room_are_not_queued(string path, int count)
     {
         var stalled = Enumerable.Range(0, count).Select(_ => Once(path, Head(path, 4000) + "{")).ToList();
@@ -211,14 +214,16 @@ public sealed class OperatorOverloadTests(CappedOperator capped) : IClassFixture
         var head = ChainHead.Begin(DateTimeOffset.UtcNow);
         var checkpoint = Checkpoint.Sign(World.Key("enforcer"), head, 1, DateTimeOffset.UtcNow);
         return Encoding.UTF8.GetString(
-            Wire.Write(
-                new PolicyGate.Ledger.Storing.Batch(
-                    head.Chain,
-                    0,
-                    checkpoint.Text,
-                    [.. lines.Select(line => Encoding.UTF8.GetBytes(line))]
+            LedgerProtocol
+                .Write(
+                    new PolicyGate.Ledger.Storing.Batch(
+                        head.Chain,
+                        0,
+                        checkpoint.Text,
+                        [.. lines.Select(line => Encoding.UTF8.GetBytes(line))]
+                    )
                 )
-            ).Span
+                .Span
         );
     }
 

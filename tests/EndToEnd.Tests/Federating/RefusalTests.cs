@@ -1,8 +1,11 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
-using PolicyGate.Engine.Peers;
 using PolicyGate.Federation.Peers;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
 

@@ -1,4 +1,6 @@
-using PolicyGate.Engine.Peers;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Peering.Peers;
 using static PolicyGate.EndToEnd.Tests.Federating.Fleet;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;

@@ -1,6 +1,11 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using PolicyGate.Engine.Peers;
+using PolicyGate.Authority.Trust;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.EndToEnd.Tests.Federating;
 

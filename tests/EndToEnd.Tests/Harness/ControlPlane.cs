@@ -1,3 +1,6 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Writing;
+
 namespace PolicyGate.EndToEnd.Tests.Harness;
 
 /// <summary>A real Kubernetes API server with its controllers. Only an <see cref="INode"/> runs pods.</summary>

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Harness;
 

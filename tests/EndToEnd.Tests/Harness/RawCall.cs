@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Text;
+using PolicyGate.Cluster.Http;
 
 namespace PolicyGate.EndToEnd.Tests.Harness;
 
@@ -31,7 +32,7 @@ internal sealed class RawCall(Socket socket, Stream stream) : IDisposable
             new SslClientAuthenticationOptions
             {
                 TargetHost = "127.0.0.1",
-                CertificateChainPolicy = PolicyGate.Cluster.Outbound.Trusting(authority),
+                CertificateChainPolicy = OutboundHttp.Trusting(authority),
             }
         );
         return new(socket, tls);

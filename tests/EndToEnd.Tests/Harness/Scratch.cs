@@ -1,3 +1,5 @@
+using PolicyGate.Manifests.Writing;
+
 namespace PolicyGate.EndToEnd.Tests.Harness;
 
 /// <summary>A temporary folder, and a shell in it.</summary>

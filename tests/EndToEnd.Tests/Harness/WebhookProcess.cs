@@ -1,5 +1,7 @@
 using System.Net;
 using System.Text;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
 
 namespace PolicyGate.EndToEnd.Tests.Harness;
 
@@ -11,12 +13,14 @@ internal sealed class WebhookProcess : IDisposable
     /// <param name="port">The default is a free one.</param>
     /// <param name="authority">The CA of a certificate that the arguments supply, in place of the test's own files.</param>
     /// <param name="url">What that certificate is for.</param>
+    /// <param name="executable">Another build than the one under test.</param>
     public WebhookProcess(
         Scratch scratch,
         string arguments,
         int? port = null,
         string? authority = null,
-        string? url = null
+        string? url = null,
+        string? executable = null
     )
     {
         if (authority is null && !File.Exists(scratch["tls.crt"]))
@@ -28,7 +32,7 @@ internal sealed class WebhookProcess : IDisposable
         var tls = authority is null ? "--tls-cert tls.crt --tls-key tls.key" : "";
         Daemon = new(
             scratch.Shell,
-            Shell.PolicyGate,
+            executable ?? Shell.PolicyGate,
             Shell.Words($"webhook --listen 127.0.0.1:{Port} {tls} {arguments}")
         );
     }
@@ -39,9 +43,14 @@ internal sealed class WebhookProcess : IDisposable
 
     public Daemon Daemon { get; }
 
-    public static async Task<WebhookProcess> StartReady(Scratch scratch, string arguments, int? port = null)
+    public static async Task<WebhookProcess> StartReady(
+        Scratch scratch,
+        string arguments,
+        int? port = null,
+        string? executable = null
+    )
     {
-        var webhook = new WebhookProcess(scratch, arguments, port);
+        var webhook = new WebhookProcess(scratch, arguments, port, executable: executable);
         await webhook.Answers("/readyz", HttpStatusCode.OK);
         return webhook;
     }

@@ -1,5 +1,7 @@
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
 using PolicyGate.Fixtures.Images;
+using PolicyGate.Formats.Signatures;
 
 namespace PolicyGate.EndToEnd.Tests.Images;
 

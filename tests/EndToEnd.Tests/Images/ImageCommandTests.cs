@@ -1,5 +1,9 @@
 using System.Text;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.Fixtures.Images;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.EndToEnd.Tests.Images;
 

@@ -1,6 +1,11 @@
 using System.Collections.Concurrent;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.EndToEnd.Tests.Installing;
 

@@ -1,3 +1,9 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Workloads;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.EndToEnd.Tests.Installing;
 
 public sealed class ChartTests : IDisposable

@@ -1,3 +1,5 @@
+using PolicyGate.Kubernetes.Kinds;
+
 namespace PolicyGate.EndToEnd.Tests.Installing;
 
 internal static class CustomKinds

@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
 using Microsoft.Data.Sqlite;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Installing;
 

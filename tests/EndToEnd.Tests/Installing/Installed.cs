@@ -1,4 +1,6 @@
 using System.Net;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Installing;
 

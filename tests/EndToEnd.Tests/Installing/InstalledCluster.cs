@@ -1,15 +1,19 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.EndToEnd.Tests.SharedClusters;
+using PolicyGate.Formats.Parsing;
+
 namespace PolicyGate.EndToEnd.Tests.Installing;
 
 /// <summary>An installation that protects the namespace shop. A test that stops something starts it again.</summary>
-public sealed class InstalledCluster : IAsyncLifetime
+public sealed class InstalledCluster : SharedCluster
 {
     private Installed? _installed;
 
     internal Installed Gate => _installed ?? throw Xunit.Sdk.SkipException.ForSkip(ControlPlane.Missing);
 
-    internal World World { get; } = new World(DateTimeOffset.UtcNow).Set("exempt", "{namespaces: [team-free]}");
+    internal World World { get; private set; } = NewWorld();
 
-    public async ValueTask InitializeAsync()
+    public override async ValueTask InitializeAsync()
     {
         if (!Programs.Have("helm") || await ControlPlane.Start() is not { } plane)
             return;
@@ -21,7 +25,9 @@ public sealed class InstalledCluster : IAsyncLifetime
         await Wait.Until(async () => (await Deploy("bob")).All.Contains("no_grant"));
     }
 
-    public ValueTask DisposeAsync() => _installed?.DisposeAsync() ?? ValueTask.CompletedTask;
+    protected override void Forget() => World = NewWorld();
+
+    public override ValueTask DisposeAsync() => _installed?.DisposeAsync() ?? ValueTask.CompletedTask;
 
     internal Task<JsonElement> Apply(JsonObject document, string reason) => Gate.Apply(document, reason);
 
@@ -33,6 +39,8 @@ public sealed class InstalledCluster : IAsyncLifetime
 
     internal Task Verdict(string user, string verdict) =>
         Gate.Webhook!.Settles(WebhookProcess.Review(Deployment(), user), verdict);
+
+    private static World NewWorld() => new World(DateTimeOffset.UtcNow).Set("exempt", "{namespaces: [team-free]}");
 }
 
 [CollectionDefinition]

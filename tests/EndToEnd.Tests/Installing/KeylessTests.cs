@@ -1,3 +1,6 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Manifests.Writing;
+
 namespace PolicyGate.EndToEnd.Tests.Installing;
 
 [Collection(typeof(InstalledClusterTests))]

@@ -1,3 +1,7 @@
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+
 namespace PolicyGate.EndToEnd.Tests.Installing;
 
 /// <summary>Kubernetes' real controllers, against the operator's registration and the chart's RBAC.</summary>

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Installing;
 

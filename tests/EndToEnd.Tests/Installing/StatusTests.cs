@@ -1,3 +1,7 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+
 namespace PolicyGate.EndToEnd.Tests.Installing;
 
 [Collection(typeof(InstalledClusterTests))]

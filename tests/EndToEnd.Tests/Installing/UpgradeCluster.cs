@@ -1,9 +1,12 @@
 using PolicyGate.Cluster.Api;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.EndToEnd.Tests.SharedClusters;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Installing;
 
 /// <summary>A cluster on which each test installs a release of its own, and what others do to a release there.</summary>
-public sealed class UpgradeCluster : IAsyncLifetime
+public sealed class UpgradeCluster : SharedCluster
 {
     public const string Registration = "validatingwebhookconfiguration policygate";
 
@@ -15,7 +18,7 @@ public sealed class UpgradeCluster : IAsyncLifetime
 
     private ControlPlane Plane => Gate.Plane;
 
-    public async ValueTask InitializeAsync()
+    public override async ValueTask InitializeAsync()
     {
         if (!Programs.Have("helm") || await ControlPlane.Start() is not { } plane)
             return;
@@ -30,7 +33,7 @@ public sealed class UpgradeCluster : IAsyncLifetime
         ).Succeeds();
     }
 
-    public ValueTask DisposeAsync() => _installed?.DisposeAsync() ?? ValueTask.CompletedTask;
+    public override ValueTask DisposeAsync() => _installed?.DisposeAsync() ?? ValueTask.CompletedTask;
 
     /// <summary>Removes the last test's release, and installs today's chart or the released one.</summary>
     internal async Task Install(bool released, string options)

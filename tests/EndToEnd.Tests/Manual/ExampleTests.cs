@@ -1,7 +1,12 @@
 using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
+using PolicyGate.Authority.Grants;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
+using PolicyGate.Engine.Snapshots;
 using PolicyGate.Fixtures.Images;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
 
 namespace PolicyGate.EndToEnd.Tests.Manual;
 
@@ -154,7 +159,7 @@ public partial class ExampleTests
             blocks,
             block =>
             {
-                var reading = PolicyDocument.Read(Yaml(block.Text).ToElement());
+                var reading = DocumentTypes.Read(Yaml(block.Text).ToElement());
                 Assert.Empty(reading.Problems);
                 Assert.True(reading.Document is not (null or Grant { Defect: not null }), block.Place);
             }

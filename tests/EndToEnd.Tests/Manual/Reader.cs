@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Manual;
 

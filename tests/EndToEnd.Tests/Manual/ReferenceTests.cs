@@ -1,9 +1,12 @@
 using System.Text.RegularExpressions;
-using PolicyGate.Cel.Libraries;
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Cel.Compilation;
 using PolicyGate.Cli.Shell;
-using PolicyGate.Engine.Binds;
-using PolicyGate.Engine.Scopes;
-using PolicyGate.Engine.Shapes;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Shapes;
 
 namespace PolicyGate.EndToEnd.Tests.Manual;
 
@@ -64,7 +67,7 @@ public partial class ReferenceTests
                     : Fields(member.Shape).Prepend(member.Name)
             );
         var page = new Page("docs/resources.md");
-        Assert.All(DocumentType.All, type => AllNamed(Fields(type.Spec), page.Section(type.Kind)));
+        Assert.All(DocumentTypes.All, type => AllNamed(Fields(type.Spec), page.Section(type.Kind)));
     }
 
     [Fact]
@@ -84,9 +87,9 @@ public partial class ReferenceTests
     [Fact]
     public void Every_CEL_function_is_listed()
     {
-        var functions = FunctionTable
-            .Standard.Names(isMember: true)
-            .Concat(FunctionTable.Standard.Names(isMember: false))
+        var functions = StandardLibrary
+            .Functions.Names(isMember: true)
+            .Concat(StandardLibrary.Functions.Names(isMember: false))
             .Where(name => char.IsAsciiLetter(name[0]))
             .Select(name => name.Split('.')[^1].Replace("Prefix", "", StringComparison.Ordinal));
         AllNamed(functions, new Page("docs/cel.md").Text);

@@ -1,4 +1,6 @@
 using PolicyGate.Cluster.Bundles;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Parts;
 

@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Operator.Registration;
 
 namespace PolicyGate.EndToEnd.Tests.Parts;

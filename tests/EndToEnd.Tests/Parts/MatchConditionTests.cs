@@ -1,5 +1,11 @@
-using PolicyGate.Cel;
-using PolicyGate.Engine.Upkeep;
+using PolicyGate.Cel.Compilation;
+using PolicyGate.Cel.Evaluation;
+using PolicyGate.Cel.Values;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.ControlPlane;
+using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Operator.Registration;
 using PolicyGate.Webhook.Reviews;
 

@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Operator.Scanning;
 
 namespace PolicyGate.EndToEnd.Tests.Parts;

@@ -1,5 +1,5 @@
 using System.Net;
-using PolicyGate.Cluster;
+using PolicyGate.Cluster.Http;
 
 namespace PolicyGate.EndToEnd.Tests.Parts;
 
@@ -13,5 +13,5 @@ public class OutboundTests
     [InlineData("10.0.0.1", false)]
     [InlineData("::1", false)]
     public void Link_local_addresses_are_never_called(string address, bool forbidden) =>
-        Assert.Equal(forbidden, Outbound.IsForbidden(IPAddress.Parse(address)));
+        Assert.Equal(forbidden, OutboundHttp.IsForbidden(IPAddress.Parse(address)));
 }

@@ -1,3 +1,4 @@
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.EndToEnd.Tests.Parts;

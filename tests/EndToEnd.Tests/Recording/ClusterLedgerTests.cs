@@ -1,5 +1,7 @@
 using PolicyGate.EndToEnd.Tests.Federating;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.EndToEnd.Tests.Installing;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Tests.Harness;
 
 namespace PolicyGate.EndToEnd.Tests.Recording;

@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Recording;
 

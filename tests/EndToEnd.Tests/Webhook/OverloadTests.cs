@@ -1,4 +1,5 @@
 using System.Text;
+using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.Webhook.Reviews;
 
 namespace PolicyGate.EndToEnd.Tests.Webhook;
@@ -13,7 +14,7 @@ public sealed class OverloadTests : IDisposable
     public async Task Past_its_room_a_review_is_turned_away_and_the_room_comes_back()
     {
         var release = new TaskCompletionSource();
-        var intake = new Intake(_ => release.Task);
+        var intake = new ReviewLimits(_ => release.Task);
         int Send(long? length)
         {
             var context = new Microsoft.AspNetCore.Http.DefaultHttpContext { Request = { ContentLength = length } };
@@ -23,9 +24,9 @@ public sealed class OverloadTests : IDisposable
 
         Assert.Equal(
             [200, 200, 200, 429],
-            [Send(ValidateEndpoint.LargestReview), Send(null), Send(null), Send(Intake.Ordinary + 1)]
+            [Send(ValidateEndpoint.LargestReview), Send(null), Send(null), Send(ReviewLimits.Ordinary + 1)]
         );
-        Assert.Equal(Intake.MostAtOnce, Enumerable.Range(0, 1000).Count(_ => Send(100) == 200));
+        Assert.Equal(ReviewLimits.MostAtOnce, Enumerable.Range(0, 1000).Count(_ => Send(100) == 200));
         release.SetResult();
         await Wait.Until(() => Send(100) == 200 && Send(null) == 200);
     }

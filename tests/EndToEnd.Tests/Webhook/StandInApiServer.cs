@@ -2,6 +2,9 @@ using System.Collections.Concurrent;
 using System.Threading.Channels;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Webhook;
 

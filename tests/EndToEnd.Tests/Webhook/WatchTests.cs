@@ -1,4 +1,6 @@
 using System.Net;
+using PolicyGate.EndToEnd.Tests.Harness;
+using PolicyGate.Kubernetes.Documents;
 
 namespace PolicyGate.EndToEnd.Tests.Webhook;
 

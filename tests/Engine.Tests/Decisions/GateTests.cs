@@ -1,3 +1,8 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+
 namespace PolicyGate.Engine.Tests.Decisions;
 
 public class GateTests
@@ -203,5 +208,5 @@ public class GateTests
     public void Subresources_that_start_nothing_pass(string name) =>
         Assert.Equal("allowed", _world.Decide(Requests.Sub(Kind.Pod, name, Operation.Update)).Verdict());
 
-    private static string Asked(Decision decision) => string.Join(' ', decision.Asks.Select(ask => ask.Verb));
+    private static string Asked(Decision decision) => string.Join(' ', decision.Actions.Select(ask => ask.Verb));
 }

@@ -1,4 +1,8 @@
 using PolicyGate.Engine.Health;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Engine.Tests.Health;
 
@@ -101,11 +105,14 @@ public class CheckTests
     {
         _world.Policy = _world.Policy.With("spec.revocation.0.required", required);
         if (minutesLeft is { } minutes)
+        {
             _world.Bundle(
                 1,
                 [],
                 edit: bundle => bundle.With("expiresAt", Timestamp.Format(_world.Now.AddHours(2).AddMinutes(minutes)))
             );
+        }
+
         Assert.Equal(reason, RevocationCheck.Of(_world.Snapshot.Revocations, _world.Now.AddHours(2)).Single().Reason);
     }
 
@@ -120,7 +127,7 @@ public class CheckTests
         var item = Yaml($"status: {{conditions: [{{type: Ready, status: 'False', reason: {reason}}}]}}").ToElement();
         Assert.Equal(
             status,
-            ResourceCheck.Of([(DocumentType.All.Single(type => type.Kind == kind), item)]).Single().Status.ToString()
+            ResourceCheck.Of([(DocumentTypes.All.Single(type => type.Kind == kind), item)]).Single().Status.ToString()
         );
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Fixtures.Images;
 

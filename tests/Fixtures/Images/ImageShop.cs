@@ -1,3 +1,5 @@
+using PolicyGate.Kubernetes.Documents;
+
 namespace PolicyGate.Fixtures.Images;
 
 /// <summary>An open registry, a password-protected one with the same images, and two signers.</summary>

@@ -1,5 +1,8 @@
 using System.Diagnostics;
 using System.Text;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using static PolicyGate.Fixtures.Objects;
 
 namespace PolicyGate.Fixtures.Images;
 

@@ -2,6 +2,9 @@ using System.Formats.Asn1;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using static PolicyGate.Fixtures.Objects;
 
 namespace PolicyGate.Fixtures.Images;
 

@@ -1,6 +1,11 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
+using static PolicyGate.Fixtures.Objects;
 
 namespace PolicyGate.Fixtures.Images;
 

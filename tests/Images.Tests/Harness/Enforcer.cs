@@ -1,4 +1,11 @@
 using System.Collections.Concurrent;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Images.Registries;
+using PolicyGate.Images.Roots;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Images.Tests.Harness;
 
@@ -86,6 +93,6 @@ internal sealed class Enforcer : DelegatingHandler
 
         public long UsesOf(Digest grantRef) => 0;
 
-        public Sighting Find(ObjectKey key) => new(Known.GetValueOrDefault(key));
+        public LookupResult Find(ObjectKey key) => new(Known.GetValueOrDefault(key));
     }
 }

@@ -1,3 +1,7 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Fixtures.Images;
+using PolicyGate.Rules.ImagePolicies;
+
 namespace PolicyGate.Images.Tests.Harness;
 
 internal static class Expectations

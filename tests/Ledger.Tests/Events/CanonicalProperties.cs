@@ -1,5 +1,12 @@
 using CsCheck;
-using PolicyGate.Engine.Tests.Properties;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Ledger.Events;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Events;
 
@@ -39,7 +46,7 @@ public class CanonicalProperties
                     };
                     var decision = new Decision(request.ResourceIn("eu"), Basis.Gated)
                     {
-                        Asks = [.. Enumerable.Repeat(granted.Asks[0], actions)],
+                        Actions = [.. Enumerable.Repeat(granted.Actions[0], actions)],
                         Chains = [.. Enumerable.Repeat(granted.Chains[0], actions)],
                         Waivers = [.. Enumerable.Repeat(granted.Chains[0], waivers)],
                         Findings =

@@ -1,4 +1,12 @@
-using PolicyGate.Engine.Scopes;
+using PolicyGate.Authority.Actions;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Events;
 
@@ -48,7 +56,7 @@ public class ReceiptTests
         var entry = _world.ReceiptFor(Requests.Write(Deployment(2, "web:2"), Deployment(1), new("alice", []))).Sealed();
         Assert.Equal(
             [(Verb.Update, World.RefOf(update).ToString()), (Verb.Scale, World.RefOf(scale).ToString())],
-            entry.Reliances.Select(reliance => (reliance.Action!, reliance.Links[^1]))
+            entry.AuthorityUses.Select(reliance => (reliance.Action!, reliance.Links[^1]))
         );
     }
 
@@ -87,7 +95,7 @@ public class ReceiptTests
             Requests.Sub(Kind.Pod, "exec", Operation.Connect),
             Requests.Sub(Kind.Pod, "eviction", Operation.Create),
         ];
-        Draft[] drafts =
+        EventDraft[] drafts =
         [
             .. requests.Select(_world.ReceiptFor),
             Numbered(1),

@@ -1,3 +1,10 @@
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
+
 namespace PolicyGate.Ledger.Tests.Events;
 
 public sealed class RecorderTests : IDisposable
@@ -75,7 +82,7 @@ public sealed class RecorderTests : IDisposable
         )
         {
             using var spool = _folder.Open();
-            var trail = await DocumentTrail.ResumeAsync(spool, "eu", _folder.Ledger, Cancel);
+            var trail = await DocumentHistory.ResumeAsync(spool, "eu", _folder.Ledger, Cancel);
             Assert.Null(trail.Record(documents.Select(document => document.ToElement()), PolicyDigest, Start));
         }
 

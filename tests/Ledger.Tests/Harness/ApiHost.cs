@@ -2,7 +2,9 @@ using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
-using PolicyGate.Ledger.Api;
+using PolicyGate.Cluster.Recording;
+using PolicyGate.Ledger.Storing;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Harness;
 

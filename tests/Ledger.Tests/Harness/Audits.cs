@@ -1,3 +1,8 @@
+using PolicyGate.Formats.Identity;
+using PolicyGate.Ledger.Reading;
+using PolicyGate.Ledger.Verifying;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
+
 namespace PolicyGate.Ledger.Tests.Harness;
 
 internal static class Audits

@@ -1,4 +1,7 @@
 using System.Collections.Concurrent;
+using PolicyGate.Ledger.Reading;
+using PolicyGate.Ledger.Spooling;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Harness;
 

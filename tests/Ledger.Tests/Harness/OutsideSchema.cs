@@ -1,4 +1,5 @@
 using Json.Schema;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Ledger.Tests.Harness;
 

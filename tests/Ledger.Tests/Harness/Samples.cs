@@ -1,3 +1,9 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Spooling;
+
 namespace PolicyGate.Ledger.Tests.Harness;
 
 internal static class Samples
@@ -8,17 +14,17 @@ internal static class Samples
 
     public static CancellationToken Cancel => TestContext.Current.CancellationToken;
 
-    public static Draft Numbered(int number) =>
+    public static EventDraft Numbered(int number) =>
         EnforcerEvent.Started("eu", $"n{number}", PolicyDigest, Start.AddSeconds(number));
 
     public static Request Create(JsonObject content, string user = "alice", string space = "shop") =>
         Requests.Write(content, null, new(user, []), space);
 
-    public static Draft ReceiptFor(this World world, Request request) =>
+    public static EventDraft ReceiptFor(this World world, Request request) =>
         Receipt.Of(world.Snapshot, PolicyDigest, request, world.Decide(request), world.Now);
 
     /// <summary>As the first event of a chain.</summary>
-    public static Entry Sealed(this Draft draft) =>
+    public static Entry Sealed(this EventDraft draft) =>
         Parsed(draft.Seal(ChainHead.Begin(Start), "test", Start, new()).Line);
 
     public static Entry Parsed(ReadOnlyMemory<byte> line) =>

@@ -1,6 +1,11 @@
 using System.IO.Compression;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Api;
 using PolicyGate.Ledger.Shipping;
+using PolicyGate.Ledger.Spooling;
+using PolicyGate.Ledger.Storing;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Shipping;
 
@@ -107,7 +112,7 @@ public sealed class HandoverTests : IDisposable
         await Refused(PackedBatch.Of(batch with { Lines = [.. batch.Lines.SkipLast(1)] }).Bytes, "last event");
         await Refused(PackedBatch.Of(batch with { Lines = [] }).Bytes, "last event");
         await Refused([], "not a packed batch");
-        await Refused(Wire.Write(batch).ToArray(), "not a packed batch");
+        await Refused(LedgerProtocol.Write(batch).ToArray(), "not a packed batch");
 
         using var bomb = new MemoryStream();
         using (var gzip = new GZipStream(bomb, CompressionLevel.Fastest))
@@ -144,7 +149,7 @@ public sealed class HandoverTests : IDisposable
         {
             var (batch, problem) = await PackedBatch.OpenAsync(packed.Bytes, Enforcer.Did, Cancel);
             Assert.Null(problem);
-            Assert.Equal(Intake.Stored, (await _store.IngestAsync(batch!, shipper, Cancel)).Intake);
+            Assert.Equal(IngestOutcome.Stored, (await _store.IngestAsync(batch!, shipper, Cancel)).Outcome);
         }
     }
 }

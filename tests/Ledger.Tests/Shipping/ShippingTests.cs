@@ -1,6 +1,12 @@
 using System.Net;
 using PolicyGate.Ledger.Api;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Shipping;
+using PolicyGate.Ledger.Spooling;
+using PolicyGate.Ledger.Storing;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Shipping;
 
@@ -47,7 +53,7 @@ public sealed class ShippingTests : IAsyncLifetime
     public async Task The_largest_events_fit_in_batches_and_pages()
     {
         using var spool = _folder.Open();
-        Draft Sized(int size) => EnforcerEvent.Started("eu", new('x', size), PolicyDigest, Start);
+        EventDraft Sized(int size) => EnforcerEvent.Started("eu", new('x', size), PolicyDigest, Start);
         for (var i = 0; i < 7; i++)
             Assert.Null(spool.Append(Sized(Entry.Largest - 1000)).Failure);
         Assert.Contains("larger than", spool.Append(Sized(Entry.Largest)).Failure);

@@ -1,5 +1,13 @@
 using System.Collections.Concurrent;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Shipping;
+using PolicyGate.Ledger.Spooling;
+using PolicyGate.Ledger.Storing;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Spooling;
 

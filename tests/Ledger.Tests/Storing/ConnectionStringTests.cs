@@ -1,6 +1,7 @@
 using CsCheck;
 using Npgsql;
-using PolicyGate.Engine.Tests.Properties;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Storing;
 using PolicyGate.Ledger.Storing.PostgreSql;
 
 namespace PolicyGate.Ledger.Tests.Storing;
@@ -101,10 +102,12 @@ public class ConnectionStringTests
                     new NpgsqlConnectionStringBuilder { Host = "db", Password = password }.ConnectionString,
                 ];
                 foreach (var text in texts)
+                {
                     Assert.Equal(
                         password,
                         new NpgsqlConnectionStringBuilder(Parse(text).Npgsql.ConnectionString).Password
                     );
+                }
             }
         );
 

@@ -1,6 +1,9 @@
 using System.Data.Common;
 using Npgsql;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Storing;
 using PolicyGate.Ledger.Storing.PostgreSql;
+using PolicyGate.Ledger.Tests.Harness;
 
 namespace PolicyGate.Ledger.Tests.Storing;
 

@@ -1,5 +1,8 @@
 using PolicyGate.Ledger.Api;
+using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Shipping;
+using PolicyGate.Ledger.Storing;
+using PolicyGate.Ledger.Tests.Harness;
 
 namespace PolicyGate.Ledger.Tests.Storing;
 

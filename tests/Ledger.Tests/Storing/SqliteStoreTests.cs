@@ -1,3 +1,5 @@
+using PolicyGate.Ledger.Storing;
+
 namespace PolicyGate.Ledger.Tests.Storing;
 
 public sealed class SqliteStoreTests : StoreTests

@@ -1,5 +1,8 @@
 using Microsoft.Data.Sqlite;
 using PolicyGate.Ledger.Shipping;
+using PolicyGate.Ledger.Storing;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Storing;
 
@@ -22,7 +25,7 @@ public sealed class StoreFaultTests : IDisposable
         Assert.False(await shipper.FlushAsync(Cancel));
         using var idle = _folder.Open();
         var nothing = new Batch(idle.Writer!.Files.Name, 0, idle.Writer.Checkpoint.Text, []);
-        Assert.Equal(Intake.Stored, (await store.IngestAsync(nothing, "webhook", Cancel)).Intake);
+        Assert.Equal(IngestOutcome.Stored, (await store.IngestAsync(nothing, "webhook", Cancel)).Outcome);
         Assert.Contains("no room", await store.FindFaultAsync(Cancel));
 
         Run("DROP TRIGGER refuse");

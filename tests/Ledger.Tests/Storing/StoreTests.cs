@@ -1,4 +1,14 @@
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Signatures;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Shipping;
+using PolicyGate.Ledger.Spooling;
+using PolicyGate.Ledger.Storing;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
 
 namespace PolicyGate.Ledger.Tests.Storing;
 
@@ -25,12 +35,12 @@ public abstract class StoreTests : IDisposable
     public async Task Repeated_and_overlapping_batches_store_each_event_once()
     {
         Folder.Fill(10);
-        Assert.Equal(new(Intake.Behind, 0), await Ingest(BatchOf(Folder, 4, 8)));
+        Assert.Equal(new(IngestOutcome.Behind, 0), await Ingest(BatchOf(Folder, 4, 8)));
         foreach (
             var (after, upTo, head) in new[] { (0, 4, 4), (0, 4, 4), (2, 8, 8), (0, 2, 8), (8, 10, 10), (10, 10, 10) }
         )
         {
-            Assert.Equal(new(Intake.Stored, head), await Ingest(BatchOf(Folder, after, upTo)));
+            Assert.Equal(new(IngestOutcome.Stored, head), await Ingest(BatchOf(Folder, after, upTo)));
         }
 
         Assert.Equal(10, await Connect(readOnly: true).Intact());
@@ -94,14 +104,14 @@ public abstract class StoreTests : IDisposable
                         for (var after = 0; after < 60; after += 20)
                         {
                             Assert.Equal(
-                                Intake.Stored,
+                                IngestOutcome.Stored,
                                 (
                                     await each.Store.IngestAsync(
                                         BatchOf(each.From, after, after + 20),
                                         "enforcer",
                                         Cancel
                                     )
-                                ).Intake
+                                ).Outcome
                             );
                         }
                     })
@@ -237,7 +247,7 @@ public abstract class StoreTests : IDisposable
         );
         Assert.Equal((10, 10), (await Store.Intact(), (await Store.NewestAsync(new(), 100, Cancel)).Count));
         Assert.Equal(1, (await Store.LatestAsync(LatestRole.Admission, new(), Cancel).SingleAsync(Cancel)).Sequence);
-        Assert.Equal(new(Intake.Stored, 31), await Ingest(BatchOf(Folder, 0, 31)));
+        Assert.Equal(new(IngestOutcome.Stored, 31), await Ingest(BatchOf(Folder, 0, 31)));
 
         await Sql("DELETE FROM ledger_events WHERE sequence = 22");
         Assert.Contains("expected event 22", (await Store.Audited()).Damage?.Reason);

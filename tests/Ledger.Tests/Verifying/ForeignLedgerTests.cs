@@ -1,3 +1,10 @@
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Tests.Harness;
+using PolicyGate.Ledger.Verifying;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
+
 namespace PolicyGate.Ledger.Tests.Verifying;
 
 public sealed class ForeignLedgerTests : IDisposable

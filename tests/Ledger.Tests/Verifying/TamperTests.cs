@@ -1,3 +1,10 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Ledger.Events;
+using PolicyGate.Ledger.Reading;
+using PolicyGate.Ledger.Spooling;
+using PolicyGate.Ledger.Tests.Harness;
+using static PolicyGate.Ledger.Tests.Harness.Samples;
+
 namespace PolicyGate.Ledger.Tests.Verifying;
 
 public sealed class TamperTests : IDisposable

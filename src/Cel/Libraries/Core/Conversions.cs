@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Core;
 

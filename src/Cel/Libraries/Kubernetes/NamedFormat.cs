@@ -1,6 +1,8 @@
 using System.Buffers.Text;
 using PolicyGate.Cel.Libraries.Network;
 using PolicyGate.Cel.Libraries.Time;
+using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Kubernetes;
 

@@ -5,9 +5,7 @@ internal static class ObjectNames
 {
     private const string Ends = "start and end with a letter or digit";
 
-    /// <summary>
-    /// What Kubernetes checks in place of a prefix that ends in a dash, to which a suffix will be added.
-    /// </summary>
+    /// <summary>The name that Kubernetes validates for a generateName prefix that ends in a dash.</summary>
     public static string Completed(string prefix) => prefix is [.. var start, _, '-'] ? start + "a" : prefix;
 
     public static IEnumerable<string> CheckLabel(string text) =>

@@ -1,5 +1,6 @@
 using PolicyGate.Cel.Libraries.Core;
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Kubernetes;
 

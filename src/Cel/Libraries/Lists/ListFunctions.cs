@@ -1,6 +1,7 @@
 using PolicyGate.Cel.Libraries.Core;
 using PolicyGate.Cel.Libraries.Time;
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Lists;
 

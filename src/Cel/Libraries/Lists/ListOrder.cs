@@ -1,5 +1,6 @@
 using System.Numerics;
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Lists;
 
@@ -43,9 +44,7 @@ internal static class ListOrder
             ]);
     }
 
-    /// <summary>
-    /// Charges for comparing the items and decodes each string once, or gives the reason they have no order.
-    /// </summary>
+    /// <summary>Charges for the comparisons and decodes each string once, or says why they have no order.</summary>
     private static CelValue? Prepare(string name, CelValue[] items, int passes, CostMeter cost)
     {
         foreach (ref var item in items.AsSpan())

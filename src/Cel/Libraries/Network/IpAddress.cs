@@ -39,10 +39,7 @@ internal sealed record IpAddress(UInt128 Bits, int Width)
     }
 
     public IpAddress Masked(int length) =>
-        this with
-        {
-            Bits = length == 0 ? 0 : Bits >> (Width - length) << (Width - length),
-        };
+        this with { Bits = length == 0 ? 0 : Bits >> (Width - length) << (Width - length) };
 
     /// <summary>The canonical form of RFC 5952.</summary>
     public override string ToString()

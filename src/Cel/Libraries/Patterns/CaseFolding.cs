@@ -1,4 +1,5 @@
 using System.Text;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Libraries.Patterns;
 

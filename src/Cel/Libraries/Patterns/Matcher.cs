@@ -21,9 +21,7 @@ internal ref struct Matcher : IDisposable
     private readonly Span<int> _reachedIn;
     private readonly Span<int> _pending;
 
-    /// <summary>
-    /// Paths in order of preference, as pairs: the instruction, and where in the text the path began.
-    /// </summary>
+    /// <summary>Pairs of an instruction and the offset where its match began, most preferred first.</summary>
     private Span<int> _paths;
     private Span<int> _nextPaths;
     private int _nextLength;

@@ -1,4 +1,5 @@
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Patterns;
 
@@ -7,9 +8,7 @@ internal sealed class Pattern(Instruction[] code)
 {
     private const int CostPerCharacter = 3;
 
-    /// <summary>
-    /// A value of the kind <see cref="CelKind.Pattern"/>, or an error. One budget pays once for each.
-    /// </summary>
+    /// <summary>A <see cref="CelKind.Pattern"/> value, or an error. A budget is charged once for each.</summary>
     public static CelValue Compile(string source, CostMeter cost)
     {
         if (source.Length > CelLimits.PatternLength)

@@ -1,3 +1,5 @@
+using PolicyGate.Cel.Values;
+
 namespace PolicyGate.Cel.Libraries.Patterns;
 
 /// <summary>Compiles RE2 syntax to instructions. Throws FormatException for a pattern that cannot be used.</summary>

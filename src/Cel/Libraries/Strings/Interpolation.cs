@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Strings;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Strings;
 

@@ -1,4 +1,5 @@
 using PolicyGate.Cel.Values;
+using K = PolicyGate.Cel.Values.CelKind;
 
 namespace PolicyGate.Cel.Libraries.Time;
 
@@ -55,9 +56,7 @@ internal static class TimeFunctions
 
     private static Int128 Nanos(in CelValue time) => time.Kind == K.Timestamp ? Timestamps.ToNanos(time) : time.Int;
 
-    /// <summary>
-    /// An offset can reach the years 0 and 10000, which DateTime lacks, so this reads 400 years inwards.
-    /// </summary>
+    /// <summary>An offset can reach the years 0 and 10000, which DateTime lacks, so this shifts 400 years.</summary>
     private static int Read(in CelValue timestamp, int offset, Func<DateTime, int, int> field)
     {
         var cycles = timestamp.Int < 0 ? -1 : 1;

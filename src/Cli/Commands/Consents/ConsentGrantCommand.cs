@@ -1,5 +1,10 @@
-using PolicyGate.Engine.Consents;
-using PolicyGate.Engine.Peers;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Writing;
+using PolicyGate.Peering.Consents;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Cli.Commands.Consents;
 
@@ -49,11 +54,11 @@ internal sealed class ConsentGrantCommand : Subcommand
             given.GetValue(_scope) ?? ConsentTerms.UsualScope
         );
         var document = Consent.Sign(space, terms, KeyStore.LoadIssuer(given.GetValue(_key)).Key);
-        var reading = PolicyDocument.Read(document.ToElement());
+        var reading = DocumentTypes.Read(document.ToElement());
         var problem =
             reading.Document is not Consent consent ? reading.Problems[0]
             : snapshot.Policy is null ? null
-            : snapshot.Consents.Vet(consent, snapshot.Policy);
+            : snapshot.Consents.Validate(consent, snapshot.Policy);
         if (problem is not null)
             throw new UsageException($"it would not count: {problem.Message}");
         Terminal.Document(YamlWriter.Write(document));

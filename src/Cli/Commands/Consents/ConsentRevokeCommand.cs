@@ -1,4 +1,7 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
 using PolicyGate.Federation.Consents;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands.Consents;
 
@@ -18,7 +21,7 @@ internal sealed class ConsentRevokeCommand : Subcommand
     {
         var (client, space) = (_cluster.Connect(given).Client, given.GetRequiredValue(_namespace));
         var tenants = (await LivePolicy.FindAsync(client))?.Tenants ?? new(default);
-        var revoked = await new ConsentDesk(client).RevokeAsync(space, tenants, CancellationToken.None);
+        var revoked = await new ConsentWriter(client).RevokeAsync(space, tenants, CancellationToken.None);
         if (revoked == 0)
             throw new UsageException($"the tenant {tenants.Of(space)} has no consent");
         Terminal.Note($"Revoked {Prose.Count(revoked, "consent")} of the tenant {tenants.Of(space)}.");

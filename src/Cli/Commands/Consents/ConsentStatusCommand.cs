@@ -1,5 +1,7 @@
-using PolicyGate.Engine.Consents;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Federation.Consents;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.Cli.Commands.Consents;
 
@@ -22,7 +24,7 @@ internal sealed class ConsentStatusCommand : Subcommand
     {
         var space = given.GetValue(_namespace);
         var rows = (
-            await new ConsentDesk(_cluster.Connect(given).Client).ListAsync(space, CancellationToken.None)
+            await new ConsentWriter(_cluster.Connect(given).Client).ListAsync(space, CancellationToken.None)
         ).ConvertAll(Row);
         if (rows.Count == 0 && space is not null)
             rows.Add(new() { ["namespace"] = space, ["phase"] = nameof(ConsentPhase.NotGranted) });

@@ -1,4 +1,11 @@
-using PolicyGate.Engine.Binds;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Presentations;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands.Grants;
 

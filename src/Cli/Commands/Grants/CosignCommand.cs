@@ -1,4 +1,13 @@
+using PolicyGate.Authority.Grants;
 using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands.Grants;
 
@@ -25,9 +34,7 @@ internal sealed class CosignCommand : Subcommand
         using var turn = AtomicFile.Lock(path);
         var manifests = ManifestReader.ReadFile(path).ToList();
         if (manifests is not [var manifest] || PolicyFile.Read(manifests).Documents.FirstOrDefault() is not Grant grant)
-        {
             throw new InputException(path, 0, "must hold one Grant and nothing else");
-        }
 
         if (grant.Usable().Signers.Any(signer => signer.Did == key.Did))
         {
@@ -37,7 +44,7 @@ internal sealed class CosignCommand : Subcommand
 
         var document = manifest.ToJson();
         GrantSigning.Cosign(document, key);
-        ((Grant)PolicyDocument.Read(document.ToElement()).Document!).Usable();
+        ((Grant)DocumentTypes.Read(document.ToElement()).Document!).Usable();
         AtomicFile.Write(path, YamlWriter.Write(document));
         Terminal.Note(
             $"Signed {grant}: {grant.Subject} may {grant.Verb} on {grant.Resource} until {Timestamp.Format(grant.Claim.Expires)}."

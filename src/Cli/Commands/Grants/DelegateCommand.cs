@@ -1,3 +1,8 @@
+using PolicyGate.Authority.Grants;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.Cli.Commands.Grants;
 
 internal sealed class DelegateCommand : IssuingCommand

@@ -1,3 +1,7 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.Cli.Commands.Grants;
 
 internal sealed class IssueCommand : IssuingCommand

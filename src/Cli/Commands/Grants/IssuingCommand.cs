@@ -1,6 +1,18 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
 using PolicyGate.Cli.Reports;
-using PolicyGate.Engine.Binds;
-using PolicyGate.Engine.Peers;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands.Grants;
 
@@ -119,7 +131,7 @@ internal abstract class IssuingCommand : Subcommand
             );
         var document = SigchainFile.Append(chain, key.Did, given.GetValue(_newChain), policy, Sign);
         if (given.GetValue(_share) is { } scope)
-            document["metadata"]!["labels"] = new JsonObject { [Scoping.Label] = scope };
+            document["metadata"]!["labels"] = new JsonObject { [PolicyDocument.ScopeLabel] = scope };
         if (target is null)
             Terminal.Document(YamlWriter.Write(document));
         else
@@ -131,7 +143,7 @@ internal abstract class IssuingCommand : Subcommand
         );
         if (
             policy.Snapshot.Policy is not null
-            && Standing.Of(Snapshot.Build([.. policy.Documents, grant]), grant, now).Failure is { } failure
+            && ChainValidator.Of(Snapshot.Build([.. policy.Documents, grant]), grant, now).Failure is { } failure
         )
         {
             Terminal.Warning($"it does not authorise at present. {failure.Headline}");
@@ -140,7 +152,7 @@ internal abstract class IssuingCommand : Subcommand
         return ExitCode.Fine;
     }
 
-    private static Grant Read(JsonObject document) => (Grant)PolicyDocument.Read(document.ToElement()).Document!;
+    private static Grant Read(JsonObject document) => (Grant)DocumentTypes.Read(document.ToElement()).Document!;
 
     private static void Vet(Grant draft, Grant? parent)
     {

@@ -1,4 +1,13 @@
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
 using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands.Grants;
 
@@ -24,19 +33,19 @@ internal sealed class ShowCommand : Subcommand
             grant.Usable();
 
         var snapshot = Snapshot.Build([.. policy.Documents, grant]);
-        var trial =
+        var result =
             snapshot.Policy is null && grant.Defect is null
                 ? null
-                : Standing.Of(snapshot, snapshot.Grants.Find(grant.Ref)!, now);
-        var failure = grant.Defect is { } defect ? new(defect.Code, defect.Problem.ToString()) : trial?.Failure;
+                : ChainValidator.Of(snapshot, snapshot.Grants.Find(grant.Ref)!, now);
+        var failure = grant.Defect is { } defect ? new(defect.Code, defect.Problem.ToString()) : result?.Failure;
         if (given.GetValue(_output) == "json")
-            WriteJson(grant, trial, failure);
+            WriteJson(grant, result, failure);
         else
-            WriteText(grant, trial, failure, now);
+            WriteText(grant, result, failure, now);
         return failure is null ? ExitCode.Fine : ExitCode.Denied;
     }
 
-    private static void WriteJson(Grant grant, Trial? trial, Finding? failure) =>
+    private static void WriteJson(Grant grant, ChainResult? result, Finding? failure) =>
         Terminal.Json(
             new JsonObject
             {
@@ -44,17 +53,17 @@ internal sealed class ShowCommand : Subcommand
                 ["grantRef"] = grant.Ref.ToString(),
                 ["claim"] = grant.Claim.ToJson(),
                 ["signers"] = grant.Signers.Select(key => key.Id).ToJsonArray(),
-                ["authorises"] = trial?.Passed,
+                ["authorises"] = result?.Passed,
                 ["code"] = failure?.Code,
                 ["message"] = failure?.Message,
-                ["bindSnapshot"] = trial is { Passed: true } ? trial.Chain.Bind.ToJson() : null,
+                ["bindSnapshot"] = result is { Passed: true } ? result.Chain.Bind.ToJson() : null,
             }
         );
 
-    private static void WriteText(Grant grant, Trial? trial, Finding? failure, DateTimeOffset now)
+    private static void WriteText(Grant grant, ChainResult? result, Finding? failure, DateTimeOffset now)
     {
         var claim = grant.Claim;
-        var start = grant.Bind.Find<Engine.Binds.NotBefore>();
+        var start = grant.Bind.Find<NotBefore>();
         List<string?[]> rows =
         [
             ["name", grant.Name],
@@ -67,23 +76,23 @@ internal sealed class ShowCommand : Subcommand
             ["starts", start is null ? null : Timestamp.Format(start.Seconds)],
             [
                 "expires",
-                $"{Timestamp.Format(grant.Bind.Find<Engine.Binds.Expiry>()!.Seconds)} ({GrantSummary.Ends(grant.Bind, now)})",
+                $"{Timestamp.Format(grant.Bind.Find<Expiry>()!.Seconds)} ({GrantSummary.Ends(grant.Bind, now)})",
             ],
             ["issuer", claim.Issuer.ToString()],
             ["parent", claim.Parent?.ToString()],
             .. grant.Signers.Select(key => new[] { "signed by", key.Id }),
-            ["chain", trial?.Chain?.Path],
+            ["chain", result?.Chain?.Path],
             [
                 "in effect",
-                trial is { Passed: true }
-                    ? $"{GrantSummary.Bounds(trial.Chain.Bind)}; expires {GrantSummary.Ends(trial.Chain.Bind, now)}"
+                result is { Passed: true }
+                    ? $"{GrantSummary.Bounds(result.Chain.Bind)}; expires {GrantSummary.Ends(result.Chain.Bind, now)}"
                     : null,
             ],
             [
                 "status",
                 failure?.Headline
                     ?? (
-                        trial is null
+                        result is null
                             ? "signed by its issuer; pass --policy to see whether it authorises"
                             : "authorises"
                     ),

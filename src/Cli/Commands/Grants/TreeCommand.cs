@@ -1,5 +1,8 @@
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Trust;
 using PolicyGate.Cli.Reports;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Cli.Shell;
 
 namespace PolicyGate.Cli.Commands.Grants;
 
@@ -28,19 +31,19 @@ internal sealed class TreeCommand : Subcommand
         {
             foreach (var grant in siblings)
             {
-                var (last, trial) = (grant == siblings[^1], Standing.Of(snapshot, grant, now));
+                var (last, result) = (grant == siblings[^1], ChainValidator.Of(snapshot, grant, now));
                 var bounds = GrantSummary.Bounds(grant.Bind);
                 Terminal.Line(
-                    ($"{indent}{(last ? "└─" : "├─")} ", Ink.Dim),
-                    (grant.Holder, Ink.Bold),
+                    ($"{indent}{(last ? "└─" : "├─")} ", TextStyle.Dim),
+                    (grant.Holder, TextStyle.Bold),
                     (
                         $"  {grant.Claim.Action} {grant.Claim.Resource}{(bounds == "none" ? "" : $"  [{bounds}]")}  ",
-                        Ink.None
+                        TextStyle.None
                     ),
-                    trial.Passed
-                        ? ($"expires {GrantSummary.Ends(trial.Chain.Bind, now)}", Ink.Green)
-                        : (trial.Failure!.Code, Ink.Red),
-                    ($"  {grant}", Ink.Dim)
+                    result.Passed
+                        ? ($"expires {GrantSummary.Ends(result.Chain.Bind, now)}", TextStyle.Green)
+                        : (result.Failure!.Code, TextStyle.Red),
+                    ($"  {grant}", TextStyle.Dim)
                 );
 
                 // No policy allows a deeper chain.
@@ -63,7 +66,7 @@ internal sealed class TreeCommand : Subcommand
                 .GroupBy(Origin)
         )
         {
-            Terminal.Line(origin.Key, Ink.Bold);
+            Terminal.Line(origin.Key, TextStyle.Bold);
             Draw([.. origin], "", 0);
         }
 

@@ -1,3 +1,9 @@
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.Cli.Commands.Grants;
 
 internal sealed class VerifyChainCommand : Subcommand
@@ -26,17 +32,17 @@ internal sealed class VerifyChainCommand : Subcommand
         var faults = 0;
         foreach (var grant in grants)
         {
-            if (index.Sigchains.Audit(grant, revocations, given.GetValue(_partial)) is not { } fault)
+            if (SigchainAudit.Of(index, grant, revocations, given.GetValue(_partial)) is not { } fault)
                 continue;
             var source = policy.SourceOf(grant);
-            Terminal.Line($"{source.File}:{source.Line}  {fault.Headline}", Ink.Red);
+            Terminal.Line($"{source.File}:{source.Line}  {fault.Headline}", TextStyle.Red);
             faults++;
         }
 
         var issuers = grants.Where(grant => grant.IsWellFormed).DistinctBy(grant => grant.Claim.Issuer).Count();
         Terminal.Line(
             $"{Prose.Count(index.All.Count, "claim")} of {Prose.Count(issuers, "issuer")}: {(faults == 0 ? "intact" : Prose.Count(faults, "fault"))}",
-            Ink.Bold
+            TextStyle.Bold
         );
         return faults == 0 ? ExitCode.Fine : ExitCode.Denied;
     }

@@ -1,3 +1,11 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests;
+
 namespace PolicyGate.Cli.Commands.Grants;
 
 internal sealed class WaiveCommand : IssuingCommand
@@ -25,7 +33,7 @@ internal sealed class WaiveCommand : IssuingCommand
     protected override (string Action, Grant? Parent) Terms(ParseResult given, PolicySet policy, JsonObject bind)
     {
         var held = policy.Snapshot.Rules.All;
-        foreach (var name in given.All(_rules).Where(name => name != Engine.Binds.WaivedRules.Every && !held.IsEmpty))
+        foreach (var name in given.All(_rules).Where(name => name != WaivedRules.Every && !held.IsEmpty))
         {
             if (!RuleLookup.Find(name, held).IsWaivable)
                 throw new UsageException($"the rule {name} is not waivable");

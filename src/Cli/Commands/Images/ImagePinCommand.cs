@@ -1,7 +1,16 @@
 using System.Collections.Concurrent;
-using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Text;
 using PolicyGate.Images;
+using PolicyGate.Images.Lookups;
 using PolicyGate.Images.Registries;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Writing;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Cli.Commands.Images;
 
@@ -30,14 +39,10 @@ internal sealed class ImagePinCommand : Subcommand
     {
         var policies = given.All(_policy).Length == 0 ? null : given.LoadPolicy(_policy).Snapshot.Images;
         if (policies is { All.IsEmpty: true })
-        {
             throw new UsageException($"there is no ImagePolicy in {Prose.List(given.All(_policy))}");
-        }
 
         if (given.All(_insecure).FirstOrDefault(host => !ImagePolicy.IsRegistry(host)) is { } odd)
-        {
             throw new UsageException($"--insecure-registry: expected HOST or HOST:PORT, found {Prose.Quote(odd)}");
-        }
 
         List<Source> sources = [];
         foreach (var path in InputFiles.Expand(given.GetRequiredValue(_paths), skipHidden: false))
@@ -52,7 +57,7 @@ internal sealed class ImagePinCommand : Subcommand
             access,
             [.. sources.SelectMany(source => source.Wanted)],
             image =>
-                given.All(_insecure).Contains(Coverage.RegistryOf(image))
+                given.All(_insecure).Contains(ImageCoverage.RegistryOf(image))
                 || policies?.For(image).Any(policy => policy.IsInsecure(image)) == true
         );
 
@@ -64,9 +69,7 @@ internal sealed class ImagePinCommand : Subcommand
         {
             Write(source, edited);
             foreach (var image in source.Wanted)
-            {
                 Terminal.Note($"{source.Path}:{image.Line}  {image.Use.Text}@{digests[image.Use.Reference!]}");
-            }
         }
 
         Terminal.Note($"Pinned {Prose.Count(sources.Sum(source => source.Wanted.Count), "image")}.");
@@ -134,9 +137,7 @@ internal sealed class ImagePinCommand : Subcommand
         else if (source.Wanted.Count > 0)
         {
             if (!InputFiles.Read(source.Path).Span.SequenceEqual(source.Bytes.Span))
-            {
                 throw new InputException(source.Path, 0, "changed meanwhile, and is left as it is");
-            }
 
             AtomicFile.Write(source.Path, edited);
         }

@@ -1,4 +1,11 @@
-using PolicyGate.Engine.ImagePolicies;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Engine.SignedImages;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Kubernetes.Workloads;
+using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Cli.Commands.Images;
 
@@ -24,9 +31,7 @@ internal sealed class ImageVerifyCommand : Subcommand
         var snapshot = given.LoadPolicy(_policy).Snapshot;
         var policies = snapshot.Images.For(image).ToList();
         if (policies.Count == 0)
-        {
             throw new UsageException($"no ImagePolicy in {Prose.List(given.All(_policy))} covers {image.Repository}");
-        }
 
         using var verifier = _registries.Verifier(given);
         var (facts, now) = (verifier.Gather(), given.GetValue(_now) ?? DateTimeOffset.UtcNow);
@@ -43,7 +48,7 @@ internal sealed class ImageVerifyCommand : Subcommand
                 policy,
                 use,
                 evidence,
-                new ImageJudge(snapshot.Revocations, now, facts).Weigh(use, policy, evidence)?.Finding
+                new ImageEvaluator(snapshot.Revocations, now, facts).EvaluateEvidence(use, policy, evidence)?.Finding
             );
         }
 
@@ -55,9 +60,7 @@ internal sealed class ImageVerifyCommand : Subcommand
             accounts.ForEach(account => Print(account, revoked));
 
         if (image.Digest is null && policies.Exists(policy => policy.RequiresDigest))
-        {
             Terminal.Note("A workload must name it by digest: see policygate image pin.");
-        }
 
         return accounts.Exists(account => account.Finding is { Code: not Codes.ImageUnverifiable }) ? ExitCode.Denied
             : accounts.Exists(account => account.Finding is not null) ? ExitCode.Undecided
@@ -66,8 +69,12 @@ internal sealed class ImageVerifyCommand : Subcommand
 
     private static void Print(Account account, RevokedSigners revoked)
     {
-        var verdict = account.Finding is null ? ("verified", Ink.Green) : ("not verified", Ink.Red);
-        Terminal.Line((account.Image.Text + "  ", Ink.Bold), verdict, ($"  under {account.Policy.Name}", Ink.Dim));
+        var verdict = account.Finding is null ? ("verified", TextStyle.Green) : ("not verified", TextStyle.Red);
+        Terminal.Line(
+            (account.Image.Text + "  ", TextStyle.Bold),
+            verdict,
+            ($"  under {account.Policy.Name}", TextStyle.Dim)
+        );
         foreach (
             var (signer, type, _) in account.Evidence.Statements.DistinctBy(each => (each.Signer, each.PredicateType))
         )
@@ -80,7 +87,7 @@ internal sealed class ImageVerifyCommand : Subcommand
             return;
         Terminal.Line("  " + finding.Headline);
         foreach (var detail in finding.Details)
-            Terminal.Line($"    {detail}", Ink.Dim);
+            Terminal.Line($"    {detail}", TextStyle.Dim);
     }
 
     private static JsonObject ToJson(Account account, RevokedSigners revoked) =>

@@ -1,10 +1,14 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using PolicyGate.Cluster;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Cluster.Http;
 using PolicyGate.Cluster.Images;
 using PolicyGate.Images;
 using PolicyGate.Images.Registries;
 using PolicyGate.Images.Roots;
+using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands.Images;
 
@@ -38,7 +42,7 @@ internal sealed class RegistryFlags
     {
         X509Certificate2Collection authorities = [.. given.All(_authorities).SelectMany(ReadAuthorities)];
         return RegistryHttp.Client(
-            RegistryHttp.Transport(Outbound.ConnectAsync, authorities.Count == 0 ? null : authorities)
+            RegistryHttp.Transport(OutboundHttp.ConnectAsync, authorities.Count == 0 ? null : authorities)
         );
     }
 
@@ -46,7 +50,7 @@ internal sealed class RegistryFlags
     public RegistryAccess Access(ParseResult given) => new(Http(given)) { DockerConfigFile = DockerConfig.UsualFile };
 
     /// <summary>In a cluster, credentials come from Secrets and TUF roots from the operator.</summary>
-    public ImageVerifier Verifier(ParseResult given, Home? cluster = null)
+    public ImageVerifier Verifier(ParseResult given, InstallationApi? cluster = null)
     {
         var (time, own, readsPods) = (TimeProvider.System, given.GetValue(_secret), given.GetValue(_pullSecrets));
         if (cluster is null)

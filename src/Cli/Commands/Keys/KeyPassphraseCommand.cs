@@ -1,3 +1,6 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+
 namespace PolicyGate.Cli.Commands.Keys;
 
 internal sealed class KeyPassphraseCommand : Subcommand

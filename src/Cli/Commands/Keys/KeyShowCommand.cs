@@ -1,4 +1,6 @@
 using System.Security.Cryptography;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
 
 namespace PolicyGate.Cli.Commands.Keys;
 
@@ -6,7 +8,7 @@ internal sealed class KeyShowCommand : Subcommand
 {
     private readonly Argument<string?> _key = new("FILE")
     {
-        Description = $"A key's file, or env:NAME. The default is ${KeyStore.KeyVariable}.",
+        Description = $"A key's file, or env:NAME. The default is ${Flags.KeyVariable}.",
         Arity = ArgumentArity.ZeroOrOne,
     };
     private readonly Option<string> _output = Flags.Output("did", "pem", "fingerprint");

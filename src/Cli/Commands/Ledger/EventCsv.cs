@@ -1,4 +1,7 @@
-using PolicyGate.Ledger.Reading;
+using PolicyGate.Cli.Reports;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 
@@ -41,9 +44,7 @@ internal static class EventCsv
     public static string Row(Entry entry) =>
         string.Join(',', Columns.Select(column => Cell(column.Read(entry) ?? ""))) + "\r\n";
 
-    /// <summary>
-    /// A spreadsheet that splits at semicolons ignores our quotes, so what follows one is defused as well.
-    /// </summary>
+    /// <summary>A spreadsheet that splits at semicolons ignores quotes, so text after one is escaped too.</summary>
     private static string Cell(string text)
     {
         var defused = string.Join(

@@ -1,4 +1,5 @@
 using System.Text;
+using PolicyGate.Cli.Shell;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 

@@ -1,3 +1,9 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 

@@ -1,9 +1,11 @@
-using PolicyGate.Cluster;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Kubernetes.Selectors;
 using PolicyGate.Ledger.Api;
+using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Storing;
+using PolicyGate.Manifests;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 
@@ -72,9 +74,7 @@ internal sealed class LedgerFlags
         if (given.GetValue(_context) is not null)
             throw new UsageException("--context is for the ledger cluster:");
         if (source is not null && source.StartsWith("https://", StringComparison.OrdinalIgnoreCase))
-        {
             return new LedgerClient(OperatorAccess.Connect(source, authority, token, kubeconfig));
-        }
 
         // Neither of these is repeated in the message, since it may hold a password.
         if (source is not null && !Path.Exists(source) && (source.Contains("://") || source.Contains('=')))

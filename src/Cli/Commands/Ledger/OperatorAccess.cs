@@ -1,6 +1,9 @@
 using System.Security.Cryptography;
 using k8s;
-using PolicyGate.Cluster;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Cluster.Http;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 
@@ -19,9 +22,7 @@ internal static class OperatorAccess
         }
 
         if (tokenFile is not null && kubeconfig is not null)
-        {
             throw new UsageException("give --token-file or --kubeconfig, not both");
-        }
 
         var token = (
             tokenFile is not null ? TextFile.Read(tokenFile, Terminal.Input)
@@ -47,7 +48,7 @@ internal static class OperatorAccess
     {
         try
         {
-            return Outbound.Client(authorityFile is null ? null : TextFile.Read(authorityFile, Terminal.Input));
+            return OutboundHttp.Client(authorityFile is null ? null : TextFile.Read(authorityFile, Terminal.Input));
         }
         catch (Exception error) when (error is CryptographicException or InvalidDataException)
         {

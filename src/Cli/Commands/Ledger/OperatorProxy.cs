@@ -1,24 +1,23 @@
 using System.Diagnostics;
 using System.Net;
-using PolicyGate.Cluster;
 using PolicyGate.Cluster.Api;
-using PolicyGate.Ledger;
 using PolicyGate.Ledger.Api;
+using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 
 /// <summary>Reaches the operator through the API server's service proxy, with a kubeconfig's credentials.</summary>
-internal sealed class OperatorProxy(Home home) : HttpMessageHandler
+internal sealed class OperatorProxy(InstallationApi installation) : HttpMessageHandler
 {
     private (string Text, long IssuedAt)? _token;
 
-    public static LedgerClient Connect(Home home)
+    public static LedgerClient Connect(InstallationApi installation)
     {
         var service = $"https:{Installation.OperatorService}:https";
-        var path = $"{new ApiResource("v1", "services").Path(home.Namespace)}/{service}/proxy";
+        var path = $"{new ApiResource("v1", "services").Path(installation.Namespace)}/{service}/proxy";
         return new(
-            new(new OperatorProxy(home)) { BaseAddress = new(home.Client.Server, path) },
-            $"cluster:{home.Namespace}"
+            new(new OperatorProxy(installation)) { BaseAddress = new(installation.Client.Server, path) },
+            $"cluster:{installation.Namespace}"
         );
     }
 
@@ -30,8 +29,8 @@ internal sealed class OperatorProxy(Home home) : HttpMessageHandler
         try
         {
             if (_token is not { } token || Stopwatch.GetElapsedTime(token.IssuedAt) > ReaderToken.Lifetime / 2)
-                _token = (await ReaderToken.RequestAsync(home, cancellationToken), Stopwatch.GetTimestamp());
-            return await home.Client.ProxyAsync(
+                _token = (await ReaderToken.RequestAsync(installation, cancellationToken), Stopwatch.GetTimestamp());
+            return await installation.Client.ProxyAsync(
                 request.RequestUri!,
                 (ReaderToken.Header, _token.Value.Text),
                 cancellationToken
@@ -43,7 +42,7 @@ internal sealed class OperatorProxy(Home home) : HttpMessageHandler
             {
                 HttpStatusCode.Forbidden => $"; reading the ledger needs the ClusterRole {ReaderToken.Account}",
                 HttpStatusCode.NotFound =>
-                    $"; is this release of PolicyGate installed in {home.Namespace}? Name another namespace as cluster:NAMESPACE",
+                    $"; is this release of PolicyGate installed in {installation.Namespace}? Name another namespace as cluster:NAMESPACE",
                 >= HttpStatusCode.InternalServerError => "; policygate doctor shows whether the operator runs",
                 _ => "",
             };
@@ -54,7 +53,7 @@ internal sealed class OperatorProxy(Home home) : HttpMessageHandler
     protected override void Dispose(bool disposing)
     {
         if (disposing)
-            home.Client.Dispose();
+            installation.Client.Dispose();
         base.Dispose(disposing);
     }
 }

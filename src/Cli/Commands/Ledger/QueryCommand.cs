@@ -1,3 +1,8 @@
+using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 
 namespace PolicyGate.Cli.Commands.Ledger;

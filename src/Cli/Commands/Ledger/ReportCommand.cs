@@ -1,4 +1,7 @@
 using PolicyGate.Cli.Commands.Ledger.Report;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 
@@ -43,9 +46,7 @@ internal sealed class ReportCommand : Subcommand
             throw new UsageException($"--limit: expected 1 to {HighestLimit}");
         var (snapshot, now) = (given.LoadPolicy(_policy).Snapshot, given.GetValue(_now) ?? DateTimeOffset.UtcNow);
         if (!snapshot.HasPolicy)
-        {
             throw new UsageException($"no policy: there is no TrustPolicy or rule in {Prose.List(given.All(_policy))}");
-        }
 
         var grants = new GrantSections(snapshot, now, given.GetValue(_soon) ?? 14 * Day);
         List<Section> sections = [grants.Graph(), grants.Expiring(), grants.Waivers()];

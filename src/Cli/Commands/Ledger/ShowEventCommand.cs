@@ -1,5 +1,9 @@
-using PolicyGate.Ledger.Reading;
-using PolicyGate.Ledger.Verifying;
+using PolicyGate.Authority.Actions;
+using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 
@@ -59,7 +63,7 @@ internal sealed class ShowEventCommand : Subcommand
             "content",
             entry.Details.Text("content") ?? entry.Json.At("attachmentBinding").Text("attachment_sha256")
         );
-        foreach (var reliance in entry.Reliances)
+        foreach (var reliance in entry.AuthorityUses)
         {
             yield return (reliance.Action == Verb.Waive ? "waiver" : "grant", reliance.Links[^1]);
             yield return ("  for", reliance.Action?.Name);

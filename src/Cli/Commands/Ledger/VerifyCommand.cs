@@ -1,3 +1,8 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.Ledger.Verifying;
 
 namespace PolicyGate.Cli.Commands.Ledger;
@@ -56,13 +61,13 @@ internal sealed class VerifyCommand : Subcommand
     {
         if (audit.Damage is { } first)
         {
-            Terminal.Line(("damaged  ", Ink.Red), (first.ToString(), Ink.None));
+            Terminal.Line(("damaged  ", TextStyle.Red), (first.ToString(), TextStyle.None));
         }
         else
         {
             Terminal.Line(
-                ("intact  ", Ink.Green),
-                ($"{Prose.Count(audit.Events, "event")} in {Prose.Count(audit.Chains.Count, "chain")}", Ink.None)
+                ("intact  ", TextStyle.Green),
+                ($"{Prose.Count(audit.Events, "event")} in {Prose.Count(audit.Chains.Count, "chain")}", TextStyle.None)
             );
         }
 
@@ -76,13 +81,13 @@ internal sealed class VerifyCommand : Subcommand
         )
         {
             if (chain.Damage is { } damage)
-                Terminal.Line(("  also damaged  ", Ink.Red), (damage.ToString(), Ink.None));
+                Terminal.Line(("  also damaged  ", TextStyle.Red), (damage.ToString(), TextStyle.None));
             else
                 Terminal.Line($"  {chain.Name}  {Describe(chain)}");
         }
 
         if (audit.Chains.Count > MostChainsListed)
-            Terminal.Line("  -o json lists every chain", Ink.Dim);
+            Terminal.Line("  -o json lists every chain", TextStyle.Dim);
     }
 
     private static string Describe(ChainAudit chain) =>
@@ -109,20 +114,14 @@ internal sealed class VerifyCommand : Subcommand
         foreach (var place in audit.Torn)
             yield return $"{place}: an unfinished last line was passed over; its request was never answered.";
         if (audit.Unhashed > 0)
-        {
             yield return $"an edit would not show in {Prose.Count(audit.Unhashed, "event")} whose hash was not recomputed.";
-        }
 
         if (audit.Chains.Sum(chain => chain.Unsigned) is > 0 and var unsigned)
-        {
             yield return $"no checkpoint covers {Prose.Count(unsigned, "event")}, so truncating or rewriting there would not show.";
-        }
 
         var signers = audit.Chains.Select(chain => chain.Checkpoint?.Signer).OfType<Did>().ToHashSet();
         if (keys.Count == 0 && signers.Count > 0)
-        {
             yield return "without --key, a chain that was rewritten and signed by another key would pass.";
-        }
 
         foreach (var key in keys.Except(signers))
             yield return $"{key} signs no chain here; if it should, that whole chain is missing.";

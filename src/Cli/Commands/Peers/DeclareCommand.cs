@@ -1,5 +1,12 @@
-using PolicyGate.Cluster;
-using PolicyGate.Engine.Peers;
+using PolicyGate.Authority.Trust;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Cluster.Api;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Documents;
+using PolicyGate.Manifests.Writing;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Cli.Commands.Peers;
 
@@ -28,12 +35,12 @@ internal sealed class DeclareCommand : NodeCommand
             "peer declare --context eu --scope public | kubectl --context us apply -f -"
         ) => Takes(_scopes, _push, _interval, _publicCa);
 
-    protected override async Task RunAsync(ParseResult given, Home home)
+    protected override async Task RunAsync(ParseResult given, InstallationApi installation)
     {
         var node =
-            (await LivePolicy.FindAsync(home.Client))?.Node
+            (await LivePolicy.FindAsync(installation.Client))?.Node
             ?? throw new UsageException("this cluster is no node yet; set federation.url in its TrustPolicy");
-        var (_, keys) = await KeysAsync(home);
+        var (_, keys) = await KeysAsync(installation);
         var scopes = given.All(_scopes) is { Length: > 0 } names
             ? Scoping.Parse(names.ToJsonArray().ToElement())
             : FactScopes.Public;
@@ -49,7 +56,7 @@ internal sealed class DeclareCommand : NodeCommand
                 ["caBundle"] = given.GetValue(_publicCa) ? null : keys.Authority,
             }.WithoutNulls()
         );
-        if (PolicyDocument.Read(peer.ToElement()).Problems is [var problem, ..])
+        if (DocumentTypes.Read(peer.ToElement()).Problems is [var problem, ..])
             throw new UsageException(problem.ToString());
         Terminal.Document(YamlWriter.Write(peer));
     }

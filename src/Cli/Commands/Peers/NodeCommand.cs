@@ -1,4 +1,4 @@
-using PolicyGate.Cluster;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Federation.Nodes;
 
@@ -12,22 +12,22 @@ internal abstract class NodeCommand : Subcommand
     protected NodeCommand(string name, string description, string example)
         : base(name, description, example) => Takes(_cluster.All);
 
-    protected static async Task<(JsonElement Secret, NodeKeys Keys)> KeysAsync(Home home)
+    protected static async Task<(JsonElement Secret, NodeKeys Keys)> KeysAsync(InstallationApi installation)
     {
-        var secret = await home.Client.FindAsync(
-            ApiResource.Secrets.Path(home.Namespace, Installation.Node),
+        var secret = await installation.Client.FindAsync(
+            ApiResource.Secrets.Path(installation.Namespace, Installation.Node),
             CancellationToken.None
         );
         return (
             secret,
             NodeKeys.Read(secret)
                 ?? throw new UsageException(
-                    $"there is no usable Secret {Installation.Node} in {home.Namespace}; has the operator run there?"
+                    $"there is no usable Secret {Installation.Node} in {installation.Namespace}; has the operator run there?"
                 )
         );
     }
 
-    protected abstract Task RunAsync(ParseResult given, Home home);
+    protected abstract Task RunAsync(ParseResult given, InstallationApi installation);
 
     protected sealed override async Task<int> RunAsync(ParseResult given)
     {

@@ -1,4 +1,4 @@
-using PolicyGate.Cluster;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
 
 namespace PolicyGate.Cli.Commands.Peers;
@@ -10,13 +10,13 @@ internal sealed class RotateKeyCommand()
         "peer rotate-key --context eu"
     )
 {
-    protected override async Task RunAsync(ParseResult given, Home home)
+    protected override async Task RunAsync(ParseResult given, InstallationApi installation)
     {
-        var (secret, keys) = await KeysAsync(home);
+        var (secret, keys) = await KeysAsync(installation);
         var next = keys.Rotated(DateTimeOffset.UtcNow);
-        await home.Client.SaveAsync(
+        await installation.Client.SaveAsync(
             ApiResource.Secrets,
-            home.Namespace,
+            installation.Namespace,
             Installation.Node,
             secret,
             next.ToSecret(),

@@ -1,5 +1,9 @@
-using PolicyGate.Cluster;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cluster.Api;
 using PolicyGate.Federation.Consents;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Peering.Consents;
 
 namespace PolicyGate.Cli.Commands.Peers;
 
@@ -14,9 +18,9 @@ internal sealed class TelemetryCommand : NodeCommand
             "peer telemetry --context eu"
         ) => Takes(_output);
 
-    protected override async Task RunAsync(ParseResult given, Home home)
+    protected override async Task RunAsync(ParseResult given, InstallationApi installation)
     {
-        var all = await new TelemetryStore(home).ReadAllAsync(CancellationToken.None);
+        var all = await new TelemetryStore(installation).ReadAllAsync(CancellationToken.None);
         if (given.GetValue(_output) == "json")
         {
             Terminal.Json(

@@ -1,3 +1,7 @@
+using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Stores;
+using PolicyGate.Formats.Text;
+
 namespace PolicyGate.Cli.Commands.Rules;
 
 internal sealed class DigestCommand : Subcommand

@@ -1,4 +1,7 @@
 using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Text;
 using PolicyGate.Manifests.Linting;
 
 namespace PolicyGate.Cli.Commands.Rules;
@@ -35,7 +38,7 @@ internal sealed class LintCommand : Subcommand
             given.GetValue(_now) ?? DateTimeOffset.UtcNow,
             given.GetValue(_window) ?? Week
         );
-        if (lint is { Documents: 0, Remarks: [] })
+        if (lint is { Documents: 0, Findings: [] })
             throw new UsageException($"no policy: there is no policy document in {Prose.List(paths)}");
 
         if (given.GetValue(_output) == "json")

@@ -1,4 +1,5 @@
 using PolicyGate.Cli.Reports;
+using PolicyGate.Cli.Shell;
 using PolicyGate.Manifests.Testing;
 
 namespace PolicyGate.Cli.Commands.Rules;

@@ -1,3 +1,5 @@
+using PolicyGate.Ledger.Events;
+
 namespace PolicyGate.Ledger.Storing.PostgreSql;
 
 /// <summary>

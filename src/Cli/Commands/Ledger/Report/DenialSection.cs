@@ -1,3 +1,5 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 

@@ -1,6 +1,11 @@
+using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Binds;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Authority.Grants;
+using PolicyGate.Authority.Trust;
 using PolicyGate.Cli.Reports;
-using PolicyGate.Engine.Binds;
-using PolicyGate.Engine.Trust;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands.Ledger.Report;
 
@@ -12,26 +17,26 @@ internal sealed class GrantSections
     private readonly Snapshot _snapshot;
     private readonly DateTimeOffset _now;
     private readonly long _soon;
-    private readonly Dictionary<Grant, Trial> _standing;
+    private readonly Dictionary<Grant, ChainResult> _validator;
     private readonly List<Chain> _active;
     private int _drawn;
 
     public GrantSections(Snapshot snapshot, DateTimeOffset now, long soon)
     {
         (_snapshot, _now, _soon) = (snapshot, now, soon);
-        _standing = snapshot.Grants.All.ToDictionary(grant => grant, grant => Standing.Of(snapshot, grant, now));
+        _validator = snapshot.Grants.All.ToDictionary(grant => grant, grant => ChainValidator.Of(snapshot, grant, now));
         _active =
         [
-            .. _standing
-                .Values.Where(trial => trial.Passed)
-                .Select(trial => trial.Chain!)
+            .. _validator
+                .Values.Where(result => result.Passed)
+                .Select(result => result.Chain!)
                 .OrderBy(chain => chain.Expires),
         ];
     }
 
     public Section Graph()
     {
-        var byParent = _standing
+        var byParent = _validator
             .Keys.OrderBy(grant => grant.Name, StringComparer.Ordinal)
             .ToLookup(grant =>
                 grant.IsWellFormed && grant.Claim.Parent is { } parent ? _snapshot.Grants.Find(parent) : null
@@ -41,15 +46,15 @@ internal sealed class GrantSections
                 $"""<div class="tree"><div class="origin">{origin.Key}</div>{Branches(origin, byParent, 0)}</div>"""))}
             """;
         var note =
-            _standing.Count == 0 ? Html.Note("There are no grants.")
-            : _drawn < _standing.Count
-                ? Html.Note($"{_drawn} of {_standing.Count} grants are drawn. Run policygate grant tree for the rest.")
+            _validator.Count == 0 ? Html.Note("There are no grants.")
+            : _drawn < _validator.Count
+                ? Html.Note($"{_drawn} of {_validator.Count} grants are drawn. Run policygate grant tree for the rest.")
             : null;
         return new(
             "delegations",
             "Delegations",
             _active.Count,
-            $"of {Prose.Count(_standing.Count, "grant")} in force",
+            $"of {Prose.Count(_validator.Count, "grant")} in force",
             $"{body}{note}"
         );
     }
@@ -112,14 +117,14 @@ internal sealed class GrantSections
     private Html Node(Grant grant)
     {
         _drawn++;
-        var trial = _standing[grant];
-        var (tone, state) = trial.Passed
-            ? (EndsSoon(trial.Chain) ? "warn" : "good", $"expires {GrantSummary.Ends(trial.Chain.Bind, _now)}")
-            : ("bad", trial.Failure!.Code);
+        var result = _validator[grant];
+        var (tone, state) = result.Passed
+            ? (EndsSoon(result.Chain) ? "warn" : "good", $"expires {GrantSummary.Ends(result.Chain.Bind, _now)}")
+            : ("bad", result.Failure!.Code);
         return $"""
             <div class="grant {tone}"><b>{grant.Holder}</b> {grant.Verb?.Name} <code>{grant.Resource?.ToString()}</code>
-            <span class="tag {tone}" title="{trial.Failure?.Message}">{state}</span>
-            <small>{grant.ToString()} · bounds: {GrantSummary.Bounds(trial.Chain?.Bind ?? grant.Bind)}</small></div>
+            <span class="tag {tone}" title="{result.Failure?.Message}">{state}</span>
+            <small>{grant.ToString()} · bounds: {GrantSummary.Bounds(result.Chain?.Bind ?? grant.Bind)}</small></div>
             """;
     }
 

@@ -2,12 +2,11 @@ using System.Globalization;
 using System.Net;
 using System.Runtime.CompilerServices;
 using System.Text;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands.Ledger.Report;
 
-/// <summary>
-/// Markup, written as an interpolated string. Whatever goes into a hole is text, unless it is markup itself.
-/// </summary>
+/// <summary>HTML from an interpolated string. Interpolated values are escaped, unless they are HTML too.</summary>
 [InterpolatedStringHandler]
 internal sealed class Html(int literalLength, int formattedCount)
 {

@@ -1,4 +1,8 @@
-using PolicyGate.Ledger.Reading;
+using PolicyGate.Cli.Reports;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Text;
+using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Cli.Commands.Ledger.Report;
 
@@ -43,7 +47,7 @@ internal static class ReceiptSection
             "allowed" => entry.Codes.Any() ? "warn" : "good",
             _ => "",
         };
-        var chains = entry.Reliances.Select(reliance => string.Join(" → ", reliance.Links.Select(Name))).Distinct();
+        var chains = entry.AuthorityUses.Select(reliance => string.Join(" → ", reliance.Links.Select(Name))).Distinct();
         return $"""
             <tr data-grants="{Cut(entry.Grants, " ", 2000)}"><td class="whole">{Timestamp.Format(entry.Time)[
                 ..^1

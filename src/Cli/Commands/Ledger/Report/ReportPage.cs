@@ -1,11 +1,10 @@
 using System.Security.Cryptography;
 using System.Text;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Commands.Ledger.Report;
 
-/// <summary>
-/// The page around the sections. Its content security policy lets it load nothing, and run only its own script.
-/// </summary>
+/// <summary>The report's page. Its content security policy loads nothing, and runs only its own script.</summary>
 internal static class ReportPage
 {
     private const string Style = """

@@ -1,0 +1,36 @@
+using PolicyGate.Authority.Trust;
+using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
+
+namespace PolicyGate.Authority.Revocations;
+
+/// <summary>A bundle whose signature was verified with a key of its issuer.</summary>
+internal sealed record AcceptedBundle(SignedBundle Bundle, VerifyingKey Signer)
+{
+    public BundleContent Content => Bundle.Content;
+
+    /// <summary>False once its key has left the policy. It applies until a trusted bundle replaces it.</summary>
+    public bool IsTrusted { get; init; } = true;
+
+    public static AcceptedBundle? Verify(SignedBundle bundle, TrustPolicy? policy, out Problem? problem)
+    {
+        var issuer = bundle.Content.Issuer;
+        var keys = KeysOf(issuer, policy);
+        var signer = keys.FirstOrDefault(bundle.IsBy);
+        problem =
+            signer is not null ? null
+            : keys.IsEmpty
+                ? new(
+                    FieldPath.Of("spec", "bundle"),
+                    $"its issuer {issuer} is not listed in the TrustPolicy's revocation"
+                )
+            : new(FieldPath.Of("spec", "signature"), $"no key of {issuer} made this signature of this text");
+        return signer is null ? null : new(bundle, signer);
+    }
+
+    /// <summary>The keys of a listed authority, or else the key that the issuer itself is.</summary>
+    public static ImmutableArray<VerifyingKey> KeysOf(string issuer, TrustPolicy? policy) =>
+        policy?.RevocationAuthorities.FirstOrDefault(authority => authority.Issuer == issuer)?.Keys
+        ?? (Did.Parse(issuer) is { } did && VerifyingKey.Of(did) is { } own ? [own] : []);
+}

@@ -1,0 +1,5 @@
+global using System.Collections.Frozen;
+global using System.Collections.Immutable;
+global using System.Diagnostics.CodeAnalysis;
+global using System.Text.Json;
+global using System.Text.Json.Nodes;

@@ -1,0 +1,42 @@
+using PolicyGate.Engine.SignedImages;
+using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Workloads;
+using PolicyGate.Rules.ImagePolicies;
+
+namespace PolicyGate.Engine.Scanning;
+
+/// <summary>What the image policies find in objects that already run. Give it owners before what they own.</summary>
+internal sealed class LiveImages(Snapshot snapshot, ImagePolicyIndex policies, DateTimeOffset now, IImageFacts facts)
+{
+    private readonly Dictionary<string, string[]> _imagesByOwner = [];
+
+    /// <summary>The faults of the images that the object does not have from its owner.</summary>
+    public List<Finding> Violations(Workload workload)
+    {
+        var space = workload.Metadata.Text("namespace") ?? ResourceId.None;
+        if (policies.All.IsEmpty || snapshot.Policy?.Exempt.CoversNamespace(space) == true)
+            return [];
+        if (LiveScan.HasEnded(workload))
+            return [];
+        if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid)
+            _imagesByOwner[uid] = [.. workload.Images.Select(use => use.Text)];
+
+        var inherited = _imagesByOwner.GetValueOrDefault(LiveScan.OwnerOf(workload) ?? "", []);
+        var (evaluator, access) = (
+            new ImageEvaluator(snapshot.Revocations, now, facts),
+            PullAccess.Of(space, workload.PodSpec)
+        );
+        return
+        [
+            .. from use in workload.Images.ExceptBy(inherited, use => use.Text)
+            from policy in policies.For(use)
+            let fault = evaluator.Evaluate(use, policy, access)
+            where fault is not null
+            select fault.Finding,
+        ];
+    }
+}

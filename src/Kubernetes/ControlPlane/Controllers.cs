@@ -1,0 +1,104 @@
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Shapes;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
+
+namespace PolicyGate.Kubernetes.ControlPlane;
+
+/// <summary>
+/// Identities that write objects on behalf of an owner, and need no grant because the owner did.
+/// Only the authenticated name counts. An owner reference proves nothing.
+/// </summary>
+internal sealed class Controllers
+{
+    private const string Autoscaler = ControlPlaneUsers.AccountPrefix + "horizontal-pod-autoscaler";
+    private const string NodePrefix = UpkeepCondition.NodePrefix;
+
+    public static readonly Shape Shape = Shape.Record(
+        Shape.Word.Required("user", "The controller's exact user name, such as system:serviceaccount:NAMESPACE:NAME."),
+        Shape
+            .ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1)
+            .Required("owners", "The kinds that it acts for. They become protected."),
+        Shape
+            .ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1)
+            .Required("writes", "The kinds that it may write without a grant.")
+    );
+
+    private readonly ImmutableArray<WorkloadController> _all;
+    private readonly ILookup<string, WorkloadController> _byUser;
+
+    public Controllers(JsonElement entries)
+    {
+        static ImmutableArray<Kind> Kinds(JsonElement list) =>
+            [.. list.Texts().Select(kind => BuiltInKinds.Parse(kind)!.Value)];
+        _all =
+        [
+            .. WorkloadController.BuiltIn,
+            .. WorkloadController.BuiltIn.Select(each => each with { User = ControlPlaneUsers.ControllerManager }),
+            .. entries
+                .Items()
+                .Select(entry => new WorkloadController(
+                    entry.Text("user")!,
+                    Kinds(entry.At("owners")),
+                    Kinds(entry.At("writes"))
+                )),
+        ];
+        _byUser = _all.ToLookup(controller => controller.User);
+    }
+
+    /// <summary>The controllers of a cluster that has no TrustPolicy.</summary>
+    public static Controllers Standard { get; } = new(default);
+
+    public bool IsOwner(Kind kind) => _all.Any(controller => controller.Owners.Contains(kind));
+
+    /// <summary>Whether some controller writes the one kind on behalf of the other.</summary>
+    public bool Makes(Kind owner, Kind child) =>
+        _all.Any(controller => controller.Owners.Contains(owner) && controller.Writes.Contains(child));
+
+    /// <summary>These kinds and all that own them. A child passes ungated, so its owner must not.</summary>
+    public HashSet<Kind> WithOwners(IEnumerable<Kind> kinds)
+    {
+        var closed = kinds.ToHashSet();
+        for (var before = -1; before < closed.Count;)
+        {
+            before = closed.Count;
+            closed.UnionWith([
+                .. _all.Where(controller => controller.Writes.Any(closed.Contains))
+                    .SelectMany(controller => controller.Owners),
+            ]);
+        }
+
+        return closed;
+    }
+
+    /// <summary>The kinds that the requester may be acting for when it writes this object.</summary>
+    public IEnumerable<Kind> OwnersFor(Request request) =>
+        request.SubResource is "" or "scale" or "resize" or "eviction"
+            ? _byUser[request.Requester.Name]
+                .Where(controller => controller.Writes.Contains(request.Kind))
+                .SelectMany(controller => controller.Owners)
+            : [];
+
+    public bool NeedsNoGrant(Request request)
+    {
+        var user = request.Requester.Name;
+        if (_byUser.Contains(user) && OwnersFor(request).Any())
+            return true;
+        return request.SubResource == "scale"
+            ? user is Autoscaler or ControlPlaneUsers.ControllerManager
+            : ControlPlaneUpkeep.Covers(request) || DerivedObjects.Covers(request) || IsMirrorPod(request);
+    }
+
+    /// <summary>A kubelet's record of a static pod. Nothing runs because of it.</summary>
+    public static bool IsMirrorPod(Request request) =>
+        request.Kind == Kind.Pod
+        && request.SubResource == ""
+        && NodeOf(request.Requester) is { } node
+        && request.Object.At("spec").Text("nodeName") == node
+        && request.Object.At("metadata").At("annotations").At("kubernetes.io/config.mirror").Exists();
+
+    private static string? NodeOf(Requester requester) =>
+        requester.Name.StartsWith(NodePrefix, StringComparison.Ordinal) && requester.Groups.Contains("system:nodes")
+            ? requester.Name[NodePrefix.Length..]
+            : null;
+}

@@ -1,0 +1,111 @@
+using PolicyGate.Formats.Canonical;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Content;
+using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Kubernetes.Kinds;
+
+namespace PolicyGate.Kubernetes.Workloads;
+
+/// <summary>An object seen as something that runs. The one place that knows where a kind keeps its pods.</summary>
+internal sealed class Workload(Kind kind, JsonElement content)
+{
+    private static readonly FieldPath Spec = FieldPath.Of("spec");
+    private static readonly FieldPath JobSpec = FieldPath.Of("spec", "jobTemplate", "spec");
+
+    private Digest? _digest;
+    private JsonElement? _podSpec;
+
+    public Kind Kind => kind;
+
+    public JsonElement Content => content;
+
+    public JsonElement Metadata => content.At("metadata");
+
+    /// <summary>The owner reference that names its controller, if it has one. Anyone can write that.</summary>
+    public JsonElement Controller =>
+        Metadata.At("ownerReferences").Items().FirstOrDefault(owner => owner.At("controller").IsTrue());
+
+    /// <summary>What holds the pod's <c>metadata</c> and <c>spec</c>. Custom kinds mostly follow Deployments.</summary>
+    public FieldPath TemplatePath =>
+        field ??=
+            kind == Kind.Pod ? FieldPath.Root
+            : kind == Kind.CronJob ? JobSpec["template"]
+            : kind == Kind.ControllerRevision ? FieldPath.Of("data", "spec", "template")
+            : Spec["template"];
+
+    public JsonElement PodSpec => _podSpec ??= TemplatePath.In(content).At("spec");
+
+    public JsonElement PodMetadata => TemplatePath.In(content).At("metadata");
+
+    public bool HasPods => PodSpec.At("containers").Exists();
+
+    public ImmutableArray<Located> Containers =>
+        field.IsDefault ? field = ItemsOf(PodDefaults.ContainerLists.AsSpan()) : field;
+
+    public ImmutableArray<Located> Volumes => field.IsDefault ? field = ItemsOf("volumes") : field;
+
+    /// <summary>The image of every container and image volume.</summary>
+    public ImmutableArray<ImageUse> Images => field.IsDefault ? field = FindImages() : field;
+
+    public FieldPath? ReplicasPath => ReplicasPathOf(kind);
+
+    /// <summary>How many pods run at once. Null if the object does not tell.</summary>
+    public long? Replicas
+    {
+        get
+        {
+            if (kind == Kind.DaemonSet)
+                return null;
+            var count = ReplicasPath?.In(content) ?? default;
+            return count.Exists() ? count.Whole()
+                : kind.IsWorkload ? 1
+                : null;
+        }
+    }
+
+    public Digest ContentDigest => _digest ??= Digest.Of(CanonicalJson.Of(ObjectContent.Of(this)));
+
+    public static FieldPath? ReplicasPathOf(Kind kind) =>
+        kind == Kind.Pod || kind == Kind.DaemonSet ? null
+        : kind == Kind.Job ? Spec["parallelism"]
+        : kind == Kind.CronJob ? JobSpec["parallelism"]
+        : kind == Kind.Autoscaler ? Spec["maxReplicas"]
+        : Spec["replicas"];
+
+    private ImmutableArray<Located> ItemsOf(params ReadOnlySpan<string> lists)
+    {
+        List<Located> items = [];
+        foreach (var list in lists)
+        {
+            if (PodSpec.At(list) is not { ValueKind: JsonValueKind.Array } found)
+                continue;
+            var (path, index) = (TemplatePath["spec"][list], 0);
+            foreach (var item in found.EnumerateArray())
+                items.Add(new(item, path[index++]));
+        }
+
+        return [.. items];
+    }
+
+    private ImmutableArray<ImageUse> FindImages()
+    {
+        var images = ImmutableArray.CreateRange(Containers, ImageUse.OfContainer);
+        List<ImageUse>? mounted = null;
+        foreach (var (volume, path) in Volumes)
+        {
+            if (volume.At("image") is var image && image.Exists())
+                (mounted ??= []).Add(new(image.Text("reference") ?? "", path["image"]["reference"]));
+        }
+
+        return mounted is null ? images : images.AddRange(mounted);
+    }
+}
+
+internal sealed record ImageUse(string Text, FieldPath? Path)
+{
+    /// <summary>Null if the text is no image reference.</summary>
+    public ImageReference? Reference { get; } = ImageReference.Parse(Text);
+
+    public static ImageUse OfContainer(Located container) =>
+        new(container.Value.Text("image") ?? "", container.Path["image"]);
+}

@@ -1,4 +1,0 @@
-namespace PolicyGate.Ledger;
-
-/// <summary>A ledger cannot be reached or read. The message is for the user, and holds no credential.</summary>
-internal sealed class LedgerException(string message, Exception? cause = null) : IOException(message, cause);

@@ -1,2 +1,0 @@
-global using PolicyGate.EndToEnd.Tests.Harness;
-global using PolicyGate.Manifests.Writing;

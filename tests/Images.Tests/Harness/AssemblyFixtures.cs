@@ -1,0 +1,3 @@
+using PolicyGate.Fixtures.Images;
+
+[assembly: AssemblyFixture(typeof(SharedShop))]
