@@ -61,7 +61,7 @@ internal sealed class EnforcementProof(ApiClient client, Snapshot snapshot, Json
             return [EnforcementCheck.NotProved("doctor has no sample of any kind that the policy concerns")];
 
         var (kind, sender) = (KindOf(apiVersion, name), await SenderAsync());
-        var check = EnforcementCheck.NotProved("the policy concerns no namespace that exists");
+        Check? first = null;
         foreach (var space in BuiltInKinds.IsClusterScoped(kind) ? [ResourceId.None] : await NamespacesAsync(kind))
         {
             var body = JsonNode.Parse($"{{{fields}}}")!.AsObject();
@@ -69,16 +69,17 @@ internal sealed class EnforcementProof(ApiClient client, Snapshot snapshot, Json
             var path = new ApiResource(apiVersion, BuiltInKinds.Plural(kind)).Path(space);
             var probe = await Probes.SendAsync(client, path, body, default);
             var request = RequestFor(kind, space, sender);
-            check = EnforcementCheck.Of(
+            var check = EnforcementCheck.Of(
                 probe,
                 request.ResourceIn(null).InWords,
                 snapshot.Policy?.Exempts(request) == true
             );
             if (probe.Outcome != ProbeOutcome.NotSent)
-                break;
+                return [check];
+            first ??= check;
         }
 
-        return [check];
+        return [first ?? EnforcementCheck.NotProved("the policy concerns no namespace that exists")];
     }
 
     private static Kind KindOf(string apiVersion, string name) => Kind.Of(Kind.GroupOf(apiVersion), name);

@@ -64,11 +64,7 @@ internal sealed class SpoolReporter(InstallationApi installation, Spool spool, S
         if (writer != _awaited.Writer || writer?.Shipped >= _awaited.Sequence)
             _awaited = (writer, writer?.Head.Sequence ?? 0, Now);
         return spool.Fault
-            ?? (
-                Now - _awaited.Since > LongestWait
-                    ? shipper.Fault ?? "the store takes them slower than they come"
-                    : null
-            );
+            ?? (Now - _awaited.Since > LongestWait ? shipper.Fault ?? "the store is slow, or does not answer" : null);
     }
 
     private async Task TryWriteAsync(SpoolReport report, CancellationToken cancel)

@@ -20,6 +20,12 @@ internal sealed record Dialect
     /// <summary>Run on each connection that writes.</summary>
     public string? Preamble { get; init; }
 
+    /// <summary>Run before a trial write, so that the trial reads from the disk and not from a cache.</summary>
+    public string? DropCache { get; init; }
+
+    /// <summary>The database's file, if it is one.</summary>
+    public string? File { get; init; }
+
     /// <summary>How many transactions may write at once.</summary>
     public required int Writers { get; init; }
 
@@ -64,6 +70,8 @@ internal sealed record Dialect
                 PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
                 PRAGMA cache_size = -16000; PRAGMA wal_autocheckpoint = 10000
                 """,
+            DropCache = "PRAGMA shrink_memory",
+            File = Path.GetFullPath(path),
             Writers = 1,
             SchemaProbe = "SELECT count(*) FROM sqlite_master WHERE name = 'ledger_schema'",
             GeneratedKey = "INTEGER PRIMARY KEY",

@@ -58,7 +58,9 @@ internal sealed class LedgerStore : PagedLedger
         try
         {
             await WriteAsync(StoreSchema.TryWritingAsync, deadline.Token);
-            return _faults.Latest;
+
+            // An open connection goes on writing to a deleted file.
+            return _dialect.File is { } file && !File.Exists(file) ? $"{Name}: it has been deleted" : _faults.Latest;
         }
         catch (LedgerException error)
         {

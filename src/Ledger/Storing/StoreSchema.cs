@@ -41,6 +41,8 @@ internal static class StoreSchema
     /// <summary>Writes to every table, and changes nothing.</summary>
     public static async Task<int> TryWritingAsync(Session session)
     {
+        if (session.Dialect.DropCache is { } drop)
+            await session.RunAsync(drop);
         await session.BeginAsync();
         var changed = await session.RunAsync(
             """

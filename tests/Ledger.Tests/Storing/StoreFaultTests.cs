@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.Data.Sqlite;
 using PolicyGate.Ledger.Shipping;
 using PolicyGate.Ledger.Storing;
@@ -40,6 +41,20 @@ public sealed class StoreFaultTests : IDisposable
         Assert.Null(await store.FindFaultAsync(Cancel));
         Run("DROP TABLE ledger_terms");
         Assert.Contains("ledger_terms", await store.FindFaultAsync(Cancel));
+    }
+
+    [Theory]
+    [InlineData("head -c 100000 /dev/zero | tee store.db >store.db-wal", "store.db")]
+    [InlineData("rm store.db", "has been deleted")]
+    public async Task A_file_that_is_damaged_under_an_idle_store_is_found(string damage, string reason)
+    {
+        using var store = LedgerStore.Sqlite(_folder["store.db"]);
+        Assert.Null(await store.FindFaultAsync(Cancel));
+        using var shell = Process.Start(
+            new ProcessStartInfo("sh", ["-c", damage]) { WorkingDirectory = _folder.Path }
+        )!;
+        await shell.WaitForExitAsync(Cancel);
+        Assert.Contains(reason, await store.FindFaultAsync(Cancel));
     }
 
     [Fact]
