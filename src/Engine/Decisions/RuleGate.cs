@@ -104,7 +104,9 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
             return Excused(finding, $"an injection that was admitted for {injected.Owner}");
 
         if (existing.Failure is { } failure)
+        {
             finding = finding with { Details = [new(Detail.Note, $"its owner could not be consulted: {failure}")] };
+        }
         else if (unread is not null)
         {
             finding = finding with
