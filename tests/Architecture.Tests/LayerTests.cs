@@ -109,6 +109,19 @@ public class LayerTests
         );
     }
 
+    /// <summary>The compiler lets a class inherit an interface that it may not see, and the runtime then refuses it.</summary>
+    [Theory]
+    [MemberData(nameof(Projects))]
+    public void Every_project_that_the_compiled_code_needs_is_open_to_it(string name)
+    {
+        var project = Project.Named(name);
+        using var assembly = project.ReadAssembly();
+        var needed = Project.OfProduct.Where(used =>
+            assembly.AssemblyReferences.Any(each => each.Name == used.AssemblyName)
+        );
+        Assert.All(needed, used => Assert.Contains(project.AssemblyName, used.Friends));
+    }
+
     [Fact]
     public void The_check_for_purity_sees_files_networks_and_clocks()
     {
@@ -138,7 +151,10 @@ public class LayerTests
     {
         var named = Regex.Matches(File.ReadAllText(Repository.PathOf("docs/architecture.md")), @"`(\w+/[\w/]+\.cs)`");
         Assert.NotEmpty(named);
-        Assert.All(named, file => Assert.True(File.Exists(Repository.PathOf("src/" + file.Groups[1].Value)), file.Value));
+        Assert.All(
+            named,
+            file => Assert.True(File.Exists(Repository.PathOf("src/" + file.Groups[1].Value)), file.Value)
+        );
     }
 
     private static int LayerOf(string name) => Array.FindIndex(Layers, layer => layer.Contains(name));
