@@ -52,7 +52,7 @@ internal static class DocumentReview
             ],
             Grant grant => Review(snapshot, grant, now, arriving),
             TrustPolicy policy => TrustPolicyLint.Of(policy),
-            SignedBundle bundle => Review(snapshot, bundle, now, facts),
+            SignedBundle bundle => BundleReview.Of(snapshot, bundle, now, () => LivePolicy(snapshot, facts)),
             Consent consent => Review(snapshot, consent, now, facts),
             Peer { IsSigned: false } =>
             [
@@ -127,32 +127,4 @@ internal static class DocumentReview
     }
 
     private static Finding Warning(string code, string message) => new(code, message) { Severity = Severity.Warning };
-
-    private static IEnumerable<Finding> Review(Snapshot snapshot, SignedBundle bundle, DateTimeOffset now, IFacts facts)
-    {
-        var accepted = AcceptedBundle.Verify(bundle, snapshot.Policy, out var problem);
-        if (accepted is null)
-        {
-            if (LivePolicy(snapshot, facts) is not { } policy)
-                return [Warning(Codes.InvalidDocument, "The bundle cannot be verified until there is a TrustPolicy.")];
-            accepted = AcceptedBundle.Verify(bundle, policy, out problem);
-        }
-
-        if (accepted is null)
-            return [new(Codes.InvalidDocument, problem!.ToString())];
-
-        var content = bundle.Content;
-        if (snapshot.Revocations.Conflicts(content))
-            return [new(Codes.InvalidDocument, RevocationIndex.Conflict(content) + ".")];
-
-        return snapshot.Revocations.Superseding(content, now) is { } newer
-            ?
-            [
-                Warning(
-                    Codes.Superseded,
-                    $"Bundle {content.Sequence} changes nothing: {content.Issuer} is at {newer.Sequence}."
-                ),
-            ]
-            : [];
-    }
 }

@@ -49,4 +49,28 @@ internal static class Codes
 
     /// <summary>A protected kind that Kubernetes derives from one that is not protected.</summary>
     public const string UnprotectedSource = "unprotected_source";
+
+    /// <summary>A controller whose owners can be written without a grant.</summary>
+    public const string UnprotectedOwner = "unprotected_owner";
+
+    /// <summary>A revocation that a newer bundle dropped.</summary>
+    public const string RevocationLifted = "revocation_lifted";
+
+    /// <summary>A revocation that is held, and does not count or may not.</summary>
+    public const string RevocationIgnored = "revocation_ignored";
+
+    /// <summary>A field that the kind's schema lacks.</summary>
+    public const string UnknownField = "unknown_field";
+
+    /// <summary>A kind that is mistyped, in the wrong group, or not served.</summary>
+    public const string UnknownKind = "unknown_kind";
+
+    /// <summary>An expression that does not fit the types of what it reads.</summary>
+    public const string TypeMismatch = "type_mismatch";
+
+    /// <summary>A policy, or part of one, that cannot take effect.</summary>
+    public const string NotEnforced = "not_enforced";
+
+    /// <summary>A verdict that only a cluster can give.</summary>
+    public const string Undecided = "undecided";
 }
