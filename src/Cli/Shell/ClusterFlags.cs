@@ -1,4 +1,8 @@
+using System.Net;
+using PolicyGate.Authority.Trust;
 using PolicyGate.Cluster.Api;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cli.Shell;
 
@@ -18,11 +22,55 @@ internal sealed class ClusterFlags
 
     public IEnumerable<Symbol> All => [.. Connection, _installation];
 
+    /// <summary>The name in a cluster's TrustPolicy. Null if it has none, or the caller may not read it.</summary>
+    public static async Task<string?> NameOfAsync(ApiClient client)
+    {
+        try
+        {
+            var path = ApiResource.Of(TrustPolicy.Type).Path(name: TrustPolicy.OnlyName);
+            return (await client.FindAsync(path, CancellationToken.None)).At("spec").Text("cluster");
+        }
+        catch (ApiException error) when (error.Status == HttpStatusCode.Forbidden)
+        {
+            return null;
+        }
+    }
+
+    public string? Kubeconfig(ParseResult given) => given.GetValue(_kubeconfig);
+
+    public string? Context(ParseResult given) => given.GetValue(_context);
+
     public string? InstalledIn(ParseResult given) => given.GetValue(_installation);
+
+    /// <summary>Whether the command line names a cluster, and does not just leave it to kubectl's configuration.</summary>
+    public bool IsNamed(ParseResult given) => (Kubeconfig(given) ?? Context(given) ?? InstalledIn(given)) is not null;
 
     public InstallationApi Connect(ParseResult given) =>
         new(
-            ApiClient.Connect(given.GetValue(_kubeconfig), given.GetValue(_context)).Client,
+            ApiClient.Connect(Kubeconfig(given), Context(given)).Client,
             InstalledIn(given) ?? Installation.DefaultNamespace
         );
+
+    /// <summary>Connects, and refuses a cluster that is not the policy's. Warns if it cannot tell.</summary>
+    public async Task<InstallationApi> ConnectAsync(ParseResult given, TrustPolicy? policy)
+    {
+        var installation = Connect(given);
+        if (policy is null)
+            return installation;
+        var (server, name) = (installation.Client.Server, await NameOfAsync(installation.Client));
+        if (name is null)
+        {
+            Terminal.Warning(
+                $"cannot tell whether {server} is the policy's cluster, {policy.Cluster}: it has no TrustPolicy that you may read"
+            );
+        }
+        else if (name != policy.Cluster)
+        {
+            throw new UsageException(
+                $"the policy is for the cluster {policy.Cluster}, and {server} is {Prose.Quote(name)}; choose another with --context or --kubeconfig"
+            );
+        }
+
+        return installation;
+    }
 }

@@ -1,3 +1,4 @@
+using PolicyGate.Authority.Trust;
 using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Kubernetes.Selectors;
@@ -28,26 +29,21 @@ internal sealed class LedgerFlags
         "FILE",
         $"The bearer token for the operator's URL. The default is ${OperatorAccess.TokenVariable}."
     );
-    private readonly Option<string?> _kubeconfig = Flags.Text(
-        "--kubeconfig",
-        "FILE",
-        "The kubeconfig for cluster:. With the operator's URL, its user's token is sent."
-    );
-    private readonly Option<string?> _context = Flags.Text(
-        "--context",
-        "NAME",
-        "For cluster:, the kubeconfig's context."
-    );
 
-    private LedgerFlags(Symbol source) => _source = source;
+    private readonly ClusterFlags _cluster;
+    private readonly bool _sharesCluster;
 
-    public IEnumerable<Symbol> Symbols => [_source, _authority, _token, _kubeconfig, _context];
+    private LedgerFlags(Symbol source, ClusterFlags? cluster = null) =>
+        (_source, _cluster, _sharesCluster) = (source, cluster ?? new(), cluster is not null);
+
+    public IEnumerable<Symbol> Symbols => [_source, _authority, _token, .. _sharesCluster ? [] : _cluster.Connection];
 
     public static LedgerFlags AsArgument() =>
         new(new Argument<string>("LEDGER") { Description = $"The ledger: {Forms}." });
 
-    public static LedgerFlags AsOption(bool required = false) =>
-        new(Flags.Text("--ledger", "LEDGER", $"The ledger to read: {Forms}.", required));
+    /// <param name="cluster">The command's own options, if it has other uses for a cluster.</param>
+    public static LedgerFlags AsOption(ClusterFlags? cluster = null) =>
+        new(Flags.Text("--ledger", "LEDGER", $"The ledger to read: {Forms}."), cluster);
 
     public LedgerSource Open(ParseResult given) =>
         TryOpen(given) ?? throw new UsageException($"name a ledger: {Forms}");
@@ -56,14 +52,13 @@ internal sealed class LedgerFlags
     public LedgerSource? TryOpen(ParseResult given)
     {
         var source = SourceOf(given);
-        var (authority, token, kubeconfig) = (
-            given.GetValue(_authority),
-            given.GetValue(_token),
-            given.GetValue(_kubeconfig)
-        );
+        var (authority, token) = (given.GetValue(_authority), given.GetValue(_token));
         if (NamesCluster(source))
         {
-            var space = source == ClusterPrefix ? Installation.DefaultNamespace : source![ClusterPrefix.Length..];
+            var space =
+                source == ClusterPrefix
+                    ? _cluster.InstalledIn(given) ?? Installation.DefaultNamespace
+                    : source![ClusterPrefix.Length..];
             if (!NamespaceSet.IsName(space))
                 throw new UsageException("expected cluster: or cluster:NAMESPACE, where PolicyGate is installed");
             return (authority ?? token) is null
@@ -71,10 +66,14 @@ internal sealed class LedgerFlags
                 : throw new UsageException("cluster: needs only a kubeconfig, and no --ca-file or --token-file");
         }
 
-        if (given.GetValue(_context) is not null)
-            throw new UsageException("--context is for the ledger cluster:");
-        if (source is not null && source.StartsWith("https://", StringComparison.OrdinalIgnoreCase))
-            return new LedgerClient(OperatorAccess.Connect(source, authority, token, kubeconfig));
+        if (IsUrl(source))
+        {
+            var (kubeconfig, context) =
+                _sharesCluster && token is not null ? default : (_cluster.Kubeconfig(given), _cluster.Context(given));
+            if (kubeconfig is null && context is not null && !_sharesCluster)
+                throw new UsageException("with the operator's URL, --context needs --kubeconfig");
+            return new LedgerClient(OperatorAccess.Connect(source!, authority, token, kubeconfig, context));
+        }
 
         // Neither of these is repeated in the message, since it may hold a password.
         if (source is not null && !Path.Exists(source) && (source.Contains("://") || source.Contains('=')))
@@ -84,13 +83,10 @@ internal sealed class LedgerFlags
             );
         }
 
-        if ((authority ?? token ?? kubeconfig) is not null)
-        {
-            throw new UsageException(
-                "--ca-file, --token-file and --kubeconfig are for the operator's https URL, and the last for cluster: too"
-            );
-        }
-
+        if ((authority ?? token) is not null)
+            throw new UsageException("--ca-file and --token-file are for the operator's https URL");
+        if (!_sharesCluster && _cluster.IsNamed(given))
+            throw new UsageException("--kubeconfig and --context are for cluster: and the operator's https URL");
         if (string.IsNullOrEmpty(source))
             return null;
         if (source.StartsWith(EnvironmentPrefix, StringComparison.Ordinal))
@@ -106,11 +102,22 @@ internal sealed class LedgerFlags
             : LedgerStore.Sqlite(source, readOnly: true);
     }
 
-    /// <summary>The cluster whose ledger was named, or else kubectl's.</summary>
-    public ApiClient ClusterOf(ParseResult given) =>
-        ApiClient
-            .Connect(NamesCluster(SourceOf(given)) ? given.GetValue(_kubeconfig) : null, given.GetValue(_context))
-            .Client;
+    public ApiClient ClusterOf(ParseResult given) => _cluster.Connect(given).Client;
+
+    /// <summary>Whether --kubeconfig may be there only for the token that goes to the operator's URL.</summary>
+    public bool BorrowsToken(ParseResult given) =>
+        IsUrl(SourceOf(given)) && given.GetValue(_token) is null && _cluster.Kubeconfig(given) is not null;
+
+    /// <summary>Opens it as <see cref="TryOpen"/> does, and refuses cluster: if that is not the policy's.</summary>
+    public async Task<LedgerSource?> TryOpenAsync(ParseResult given, TrustPolicy? policy)
+    {
+        if (NamesCluster(SourceOf(given)))
+            (await _cluster.ConnectAsync(given, policy)).Client.Dispose();
+        return TryOpen(given);
+    }
+
+    private static bool IsUrl(string? source) =>
+        source is not null && source.StartsWith("https://", StringComparison.OrdinalIgnoreCase);
 
     private static bool NamesCluster(string? source) =>
         source is not null && source.StartsWith(ClusterPrefix, StringComparison.Ordinal) && !Path.Exists(source);

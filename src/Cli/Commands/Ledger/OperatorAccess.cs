@@ -12,7 +12,13 @@ internal static class OperatorAccess
 {
     public const string TokenVariable = "POLICYGATE_LEDGER_TOKEN";
 
-    public static HttpClient Connect(string url, string? authorityFile, string? tokenFile, string? kubeconfig)
+    public static HttpClient Connect(
+        string url,
+        string? authorityFile,
+        string? tokenFile,
+        string? kubeconfig,
+        string? context
+    )
     {
         if (!Uri.TryCreate(url, UriKind.Absolute, out var address) || address.UserInfo != "" || address.Query != "")
         {
@@ -26,7 +32,7 @@ internal static class OperatorAccess
 
         var token = (
             tokenFile is not null ? TextFile.Read(tokenFile, Terminal.Input)
-            : kubeconfig is not null ? TokenOf(kubeconfig)
+            : kubeconfig is not null ? TokenOf(kubeconfig, context)
             : Environment.GetEnvironmentVariable(TokenVariable)
         )?.Trim();
         if (string.IsNullOrEmpty(token))
@@ -57,12 +63,12 @@ internal static class OperatorAccess
     }
 
     /// <summary>Loading a kubeconfig runs its credential plugin, if it has one.</summary>
-    private static string TokenOf(string kubeconfig)
+    private static string TokenOf(string kubeconfig, string? context)
     {
         string? token;
         try
         {
-            var config = KubernetesClientConfiguration.BuildConfigFromConfigFile(kubeconfig);
+            var config = KubernetesClientConfiguration.BuildConfigFromConfigFile(kubeconfig, context);
             token =
                 config.AccessToken
                 ?? config.TokenProvider?.GetAuthenticationHeaderAsync(default).GetAwaiter().GetResult().Parameter;
