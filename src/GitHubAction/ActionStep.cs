@@ -39,10 +39,10 @@ internal sealed class ActionStep(
         {
             var inputs = ActionInputs.Read();
             using var plan = new CheckPlan(inputs);
-            var outcome = await JudgeAsync(inputs, plan);
+            var outcome = Restated(await JudgeAsync(inputs, plan), plan);
             Publish(inputs, plan, outcome);
 
-            var (denied, warned) = (outcome.Report.Denied > 0, Warnings(outcome.Report) > 0);
+            var (denied, warned) = (outcome.Report.Denied > 0, outcome.Report.WarningCount > 0);
             if (outcome.Unrecorded && !denied)
                 throw new InputException("input ledger", 0, "a receipt could not be written");
             verdict = denied ? "denied" : "allowed";
@@ -65,8 +65,14 @@ internal sealed class ActionStep(
         }
     }
 
-    private static int Warnings(CheckReport report) =>
-        report.Results.Sum(result => result.Findings.Count(placed => placed.Finding.Severity == Severity.Warning));
+    /// <summary>Names the files that were taken from another commit as that commit does.</summary>
+    private static CheckOutcome Restated(CheckOutcome outcome, CheckPlan plan)
+    {
+        var warnings = outcome.Report.Warnings.Select(warning =>
+            warning with { File = plan.Restate(new(warning.File, warning.Line, "")).File }
+        );
+        return outcome with { Report = outcome.Report with { Warnings = [.. warnings] } };
+    }
 
     private async Task<CheckOutcome> JudgeAsync(ActionInputs inputs, CheckPlan plan)
     {
@@ -111,7 +117,7 @@ internal sealed class ActionStep(
         Runner.SetOutput("allowed", report.Allowed);
         Runner.SetOutput("denied", report.Denied);
         Runner.SetOutput("skipped", report.Skipped);
-        Runner.SetOutput("warnings", Warnings(report));
+        Runner.SetOutput("warnings", report.WarningCount);
         Save("json-file", Path.Combine(Runner.NewFolder(), "report.json"), toJson(report));
         if (inputs.SarifFile is { } sarif)
             Save("sarif-file", sarif, SarifReport.Of(report, Runner.Workspace));

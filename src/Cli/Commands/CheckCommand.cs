@@ -2,12 +2,14 @@ using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Http;
+using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Spooling;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Linting;
 using PolicyGate.Manifests.Rendering;
 
 namespace PolicyGate.Cli.Commands;
@@ -45,6 +47,7 @@ internal sealed class CheckCommand : Subcommand
         "--fetch-github-keys",
         "Fetch the keys that keyless approvals are checked with, if the policy lists none."
     );
+    private readonly Option<bool> _strict = Flags.Switch("--strict", "Exit 1 for warnings too.");
     private readonly RegistryFlags _registries = new();
     private readonly HelmFlags _helm = new();
     private readonly Option<string> _output = Flags.Output(CheckFormats.Names);
@@ -68,6 +71,7 @@ internal sealed class CheckCommand : Subcommand
             _rulesOnly,
             _ledger,
             _fetchKeys,
+            _strict,
             .. _registries.Local,
             .. _helm.All,
             _output,
@@ -77,7 +81,10 @@ internal sealed class CheckCommand : Subcommand
     {
         var outcome = await JudgeAsync(given);
         CheckFormats.Write(given.GetRequiredValue(_output), outcome.Report);
-        return outcome.Report.Denied > 0 ? ExitCode.Denied
+        var warnings = given.GetValue(_strict) ? outcome.Report.WarningCount : 0;
+        if (warnings > 0)
+            Terminal.Error($"{Prose.Count(warnings, "warning")}, which --strict does not allow");
+        return outcome.Report.Denied + warnings > 0 ? ExitCode.Denied
             : outcome.Unrecorded ? ExitCode.Undecided
             : ExitCode.Fine;
     }
@@ -101,8 +108,6 @@ internal sealed class CheckCommand : Subcommand
             );
         }
 
-        foreach (var idle in policy.Native.Idle)
-            Terminal.Warning(idle.ToString());
         if (given.GetValue(_fetchKeys) && policy.Snapshot.Policy?.GitHub is { Listed: null } issuer)
         {
             policy = new(
@@ -141,10 +146,25 @@ internal sealed class CheckCommand : Subcommand
             await images.SettleAsync(() => Check(null).Run(manifests, old), CancellationToken.None);
         }
 
-        var report = Check(spool).Run(manifests, old);
+        var check = Check(spool);
+        var report = check.Run(manifests, old);
         if (report.Results.Count + report.Skipped == 0)
             throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 
+        report = report with
+        {
+            Warnings =
+            [
+                .. PolicyWarnings.Of(policy, policy.Native, new(policy.Snapshot, now, check.Kinds)),
+                .. report.Warnings,
+            ],
+        };
+        foreach (var warning in report.Warnings.Where(warning => warning.Severity == Severity.Warning))
+            Terminal.Warning(warning.ToString());
+
+        // These were printed when the policy was loaded.
+        var setAside = policy.SetAside.Select(error => LintFinding.Of(error, Codes.NotEnforced, Severity.Warning));
+        report = report with { Warnings = [.. setAside, .. report.Warnings] };
         return new(report, policy.Snapshot, now, Unrecorded: spool?.Fault is not null);
     }
 

@@ -1,5 +1,6 @@
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Linting;
 
 namespace PolicyGate.Cli.Reports;
 
@@ -9,6 +10,7 @@ internal static class JsonReport
         new()
         {
             ["results"] = report.Results.Select(Result).ToJsonArray(),
+            ["warnings"] = report.Warnings.Select(Warning).ToJsonArray(),
             ["summary"] = new JsonObject
             {
                 ["allowed"] = report.Allowed,
@@ -27,6 +29,16 @@ internal static class JsonReport
             ["grantRef"] = result.Chain?.Leaf.Ref.ToString(),
             ["bindSnapshot"] = result.Chain?.Bind.ToJson(),
             ["findings"] = result.Findings.Select(Finding).ToJsonArray(),
+        };
+
+    private static JsonObject Warning(LintFinding warning) =>
+        new()
+        {
+            ["file"] = warning.File,
+            ["line"] = warning.Line,
+            ["severity"] = warning.Severity.ToString().ToLowerInvariant(),
+            ["code"] = warning.Code,
+            ["message"] = warning.Message,
         };
 
     private static JsonObject Finding(PlacedFinding placed) =>

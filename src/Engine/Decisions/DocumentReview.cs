@@ -44,14 +44,13 @@ internal static class DocumentReview
             return new(resource, Basis.Unconcerned);
 
         var reading = DocumentTypes.Read(request.Object);
-        IEnumerable<Finding> findings = reading.Document switch
+        IEnumerable<Finding> reviewed = reading.Document switch
         {
             Grant { Defect: { } defect } =>
             [
                 new(defect.Code, $"The grant is unusable: {Prose.List(reading.Problems)}."),
             ],
             Grant grant => Review(snapshot, grant, now, arriving),
-            TrustPolicy policy => TrustPolicyLint.Of(policy),
             SignedBundle bundle => BundleReview.Of(snapshot, bundle, now, () => LivePolicy(snapshot, facts)),
             Consent consent => Review(snapshot, consent, now, facts),
             Peer { IsSigned: false } =>
@@ -66,6 +65,9 @@ internal static class DocumentReview
                 Field = problem.Path,
             }),
         };
+        var findings = reviewed.ToList();
+        if (reading.Document is { } document && findings.All(finding => finding.Severity != Severity.Error))
+            findings.AddRange(new DocumentLint(snapshot, now, new()).Of(document));
         return new(resource, Basis.Reviewed) { Findings = [.. findings], Document = reading.Document };
     }
 

@@ -2,6 +2,7 @@ using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Text;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Linting;
 using PolicyGate.Manifests.Reporting;
 using PolicyGate.Manifests.Syntax;
 
@@ -16,8 +17,11 @@ internal sealed record Annotation(
     int Line = 0
 )
 {
-    /// <summary>Every object's first finding comes before any second one, since few are shown.</summary>
     public static IEnumerable<Annotation> Of(CheckReport report) =>
+        report.Warnings.Select(Of).Concat(OfResults(report));
+
+    /// <summary>Every object's first finding comes before any second one, since few are shown.</summary>
+    private static IEnumerable<Annotation> OfResults(CheckReport report) =>
         from result in report.Results
         from ranked in result.Findings.OrderBy(placed => placed.Finding.Severity).Index()
         let finding = ranked.Item.Finding
@@ -28,6 +32,15 @@ internal sealed record Annotation(
             [.. finding.Lines()],
             result.File,
             ranked.Item.Line
+        );
+
+    private static Annotation Of(LintFinding warning) =>
+        new(
+            warning.Severity,
+            warning.Code,
+            [warning.ToString()],
+            System.IO.File.Exists(warning.File) ? warning.File : null,
+            warning.Line
         );
 
     public static Annotation Of(InputError error) =>

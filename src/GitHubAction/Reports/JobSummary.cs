@@ -50,6 +50,13 @@ internal static class JobSummary
                 "object"
             ),
             Section("Findings", "", results.SelectMany(Findings), LargeSection, "finding"),
+            Section(
+                "Warnings",
+                "",
+                report.Warnings.Select(warning => Block([warning.ToString()])),
+                SmallSection,
+                "warning"
+            ),
             ChainDiagram.Of(report),
             Section(
                 "Active waivers",

@@ -16,6 +16,7 @@ internal readonly record struct Kind
     public static readonly Kind Job = Of("batch", "Job");
     public static readonly Kind CronJob = Of("batch", "CronJob");
     public static readonly Kind Autoscaler = Of("autoscaling", "HorizontalPodAutoscaler");
+    public static readonly Kind Definition = Of("apiextensions.k8s.io", "CustomResourceDefinition");
 
     /// <summary>Pods and the built-in kinds that make them.</summary>
     public static readonly ImmutableArray<Kind> Workloads =

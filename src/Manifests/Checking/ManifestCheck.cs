@@ -28,6 +28,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
     public IImageFacts Images { get; init; } = NoImageFacts.Instance;
 
+    /// <summary>The kinds that are known once the files have been read.</summary>
+    public KnownKinds Kinds => _placement.Kinds;
+
     /// <summary>What the cluster is known to hold comes first, so that a change cannot relabel its own namespace.</summary>
     LookupResult IObjectFacts.Find(ObjectKey key)
     {

@@ -7,8 +7,6 @@ namespace PolicyGate.Manifests.Checking;
 /// <summary>Which namespace each object would land in.</summary>
 internal sealed class Placement(string defaultNamespace)
 {
-    private static readonly Kind Definition = Kind.Of("apiextensions.k8s.io", "CustomResourceDefinition");
-
     public KnownKinds Kinds { get; } = new();
 
     /// <summary>A custom kind is taken as namespaced until its definition says otherwise.</summary>
@@ -16,7 +14,7 @@ internal sealed class Placement(string defaultNamespace)
 
     public void Learn(Manifest manifest)
     {
-        if (manifest.Kind == Definition)
+        if (manifest.Kind == Kind.Definition)
             Kinds.Define(manifest.Admitted);
     }
 

@@ -1,5 +1,4 @@
 using PolicyGate.Authority.Grants;
-using PolicyGate.Authority.Trust;
 using PolicyGate.Engine.Linting;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Manifests.Syntax;
@@ -27,18 +26,7 @@ internal sealed record PolicyLint(int Documents, IReadOnlyList<LintFinding> Find
                 .Concat(policy.Rejections)
                 .Concat(native.Errors)
                 .Select(error => LintFinding.Of(error, Codes.InvalidDocument)),
-            .. native.Idle.Select(idle => LintFinding.Of(idle, Codes.Unbound, Severity.Warning)),
-            .. from file in policy.Files
-            from trust in file.Value.Documents.OfType<TrustPolicy>()
-            let source = file.Value.SourceOf(trust)!
-            from finding in TrustPolicyLint.Of(trust)
-            select new LintFinding(
-                source.File,
-                source.LineOf(finding.Field),
-                finding.Severity,
-                finding.Code,
-                finding.Message
-            ),
+            .. PolicyWarnings.Of(policy, native, new(policy.Snapshot, now, policy.Kinds())),
             .. from file in policy.Files
             from grant in file.Value.Documents.OfType<Grant>()
             from finding in Of(grant, file.Value, policy, lint)
@@ -59,22 +47,6 @@ internal sealed record PolicyLint(int Documents, IReadOnlyList<LintFinding> Find
 
         // The snapshot's copy has the signatures of every file that holds this claim.
         var source = file.SourceOf(grant)!;
-        return lint.Of(policy.Snapshot.Grants.Find(grant.Ref)!)
-            .Select(finding => new LintFinding(
-                source.File,
-                source.LineOf(finding.Field),
-                finding.Severity,
-                finding.Code,
-                finding.Message
-            ));
+        return lint.Of(policy.Snapshot.Grants.Find(grant.Ref)!).Select(finding => LintFinding.Of(finding, source));
     }
-}
-
-internal sealed record LintFinding(string File, int Line, Severity Severity, string Code, string Message)
-{
-    /// <summary>The name of the grant that it is about, if it is about one.</summary>
-    public string? Grant { get; init; }
-
-    public static LintFinding Of(InputError error, string code, Severity severity = Severity.Error) =>
-        new(error.File, error.Line, severity, code, error.Message);
 }

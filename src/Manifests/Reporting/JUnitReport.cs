@@ -16,7 +16,14 @@ internal static class JUnitReport
             .Results.OrderBy(result => result.Allowed)
             .GroupBy(result => result.File)
             .Select(file => new XElement("testsuite", Counts(file.Key, [.. file]), file.Select(Case)));
-        return $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{new XElement("testsuites", Counts("policygate", report.Results), suites)}\n";
+        var all = new XElement("testsuites", Counts("policygate", report.Results), suites);
+        if (report.Warnings.Count > 0)
+        {
+            var lines = string.Join('\n', report.Warnings.Select(warning => Text(warning.ToString())));
+            all.Add(new XElement("testsuite", Counts("warnings", []), new XElement("system-out", lines)));
+        }
+
+        return $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{all}\n";
     }
 
     private static List<XAttribute> Counts(string name, IReadOnlyList<CheckResult> results) =>

@@ -1,6 +1,7 @@
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Manifests.Reporting;
@@ -12,14 +13,19 @@ internal static class SarifReport
     /// <param name="root">The folder that paths start from.</param>
     public static JsonObject Of(CheckReport report, string root)
     {
-        var findings = report
-            .Results.SelectMany(result => result.Findings, (result, placed) => (result, placed))
-            .ToList();
+        List<(string File, ResourceId? Resource, PlacedFinding Placed)> findings =
+        [
+            .. from result in report.Results
+            from placed in result.Findings
+            select (result.File, result.Resource, placed),
+            .. from warning in report.Warnings
+            select (warning.File, default(ResourceId?), new PlacedFinding(warning.Finding, warning.Line)),
+        ];
         var driver = new JsonObject
         {
             ["name"] = "PolicyGate",
             ["semanticVersion"] = typeof(SarifReport).Assembly.GetName().Version!.ToString(3),
-            ["rules"] = findings.Select(each => each.placed.Finding).DistinctBy(IdOf).Select(Rule).ToJsonArray(),
+            ["rules"] = findings.Select(each => each.Placed.Finding).DistinctBy(IdOf).Select(Rule).ToJsonArray(),
         };
         return new()
         {
@@ -29,7 +35,9 @@ internal static class SarifReport
                 new JsonObject
                 {
                     ["tool"] = new JsonObject { ["driver"] = driver },
-                    ["results"] = findings.Select(each => Result(each.result, each.placed, root)).ToJsonArray(),
+                    ["results"] = findings
+                        .Select(each => Result(each.File, each.Resource, each.Placed, root))
+                        .ToJsonArray(),
                 }
             ),
         };
@@ -47,7 +55,7 @@ internal static class SarifReport
             ),
         };
 
-    private static JsonObject Result(CheckResult result, PlacedFinding placed, string root) =>
+    private static JsonObject Result(string file, ResourceId? resource, PlacedFinding placed, string root) =>
         new()
         {
             ["ruleId"] = IdOf(placed.Finding),
@@ -58,14 +66,15 @@ internal static class SarifReport
                 _ => "note",
             },
             ["message"] = Message(
-                $"{Prose.Printable(result.Resource.InWords)}: {string.Join('\n', placed.Finding.Lines())}"
+                (resource is { } id ? $"{Prose.Printable(id.InWords)}: " : "")
+                    + string.Join('\n', placed.Finding.Lines())
             ),
             ["locations"] = new JsonArray(
                 new JsonObject
                 {
                     ["physicalLocation"] = new JsonObject
                     {
-                        ["artifactLocation"] = new JsonObject { ["uri"] = UriOf(result.File, root) },
+                        ["artifactLocation"] = new JsonObject { ["uri"] = UriOf(file, root) },
                         ["region"] = new JsonObject { ["startLine"] = Math.Max(placed.Line, 1) },
                     },
                 }
@@ -73,8 +82,8 @@ internal static class SarifReport
             ["properties"] = new JsonObject
             {
                 ["code"] = placed.Finding.Code,
-                ["resource"] = result.Resource.ToString(),
-            },
+                ["resource"] = resource?.ToString(),
+            }.WithoutNulls(),
         };
 
     /// <summary>In a SARIF message, square brackets can make a link and braces a placeholder.</summary>

@@ -1,4 +1,5 @@
 using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Linting;
 using PolicyGate.Formats.Text;
 using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Registration;
@@ -20,7 +21,8 @@ internal sealed class DenyRuleStatus : StatusController
     protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var rule = (DenyRule)held.Document!;
-        return _registration.StatusOf(state, $"It applies to {Prose.List(rule.Match.Kinds)}.") is { } status
+        var warnings = new DocumentLint(state.Snapshot, now, new()).InStatus(rule);
+        return _registration.StatusOf(state, $"It applies to {Prose.List(rule.Match.Kinds)}.{warnings}") is { } status
             ? status with
             {
                 Fields = new()
