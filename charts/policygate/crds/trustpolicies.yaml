@@ -135,6 +135,12 @@ spec:
                             - access:debug
                             - access:exec
                             - policy:waive
+                      annotations:
+                        description: Annotations of these kinds that count as content. A * stands for any text.
+                        type: array
+                        maxItems: 100
+                        items:
+                          type: string
                     x-kubernetes-preserve-unknown-fields: true
                 anchors:
                   description: Who may issue root grants.
@@ -355,7 +361,16 @@ spec:
                         minItems: 1
                         items:
                           type: string
+                      sameNamespace:
+                        description: It writes only in its owner's namespace, so protecting the owners there is enough.
+                        type: boolean
                     x-kubernetes-preserve-unknown-fields: true
+                schedulers:
+                  description: The exact user names that may bind pods, beside system:kube-scheduler.
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
                 github:
                   description: "Lets GitHub workflows approve manifests with OIDC tokens. {} is github.com."
                   type: object

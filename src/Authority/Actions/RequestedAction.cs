@@ -18,6 +18,9 @@ internal sealed record RequestedAction(Verb Verb, Kind Kind, ResourceId Resource
     /// <summary>The images in question, where they are not all of the object's.</summary>
     public ImmutableArray<ImageUse>? Images { get; init; }
 
+    /// <summary>The object orders a rollback, so what will run is not what it shows.</summary>
+    public bool RollsBack { get; init; }
+
     /// <summary>For policy:waive, the rule whose violation is to be lifted.</summary>
     public string? WaivedRule { get; init; }
 

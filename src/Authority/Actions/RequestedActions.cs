@@ -1,4 +1,5 @@
 using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.ControlPlane;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Workloads;
@@ -12,12 +13,19 @@ internal static class RequestedActions
     {
         var about = new RequestedAction(Verb.Update, request.Kind, request.ResourceIn(enforcer.Cluster));
         var remote = about with { Target = request.Key };
-        return (request.SubResource, request.Operation) switch
+        var actions = (request.SubResource, request.Operation) switch
         {
             ("" or "resize", Operation.Create or Operation.Update) => OfWrite(
                 request,
+                request.Workload,
                 enforcer,
-                about with { Object = request.Workload }
+                about
+            ),
+            (IndirectWrites.Status, Operation.Update) when !IndirectWrites.OnlyReports(request) => OfWrite(
+                request,
+                IndirectWrites.Written(request),
+                enforcer,
+                about
             ),
             ("", Operation.Delete) =>
             [
@@ -32,6 +40,7 @@ internal static class RequestedActions
             ("eviction", _) => [remote with { Verb = Verb.Delete }],
             _ => [],
         };
+        return IndirectWrites.Binds(request) ? actions.Append(OfBinding(request, about)) : actions;
     }
 
     /// <summary>The ephemeral containers that it adds. Before 1.22 they came in their own object.</summary>
@@ -49,11 +58,12 @@ internal static class RequestedActions
 
     private static IEnumerable<RequestedAction> OfWrite(
         Request request,
+        Workload workload,
         EnforcerSettings enforcer,
         RequestedAction about
     )
     {
-        var workload = request.Workload;
+        about = about with { Object = workload };
         var runsPods =
             workload.Kind.IsWorkload || workload.Replicas is not null || enforcer.Controllers.IsOwner(workload.Kind);
         var running = about with { Replicas = runsPods ? new(workload.Replicas, workload.ReplicasPath) : null };
@@ -66,6 +76,7 @@ internal static class RequestedActions
             yield return running with
             {
                 Verb = creates && request.Kind != Kind.ControllerRevision ? Verb.Create : Verb.Update,
+                RollsBack = Change.OrdersRollback(request.Stored, workload),
             };
         }
 
@@ -80,7 +91,11 @@ internal static class RequestedActions
         var scaled = new RequestedAction(
             Verb.Scale,
             target.Kind,
-            about.Resource with { Kind = target.Kind.ToString(), Name = target.Name }
+            about.Resource with
+            {
+                Kind = target.Kind.ToString(),
+                Name = target.Name,
+            }
         )
         {
             Target = target,
@@ -103,6 +118,13 @@ internal static class RequestedActions
                 .Select(owner => (owner.Text("uid"), owner.Text("kind"), owner.Text("name")));
         return Owners(request.Object).Except(Owners(request.OldObject)).Any();
     }
+
+    /// <summary>It sets the pod's node, and adds to its labels and annotations.</summary>
+    private static RequestedAction OfBinding(Request request, RequestedAction about) =>
+        new(Verb.Update, Kind.Pod, about.Resource with { Kind = Kind.Pod.ToString() })
+        {
+            Target = request.Key with { Kind = Kind.Pod },
+        };
 
     private static IEnumerable<RequestedAction> OfScale(Request request, RequestedAction about) =>
         Scaling.ScalesUp(request)

@@ -2,6 +2,7 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.ImageNames;
+using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Authority.Binds;
@@ -17,6 +18,8 @@ internal sealed class AllowedImages(IEnumerable<ImagePattern> patterns) : Dimens
 
     private readonly ImmutableArray<ImagePattern> _patterns = Widest(patterns, Covers);
 
+    private bool AllowsAll => _patterns is [var only] && only.ToString() == "*";
+
     public override Dimension Intersect(Dimension other) =>
         new AllowedImages(Meet(_patterns, ((AllowedImages)other)._patterns, Covers));
 
@@ -30,18 +33,43 @@ internal sealed class AllowedImages(IEnumerable<ImagePattern> patterns) : Dimens
             );
         }
 
-        if (action.Images is not { } images)
-        {
-            var subject = context.Subject(out var failure);
-            if (failure is not null)
-                return Unenforceable(failure);
-            if (subject is { HasPods: false } && context.Enforcer.Controllers.IsOwner(subject.Kind))
-                return Unenforceable($"{subject.Kind} makes pods, and has no spec.template that shows their images");
+        if (action.Images is { } named)
+            return Test(named, context);
+        var subject = context.Subject(out var failure);
+        if ((failure ?? context.HidesWhatRuns) is { } obstacle)
+            return Unenforceable(obstacle);
 
-            // A request that shows no image, such as a /scale whose target the host cannot see, starts no new one.
-            images = subject?.Images ?? [];
+        // An autoscaler would serve whatever image another grant gives its target later. A dry run stores nothing, and
+        // tools try a whole release that way before they create any of it.
+        if (subject is null && context.Request is { DryRun: false } request && request.Kind == Kind.Autoscaler)
+            return AllowsAll ? [] : Unenforceable($"{action.Resource.InWords} was not found; create it first");
+
+        // Any other request that shows no image, such as a /scale whose target the host cannot see, starts no new one.
+        if (subject is null)
+            return [];
+        var makesPods = context.Enforcer.Controllers.IsOwner(subject.Kind);
+        if (makesPods && !subject.HasPods)
+            return Unenforceable($"{subject.Kind} makes pods, and has no spec.template that shows their images");
+        if (
+            (makesPods || subject.HasPods)
+            && !AllowsAll
+            && StrayImages.Of(subject).Find(stray => !Allows(stray)) is { } unknown
+        )
+        {
+            return Unenforceable($"{unknown.Path} may name another image, outside the containers");
         }
 
+        return Test(subject.Images, context);
+    }
+
+    public override bool BoundsWhatRuns(BindContext context) => true;
+
+    public override JsonNode ToJson() => _patterns.Select(pattern => pattern.ToString()).ToJsonArray();
+
+    private static bool Covers(ImagePattern wide, ImagePattern narrow) => wide.Covers(narrow);
+
+    private IEnumerable<BindFailure> Test(ImmutableArray<ImageUse> images, BindContext context)
+    {
         if (images.All(Allows))
             return [];
         return images
@@ -50,14 +78,10 @@ internal sealed class AllowedImages(IEnumerable<ImagePattern> patterns) : Dimens
                 Violated(
                     $"{context.Holder} may run only the images {Prose.List(_patterns)} here, and this uses {Describe(image)}.",
                     "use one of those images",
-                    action.Object is null && action.Images is null ? null : image.Path
+                    context.Action is { Object: null, Images: null } ? null : image.Path
                 )
             );
     }
-
-    public override JsonNode ToJson() => _patterns.Select(pattern => pattern.ToString()).ToJsonArray();
-
-    private static bool Covers(ImagePattern wide, ImagePattern narrow) => wide.Covers(narrow);
 
     private bool Allows(ImageUse image) =>
         image.Reference is { } reference && _patterns.Any(pattern => pattern.Matches(reference));

@@ -39,8 +39,14 @@ internal sealed record BindContext(
         var lookup = Facts.Find(target);
         if (lookup.Failure is not null)
             failure = $"{Action.Resource.InWords} could not be read ({lookup.Failure})";
-        return lookup.Value.Exists() ? new(target.Kind, lookup.Value) : null;
+        return lookup.Value.Exists() ? new(target.Kind, lookup.Value, Request.Conventions) : null;
     }
+
+    /// <summary>Why a bind on what runs cannot be tested on <see cref="Subject"/>, or null.</summary>
+    public string? HidesWhatRuns =>
+        Action.RollsBack
+            ? $"{ContentAnnotations.Rollback} does not show what it would run; use kubectl rollout undo"
+            : null;
 }
 
 /// <summary>The request's violations of the DenyRule that has a digest.</summary>

@@ -16,6 +16,11 @@ internal abstract class Dimension(string name)
     /// <summary>Every way in which the request breaks this constraint or keeps it from being checked.</summary>
     public abstract IEnumerable<BindFailure> Test(BindContext context);
 
+    /// <summary>
+    /// Whether it would test what runs. In an anchor's ceiling, that does not hinder removing anything.
+    /// </summary>
+    public virtual bool BoundsWhatRuns(BindContext context) => false;
+
     public abstract JsonNode ToJson();
 
     public override string ToString() =>

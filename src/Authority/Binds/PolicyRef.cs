@@ -1,6 +1,7 @@
 using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
+using PolicyGate.Kubernetes.Requests;
 
 namespace PolicyGate.Authority.Binds;
 
@@ -23,12 +24,16 @@ internal sealed class PolicyRef(IEnumerable<string> digests) : Dimension("policy
     public override IEnumerable<BindFailure> Test(BindContext context) =>
         Digests.SelectMany(digest => Test(digest, context));
 
+    /// <summary>Only a rule about deletions sees a delete.</summary>
+    public override bool BoundsWhatRuns(BindContext context) => context.Request.Operation != Operation.Delete;
+
     public override JsonNode ToJson() => OneOrMany(_digests);
 
     /// <summary>Neither the rule's own enforcement nor a waiver softens it here.</summary>
     private IEnumerable<BindFailure> Test(Digest digest, BindContext context)
     {
         var violations = context.TestRule(digest, out var obstacle);
+        obstacle ??= context.HidesWhatRuns;
         return obstacle is not null
             ? Unenforceable(obstacle)
             : violations.SelectMany(found =>

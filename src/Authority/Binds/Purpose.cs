@@ -2,6 +2,7 @@ using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Authority.Binds;
 
@@ -25,6 +26,8 @@ internal sealed class Purpose(IEnumerable<string> purposes) : Dimension("purpose
     public override IEnumerable<BindFailure> Test(BindContext context) =>
         Values.Where(LooksLikeDigest).SelectMany(value => Test(value, context));
 
+    public override bool BoundsWhatRuns(BindContext context) => true;
+
     public override JsonNode ToJson() => OneOrMany(Values);
 
     private BindFailure[] Test(string value, BindContext context)
@@ -34,10 +37,25 @@ internal sealed class Purpose(IEnumerable<string> purposes) : Dimension("purpose
             return Unenforceable($"{Prose.Quote(value)} is not a whole digest");
         if (context.Subject(out var failure) is not { } subject)
             return Unenforceable(failure ?? "the request does not show its content");
-        if (subject.Images.Any(image => image.Reference?.Digest == value) || subject.ContentDigest == digest)
+        if (context.HidesWhatRuns is { } obstacle)
+            return Unenforceable(obstacle);
+        if (subject.Images.Any(image => image.Reference?.Digest == value))
             return [];
+
+        // An object that the request does not carry stays as it is stored.
+        var stored = context.Action.Object is null ? subject : context.Request.Stored;
+        var forms = CarriedFields.AsFilesMayHave(subject, stored);
+        if (
+            forms.Exists(form => ObjectContent.DigestOf(ObjectContent.Of(form)) == digest)
+            || forms.Exists(form => form.ContentDigest == digest) && UnsignedAnnotations.Refused(subject, stored) is []
+        )
+        {
+            return [];
+        }
+
+        var actual = ObjectContent.DigestOf(ObjectContent.Of(subject));
         return Violated(
-            $"The grant's purpose is {digest}. The content digest is {subject.ContentDigest}, and no image has that digest.",
+            $"The grant's purpose is {digest}. The content digest is {actual}, and no image has that digest.",
             "deploy exactly what the grant was issued for"
         );
     }

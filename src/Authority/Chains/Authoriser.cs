@@ -7,13 +7,15 @@ using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Identity;
 using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Authority.Chains;
 
 /// <summary>Finds one chain that allows an action, on any channel, or else the one that came closest.</summary>
 internal sealed class Authoriser(AuthoritySnapshot snapshot, TrustPolicy policy, DateTimeOffset now)
 {
-    private const string PresentAgain = "approve this exact manifest with policygate present";
+    private const string PresentAgain =
+        "approve this exact manifest with policygate present; state in the file any field that the cluster adds";
 
     private readonly ChainValidator _validator = new(snapshot, policy, now);
 
@@ -43,6 +45,26 @@ internal sealed class Authoriser(AuthoritySnapshot snapshot, TrustPolicy policy,
             : own;
     }
 
+    /// <summary>
+    /// A warning, if the chain came by a presentation that does not sign the annotations that it let in.
+    /// </summary>
+    public Finding? Caveat(Chain chain, BindContext context) =>
+        context.Request is { Stored: null } request
+        && Presentation.TokenOf(request) is { } token
+        && ContentAnnotations.BuiltIn(request.Workload).Select(each => each.Name).ToList() is [_, ..] names
+        && Open(token, context, out _) is { } presentation
+        && presentation.GrantRef == chain.Leaf.Ref
+        && presentation.ContentFor(ForPresentation(context)).IsVersion1
+            ? new(
+                Codes.BadPresentation,
+                $"The presentation is from an earlier version, and does not sign {Prose.List(names)}. Present it again."
+            )
+            {
+                Severity = Severity.Warning,
+                Field = Presentation.Field,
+            }
+            : null;
+
     /// <summary>The best of some grants that cover the action, whoever holds them.</summary>
     public ChainResult? Among(IEnumerable<Grant> grants, BindContext context)
     {
@@ -56,11 +78,10 @@ internal sealed class Authoriser(AuthoritySnapshot snapshot, TrustPolicy policy,
         Among(snapshot.Grants.Covering(subjects, context.Action.Verb, context.Action.Resource), context);
 
     private Presentation? Open(string token, BindContext context, out string? problem) =>
-        Presentation.Open(
-            token,
-            new(policy.Settings, context.Request, context.Action.Resource, now, policy.GitHub, snapshot.FetchedKeys),
-            out problem
-        );
+        Presentation.Open(token, ForPresentation(context), out problem);
+
+    private PresentationContext ForPresentation(BindContext context) =>
+        new(policy.Settings, context.Request, context.Action.Resource, now, policy.GitHub, snapshot.FetchedKeys);
 
     private ChainResult Try(Grant grant, BindContext context) =>
         _validator.Try(
@@ -127,6 +148,8 @@ internal sealed class Authoriser(AuthoritySnapshot snapshot, TrustPolicy policy,
                     : context;
             foreach (var dimension in bind.Dimensions)
             {
+                if (link < 0 && context.Action.Verb == Verb.Delete && dimension.BoundsWhatRuns(context))
+                    continue;
                 foreach (var failure in dimension.Test(asked))
                     (failures ??= []).Add((link, dimension, failure));
             }

@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Text;
 using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Identity;
@@ -5,6 +6,7 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Formats.Signatures;
 using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Authority.Presentations;
 
@@ -13,7 +15,8 @@ internal sealed class GitHubPresentation : Presentation
 {
     public const string FactPrefix = "github:";
 
-    private const string AudiencePrefix = "policygate:v1:";
+    /// <summary>GitHub chooses a token's claims, so the details of the content follow the token, after this.</summary>
+    public const char Separator = '~';
 
     private static readonly Shape Shape = Shape.Record(
         Shape.Word.Required("jti", "Its id."),
@@ -31,8 +34,10 @@ internal sealed class GitHubPresentation : Presentation
         Open = true,
     };
 
-    private GitHubPresentation(JsonElement claims)
-        : base(claims) { }
+    private readonly string? _details;
+
+    private GitHubPresentation(JsonElement claims, string? details)
+        : base(claims) => _details = details;
 
     public override string Channel => Channels.GitHub;
 
@@ -41,12 +46,26 @@ internal sealed class GitHubPresentation : Presentation
     public override Digest GrantRef => GrantRefIn(Claims.Text("aud")!)!.Value;
 
     /// <summary>The resource names its cluster, so the token serves at one enforcer only.</summary>
-    public static string Audience(Digest grantRef, ResourceId resource, Digest content) =>
-        $"{AudiencePrefix}{grantRef.Hex}:{Digest.Of(Encoding.UTF8.GetBytes($"{resource}\n{content}")).Hex}";
+    public static string Audience(Digest grantRef, ResourceId resource, Digest content, string? details = null)
+    {
+        var (version, bound) = details is null
+            ? ("v1", $"{resource}\n{content}")
+            : ("v2", $"{resource}\n{content}\n{details}");
+        return $"policygate:{version}:{grantRef.Hex}:{Digest.Of(Encoding.UTF8.GetBytes(bound)).Hex}";
+    }
+
+    /// <summary>The annotation's value for an object, given a way to get a token for an audience.</summary>
+    public static string Approve(Digest grantRef, ResourceId resource, Workload workload, Func<string, string> tokenFor)
+    {
+        var (content, details) = PresentedContent.Of(workload);
+        var encoded = Base64Url.EncodeToString(CanonicalJson.Of(details));
+        return tokenFor(Audience(grantRef, resource, content, encoded)) + Separator + encoded;
+    }
 
     public static GitHubPresentation? Open(
         Jws signature,
         byte[] payload,
+        string? details,
         PresentationContext context,
         out string? problem
     )
@@ -63,26 +82,28 @@ internal sealed class GitHubPresentation : Presentation
             : claims.Text("iss") != issuer.Url ? $"was not issued by {issuer.Url}"
             : Shape.Validate(claims, FieldPath.Root) is [var first, ..] ? $"is malformed: {first}"
             : null;
-        return problem is null ? new(claims) : null;
+        return problem is null ? new(claims, details) : null;
     }
 
     public override string? Fact(string key) =>
         key.StartsWith(FactPrefix, StringComparison.Ordinal) ? Claims.Text(key[FactPrefix.Length..]) : null;
 
+    public override PresentedContent ContentFor(PresentationContext context)
+    {
+        var own = context.Request.ResourceIn(context.Enforcer.Cluster);
+        JsonElement details = default;
+        if (_details is not null && Base64Url.IsValid(_details))
+            _ = StrictJson.TryParse(Base64Url.DecodeFromChars(_details), out details, out _);
+        return new(details, digest => Claims.Text("aud") == Audience(GrantRef, own, digest, _details));
+    }
+
     protected override string? Mismatch(PresentationContext context)
     {
-        var (own, content) = (
-            context.Request.ResourceIn(context.Enforcer.Cluster),
-            context.Request.Workload.ContentDigest
-        );
-        return Claims.Text("aud") == Audience(GrantRef, own, content)
-            ? null
-            : $"approves another object or content than {own} with {content}";
+        var own = context.Request.ResourceIn(context.Enforcer.Cluster);
+        return ContentFor(context)
+            .Mismatch(context.Request, actual => $"approves another object or content than {own} with {actual}");
     }
 
     private static Digest? GrantRefIn(string audience) =>
-        audience.StartsWith(AudiencePrefix, StringComparison.Ordinal)
-        && audience[AudiencePrefix.Length..].Split(':') is [var hex, _]
-            ? Digest.Parse(Digest.Prefix + hex)
-            : null;
+        audience.Split(':') is ["policygate", "v1" or "v2", var hex, _] ? Digest.Parse(Digest.Prefix + hex) : null;
 }

@@ -42,8 +42,14 @@ internal sealed class KeyPresentation : Presentation
 
     public override Digest GrantRef => Digest.Parse(Claims.Text("grant_ref"))!.Value;
 
+    private string? SignedDigest => Claims.At("channelBinding").Text("value");
+
     public static string Sign(SigningKey key, PresentationTerms terms)
     {
+        // The details go in ctx, the one claim in which an enforcer of any version accepts more.
+        var context = terms.Context?.DeepClone() ?? new JsonObject();
+        foreach (var (name, value) in terms.Details ?? [])
+            context[name] = value?.DeepClone();
         var claims = CanonicalJson.Of(
             new JsonObject
             {
@@ -54,7 +60,7 @@ internal sealed class KeyPresentation : Presentation
                 ["exp"] = terms.Expires,
                 ["grant_ref"] = terms.GrantRef.ToString(),
                 ["resource"] = terms.Resource.ToString(),
-                ["ctx"] = terms.Context?.DeepClone() ?? new JsonObject(),
+                ["ctx"] = context,
                 ["channelBinding"] = new JsonObject
                 {
                     ["profile"] = Channels.Manifest,
@@ -84,6 +90,9 @@ internal sealed class KeyPresentation : Presentation
 
     public override string? Fact(string key) => IsReserved(key) ? null : Claims.At("ctx").Text(key);
 
+    public override PresentedContent ContentFor(PresentationContext context) =>
+        new(Claims.At("ctx"), digest => digest.ToString() == SignedDigest);
+
     protected override string? Mismatch(PresentationContext context)
     {
         var (enforcer, resource) = (context.Enforcer, ResourcePattern.Parse(Claims.Text("resource"))!);
@@ -95,8 +104,8 @@ internal sealed class KeyPresentation : Presentation
         if (!resource.Covers(own) && !resource.Covers(context.Resource))
             return $"is for {resource}, and this is {own}";
 
-        var (signed, actual) = (Claims.At("channelBinding").Text("value"), context.Request.Workload.ContentDigest);
-        return signed == actual.ToString() ? null : $"approves the content {signed}, and this object's is {actual}";
+        return ContentFor(context)
+            .Mismatch(context.Request, actual => $"approves the content {SignedDigest}, and this object's is {actual}");
     }
 }
 
@@ -108,5 +117,6 @@ internal sealed record PresentationTerms(
     Digest GrantRef,
     ResourceId Resource,
     Digest Content,
-    JsonObject? Context = null
+    JsonObject? Context = null,
+    JsonObject? Details = null
 );

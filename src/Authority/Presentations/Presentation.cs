@@ -28,6 +28,9 @@ internal abstract class Presentation(JsonElement claims)
 
     public long Lifetime => Time("exp") - Time("iat");
 
+    /// <summary>What it signs of the object that it is tried on.</summary>
+    public abstract PresentedContent ContentFor(PresentationContext context);
+
     protected JsonElement Claims => claims;
 
     /// <summary>A presentation approves an object's content, so it counts only where the whole object is written.</summary>
@@ -47,9 +50,10 @@ internal abstract class Presentation(JsonElement claims)
             return null;
         }
 
+        var parts = token.Split(GitHubPresentation.Separator, 2);
         Presentation? opened =
-            Jws.ReadCompact(token) is var (jws, payload) && jws.Algorithm == IssuerKeys.Algorithm
-                ? GitHubPresentation.Open(jws, payload, context, out problem)
+            Jws.ReadCompact(parts[0]) is var (jws, payload) && jws.Algorithm == IssuerKeys.Algorithm
+                ? GitHubPresentation.Open(jws, payload, parts.ElementAtOrDefault(1)?.Trim(), context, out problem)
                 : KeyPresentation.Open(token, out problem);
         problem ??= opened!.Untimely(context) ?? opened.Mismatch(context);
         return problem is null ? opened : null;

@@ -3,7 +3,9 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Kubernetes.ControlPlane;
 using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Selectors;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Authority.Trust;
 
@@ -21,7 +23,11 @@ internal sealed class Protection
             .Optional("kinds", "Such as deployment.apps. The default is Pods and every built-in workload kind."),
         Shape
             .ListOf(Shape.Choice(Verb.Names))
-            .Optional("actions", "Adds deploy:delete or access:exec to what is gated.")
+            .Optional("actions", "Adds deploy:delete or access:exec to what is gated."),
+        AnnotationPatterns.Shape.Optional(
+            "annotations",
+            "Annotations of these kinds that count as content. A * stands for any text."
+        )
     ) with
     {
         Check = entry =>
@@ -36,6 +42,7 @@ internal sealed class Protection
     {
         Namespaces = new(entry.At("namespaces"), entry.At("namespaceSelector"));
         _actions = entry.At("actions").Texts();
+        Annotations = new(entry.At("annotations").Texts());
 
         var kinds = controllers.WithOwners(
             entry.At("kinds").Exists()
@@ -55,6 +62,14 @@ internal sealed class Protection
     public NamespaceSet Namespaces { get; }
 
     public FrozenSet<Kind> Kinds { get; }
+
+    public AnnotationPatterns Annotations { get; }
+
+    /// <summary>Whether the request is for one of its kinds, or for an autoscaler of one.</summary>
+    public bool Concerns(Request request) =>
+        Kinds.Contains(request.Kind)
+        || Scaling.TargetOf(request.Workload, request.Namespace) is { } target && Kinds.Contains(target.Kind)
+        || IndirectWrites.Binds(request) && Kinds.Contains(Kind.Pod);
 
     public bool Gates(Verb verb) => !verb.IsOptIn || _actions.Contains(verb.Name);
 }

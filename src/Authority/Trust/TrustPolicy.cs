@@ -12,6 +12,7 @@ using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Kubernetes.Selectors;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Authority.Trust;
 
@@ -60,6 +61,9 @@ internal sealed class TrustPolicy : PolicyDocument
             Shape
                 .ListOf(Controllers.Shape)
                 .Optional("controllers", "Controllers whose writes need no grant, because their owners do."),
+            Shape
+                .ListOf(Shape.Word)
+                .Optional("schedulers", "The exact user names that may bind pods, beside system:kube-scheduler."),
             GitHubIssuer.Shape.Optional(
                 "github",
                 "Lets GitHub workflows approve manifests with OIDC tokens. {} is github.com."
@@ -95,7 +99,7 @@ internal sealed class TrustPolicy : PolicyDocument
         Enforcer = Did.Cluster(Cluster);
         Region = spec.Text("region");
         Enforcement = Enum.Parse<Enforcement>(spec.Text("enforcement") ?? nameof(Enforcement.Deny));
-        Controllers = new(spec.At("controllers"));
+        Controllers = new(spec.At("controllers"), spec.At("schedulers"));
         Protections = [.. spec.At("protect").Items().Select(entry => new Protection(entry, Controllers))];
         Anchors = [.. spec.At("anchors").Items().Select(entry => new Anchor(entry))];
         MaxDelegationDepth = spec.At("maxDelegationDepth").Whole() ?? 4;
@@ -174,6 +178,25 @@ internal sealed class TrustPolicy : PolicyDocument
     public bool MayProtect(string space) =>
         !Exempt.CoversNamespace(space)
         && Protections.Any(protection => protection.Namespaces.Holds(space, null) != Membership.Out);
+
+    /// <summary>How the request's objects are to be read.</summary>
+    public Conventions ConventionsFor(Request request, IObjectFacts facts)
+    {
+        List<string>? listed = null;
+        foreach (var protection in Protections)
+        {
+            if (
+                !protection.Annotations.IsEmpty
+                && protection.Concerns(request)
+                && protection.Namespaces.Holds(request.Namespace, facts) != Membership.Out
+            )
+            {
+                (listed ??= []).AddRange(protection.Annotations.Patterns);
+            }
+        }
+
+        return listed is null ? Conventions.Standard : new(new AnnotationPatterns(listed));
+    }
 
     public bool Exempts(Request request) => Exempt.Covers(request);
 

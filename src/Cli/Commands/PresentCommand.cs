@@ -107,20 +107,24 @@ internal sealed class PresentCommand : Subcommand
                 return null;
             }
 
-            return tokens?.For(GitHubPresentation.Audience(grant.Ref, own, workload.ContentDigest))
-                ?? KeyPresentation.Sign(
-                    key!,
-                    new(
-                        Guid.CreateVersion7().ToString(),
-                        Did.Cluster(cluster),
-                        now,
-                        now + life,
-                        grant.Ref,
-                        own,
-                        workload.ContentDigest,
-                        context
-                    )
+            var token = tokens is null
+                ? Sign(workload, own)
+                : GitHubPresentation.Approve(grant.Ref, own, workload, tokens.For);
+            return token.Length <= Presentation.Longest
+                ? token
+                : throw new UsageException(
+                    $"{manifest.File}:{manifest.Line}: {own} has too many annotations for one presentation"
                 );
+        }
+
+        string Sign(Workload workload, ResourceId own)
+        {
+            var (content, details) = PresentedContent.Of(workload);
+            var id = Guid.CreateVersion7().ToString();
+            return KeyPresentation.Sign(
+                key!,
+                new(id, Did.Cluster(cluster), now, now + life, grant.Ref, own, content, context, details)
+            );
         }
 
         var approved = new AnnotatedFiles(files, Presentation.Annotation, Approve);

@@ -193,6 +193,7 @@ internal sealed class Diagnosis(InstallationApi installation, JsonElement regist
                 : [],
             .. RevocationCheck.Of(snapshot.Revocations, DateTimeOffset.UtcNow),
             .. ResourceCheck.Of(resources),
+            .. OwnerCheck.Of(snapshot.Policy),
         ];
     }
 }

@@ -4,8 +4,10 @@ using PolicyGate.Authority.Chains;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.ControlPlane;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Engine.Decisions;
 
@@ -36,6 +38,14 @@ internal static class Denial
                     $"the labels of namespace {action.Resource.Namespace} are unknown, so it counts as protected"
                 )
             );
+        }
+
+        if (IndirectWrites.Binds(context.Request))
+            details.Add(new(Detail.Note, "a scheduler needs no grant once the TrustPolicy's schedulers lists it"));
+        if (action.Verb == Verb.Update && action.Object is { } written && context.Request.Stored is { } stored)
+        {
+            if (ContentAnnotations.Changed(stored, written).ToList() is [_, ..] changed)
+                details.Add(new(Detail.Note, $"these annotations are content: {Prose.List(changed)}"));
         }
 
         var findings = closest?.Findings ?? [NoGrant(context)];

@@ -34,6 +34,11 @@ internal static class Gate
         if (ControlPlaneUpkeep.Covers(request))
             return new(request.ResourceIn(policy?.Cluster), Basis.Controller);
 
+        // A server without matchConditions sends every write to /status. Most change nothing that is judged.
+        if (IndirectWrites.OnlyReports(request))
+            return new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned);
+
+        request = policy is null ? request : request.Under(policy.ConventionsFor(request, facts));
         var decision =
             policy is null || rulesOnly
                 ? new(request.ResourceIn(policy?.Cluster), Basis.Unconcerned)
@@ -48,15 +53,21 @@ internal static class Gate
             : decision with { Findings = decision.Findings.AddRange(decision.UsesToCount.Select(NotCounted)) };
     }
 
-    /// <summary>An enforcer that has not yet read its policy cannot know what is protected, so it admits nothing.</summary>
+    /// <summary>
+    /// An enforcer that has not yet read its policy cannot know what is protected. It admits only the scheduling and
+    /// status that no policy could deny.
+    /// </summary>
     public static Decision WithoutPolicy(Request request) =>
-        new(request.ResourceIn(null), Basis.Reviewed)
-        {
-            Findings =
-            [
-                new(Codes.PolicyUnavailable, "PolicyGate has no usable policy yet. Try again, or see its log."),
-            ],
-        };
+        IndirectWrites.OnlyReports(request)
+        || (request.SubResource != "" || IndirectWrites.Binds(request)) && ControlPlaneUpkeep.Covers(request)
+            ? new(request.ResourceIn(null), Basis.Unconcerned)
+            : new(request.ResourceIn(null), Basis.Reviewed)
+            {
+                Findings =
+                [
+                    new(Codes.PolicyUnavailable, "PolicyGate has no usable policy yet. Try again, or see its log."),
+                ],
+            };
 
     private static Finding NotCounted(UseLimit useLimit) =>
         new(

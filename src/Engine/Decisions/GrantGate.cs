@@ -2,6 +2,7 @@ using PolicyGate.Authority.Actions;
 using PolicyGate.Authority.Chains;
 using PolicyGate.Authority.Trust;
 using PolicyGate.Engine.Snapshots;
+using PolicyGate.Kubernetes.ControlPlane;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Selectors;
 
@@ -19,18 +20,12 @@ internal static class GrantGate
     )
     {
         var resource = request.ResourceIn(policy.Cluster);
-        var target = Scaling.TargetOf(request.Workload, request.Namespace)?.Kind;
         List<Protection> protections = [];
         var certain = false;
         foreach (var protection in policy.Protections)
         {
-            if (
-                !protection.Kinds.Contains(request.Kind) && !(target is { } scaled && protection.Kinds.Contains(scaled))
-            )
-            {
+            if (!protection.Concerns(request))
                 continue;
-            }
-
             var membership = protection.Namespaces.Holds(request.Namespace, facts);
             if (membership != Membership.Out)
                 protections.Add(protection);
@@ -53,7 +48,7 @@ internal static class GrantGate
                 ),
         ];
         if (actions.IsEmpty)
-            return new(resource, Basis.Unchanged);
+            return new(resource, request.SubResource == IndirectWrites.Status ? Basis.Unconcerned : Basis.Unchanged);
 
         List<Chain> chains = [];
         var decision = new DecisionContext(snapshot, request, now, facts);
@@ -73,6 +68,11 @@ internal static class GrantGate
             chains.Add(result.Chain);
         }
 
-        return new(resource, Basis.Gated) { Actions = actions, Chains = [.. chains] };
+        return new(resource, Basis.Gated)
+        {
+            Actions = actions,
+            Chains = [.. chains],
+            Findings = authoriser.Caveat(chains[0], decision.ForBinds(actions[0])) is { } caveat ? [caveat] : [],
+        };
     }
 }

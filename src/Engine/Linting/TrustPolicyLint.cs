@@ -23,7 +23,13 @@ internal static class TrustPolicyLint
     ];
 
     public static IEnumerable<Finding> Of(TrustPolicy policy) =>
-        [.. OfNamespaces(policy), .. OfUsers(policy.Exempt), .. OfGroups(policy.Exempt), .. OfSources(policy)];
+        [
+            .. OwnerLint.Of(policy),
+            .. OfNamespaces(policy),
+            .. OfUsers(policy.Exempt),
+            .. OfGroups(policy.Exempt),
+            .. OfSources(policy),
+        ];
 
     private static IEnumerable<Finding> OfNamespaces(TrustPolicy policy) =>
         from exempt in policy.Exempt.Namespaces

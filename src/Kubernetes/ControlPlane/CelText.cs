@@ -30,6 +30,10 @@ internal static class CelText
         return Any(exact.Count == 0 ? tests : tests.Prepend(In(value, exact)));
     }
 
+    /// <summary>True if the request is for this subresource, or with an empty name for none.</summary>
+    public static string IsSubResource(string name) =>
+        $"(has(request.subResource) ? request.subResource : '') == {Quote(name)}";
+
     public static string Any(IEnumerable<string> tests) => Join(" || ", tests) ?? "false";
 
     public static string All(params IEnumerable<string?> tests) => Join(" && ", tests.OfType<string>()) ?? "true";

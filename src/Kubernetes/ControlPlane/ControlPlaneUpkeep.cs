@@ -1,5 +1,6 @@
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
 using static PolicyGate.Kubernetes.ControlPlane.ControlPlaneUsers;
 using static PolicyGate.Kubernetes.ControlPlane.UpkeepCondition;
 using static PolicyGate.Kubernetes.Requests.Operation;
@@ -25,6 +26,7 @@ internal static class ControlPlaneUpkeep
         .. OfNetworks(),
         .. OfStorage(),
         .. OfWorkloads(),
+        .. OfStatus(),
     ];
 
     public static bool Covers(Request request) =>
@@ -32,12 +34,12 @@ internal static class ControlPlaneUpkeep
         && Tasks.Any(task => task.Covers(request));
 
     /// <summary>CEL that is true where <see cref="Covers"/> is, among these requests. Null if it never is.</summary>
-    public static string? ToCel(IReadOnlyCollection<(Kind Kind, Operation Operation)> intercepted) =>
-        Tasks.Where(task => intercepted.Any(each => task.Concerns(each.Kind, each.Operation))).ToList() is [_, ..] tasks
+    public static string? ToCel(IReadOnlyCollection<(Kind Kind, string SubResource, Operation Operation)> sent) =>
+        Tasks.Where(task => sent.Any(each => task.Concerns(each.Kind, each.SubResource, each.Operation))).ToList()
+            is [_, ..] tasks
             ? CelText.All(
                 "has(request.userInfo.username)",
                 $"request.userInfo.username.startsWith({CelText.Quote(Reserved)})",
-                "(!has(request.subResource) || request.subResource == '')",
                 CelText.Any(tasks.Select(task => task.ToCel()))
             )
             : null;
@@ -195,9 +197,23 @@ internal static class ControlPlaneUpkeep
             ),
         ];
 
+    private static UpkeepTask[] OfStatus() =>
+        [
+            new([Nodes], [Update], AnyKind, IsNode) { SubResource = IndirectWrites.Status },
+            new(
+                [Manager, Scheduler, .. WorkloadController.BuiltIn.Select(each => new Segment(each.User, false))],
+                [Update],
+                AnyKind
+            )
+            {
+                SubResource = IndirectWrites.Status,
+            },
+        ];
+
     private static IEnumerable<UpkeepTask> OfWorkloads() =>
         [
             new([Scheduler], [Create], Kinds("Binding")),
+            new([Scheduler], [Create], [Kind.Pod]) { SubResource = IndirectWrites.Binding },
             new(
                 [
                     Scheduler,

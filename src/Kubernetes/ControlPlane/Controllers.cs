@@ -21,33 +21,51 @@ internal sealed class Controllers
             .Required("owners", "The kinds that it acts for. They become protected."),
         Shape
             .ListOf(Shape.Checked(BuiltInKinds.Problem), minimum: 1)
-            .Required("writes", "The kinds that it may write without a grant.")
+            .Required("writes", "The kinds that it may write without a grant."),
+        Shape.Flag.Optional(
+            "sameNamespace",
+            "It writes only in its owner's namespace, so protecting the owners there is enough."
+        )
     );
 
     private readonly ImmutableArray<WorkloadController> _all;
     private readonly ILookup<string, WorkloadController> _byUser;
 
-    public Controllers(JsonElement entries)
+    public Controllers(JsonElement entries, JsonElement schedulers)
     {
         static ImmutableArray<Kind> Kinds(JsonElement list) =>
             [.. list.Texts().Select(kind => BuiltInKinds.Parse(kind)!.Value)];
-        _all =
+        Schedulers = [.. schedulers.Texts().Distinct().Order(StringComparer.Ordinal)];
+        Listed =
         [
-            .. WorkloadController.BuiltIn,
-            .. WorkloadController.BuiltIn.Select(each => each with { User = ControlPlaneUsers.ControllerManager }),
             .. entries
                 .Items()
                 .Select(entry => new WorkloadController(
                     entry.Text("user")!,
                     Kinds(entry.At("owners")),
                     Kinds(entry.At("writes"))
-                )),
+                )
+                {
+                    SameNamespace = entry.At("sameNamespace").IsTrue(),
+                }),
+        ];
+        _all =
+        [
+            .. WorkloadController.BuiltIn,
+            .. WorkloadController.BuiltIn.Select(each => each with { User = ControlPlaneUsers.ControllerManager }),
+            .. Listed,
         ];
         _byUser = _all.ToLookup(controller => controller.User);
     }
 
     /// <summary>The controllers of a cluster that has no TrustPolicy.</summary>
-    public static Controllers Standard { get; } = new(default);
+    public static Controllers Standard { get; } = new(default, default);
+
+    /// <summary>Those that the policy lists, in its order.</summary>
+    public ImmutableArray<WorkloadController> Listed { get; }
+
+    /// <summary>The users that may bind pods to nodes, beside Kubernetes' own scheduler.</summary>
+    public ImmutableArray<string> Schedulers { get; }
 
     public bool IsOwner(Kind kind) => _all.Any(controller => controller.Owners.Contains(kind));
 
@@ -59,7 +77,7 @@ internal sealed class Controllers
     public HashSet<Kind> WithOwners(IEnumerable<Kind> kinds)
     {
         var closed = kinds.ToHashSet();
-        for (var before = -1; before < closed.Count;)
+        for (var before = -1; before < closed.Count; )
         {
             before = closed.Count;
             closed.UnionWith([
@@ -73,7 +91,7 @@ internal sealed class Controllers
 
     /// <summary>The kinds that the requester may be acting for when it writes this object.</summary>
     public IEnumerable<Kind> OwnersFor(Request request) =>
-        request.SubResource is "" or "scale" or "resize" or "eviction"
+        request.SubResource is "" or "scale" or "resize" or "eviction" or IndirectWrites.Status
             ? _byUser[request.Requester.Name]
                 .Where(controller => controller.Writes.Contains(request.Kind))
                 .SelectMany(controller => controller.Owners)
@@ -83,6 +101,8 @@ internal sealed class Controllers
     {
         var user = request.Requester.Name;
         if (_byUser.Contains(user) && OwnersFor(request).Any())
+            return true;
+        if (IndirectWrites.Binds(request) && Schedules(user))
             return true;
         return request.SubResource == "scale"
             ? user is Autoscaler or ControlPlaneUsers.ControllerManager
@@ -96,6 +116,14 @@ internal sealed class Controllers
         && NodeOf(request.Requester) is { } node
         && request.Object.At("spec").Text("nodeName") == node
         && request.Object.At("metadata").At("annotations").At("kubernetes.io/config.mirror").Exists();
+
+    /// <summary>Whoever may write pods could have set their node in the first place.</summary>
+    private bool Schedules(string user) =>
+        Schedulers.Contains(user)
+        || Listed.Any(controller =>
+            controller.User == user
+            && (controller.Writes.Contains(Kind.Pod) || controller.Writes.Contains(IndirectWrites.BindingKind))
+        );
 
     private static string? NodeOf(Requester requester) =>
         requester.Name.StartsWith(NodePrefix, StringComparison.Ordinal) && requester.Groups.Contains("system:nodes")

@@ -2,6 +2,7 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Workloads;
 using static PolicyGate.Kubernetes.ControlPlane.ControlPlaneUsers;
 
 namespace PolicyGate.Kubernetes.ControlPlane;
@@ -20,6 +21,15 @@ internal static class DerivedObjects
 
     private static readonly Derivation[] All =
     [
+        // The rollback that an annotation ordered. Setting that annotation needed the grant.
+        new(
+            Accounts("deployment-controller"),
+            Kind.Deployment,
+            null,
+            request =>
+                ContentAnnotations.ValueOf(request.Stored, ContentAnnotations.Rollback) is not null
+                && ContentAnnotations.ValueOf(request.Workload, ContentAnnotations.Rollback) is null
+        ),
         new(Accounts("statefulset-controller"), VolumeClaim, Kind.StatefulSet),
         new(Accounts("ephemeral-volume-controller"), VolumeClaim, Kind.Pod),
         new(Accounts("resource-claim-controller"), ResourceClaim, Kind.Pod),

@@ -26,6 +26,9 @@ internal sealed record UpkeepCondition(Func<Request, bool> Holds, string Cel)
         $"{Has("oldObject", ["spec", "nodeName"])} && {UserName} == '{NodePrefix}' + oldObject.spec.nodeName"
     );
 
+    public static readonly UpkeepCondition KeepsOwners = Keeps("metadata", "ownerReferences");
+    public static readonly UpkeepCondition KeepsAnnotations = Keeps("metadata", "annotations");
+
     /// <summary>An update that leaves the content, the labels and the annotations as they are.</summary>
     public static readonly UpkeepCondition OnlyOwnersOrFinalizers = Every(
         new(
@@ -34,7 +37,7 @@ internal sealed record UpkeepCondition(Func<Request, bool> Holds, string Cel)
             $"{HasContentOf("object", "oldObject")} && {HasContentOf("oldObject", "object")}"
         ),
         Keeps("metadata", "labels"),
-        Keeps("metadata", "annotations")
+        KeepsAnnotations
     );
 
     public static UpkeepCondition Every(params UpkeepCondition[] conditions) =>

@@ -4,7 +4,7 @@ using PolicyGate.Kubernetes.Resources;
 
 namespace PolicyGate.Kubernetes.ControlPlane;
 
-/// <summary>Some writes that a part of Kubernetes makes. None is through a subresource.</summary>
+/// <summary>Some writes that a part of Kubernetes makes.</summary>
 /// <param name="Users">Whose they are.</param>
 /// <param name="Operations">What they do.</param>
 /// <param name="Kinds">What they write. None stands for every kind but those in <see cref="Except"/>.</param>
@@ -18,19 +18,23 @@ internal sealed record UpkeepTask(
 {
     public ImmutableArray<Kind> Except { get; init; } = [];
 
-    public bool Concerns(Kind kind, Operation operation) =>
-        Operations.Contains(operation) && (Kinds.IsEmpty ? !Except.Contains(kind) : Kinds.Contains(kind));
+    public string SubResource { get; init; } = "";
+
+    public bool Concerns(Kind kind, string subResource, Operation operation) =>
+        subResource == SubResource
+        && Operations.Contains(operation)
+        && (Kinds.IsEmpty ? !Except.Contains(kind) : Kinds.Contains(kind));
 
     public bool Covers(Request request) =>
-        request.SubResource == ""
-        && Concerns(request.Kind, request.Operation)
+        Concerns(request.Kind, request.SubResource, request.Operation)
         && Users.Any(user => user.Matches(request.Requester.Name))
         && Condition?.Holds(request) != false;
 
-    /// <summary><see cref="Covers"/> in CEL, for a request that has a user name and no subresource.</summary>
+    /// <summary><see cref="Covers"/> in CEL, for a request that has a user name.</summary>
     public string ToCel() =>
         CelText.All(
             CelText.Matches("request.userInfo.username", Users),
+            CelText.IsSubResource(SubResource),
             CelText.In("request.operation", Operations.Select(operation => operation.ToString().ToUpperInvariant())),
             Kinds.IsEmpty ? null : IsOneOf(Kinds),
             Except.IsEmpty ? null : $"!({IsOneOf(Except)})",

@@ -17,4 +17,7 @@ internal sealed record WorkloadController(string User, ImmutableArray<Kind> Owne
         new(Account + "job-controller", [Kind.Job], [Kind.Pod]),
         new(Account + "cronjob-controller", [Kind.CronJob], [Kind.Job]),
     ];
+
+    /// <summary>The policy says that it writes only in the namespace of the owner that it acts for.</summary>
+    public bool SameNamespace { get; init; }
 }

@@ -16,6 +16,9 @@ internal enum Operation
 /// <summary>One request to the API server, as admission sees it or as a file predicts it.</summary>
 internal sealed class Request
 {
+    private Workload? _workload;
+    private Workload? _oldWorkload;
+
     public required Operation Operation { get; init; }
 
     /// <summary>The kind of the object acted on. For a subresource that is not the kind of <see cref="Object"/>.</summary>
@@ -39,10 +42,15 @@ internal sealed class Request
     /// <summary>The AdmissionRequest as the API server sent it, if it did.</summary>
     public JsonElement Admission { get; init; }
 
-    /// <summary>The object, or for a deletion the object that goes.</summary>
-    public Workload Workload => field ??= new(Kind, Object.Exists() ? Object : OldObject);
+    public Conventions Conventions { get; private set; } = Conventions.Standard;
 
-    public Workload OldWorkload => field ??= new(Kind, OldObject);
+    /// <summary>The object, or for a deletion the object that goes.</summary>
+    public Workload Workload => _workload ??= new(Kind, Object.Exists() ? Object : OldObject, Conventions);
+
+    public Workload OldWorkload => _oldWorkload ??= new(Kind, OldObject, Conventions);
+
+    /// <summary>Null if the request shows no earlier state.</summary>
+    public Workload? Stored => OldObject.Exists() ? OldWorkload : null;
 
     /// <summary>An eviction is sent as a create, and deletes its pod.</summary>
     public bool Deletes => Operation == Operation.Delete || SubResource == "eviction";
@@ -69,6 +77,16 @@ internal sealed class Request
             Requester = requester,
             Object = content,
         };
+
+    /// <summary>The same request, with its objects read as a policy says.</summary>
+    public Request Under(Conventions conventions)
+    {
+        if (conventions == Conventions)
+            return this;
+        var copy = (Request)MemberwiseClone();
+        (copy.Conventions, copy._workload, copy._oldWorkload) = (conventions, null, null);
+        return copy;
+    }
 
     public ResourceId ResourceIn(string? cluster) => new(cluster ?? ResourceId.None, Namespace, Kind.ToString(), Name);
 }

@@ -7,7 +7,7 @@ using PolicyGate.Kubernetes.Kinds;
 namespace PolicyGate.Kubernetes.Workloads;
 
 /// <summary>An object seen as something that runs. The one place that knows where a kind keeps its pods.</summary>
-internal sealed class Workload(Kind kind, JsonElement content)
+internal sealed class Workload(Kind kind, JsonElement content, Conventions? conventions = null)
 {
     private static readonly FieldPath Spec = FieldPath.Of("spec");
     private static readonly FieldPath JobSpec = FieldPath.Of("spec", "jobTemplate", "spec");
@@ -18,6 +18,8 @@ internal sealed class Workload(Kind kind, JsonElement content)
     public Kind Kind => kind;
 
     public JsonElement Content => content;
+
+    public Conventions Conventions => conventions ?? Conventions.Standard;
 
     public JsonElement Metadata => content.At("metadata");
 
@@ -63,7 +65,8 @@ internal sealed class Workload(Kind kind, JsonElement content)
         }
     }
 
-    public Digest ContentDigest => _digest ??= Digest.Of(CanonicalJson.Of(ObjectContent.Of(this)));
+    /// <summary>Version 1, which stored records hold. <see cref="ObjectContent"/> gives both versions.</summary>
+    public Digest ContentDigest => _digest ??= ObjectContent.DigestOf(ObjectContent.Version1(this));
 
     public static FieldPath? ReplicasPathOf(Kind kind) =>
         kind == Kind.Pod || kind == Kind.DaemonSet ? null
@@ -71,6 +74,9 @@ internal sealed class Workload(Kind kind, JsonElement content)
         : kind == Kind.CronJob ? JobSpec["parallelism"]
         : kind == Kind.Autoscaler ? Spec["maxReplicas"]
         : Spec["replicas"];
+
+    /// <summary>Another state of the object, read in the same way.</summary>
+    public Workload With(JsonNode other) => new(kind, other.ToElement(), conventions);
 
     private ImmutableArray<Located> ItemsOf(params ReadOnlySpan<string> lists)
     {

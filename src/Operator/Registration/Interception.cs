@@ -64,14 +64,18 @@ internal sealed class Interception
             || enforced.Exists(rule => rule.Enforcement == Enforcement.Deny)
             || snapshot.Images.All.Any(images => images.Enforcement == Enforcement.Deny);
         Exempt = snapshot.Policy?.Exempt ?? Exemptions.None;
+        Indirect = new(snapshot.Policy);
         Fingerprint =
-            $"{CanDeny} {string.Join(',', _protected)} {Conditions().ToText()} {string.Join(',', _requests.Select(request => request.ToString()).Order(StringComparer.Ordinal))}";
+            $"{CanDeny} {string.Join(',', _protected)} {Conditions().ToText()} {Rules(BuiltInKinds.Plural).ToText()}"
+            + $" {Indirect.Conditions().ToText()} {IndirectRules(BuiltInKinds.Plural, true).ToText()}";
     }
 
     /// <summary>If nothing can be denied, a webhook that is down need not block anything either.</summary>
     public bool CanDeny { get; }
 
     public Exemptions Exempt { get; }
+
+    public IndirectInterception Indirect { get; }
 
     /// <summary>Equal for snapshots that need the same registration.</summary>
     public string Fingerprint { get; }
@@ -84,17 +88,15 @@ internal sealed class Interception
 
     /// <summary>The matchConditions that leave out what is always allowed.</summary>
     public JsonArray Conditions() =>
-        MatchConditions.Of(
-            Exempt,
-            [
-                .. _requests.Select(request => (request.Kind, request.Operation)),
-                .. _protected.Select(kind => (kind, Operation.Delete)),
-            ]
-        );
+        MatchConditions.Of(Exempt, [.. _requests, .. _protected.Select(kind => (kind, "", Operation.Delete))]);
 
     /// <summary>The deletions that nothing can deny, and that are sent only for their receipts.</summary>
     public JsonArray RecordedRules(Func<Kind, string> pluralOf) =>
         RulesOf(_protected.Select(kind => (kind, "", Operation.Delete)).Except(_requests), pluralOf);
+
+    /// <summary>Those of <see cref="Indirect"/> that <see cref="Rules"/> lacks. Nothing may be judged twice.</summary>
+    public JsonArray IndirectRules(Func<Kind, string> pluralOf, bool conditionsWork) =>
+        RulesOf(Indirect.Requests(conditionsWork).Except(_requests), pluralOf);
 
     private static JsonArray RulesOf(
         IEnumerable<(Kind Kind, string SubResource, Operation Operation)> requests,

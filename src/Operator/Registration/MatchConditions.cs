@@ -19,7 +19,14 @@ internal static class MatchConditions
         + " && request.resource.group + '/' + request.resource.resource != '/namespaces'"
         + $" ? request.namespace : '{ResourceId.None}')";
 
-    public static JsonArray Of(Exemptions exempt, IReadOnlyCollection<(Kind Kind, Operation Operation)> intercepted)
+    /// <param name="exempt">The policy's exemptions.</param>
+    /// <param name="intercepted">What the entry's rules match.</param>
+    /// <param name="further">What else to leave out, as CEL, by the condition's name.</param>
+    public static JsonArray Of(
+        Exemptions exempt,
+        IReadOnlyCollection<(Kind Kind, string SubResource, Operation Operation)> intercepted,
+        params (string Name, string? Skipped)[] further
+    )
     {
         (string Name, string? Skipped)[] conditions =
         [
@@ -40,6 +47,7 @@ internal static class MatchConditions
                 "not-in-exempt-namespace",
                 exempt.Namespaces.IsEmpty ? null : CelText.Matches(Namespace, exempt.Namespaces)
             ),
+            .. further,
         ];
         return conditions
             .Where(condition => condition.Skipped is not null)

@@ -8,6 +8,7 @@ namespace PolicyGate.Operator.Registration;
 internal sealed class WebhookEntries(JsonElement template, Interception interception, Func<Kind, string> pluralOf)
 {
     private const string GateSuffix = "." + WebhookConfiguration.GateEntry;
+    private const string IndirectEntry = "indirect" + GateSuffix;
 
     public static bool IsOurs(string? name) =>
         name is WebhookConfiguration.GateEntry or WebhookConfiguration.RecordEntry
@@ -32,6 +33,16 @@ internal sealed class WebhookEntries(JsonElement template, Interception intercep
         else if (entries is [var first, ..])
             first["name"] = WebhookConfiguration.GateEntry;
 
+        // Without conditions the scheduler's and the controllers' own writes are sent too, and those must not fail.
+        if (interception.IndirectRules(pluralOf, conditionsWork) is { Count: > 0 } indirect)
+        {
+            var entry = conditionsWork
+                ? Entry(IndirectEntry, indirect, failsOpen: !interception.CanDeny)
+                : Brief(IndirectEntry, indirect);
+            entry["matchConditions"] = interception.Indirect.Conditions();
+            entries.Add(entry);
+        }
+
         // Teardown must neither fail nor be held up for the sake of a receipt.
         if (interception.RecordedRules(pluralOf) is { Count: > 0 } recorded)
             entries.Add(Brief(WebhookConfiguration.RecordEntry, recorded));
@@ -47,7 +58,12 @@ internal sealed class WebhookEntries(JsonElement template, Interception intercep
     )
     {
         var terms = (entry[selector] ??= new JsonObject())["matchExpressions"] ??= new JsonArray();
-        var term = new JsonObject { ["key"] = key, ["operator"] = test, ["values"] = values.ToJsonArray() };
+        var term = new JsonObject
+        {
+            ["key"] = key,
+            ["operator"] = test,
+            ["values"] = values.ToJsonArray(),
+        };
         terms.AsArray().Add((JsonNode)term);
         return entry;
     }

@@ -38,7 +38,7 @@ internal sealed class TrustPolicyStatus : StatusController
         var status = _registration.StatusOf(
             state,
             $"Grants are needed as {policy.Enforcer}, with enforcement {policy.Enforcement}."
-                + string.Concat(TrustPolicyLint.Of(policy).Take(5).Select(warning => $" Warning: {warning.Headline}"))
+                + new DocumentLint(state.Snapshot, now, new()).InStatus(policy)
         );
         if (status is { Readiness: Readiness.Ready } && state.Snapshot.Revocations.At(now).Stale is var (authority, _))
         {

@@ -48,6 +48,6 @@ internal sealed class AddedContainers
             );
         }
 
-        return new(workload.Kind, copy.ToElement());
+        return workload.With(copy);
     }
 }

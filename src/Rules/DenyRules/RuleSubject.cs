@@ -1,5 +1,6 @@
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Content;
+using PolicyGate.Kubernetes.ControlPlane;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Workloads;
@@ -26,11 +27,13 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
     public static RuleSubject? Of(Request request, IObjectFacts facts, out string? failure)
     {
         failure = null;
-        var old = request.OldObject.Exists() ? request.OldWorkload : null;
+        var old = request.Stored;
         switch (request.SubResource)
         {
             case "" or "resize":
                 return new(request.Operation == Operation.Delete ? null : request.Workload, old);
+            case IndirectWrites.Status when old is not null && ContentAnnotations.Changed(old, request.Workload).Any():
+                return new(IndirectWrites.Written(request), old);
             case "ephemeralcontainers" when request.Workload.HasPods:
                 return new(request.Workload, old);
             case "ephemeralcontainers":
@@ -53,7 +56,7 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
                     };
             case "eviction":
                 return Look(request, facts, out failure) is { } evicted
-                    ? new(null, new(request.Kind, evicted)) { IsCarried = false }
+                    ? new(null, new(request.Kind, evicted, request.Conventions)) { IsCarried = false }
                     : null;
             case "scale" when Scaling.ScalesUp(request):
                 return Look(request, facts, out failure) is { } target
@@ -76,7 +79,7 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
             return workload;
         var copy = workload.Content.ToNode()!.AsObject();
         PodDefaults.FillHostPorts(ObjectContent.Find(copy, workload.TemplatePath["spec"])!.AsObject());
-        return new(workload.Kind, copy.ToElement());
+        return workload.With(copy);
     }
 
     private static JsonElement? Look(Request request, IObjectFacts facts, out string? failure)
@@ -96,7 +99,7 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
         {
             var copy = whole.ToNode()!;
             copy["spec"]![field] = valueOf(part);
-            return new(request.Kind, copy.ToElement());
+            return request.Workload.With(copy);
         }
 
         return new(With(request.Object), With(request.OldObject)) { IsCarried = false };

@@ -17,12 +17,10 @@ public class RecordedControllerTests
     public RecordedControllerTests() => Assert.SkipWhen(RecordedReviews.Folder is null, Repository.NoOutsideData);
 
     [Fact]
-    public void Kubernetes_controllers_need_no_grant_but_for_a_rollback_that_a_user_asked_for() =>
-        Assert.Equal(
-            ["controllers/deployment-rollback"],
-            RecordedReviews.Names.Where(name =>
-                name.StartsWith("controllers/", StringComparison.Ordinal) && Verdict(name) != "allowed"
-            )
+    public void Kubernetes_controllers_need_no_grant() =>
+        Assert.All(
+            RecordedReviews.Names.Where(name => name.StartsWith("controllers/", StringComparison.Ordinal)),
+            name => Assert.Equal("allowed", Verdict(name))
         );
 
     [Theory]
