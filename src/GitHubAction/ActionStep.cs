@@ -45,12 +45,15 @@ internal sealed class ActionStep(
             var (denied, warned) = (outcome.Report.Denied > 0, outcome.Report.WarningCount > 0);
             if (outcome.Unrecorded && !denied)
                 throw new InputException("input ledger", 0, "a receipt could not be written");
+            var undecided = outcome.Report.Undecided > 0;
+            if (undecided && !denied)
+                return StepResult.Undecided;
             verdict = denied ? "denied" : "allowed";
             return inputs.FailOn switch
             {
                 FailOn.Error when denied => StepResult.Failed,
                 FailOn.Warning when denied || warned => StepResult.Failed,
-                _ => outcome.Unrecorded ? StepResult.Undecided : StepResult.Passed,
+                _ => outcome.Unrecorded || undecided ? StepResult.Undecided : StepResult.Passed,
             };
         }
         catch (InputException error)

@@ -85,7 +85,7 @@ internal sealed class CheckCommand : Subcommand
         if (warnings > 0)
             Terminal.Error($"{Prose.Count(warnings, "warning")}, which --strict does not allow");
         return outcome.Report.Denied + warnings > 0 ? ExitCode.Denied
-            : outcome.Unrecorded ? ExitCode.Undecided
+            : outcome.Unrecorded || outcome.Report.Undecided > 0 ? ExitCode.Undecided
             : ExitCode.Fine;
     }
 

@@ -16,7 +16,8 @@ internal static class JsonReport
                 ["allowed"] = report.Allowed,
                 ["denied"] = report.Denied,
                 ["skipped"] = report.Skipped,
-            },
+                ["undecided"] = report.Undecided > 0 ? report.Undecided : null,
+            }.WithoutNulls(),
         };
 
     public static JsonObject Result(CheckResult result) =>
@@ -26,6 +27,7 @@ internal static class JsonReport
             ["line"] = result.Line,
             ["resource"] = result.Resource.ToString(),
             ["allowed"] = result.Allowed,
+            ["undecided"] = result.IsUndecided,
             ["grantRef"] = result.Chain?.Leaf.Ref.ToString(),
             ["bindSnapshot"] = result.Chain?.Bind.ToJson(),
             ["findings"] = result.Findings.Select(Finding).ToJsonArray(),

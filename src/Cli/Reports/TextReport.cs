@@ -22,7 +22,9 @@ internal static class TextReport
             };
             Terminal.Line(
                 ($"{result.File}:{line}  ", TextStyle.None),
-                result.Allowed ? ("allowed", TextStyle.Green) : ("denied", TextStyle.Red),
+                result.Allowed ? ("allowed", TextStyle.Green)
+                    : result.IsUndecided ? ("undecided", TextStyle.Yellow)
+                    : ("denied", TextStyle.Red),
                 ($"  {result.Resource.InWords}", TextStyle.Bold),
                 (why, TextStyle.Dim)
             );
@@ -44,6 +46,6 @@ internal static class TextReport
             }
         }
 
-        Terminal.Line($"{report.Allowed} allowed, {report.Denied} denied, {report.Skipped} skipped", TextStyle.Bold);
+        Terminal.Line(report.Totals, TextStyle.Bold);
     }
 }

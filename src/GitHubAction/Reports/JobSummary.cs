@@ -37,8 +37,8 @@ internal static class JobSummary
         var expiring = validator.Where(chain => chain.Expires - now <= Soon);
 
         return string.Concat(
-            $"## PolicyGate: {(report.Denied > 0 ? "denied" : "allowed")}\n\n",
-            $"**{report.Allowed} allowed, {report.Denied} denied, {report.Skipped} skipped.** ",
+            $"## PolicyGate: {(report.Denied > 0 ? "denied" : report.Undecided > 0 ? "undecided" : "allowed")}\n\n",
+            $"**{report.Totals}.** ",
             $"{string.Join(", ", terms.Select(term => $"{term.Label} {Code(term.Value)}"))}.\n",
             cautions.Count == 0 ? "" : $"\n{Block(cautions)}",
             cut is null ? "" : $"\n{cut}\n",
@@ -81,7 +81,9 @@ internal static class JobSummary
 
     private static string Verdict(CheckResult result) =>
         Row(
-            result.Allowed ? "allowed" : "**denied**",
+            result.Allowed ? "allowed"
+                : result.IsUndecided ? "**undecided**"
+                : "**denied**",
             Code(result.Resource.InWords),
             Code(Place(result, result.Findings.MinBy(placed => placed.Finding.Severity)?.Line ?? result.Line)),
             string.Join(", ", result.Findings.Select(placed => placed.Finding.Code).Distinct().Select(Code)),

@@ -20,7 +20,12 @@ internal sealed record CheckReport(IReadOnlyList<CheckResult> Results, int Skipp
 
     public int Allowed => Results.Count(result => result.Allowed);
 
-    public int Denied => Results.Count - Allowed;
+    public int Undecided => Results.Count(result => result.IsUndecided);
+
+    public int Denied => Results.Count - Allowed - Undecided;
+
+    public string Totals =>
+        $"{Allowed} allowed, {Denied} denied, {Skipped} skipped{(Undecided > 0 ? $", {Undecided} undecided" : "")}";
 }
 
 internal sealed record CheckResult(
@@ -31,6 +36,12 @@ internal sealed record CheckResult(
     Basis Basis,
     Chain? Chain,
     IReadOnlyList<PlacedFinding> Findings
-);
+)
+{
+    /// <summary>Nothing denies it, but a cluster might.</summary>
+    public bool IsUndecided =>
+        !Allowed
+        && Findings.All(placed => placed.Finding is { Severity: not Severity.Error } or { Code: Codes.Undecided });
+}
 
 internal sealed record PlacedFinding(Finding Finding, int Line);

@@ -30,8 +30,8 @@ internal static class JUnitReport
         [
             new("name", Text(name)),
             new("tests", results.Count),
-            new("failures", results.Count(result => !result.Allowed)),
-            new("errors", 0),
+            new("failures", results.Count(result => !result.Allowed && !result.IsUndecided)),
+            new("errors", results.Count(result => result.IsUndecided)),
         ];
 
     private static XElement Case(CheckResult result)
@@ -52,7 +52,7 @@ internal static class JUnitReport
             new XAttribute("line", result.Line),
             denies[true].FirstOrDefault()?.Finding is { } first
                 ? new XElement(
-                    "failure",
+                    result.IsUndecided ? "error" : "failure",
                     new XAttribute("type", first.Code),
                     new XAttribute("message", Text(first.Headline)),
                     Body(true)
