@@ -50,6 +50,26 @@ internal sealed class LedgerClient(HttpClient http, string? name = null) : Paged
         return new(LedgerProtocol.Split(body, Page.Largest / 64) ?? throw UnexpectedAnswer(), next);
     }
 
+    public override async IAsyncEnumerable<ObjectHistory> HistoriesAsync(
+        [EnumeratorCancellation] CancellationToken cancel
+    )
+    {
+        var (loose, grouped) = (AsyncEnumerable.Empty<Entry>(), EntriesAsync(View.Writes, cancel));
+        try
+        {
+            await PageAsync(View.Writes, new(), null, 1, cancel);
+        }
+        catch (LedgerException)
+        {
+            // An operator of 0.1 lacks the view. Any other fault shows again in what is read instead.
+            loose = EntriesAsync(View.Admissions, cancel).Concat(EntriesAsync(View.Events, cancel));
+            grouped = AsyncEnumerable.Empty<Entry>();
+        }
+
+        await foreach (var history in ObjectHistory.GatherAsync(loose, grouped, cancel))
+            yield return history;
+    }
+
     public override void Dispose() => http.Dispose();
 
     private LedgerException UnexpectedAnswer() => new($"{Name}: did not answer as a PolicyGate operator does");

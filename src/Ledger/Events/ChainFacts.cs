@@ -14,9 +14,15 @@ internal sealed record ChainFacts(Anchor? Anchor, byte[] Bind, byte[] Links, str
     /// <summary>Intersecting binds is the costly part of a receipt, and depends only on the leaf and anchor.</summary>
     private static readonly ConditionalWeakTable<Grant, ChainFacts> Known = [];
 
+    /// <summary>The names by which each link can be revoked, for when its document has gone.</summary>
+    public ReadOnlyMemory<byte> Claims { get; private init; }
+
+    /// <summary>A root grant can gain signatures.</summary>
+    private Grant? Root { get; init; }
+
     public static ChainFacts Of(Chain chain)
     {
-        if (Known.TryGetValue(chain.Leaf, out var facts) && facts.Anchor == chain.Anchor)
+        if (Known.TryGetValue(chain.Leaf, out var facts) && facts.Anchor == chain.Anchor && facts.Root == chain.Links[0])
             return facts;
         facts = new(
             chain.Anchor,
@@ -24,7 +30,11 @@ internal sealed record ChainFacts(Anchor? Anchor, byte[] Bind, byte[] Links, str
             CanonicalJson.Of(chain.Links.Select(link => link.Ref.ToString()).ToJsonArray()),
             chain.Leaf.Ref.ToString(),
             chain.Leaf.Subject?.ToString()
-        );
+        )
+        {
+            Claims = CanonicalJson.Of(chain.Links.Select(link => ClaimOf(link, chain.Anchor)).ToJsonArray()),
+            Root = chain.Links[0],
+        };
         Known.AddOrUpdate(chain.Leaf, facts);
         return facts;
     }
@@ -34,7 +44,25 @@ internal sealed record ChainFacts(Anchor? Anchor, byte[] Bind, byte[] Links, str
             .Raw(Bind)
             .Name("chain"u8)
             .Raw(Links)
+            .Optional("claims"u8, Claims)
             .Name("grant_ref"u8)
             .Text(GrantRef)
             .Optional("holder"u8, Holder);
+
+    private static JsonObject ClaimOf(Grant link, Anchor? anchor)
+    {
+        var claim = link.Claim;
+        var cosigners = link
+            .Signers.Select(key => key.Did!.Value)
+            .Where(key => claim.Parent is null && key != claim.Issuer && anchor?.Keys.Contains(key) == true)
+            .Select(key => key.ToString())
+            .ToJsonArray();
+        return new JsonObject
+        {
+            ["cosigners"] = cosigners.Count > 0 ? cosigners : null,
+            ["iss"] = claim.Issuer.ToString(),
+            ["jti"] = claim.Id,
+            ["sub"] = claim.Subject.ToString(),
+        }.WithoutNulls();
+    }
 }

@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
 using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Chains;
+using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Identity;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
@@ -68,6 +70,20 @@ internal sealed class Entry
 
     public string? Uid => Details.Text("uid");
 
+    /// <summary>The id of the presentation through which a grant was used.</summary>
+    public string? Presentation => Details.Text("presentation");
+
+    /// <summary>Whether <c>check</c> wrote it, and no cluster.</summary>
+    public bool IsPrediction => Json.At("source").Text("channelId") == EventDraft.ChannelPrefix + "check";
+
+    /// <summary>An allowed create or update of an object or its size, and not an exec or a debug container.</summary>
+    public bool IsWrite =>
+        Type is EventTypes.Created or EventTypes.Updated && Details.Text("subresource") is null or "scale" or "resize";
+
+    /// <summary>A write that deployed something under a grant or waiver. A scale-down does not.</summary>
+    public bool IsAdmission =>
+        IsWrite && AuthorityUses.Any(use => use.Action is { } verb && (verb == Verb.Waive || Verb.Deploy.Covers(verb)));
+
     public ImmutableArray<string> Images => Details.At("images").Texts();
 
     public long? Replicas => Details.At("replicas").Whole();
@@ -89,7 +105,8 @@ internal sealed class Entry
             Verb.Find(part.Action),
             part.Json.At("chain").Texts() is { IsEmpty: false } links ? links : [leaf],
             part.Json.Text("holder"),
-            part.Json.At("bind_snapshot")
+            part.Json.At("bind_snapshot"),
+            part.Json.At("claims")
         );
 
     public IEnumerable<string> Grants => AuthorityUses.SelectMany(reliance => reliance.Links).Distinct();
@@ -137,9 +154,25 @@ internal sealed class Entry
 /// <param name="Links">Each grant_ref, from the root down.</param>
 /// <param name="Holder">The last link's subject.</param>
 /// <param name="BindSnapshot">The bounds that held.</param>
+/// <param name="Claims">What the receipt says of each link.</param>
 internal sealed record AuthorityUse(
     Verb? Action,
     ImmutableArray<string> Links,
     string? Holder,
-    JsonElement BindSnapshot
-);
+    JsonElement BindSnapshot,
+    JsonElement Claims
+)
+{
+    public IEnumerable<UsedLink> UsedLinks =>
+        from link in Links.Index()
+        let grantRef = Digest.Parse(link.Item)
+        where grantRef is not null
+        let claim = Claims.Items().ElementAtOrDefault(link.Index)
+        select new UsedLink(
+            grantRef.Value,
+            claim.Text("jti"),
+            Did.Parse(claim.Text("iss")),
+            Did.Parse(link.Index == Links.Length - 1 ? Holder : claim.Text("sub")),
+            [.. claim.At("cosigners").Texts().Select(key => Did.Parse(key)).OfType<Did>()]
+        );
+}

@@ -1,4 +1,5 @@
 using PolicyGate.Authority.Actions;
+using PolicyGate.Authority.Presentations;
 using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
@@ -18,6 +19,11 @@ internal sealed record ObjectFacts(bool IsSecret)
 
     public int ImagesOmitted { get; private init; }
 
+    /// <summary>The images that an allowed update found in the object, unless they are too many to list.</summary>
+    public IReadOnlyList<string> ImagesBefore { get; private init; } = [];
+
+    public (ReadOnlyMemory<byte> Json, bool Truncated) Changes { get; private init; }
+
     public long? Replicas { get; private init; }
 
     public string? Uid { get; private init; }
@@ -29,27 +35,37 @@ internal sealed record ObjectFacts(bool IsSecret)
     public Digest? Content { get; private init; }
 
     /// <param name="request">The request.</param>
-    /// <param name="digested">Whether to take the content digest, which costs more than all the rest.</param>
-    public static ObjectFacts Of(Request request, bool digested)
+    /// <param name="allowed">A denial changes nothing, so its receipt goes without the costly facts.</param>
+    public static ObjectFacts Of(Request request, bool allowed)
     {
         var (workload, facts) = (request.Workload, new ObjectFacts(request.Kind == Secret));
         try
         {
             var images = ImagesOf(request);
             var written = request is { SubResource: "", Operation: Operation.Create or Operation.Update };
-            return facts with
+            var updates = allowed && request.Operation == Operation.Update;
+            facts = facts with
             {
                 Images = images.Count > MostImages ? images[..MostImages] : images,
                 ImagesOmitted = Math.Max(0, images.Count - MostImages),
+                ImagesBefore =
+                    updates && written && ImagesOf(request.OldWorkload.Images) is { Count: <= MostImages } before
+                        ? before
+                        : [],
                 Replicas = request.SubResource switch
                 {
                     "" when workload.Content.Exists() => workload.Replicas,
                     "scale" => request.Object.At("spec").At("replicas").Whole() ?? 0,
                     _ => null,
                 },
-                Uid = workload.Metadata.Text("uid"),
+                Uid = request.OldWorkload.Metadata.Text("uid") ?? workload.Metadata.Text("uid"),
                 Review = request.Admission.Text("uid"),
-                Content = digested && written && !facts.IsSecret ? workload.ContentDigest : null,
+            };
+            var presented = allowed && written && !facts.IsSecret && Presentation.TokenOf(request) is not null;
+            return facts with
+            {
+                Content = presented ? workload.ContentDigest : null,
+                Changes = updates ? ObjectChanges.Of(request, facts.IsSecret) : default,
             };
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException)
@@ -59,12 +75,14 @@ internal sealed record ObjectFacts(bool IsSecret)
         }
     }
 
-    private static List<string> ImagesOf(Request request)
-    {
-        var images =
+    /// <summary>Images as a receipt lists them.</summary>
+    public static List<string> ImagesOf(IEnumerable<ImageUse> images) =>
+        [.. images.Select(image => Receipt.Cut(image.Text)!).Distinct()];
+
+    private static List<string> ImagesOf(Request request) =>
+        ImagesOf(
             request.SubResource == "ephemeralcontainers"
                 ? RequestedActions.AddedDebugContainers(request).Select(ImageUse.OfContainer)
-                : request.Workload.Images;
-        return [.. images.Select(image => image.Text).Distinct()];
-    }
+                : request.Workload.Images
+        );
 }

@@ -4,6 +4,8 @@ using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
 using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.Requests;
 
@@ -40,7 +42,7 @@ internal static class Receipt
     )
     {
         var allowed = decision.Allowed;
-        var facts = ObjectFacts.Of(request, digested: allowed && Presentation.TokenOf(request) is not null);
+        var facts = ObjectFacts.Of(request, allowed);
         var first = decision.Chains is [var chain, ..] ? ChainFacts.Of(chain) : ChainFacts.None;
 
         var json = new CanonicalWriter()
@@ -54,18 +56,21 @@ internal static class Receipt
             .Name("bind_snapshot"u8)
             .Raw(first.Bind)
             .Name("chain"u8)
-            .Raw(first.Links)
-            .Optional("content"u8, facts.Content?.ToString());
+            .Raw(first.Links);
+        if (facts.Changes.Truncated)
+            json.Name("changes_truncated"u8).Flag(true);
+        json.Optional("claims"u8, first.Claims).Optional("content"u8, facts.Content?.ToString());
         WriteFindings(json, decision.Findings, facts.IsSecret);
         WriteFurther(json, decision);
-        json.Name("grant_ref"u8).Text(first.GrantRef).Optional("holder"u8, first.Holder).Name("images"u8).List();
-        foreach (var image in facts.Images)
-            json.Text(Cut(image));
-        json.EndList();
+        json.Name("grant_ref"u8).Text(first.GrantRef).Optional("holder"u8, first.Holder);
+        WriteTexts(json.Name("images"u8), facts.Images);
+        if (facts.ImagesBefore.Count > 0)
+            WriteTexts(json.Name("images_before"u8), facts.ImagesBefore);
         if (facts.ImagesOmitted > 0)
             json.Name("images_omitted"u8).Number(facts.ImagesOmitted);
         json.Name("operation"u8)
             .Text(Word(request.Operation))
+            .Optional("presentation"u8, Cut(PresentationOf(request, decision)))
             .Name("replicas"u8)
             .Number(facts.Replicas)
             .Name("requester"u8)
@@ -85,7 +90,29 @@ internal static class Receipt
         return new(TypeOf(request, allowed), Cut(decision.Resource.ToString())!, policy, now, json.Written)
         {
             Actor = ActorOf(request.Requester),
+            Changes = facts.Changes.Json,
         };
+    }
+
+    public static string? Cut(string? text) => text is null ? null : Prose.Cut(text, LongestText);
+
+    /// <summary>A grant that the requester does not hold was used through a presentation, which has verified.</summary>
+    private static string? PresentationOf(Request request, Decision decision) =>
+        Presentation.TokenOf(request) is { } token
+        && decision
+            .Chains.Concat(decision.Waivers)
+            .Any(chain => !request.Requester.Subjects.Contains(chain.Leaf.Claim.Subject))
+        && Jws.ReadCompact(token) is var (_, payload)
+        && StrictJson.TryParse(payload, out var claims, out _)
+            ? claims.Text("jti")
+            : null;
+
+    private static void WriteTexts(CanonicalWriter json, IReadOnlyList<string> texts)
+    {
+        json.List();
+        foreach (var text in texts)
+            json.Text(text);
+        json.EndList();
     }
 
     private static string TypeOf(Request request, bool allowed) =>
@@ -180,8 +207,6 @@ internal static class Receipt
 
         json.EndList();
     }
-
-    private static string? Cut(string? text) => text is null ? null : Prose.Cut(text, LongestText);
 
     private static string Word<T>(T value)
         where T : struct, Enum => Enum.GetName(value)!.ToLowerInvariant();

@@ -1,4 +1,3 @@
-using PolicyGate.Authority.Actions;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Events;
 
@@ -6,7 +5,10 @@ namespace PolicyGate.Ledger.Reading;
 
 internal enum LatestRole
 {
-    /// <summary>For each object not seen deleted, the last allowed write that needed a grant or waiver.</summary>
+    /// <summary>
+    /// Each object's <see cref="ObjectHistory.Current"/> admissions. The store's rows of this role hold only the last,
+    /// which is what an operator that was rolled back to 0.1 reads.
+    /// </summary>
     Admission = 1,
 
     /// <summary>For each policy document not seen removed, its last arrival or change.</summary>
@@ -24,17 +26,8 @@ internal readonly record struct Latest(LatestRole Role, bool Gone)
             EventTypes.DocumentAdded or EventTypes.DocumentReplaced => new(LatestRole.Document, false),
             EventTypes.DocumentRemoved => new(LatestRole.Document, true),
             EventTypes.Deleted => new(LatestRole.Admission, true),
-            EventTypes.Created or EventTypes.Updated when Deploys(entry) => new(LatestRole.Admission, false),
+            EventTypes.Created or EventTypes.Updated when entry.IsAdmission => new(LatestRole.Admission, false),
             EventTypes.Created when entry.Details.Text("subresource") is null => new(LatestRole.Admission, true),
             _ => null,
         };
-
-    /// <summary>
-    /// An exec, a debug container or a scale-down does not change the grant that an object runs under.
-    /// </summary>
-    private static bool Deploys(Entry entry) =>
-        entry.Details.Text("subresource") is null or "scale" or "resize"
-        && entry.AuthorityUses.Any(reliance =>
-            reliance.Action is { } action && (action == Verb.Waive || Verb.Deploy.Covers(action))
-        );
 }

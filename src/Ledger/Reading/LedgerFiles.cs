@@ -28,8 +28,15 @@ internal sealed class LedgerFiles(string path) : LedgerSource
         return [.. newest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
     }
 
-    public override async IAsyncEnumerable<Entry> LatestAsync(
-        LatestRole role,
+    public override IAsyncEnumerable<ObjectHistory> HistoriesAsync(CancellationToken cancel) =>
+        ObjectHistory.GatherAsync(MatchingAsync(new(), cancel), AsyncEnumerable.Empty<Entry>(), cancel);
+
+    public override void Dispose()
+    {
+        // Each file is closed as soon as it has been read.
+    }
+
+    protected override async IAsyncEnumerable<Entry> DocumentsAsync(
         EventFilter filter,
         [EnumeratorCancellation] CancellationToken cancel
     )
@@ -38,8 +45,7 @@ internal sealed class LedgerFiles(string path) : LedgerSource
         await foreach (var entry in MatchingAsync(new(), cancel))
         {
             if (
-                Latest.Of(entry) is not { } change
-                || change.Role != role
+                Latest.Of(entry) is not { Role: LatestRole.Document } change
                 || latest.GetValueOrDefault(entry.Resource).Time > entry.Time
             )
             {
@@ -51,11 +57,6 @@ internal sealed class LedgerFiles(string path) : LedgerSource
 
         foreach (var entry in latest.Values.Select(known => known.Entry).OfType<Entry>())
             yield return entry;
-    }
-
-    public override void Dispose()
-    {
-        // Each file is closed as soon as it has been read.
     }
 
     private List<ChainFiles> Chains() => Directory.Exists(path) ? ChainFiles.In(path) : [];

@@ -1,4 +1,6 @@
 using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Ledger.Reading;
@@ -38,10 +40,36 @@ internal abstract class LedgerSource : IDisposable
     /// <summary>The latest events that match, newest first.</summary>
     public abstract Task<List<Entry>> NewestAsync(EventFilter filter, int limit, CancellationToken cancel);
 
-    /// <summary>Each resource's latest event in a role, if that event matches.</summary>
-    public abstract IAsyncEnumerable<Entry> LatestAsync(LatestRole role, EventFilter filter, CancellationToken cancel);
+    /// <summary>What may account for the object under each name.</summary>
+    public abstract IAsyncEnumerable<ObjectHistory> HistoriesAsync(CancellationToken cancel);
+
+    /// <summary>The events that stand in a role, and match.</summary>
+    public IAsyncEnumerable<Entry> LatestAsync(LatestRole role, EventFilter filter, CancellationToken cancel) =>
+        role == LatestRole.Admission
+            ? HistoriesAsync(cancel).SelectMany(history => history.Current).Where(filter.Matches)
+            : DocumentsAsync(filter, cancel);
+
+    /// <summary>Says so if it has events of other clusters, and none of this one.</summary>
+    public async Task<string?> FindMismatchAsync(string cluster, CancellationToken cancel)
+    {
+        HashSet<string> others = [];
+        await foreach (var entry in MatchingAsync(new(), cancel))
+        {
+            if (entry.ResourceId?.Cluster is not { } name || name == ResourceId.None)
+                continue;
+            if (name == cluster)
+                return null;
+            others.Add(name);
+        }
+
+        return others.Count == 0
+            ? null
+            : $"the policy is for the cluster {cluster}, and {Name} is the ledger of {Prose.List(others)}";
+    }
 
     public abstract void Dispose();
+
+    protected abstract IAsyncEnumerable<Entry> DocumentsAsync(EventFilter filter, CancellationToken cancel);
 }
 
 /// <summary>One stored event, unread. Its bytes are valid until the next line is asked for.</summary>

@@ -10,6 +10,7 @@ internal enum View
     Search,
     Admissions,
     Documents,
+    Writes,
 }
 
 /// <summary>Lines of JSON. A page may be short, or even empty, without being the last.</summary>
@@ -23,6 +24,9 @@ internal sealed record Page(IReadOnlyList<ReadOnlyMemory<byte>> Lines, string? N
     public const int FullAt = 2 << 20;
 
     public const int Largest = FullAt + 2 * Entry.Largest;
+
+    /// <summary>Its events, without any that are damaged.</summary>
+    public List<Entry> Readable() => [.. Lines.Select(line => Entry.Parse(line.Span, out _)).OfType<Entry>()];
 }
 
 /// <summary>A store, read directly or through the API, one page at a time.</summary>
@@ -63,11 +67,11 @@ internal abstract class PagedLedger : LedgerSource
             .Take(limit)
             .ToListAsync(cancel);
 
-    public override IAsyncEnumerable<Entry> LatestAsync(
-        LatestRole role,
-        EventFilter filter,
-        CancellationToken cancel
-    ) => EntriesAsync(role == LatestRole.Admission ? View.Admissions : View.Documents, filter, Page.MostLines, cancel);
+    protected override IAsyncEnumerable<Entry> DocumentsAsync(EventFilter filter, CancellationToken cancel) =>
+        EntriesAsync(View.Documents, filter, Page.MostLines, cancel);
+
+    protected IAsyncEnumerable<Entry> EntriesAsync(View view, CancellationToken cancel) =>
+        EntriesAsync(view, new(), Page.MostLines, cancel);
 
     private IAsyncEnumerable<Entry> EntriesAsync(View view, EventFilter filter, int size, CancellationToken cancel) =>
         AllAsync(view, filter, size, cancel)

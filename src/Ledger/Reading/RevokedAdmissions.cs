@@ -1,49 +1,43 @@
 using PolicyGate.Authority.Chains;
 using PolicyGate.Engine.Snapshots;
-using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Findings;
-using PolicyGate.Formats.Parsing;
 using PolicyGate.Ledger.Events;
 
 namespace PolicyGate.Ledger.Reading;
 
-/// <summary>Which objects were last admitted under authority that a policy revokes.</summary>
+/// <summary>Which objects may run something that was admitted under authority that a policy revokes.</summary>
 internal static class RevokedAdmissions
 {
-    /// <summary>The ledger may have missed a deletion, so check the cluster before calling an entry live.</summary>
-    public static async Task<List<(Entry Admission, Finding Lapse)>> OfAsync(
+    /// <summary>Some may have been replaced or deleted. Each one's history tells, given the live object.</summary>
+    public static async Task<List<RevokedAdmission>> OfAsync(
         LedgerSource ledger,
         Snapshot snapshot,
         DateTimeOffset now,
         CancellationToken cancel
     )
     {
-        List<(Entry, Finding)> revoked = [];
         if (snapshot.Policy is not { } policy || !snapshot.Revocations.All.Any(bundle => bundle.Content.Count > 0))
-            return revoked;
-        await foreach (var entry in ledger.LatestAsync(LatestRole.Admission, new(), cancel))
-        {
-            if (entry.ResourceId?.Cluster == policy.Cluster && LapseOf(entry, snapshot, now) is { } revocation)
-                revoked.Add((entry, revocation));
-        }
-
-        return revoked;
+            return [];
+        return await ledger
+            .HistoriesAsync(cancel)
+            .Where(history => history.Resource.Cluster == policy.Cluster)
+            .SelectMany(history => In(history, snapshot, now))
+            .ToListAsync(cancel);
     }
 
-    public static Finding? LapseOf(Entry admission, Snapshot snapshot, DateTimeOffset now) =>
-        admission
-            .AuthorityUses.Select(reliance =>
-                RevocationImpact.Of(
-                    snapshot,
-                    reliance.Links.Select(Digest.Parse).OfType<Digest>(),
-                    reliance.Action,
-                    new(admission.Requester, []),
-                    now
-                )
-            )
-            .FirstOrDefault(revocation => revocation is not null);
+    public static IEnumerable<RevokedAdmission> In(ObjectHistory history, Snapshot snapshot, DateTimeOffset now) =>
+        from admission in history.Possible
+        let lapse = LapseOf(admission, snapshot, now)
+        where lapse is not null
+        select new RevokedAdmission(admission, lapse, history);
 
-    /// <summary>Whether a live object is the one that was admitted, and not a later one of the same name.</summary>
-    public static bool IsOf(Entry admission, JsonElement live) =>
-        live.Exists() && (admission.Uid is null || admission.Uid == live.At("metadata").Text("uid"));
+    public static Finding? LapseOf(Entry admission, Snapshot snapshot, DateTimeOffset now)
+    {
+        var impact = new RevocationImpact(snapshot, now, new(admission.Requester, []), admission.Presentation);
+        return admission
+            .AuthorityUses.Select(use => impact.Of(use.UsedLinks, use.Action))
+            .FirstOrDefault(revocation => revocation is not null);
+    }
 }
+
+internal sealed record RevokedAdmission(Entry Admission, Finding Lapse, ObjectHistory History);

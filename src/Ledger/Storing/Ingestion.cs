@@ -127,7 +127,7 @@ internal sealed class Ingestion
         await session.RunAsync(
             $"INSERT INTO ledger_events SELECT @chain, CAST(value->>0 AS BIGINT), value->>1, value->>2 FROM {session.Dialect.Rows}",
             ("chain", chain),
-            Rows(
+            Session.Rows(
                 fresh,
                 (json, entry) =>
                 {
@@ -143,7 +143,7 @@ internal sealed class Ingestion
             SELECT CAST(value->>0 AS BIGINT), CAST(value->>1 AS BIGINT), @chain, CAST(value->>2 AS BIGINT) FROM {session.Dialect.Rows}
             """,
             ("chain", chain),
-            Rows(
+            Session.Rows(
                 from entry in fresh
                 let ticks = entry.Time.UtcTicks
                 from term in IndexTerms.Of(entry)
@@ -182,7 +182,7 @@ internal sealed class Ingestion
             ON CONFLICT (role, resource) DO UPDATE SET occurred = excluded.occurred, body = excluded.body
             WHERE excluded.occurred >= ledger_latest.occurred
             """,
-            Rows(
+            Session.Rows(
                 changes,
                 (json, change) =>
                 {
@@ -194,23 +194,6 @@ internal sealed class Ingestion
                 }
             )
         );
-    }
-
-    private static (string, object) Rows<T>(IEnumerable<T> rows, Action<Utf8JsonWriter, T> write)
-    {
-        var text = new System.Buffers.ArrayBufferWriter<byte>();
-        using var json = new Utf8JsonWriter(text, Json.Compact);
-        json.WriteStartArray();
-        foreach (var row in rows)
-        {
-            json.WriteStartArray();
-            write(json, row);
-            json.WriteEndArray();
-        }
-
-        json.WriteEndArray();
-        json.Flush();
-        return ("rows", Encoding.UTF8.GetString(text.WrittenSpan));
     }
 
     /// <summary>Keeps the latest checkpoint, and one for each hour, which is where retention may cut.</summary>

@@ -72,14 +72,45 @@ internal sealed class LedgerStore : PagedLedger
         }
     }
 
-    /// <summary>Removes events up to the last checkpoint before a time. Each resource's latest is kept.</summary>
+    /// <summary>Removes events up to the last checkpoint before a time. Each object's history is kept.</summary>
     /// <returns>How many went.</returns>
     public async Task<long> PruneAsync(DateTimeOffset before, CancellationToken cancel)
     {
+        await IndexAsync(cancel);
         var total = 0L;
         while (await WriteAsync(session => Retention.CutOnceAsync(session, before), cancel) is { } removed)
             total += removed;
         return total;
+    }
+
+    /// <summary>Brings the objects' histories up to date with the events.</summary>
+    public async Task IndexAsync(CancellationToken cancel)
+    {
+        var backlog = await UseAsync(WriteIndex.BacklogAsync, cancel);
+        if (backlog.FindAll(chain => chain.HasLostEvents) is [_, ..] cut)
+            await WriteAsync(session => WriteIndex.SalvageAsync(session, cut), cancel);
+        foreach (var chain in backlog)
+        {
+            for (var rest = chain; rest.Mark < rest.Head;)
+                rest = await WriteAsync(session => WriteIndex.AdvanceAsync(session, rest), cancel);
+        }
+    }
+
+    /// <summary>Removes the histories of objects whose deletion was allowed before a time, and took place.</summary>
+    /// <param name="before">The time.</param>
+    /// <param name="isGone">Whether the cluster is known to have nothing that the history accounts for.</param>
+    /// <param name="cancel">Stops it.</param>
+    public async Task ForgetAsync(
+        DateTimeOffset before,
+        Func<ObjectHistory, Task<bool>> isGone,
+        CancellationToken cancel
+    )
+    {
+        var ended = HistoriesAsync(cancel)
+            .Where(history => history.Writes.All(write => write.Time < before) && !history.Current.Any())
+            .Where(async (history, _) => !history.Possible.Any() || await isGone(history));
+        await foreach (var writes in ended.SelectMany(history => history.Writes).Chunk(Page.MostLines))
+            await WriteAsync(session => WriteIndex.ForgetAsync(session, writes), cancel);
     }
 
     /// <summary>The next readable events of one chain, for following the store as it grows.</summary>
@@ -89,25 +120,58 @@ internal sealed class LedgerStore : PagedLedger
             session => new Paging(session, new(), null, Page.MostLines).AfterAsync(chain, sequence),
             cancel
         );
-        return [.. page.Lines.Select(line => Entry.Parse(line.Span, out _)).OfType<Entry>()];
+        return page.Readable();
     }
 
-    public override Task<Page> PageAsync(
+    public override IAsyncEnumerable<ObjectHistory> HistoriesAsync(CancellationToken cancel) =>
+        ObjectHistory.GatherAsync(
+            _readOnly ? UnindexedAsync(cancel) : AsyncEnumerable.Empty<Entry>(),
+            EntriesAsync(View.Writes, cancel),
+            cancel
+        );
+
+    public override async Task<Page> PageAsync(
         View view,
         EventFilter filter,
         string? cursor,
         int limit,
         CancellationToken cancel
-    ) =>
-        UseAsync(
+    )
+    {
+        if (view is View.Admissions or View.Writes && cursor is null && !_readOnly)
+            await IndexAsync(cancel);
+        return await UseAsync(
             session => new Paging(session, filter, cursor, Math.Clamp(limit, 1, Page.MostLines)).ReadAsync(view),
             cancel
         );
+    }
 
     public override void Dispose()
     {
         _dialect.Close();
         _writers.Dispose();
+    }
+
+    /// <summary>What <see cref="IndexAsync"/> would take in, for a reader that may not write.</summary>
+    private async IAsyncEnumerable<Entry> UnindexedAsync([EnumeratorCancellation] CancellationToken cancel)
+    {
+        var backlog = await UseAsync(WriteIndex.BacklogAsync, cancel);
+        if (backlog.Exists(chain => chain.HasLostEvents))
+        {
+            var pages = await UseAsync(session => WriteIndex.RemnantsAsync(session).ToListAsync().AsTask(), cancel);
+            foreach (var entry in pages.SelectMany(page => page))
+                yield return entry;
+        }
+
+        foreach (var chain in backlog)
+        {
+            for (var rest = chain; rest.Mark < rest.Head;)
+            {
+                (var events, rest) = await UseAsync(session => WriteIndex.NextAsync(session, rest), cancel);
+                foreach (var entry in events)
+                    yield return entry;
+            }
+        }
     }
 
     private async Task<T> WriteAsync<T>(Func<Session, Task<T>> work, CancellationToken cancel)

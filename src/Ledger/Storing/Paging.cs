@@ -14,16 +14,36 @@ internal sealed class Paging(Session session, EventFilter filter, string? cursor
             View.Chains => ChainsAsync(),
             View.Events => EventsAsync(),
             View.Search => filter.Id is { } id ? OneAsync(ChainHead.OfEventId(id)) : SearchAsync(),
-            _ => LatestAsync(view == View.Admissions ? LatestRole.Admission : LatestRole.Document),
+            View.Documents => LatestAsync((long)LatestRole.Document),
+            _ => LatestAsync(WriteIndex.WriteRole, least: view == View.Admissions ? 1 : 0),
         };
 
     public Task<Page> AfterAsync(string chain, long sequence) =>
         FillAsync(
-            "SELECT e.body FROM ledger_chains c JOIN ledger_events e ON e.chain = c.id WHERE c.name = @name AND e.sequence > @sequence ORDER BY e.sequence LIMIT @limit",
-            row => ("", row.GetString(0)),
+            """
+            SELECT sequence, body FROM ledger_events
+            WHERE chain = (SELECT id FROM ledger_chains WHERE name = @name) AND sequence > @sequence
+            ORDER BY sequence LIMIT @limit
+            """,
+            row => ($"{row.GetInt64(0)}", row.GetString(1)),
             filtered: false,
             ("name", chain),
             ("sequence", sequence)
+        );
+
+    /// <summary>The rows of a role whose <c>occurred</c> is at least some number.</summary>
+    public Task<Page> LatestAsync(long role, long least = 0) =>
+        FillAsync(
+            """
+            SELECT resource, body FROM ledger_latest
+            WHERE role = @role AND resource > @resource AND body IS NOT NULL AND occurred >= @least
+            ORDER BY resource LIMIT @limit
+            """,
+            row => (row.GetString(0), row.GetString(1)),
+            filtered: true,
+            ("role", role),
+            ("least", least),
+            ("resource", cursor is null || cursor.All(char.IsAsciiHexDigit) ? cursor ?? "" : throw BadCursor())
         );
 
     private static string? TextAt(DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
@@ -103,15 +123,6 @@ internal sealed class Paging(Session session, EventFilter filter, string? cursor
             ]
         );
     }
-
-    private Task<Page> LatestAsync(LatestRole role) =>
-        FillAsync(
-            "SELECT resource, body FROM ledger_latest WHERE role = @role AND resource > @resource AND body IS NOT NULL ORDER BY resource LIMIT @limit",
-            row => (row.GetString(0), row.GetString(1)),
-            filtered: true,
-            ("role", (long)role),
-            ("resource", cursor is null || cursor.All(char.IsAsciiHexDigit) ? cursor ?? "" : throw BadCursor())
-        );
 
     private static FormatException BadCursor() => new("cursor: expected one that the last page of this view gave");
 

@@ -2,7 +2,7 @@ namespace PolicyGate.Ledger.Storing;
 
 /// <summary>
 /// Removes old events from the start of chains. It cuts only at a checkpoint, and keeps that checkpoint, so the first
-/// event that remains links to a hash that the enforcer signed.
+/// event that remains links to a hash that the enforcer signed. It cuts nothing that is yet to be indexed.
 /// </summary>
 internal static class Retention
 {
@@ -12,7 +12,12 @@ internal static class Retention
     {
         await session.BeginAsync();
         var due = await session.FirstAsync(
-            "SELECT chain, sequence, body FROM ledger_checkpoints WHERE signed_at < @before ORDER BY chain, period LIMIT 1",
+            $"""
+            SELECT p.chain, p.sequence, p.body FROM ledger_checkpoints p
+            JOIN ledger_chains c ON c.id = p.chain
+            LEFT JOIN ledger_latest m ON m.role = {WriteIndex.MarkRole} AND m.resource = c.name
+            WHERE p.signed_at < @before AND p.sequence <= coalesce(m.occurred, 0) ORDER BY p.chain, p.period LIMIT 1
+            """,
             (long, long, string)? (row) => (row.GetInt64(0), row.GetInt64(1), row.GetString(2)),
             ("before", before.UtcTicks)
         );

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Ledger.Storing;
 
@@ -9,6 +10,24 @@ internal sealed class Session(Dialect dialect, CancellationToken cancel) : IAsyn
     private DbTransaction? _transaction;
 
     public Dialect Dialect => dialect;
+
+    /// <summary>The value of <c>@rows</c>, which <see cref="Dialect.Rows"/> reads.</summary>
+    public static (string, object) Rows<T>(IEnumerable<T> rows, Action<Utf8JsonWriter, T> write)
+    {
+        var text = new System.Buffers.ArrayBufferWriter<byte>();
+        using var json = new Utf8JsonWriter(text, Json.Compact);
+        json.WriteStartArray();
+        foreach (var row in rows)
+        {
+            json.WriteStartArray();
+            write(json, row);
+            json.WriteEndArray();
+        }
+
+        json.WriteEndArray();
+        json.Flush();
+        return ("rows", Encoding.UTF8.GetString(text.WrittenSpan));
+    }
 
     public async Task OpenAsync()
     {

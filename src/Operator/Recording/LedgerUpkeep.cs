@@ -3,16 +3,20 @@ using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Policy;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Signatures;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Storing;
 using PolicyGate.Operator.Reconciling;
 
 namespace PolicyGate.Operator.Recording;
 
-/// <summary>Makes the key that signs every enforcer's checkpoints, and applies retention.</summary>
+/// <summary>Makes the key that signs every enforcer's checkpoints, indexes the store, and applies retention.</summary>
 internal sealed class LedgerUpkeep(InstallationApi installation, LedgerStore store, OperatorOptions options)
     : Controller
 {
+    private readonly Discovery _discovery = new(installation.Client);
     private DateTimeOffset _due;
+    private DateTimeOffset _pruned;
 
     public override async Task<DateTimeOffset?> ReconcileAsync(
         string key,
@@ -51,8 +55,34 @@ internal sealed class LedgerUpkeep(InstallationApi installation, LedgerStore sto
             );
         }
 
-        if (options.Retention > TimeSpan.Zero)
-            await store.PruneAsync(now - options.Retention, cancel);
-        return _due = now.AddHours(1);
+        await store.IndexAsync(cancel);
+        if (options.Retention > TimeSpan.Zero && now >= _pruned.AddHours(1))
+        {
+            var (before, cluster) = (now - options.Retention, state.Snapshot.Policy?.Cluster);
+            await store.PruneAsync(before, cancel);
+            await store.ForgetAsync(before, history => IsGoneAsync(history, cluster, cancel), cancel);
+            _pruned = now;
+        }
+
+        return _due = now.AddMinutes(5);
+    }
+
+    private async Task<bool> IsGoneAsync(ObjectHistory history, string? cluster, CancellationToken cancel)
+    {
+        var resource = history.Resource;
+        if (resource.Cluster != cluster || BuiltInKinds.Parse(resource.Kind) is not { } kind)
+            return false;
+        try
+        {
+            var live = await _discovery.LocateAsync(kind, cancel) is { } served
+                ? await installation.Client.FindByListAsync(served, resource.Namespace, resource.Name, cancel)
+                : default;
+            return !history.Behind(live).Any();
+        }
+        catch (ApiException)
+        {
+            // The operator may list only the workload kinds.
+            return false;
+        }
     }
 }

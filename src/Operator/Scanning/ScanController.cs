@@ -33,9 +33,7 @@ internal sealed class ScanController(
     private readonly ReportWriter _reports = new(installation, policy);
     private (Digest Policy, DateTimeOffset Rested, DateTimeOffset Due)? _last;
     private (List<string> Found, DateTimeOffset At) _recorded = ([], default);
-    private ILookup<ResourceId, (Entry Admission, Finding Lapse)> _revocations = Array
-        .Empty<(Entry, Finding)>()
-        .ToLookup(each => each.Item1.ResourceId!);
+    private ILookup<ResourceId, RevokedAdmission> _revocations = ByName([]);
 
     LookupResult IObjectFacts.Find(ObjectKey key) => policy.Peek(key) ?? default;
 
@@ -83,11 +81,7 @@ internal sealed class ScanController(
                     kind.ToString(),
                     workload.Metadata.Text("name")!
                 );
-                var revocations = _revocations[resource]
-                    .Where(each =>
-                        RevokedAdmissions.IsOf(each.Admission, workload.Content) && !LiveScan.HasEnded(workload)
-                    )
-                    .Select(each => each.Lapse with { Details = [] });
+                var revocations = LiveScan.HasEnded(workload) ? [] : LapsesOf(resource, workload.Content);
                 var faults = await gathered.SettleAsync(() => images.Violations(workload), cancel);
                 foreach (var finding in scan.Violations(workload).Concat(revocations).Concat(faults))
                 {
@@ -122,14 +116,21 @@ internal sealed class ScanController(
         return _last.Value.Due;
     }
 
+    private static ILookup<ResourceId, RevokedAdmission> ByName(List<RevokedAdmission> revoked) =>
+        revoked.ToLookup(each => each.History.Resource);
+
+    private IEnumerable<Finding> LapsesOf(ResourceId resource, JsonElement live) =>
+        _revocations[resource]
+            .Where(each => each.History.Behind(live).Contains(each.Admission))
+            .Select(each => each.Lapse with { Details = [] })
+            .DistinctBy(lapse => lapse.Message);
+
     /// <summary>While the store is down, what it last said stands and the rules are still scanned.</summary>
     private async Task FindLapsesAsync(Snapshot snapshot, DateTimeOffset now, CancellationToken cancel)
     {
         try
         {
-            _revocations = (await RevokedAdmissions.OfAsync(store, snapshot, now, cancel)).ToLookup(each =>
-                each.Admission.ResourceId!
-            );
+            _revocations = ByName(await RevokedAdmissions.OfAsync(store, snapshot, now, cancel));
         }
         catch (LedgerException)
         {

@@ -13,7 +13,7 @@ using static PolicyGate.Ledger.Tests.Harness.Samples;
 namespace PolicyGate.Ledger.Tests.Storing;
 
 /// <summary>What holds on every database.</summary>
-public abstract class StoreTests : IDisposable
+public abstract partial class StoreTests : IDisposable
 {
     private readonly List<LedgerStore> _opened = [];
 

@@ -16,7 +16,7 @@ internal sealed class QueryCommand : Subcommand
     private readonly FilterFlags _filter = new();
     private readonly Option<bool> _live = Flags.Switch(
         "--live",
-        "Only the last admission under a grant or waiver of each object not seen deleted."
+        "Only the admissions under a grant or waiver that stand in objects not seen deleted."
     );
     private readonly Option<long?> _limit = Flags.Count(
         "--limit",

@@ -50,9 +50,11 @@ internal sealed class ReportCommand : Subcommand
 
         var grants = new GrantSections(snapshot, now, given.GetValue(_soon) ?? 14 * Day);
         List<Section> sections = [grants.Graph(), grants.Expiring(), grants.Waivers()];
-        using var ledger = _ledger.TryOpen(given);
+        using var ledger = await _ledger.TryOpenAsync(given, snapshot.Policy);
         if (ledger is not null)
         {
+            if (snapshot.Policy is { } policy && await ledger.FindMismatchAsync(policy.Cluster, default) is { } other)
+                Terminal.Warning(other);
             sections.Add(await DenialSection.ReadAsync(ledger, now, given.GetValue(_history) ?? 30 * Day));
             sections.Add(
                 ReceiptSection.Of(await ledger.NewestAsync(new(), (int)limit + 1, default), (int)limit, snapshot)

@@ -63,6 +63,11 @@ internal sealed class ShowEventCommand : Subcommand
             "content",
             entry.Details.Text("content") ?? entry.Json.At("attachmentBinding").Text("attachment_sha256")
         );
+        foreach (var change in entry.Json.At("changes").Items())
+            yield return ("change", Change(change));
+        if (entry.Details.At("changes_truncated").IsTrue())
+            yield return ("change", "and more");
+        yield return ("presentation", entry.Presentation);
         foreach (var reliance in entry.AuthorityUses)
         {
             yield return (reliance.Action == Verb.Waive ? "waiver" : "grant", reliance.Links[^1]);
@@ -91,6 +96,15 @@ internal sealed class ShowEventCommand : Subcommand
         yield return ("policy", entry.Json.Text("definitionVersion"));
         yield return ("recorded by", entry.Json.At("source").Text("channelId"));
         yield return ("hash", entry.Hash);
+    }
+
+    private static string Change(JsonElement change)
+    {
+        var values = ((string[])["before", "after"])
+            .Select(name => change.At(name))
+            .Where(value => value.Exists())
+            .Select(value => value.Text() ?? value.GetRawText());
+        return $"{change.Text("op")} {change.Text("path")}  {string.Join(" → ", values)}".TrimEnd();
     }
 
     private static string Bound(JsonProperty bound) =>
