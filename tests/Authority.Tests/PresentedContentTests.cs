@@ -101,6 +101,19 @@ public class PresentedContentTests
     }
 
     [Fact]
+    public void What_the_server_allocates_is_signed_where_the_file_states_it_and_cannot_be_changed_later()
+    {
+        var service = Yaml("{apiVersion: v1, kind: Service, metadata: {name: web}, spec: {ports: [{port: 80}]}}");
+        JsonObject At(JsonObject content, string address) =>
+            content.With("spec.clusterIP", address).WithYaml("spec.clusterIPs", $"[{address}]");
+        _world.Set("protect.1.kinds", "[Service]");
+        var stated = _world.Approve(At(service, "10.0.0.1"));
+        Assert.Equal(("allowed", "bad_presentation"), (Apply(stated), Apply(At(stated, "10.0.0.2"))));
+        var live = At(_world.Approve(service), "10.0.0.1");
+        Assert.Equal("bad_presentation", _world.Update(live, At(live, "10.0.0.2"), "mallory").Verdict());
+    }
+
+    [Fact]
     public void A_presentation_does_not_let_anyone_restart()
     {
         var live = _world.Approve(Deployment()).With(RestartedAt, "noon");
@@ -193,8 +206,8 @@ public class PresentedContentTests
     public void A_purpose_holds_in_either_version_and_covers_annotations_only_in_the_second()
     {
         var account = Account.Annotated(Role, "web");
-        var conventions = new Conventions(new AnnotationPatterns(Role));
-        var current = ObjectContent.Of(new(Kind.Of(account.ToElement()), account.Admitted(), conventions));
+        var conventions = Conventions.Standard with { Annotations = new(Role) };
+        var current = ObjectContent.Version2(new(Kind.Of(account.ToElement()), account.Admitted(), conventions));
         _world.Grant("user:new", $"{{purpose: {ObjectContent.DigestOf(current)}}}");
         _world.Grant("user:old", $"{{purpose: {account.ContentDigest()}}}");
 

@@ -364,6 +364,25 @@ spec:
                       sameNamespace:
                         description: It writes only in its owner's namespace, so protecting the owners there is enough.
                         type: boolean
+                      templates:
+                        description: Where custom owners keep their pod templates. The default is spec.template, or what is known of the kind.
+                        type: array
+                        maxItems: 32
+                        items:
+                          type: object
+                          required:
+                            - path
+                          properties:
+                            path:
+                              description: "A pod template or a pod spec, such as spec.pools[*].template."
+                              type: string
+                            replicas:
+                              description: "How many pods it makes, such as spec.pools[*].size."
+                              type: string
+                            kind:
+                              description: The owner that has it. The default is each custom one.
+                              type: string
+                          x-kubernetes-preserve-unknown-fields: true
                     x-kubernetes-preserve-unknown-fields: true
                 schedulers:
                   description: The exact user names that may bind pods, beside system:kube-scheduler.

@@ -65,8 +65,12 @@ internal static class RequestedActions
     {
         about = about with { Object = workload };
         var runsPods =
-            workload.Kind.IsWorkload || workload.Replicas is not null || enforcer.Controllers.IsOwner(workload.Kind);
-        var running = about with { Replicas = runsPods ? new(workload.Replicas, workload.ReplicasPath) : null };
+            workload.Kind.IsWorkload
+            || workload.Replicas is not null
+            || workload.Layout is not null
+            || enforcer.Controllers.IsOwner(workload.Kind);
+        var (count, path) = workload.Pods;
+        var running = about with { Replicas = runsPods ? new(count, path) : null };
         var creates = request.Operation == Operation.Create;
         var change = creates ? new(true, false, false) : Change.Between(request.OldWorkload, workload);
 

@@ -1,6 +1,8 @@
+using PolicyGate.Authority.Actions;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Authority.Binds;
 
@@ -17,8 +19,27 @@ internal sealed class MaxReplicas(long limit) : Dimension("maxReplicas")
 
     public override Dimension Intersect(Dimension other) => ((MaxReplicas)other).Limit < limit ? other : this;
 
-    public override IEnumerable<BindFailure> Test(BindContext context) =>
-        context.Action.Replicas switch
+    public override IEnumerable<BindFailure> Test(BindContext context)
+    {
+        // Its scale counts groups, and only the object itself says how large they are.
+        if (
+            context.Action is not { Object: null, Replicas: { Count: { } groups } scale }
+            || context.Action.Kind != KnownLayouts.LeaderWorkerSet
+        )
+            return Test(context.Action.Replicas, context);
+        if (
+            context.Subject(out var failure)?.Content.ToNode() is not JsonObject target
+            || target["spec"] is not JsonObject spec
+        )
+            return Unenforceable(failure ?? $"{context.Action.Resource.InWords} was not found");
+        spec["replicas"] = groups;
+        return Test(scale with { Count = new Workload(context.Action.Kind, target.ToElement()).Pods.Count }, context);
+    }
+
+    public override JsonNode ToJson() => limit;
+
+    private BindFailure[] Test(ReplicaCount? replicas, BindContext context) =>
+        replicas switch
         {
             null => [],
             { Count: null } => Unenforceable($"{context.Action.Resource.Kind} does not say how many pods it runs"),
@@ -29,6 +50,4 @@ internal sealed class MaxReplicas(long limit) : Dimension("maxReplicas")
             ),
             _ => [],
         };
-
-    public override JsonNode ToJson() => limit;
 }

@@ -46,14 +46,14 @@ internal sealed class Purpose(IEnumerable<string> purposes) : Dimension("purpose
         var stored = context.Action.Object is null ? subject : context.Request.Stored;
         var forms = CarriedFields.AsFilesMayHave(subject, stored);
         if (
-            forms.Exists(form => ObjectContent.DigestOf(ObjectContent.Of(form)) == digest)
+            forms.Exists(form => ObjectContent.DigestOf(form) == digest)
             || forms.Exists(form => form.ContentDigest == digest) && UnsignedAnnotations.Refused(subject, stored) is []
         )
         {
             return [];
         }
 
-        var actual = ObjectContent.DigestOf(ObjectContent.Of(subject));
+        var actual = ObjectContent.DigestOf(subject);
         return Violated(
             $"The grant's purpose is {digest}. The content digest is {actual}, and no image has that digest.",
             "deploy exactly what the grant was issued for"

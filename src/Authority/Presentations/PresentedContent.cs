@@ -12,6 +12,7 @@ namespace PolicyGate.Authority.Presentations;
 /// <summary>
 /// What a presentation signs of an object: its content digest, and details beside it. Each annotation that a policy
 /// could list has a hash of its own there, so the approver need not know which ones the enforcer's policy lists.
+/// So has each value that the file states and the server would otherwise allocate.
 /// </summary>
 /// <param name="details">A map of texts. One without a version belongs to a digest of version 1.</param>
 /// <param name="signs">Whether a digest is the signed one.</param>
@@ -22,6 +23,7 @@ internal sealed class PresentedContent(JsonElement details, Func<Digest, bool> s
     private const string VersionKey = Prefix + "digest";
     private const string FieldsKey = Prefix + "fields";
     private const string AnnotationKey = Prefix + "annotation:";
+    private const string AllocatedKey = Prefix + "allocated:";
     private const string Version = "2";
 
     public bool IsVersion1 => !details.At(VersionKey).Exists();
@@ -36,6 +38,8 @@ internal sealed class PresentedContent(JsonElement details, Func<Digest, bool> s
         };
         foreach (var annotation in ContentAnnotations.Listable(workload))
             details[AnnotationKey + annotation.Name] = HashOf(annotation.Value.Text());
+        foreach (var (path, value) in AllocatedValues.Of(workload))
+            details[AllocatedKey + path] = HashOf(value);
         return (ObjectContent.DigestOf(content), details);
     }
 
@@ -59,17 +63,22 @@ internal sealed class PresentedContent(JsonElement details, Func<Digest, bool> s
             return $"{otherContent(DigestOf(workload))}. {differences.Describe(forms, stored)}";
         }
 
-        return (IsVersion1 ? UnsignedAnnotations.Refused(workload, stored) : Altered(workload, stored)) switch
+        return (
+            IsVersion1
+                ? UnsignedAnnotations.Refused(workload, stored)
+                : [.. AlteredAnnotations(workload, stored), .. AlteredAllocations(workload, stored)]
+        ) switch
         {
             [] => null,
             var names when IsVersion1 =>
                 $"is from an earlier version, which signed no annotation, so it cannot approve {Prose.List(names)}",
-            var names => $"approves another value, or none, for the annotation {Prose.List(names)}",
+            var names => $"approves another value, or none, for {Prose.List(names)}",
         };
     }
 
     /// <summary>Without the annotations that a policy lists, since those are signed one by one.</summary>
-    private static JsonObject ContentOf(Workload workload) => ObjectContent.Of(new(workload.Kind, workload.Content));
+    private static JsonObject ContentOf(Workload workload) =>
+        ObjectContent.Version2(new(workload.Kind, workload.Content));
 
     private static string? HashOf(string? value) =>
         value is null ? null : Base64Url.EncodeToString(SHA256.HashData(Encoding.UTF8.GetBytes(value)));
@@ -80,20 +89,27 @@ internal sealed class PresentedContent(JsonElement details, Func<Digest, bool> s
     /// <summary>
     /// The listed annotations that are not as signed. One that the file lacks may stay as it is stored.
     /// </summary>
-    private List<string> Altered(Workload workload, Workload? stored)
+    private IEnumerable<string> AlteredAnnotations(Workload workload, Workload? stored) =>
+        from name in Signed(AnnotationKey)
+            .Where(workload.Conventions.Annotations.Matches)
+            .Union(ContentAnnotations.Listed(workload).Select(annotation => annotation.Name))
+        let approved = details.Text(AnnotationKey + name) ?? HashOf(ContentAnnotations.ValueOf(stored, name))
+        where HashOf(ContentAnnotations.ValueOf(workload, name)) != approved
+        select $"the annotation {name}";
+
+    /// <summary>One that the file lacks may have any value, unless changing it is all that an update does.</summary>
+    private IEnumerable<string> AlteredAllocations(Workload workload, Workload? stored)
     {
-        var signed =
-            from member in details.Members()
-            where member.Name.StartsWith(AnnotationKey, StringComparison.Ordinal)
-            select member.Name[AnnotationKey.Length..];
-        return
-        [
-            .. from name in signed
-                .Where(workload.Conventions.Annotations.Matches)
-                .Union(ContentAnnotations.Listed(workload).Select(annotation => annotation.Name))
-            let approved = details.Text(AnnotationKey + name) ?? HashOf(ContentAnnotations.ValueOf(stored, name))
-            where HashOf(ContentAnnotations.ValueOf(workload, name)) != approved
-            select name,
-        ];
+        var values = AllocatedValues.Of(workload);
+        var kept = values.Count > 0 && stored is not null && signs(DigestOf(stored)) ? AllocatedValues.Of(stored) : [];
+        return from path in Signed(AllocatedKey).Union(kept.Keys)
+            let approved = details.Text(AllocatedKey + path) ?? HashOf(kept.GetValueOrDefault(path))
+            where HashOf(values.GetValueOrDefault(path)) != approved
+            select path;
     }
+
+    private IEnumerable<string> Signed(string key) =>
+        from member in details.Members()
+        where member.Name.StartsWith(key, StringComparison.Ordinal)
+        select member.Name[key.Length..];
 }

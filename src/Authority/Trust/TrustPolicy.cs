@@ -195,7 +195,7 @@ internal sealed class TrustPolicy : PolicyDocument
             }
         }
 
-        return listed is null ? Conventions.Standard : new(new AnnotationPatterns(listed));
+        return listed is null ? Controllers.Conventions : Controllers.Conventions with { Annotations = new(listed) };
     }
 
     public bool Exempts(Request request) => Exempt.Covers(request);

@@ -33,18 +33,22 @@ internal sealed class ImageGate(Snapshot snapshot, Request request, DateTimeOffs
 
         if (subject?.Object is not { } workload)
             return decision;
-        var covered = workload.Images.SelectMany(policies.For, (use, policy) => (Use: use, Policy: policy)).ToList();
+        var covered = (
+            from template in workload.PerTemplate()
+            from use in template.Images
+            from policy in policies.For(use)
+            select (Use: use, Policy: policy, template.PodSpec)
+        ).ToList();
         if (covered.Count == 0)
             return decision;
 
         var change = subject.OldObject is { } stored ? Change.Between(stored, workload) : (Change?)null;
         var evaluator = new ImageEvaluator(snapshot.Revocations, now, images);
-        var access = PullAccess.Of(request.Namespace, workload.PodSpec);
         return With(
             decision,
             from each in covered
             where Starts(each.Use, subject, change)
-            let fault = evaluator.Evaluate(each.Use, each.Policy, access)
+            let fault = evaluator.Evaluate(each.Use, each.Policy, PullAccess.Of(request.Namespace, each.PodSpec))
             where fault is not null
             let finding = fault.Finding with { Field = FieldOf(each.Use, subject) }
             select each.Policy.Enforcement == Enforcement.Deny && fault.IsExcusable

@@ -33,18 +33,26 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
         };
     }
 
-    private static Finding Unreadable(List<DenyRule> rules, string? failure) =>
-        new Finding(
-            Codes.RuleError,
-            $"The rules could not be evaluated, because the object could not be read: {failure}."
-        ).Under(rules.Min(rule => rule.Enforcement!.Value));
-
     private static Finding Excused(Finding finding, string earlier) =>
         finding with
         {
             Severity = Severity.Warning,
             Details = [new(Detail.Note, $"not denied, because it comes from {earlier}")],
         };
+
+    private Finding Unreadable(List<DenyRule> rules, string? failure)
+    {
+        var finding = new Finding(
+            Codes.RuleError,
+            $"The rules could not be evaluated, because the object could not be read: {failure}."
+        );
+        return finding.Under(rules.Min(rule => EnforcementOf(rule, finding)));
+    }
+
+    private Enforcement EnforcementOf(DenyRule rule, Finding finding) =>
+        rule.Enforcement == Enforcement.Deny && rule.Match.OnlyWarnsOf(finding, request.Kind)
+            ? Enforcement.Warn
+            : rule.Enforcement!.Value;
 
     private Decision Apply(Decision decision, List<DenyRule> rules)
     {
@@ -75,11 +83,15 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
 
     private List<Finding>? Evaluate(List<DenyRule> rules, RuleSubject subject)
     {
-        var evaluation = new RuleEvaluation(subject, _context.ForRules());
+        var evaluation = new WorkloadEvaluation(subject, _context.ForRules());
         ExistingViolations? existing = null;
         List<Finding>? findings = null;
         foreach (var rule in rules)
         {
+            if (!rule.Match.Includes(subject.Workload!))
+                continue;
+            if (UnseenPods.In(rule, subject.Workload) is { } unseen && rule.Match.Selects(subject))
+                (findings ??= []).Add(unseen);
             if (evaluation.Of(rule) is not { } violations)
                 continue;
             existing ??= new(subject, _context.ForRules());
@@ -93,8 +105,8 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     private Finding Enforce(Violation violation, RuleSubject subject, ExistingViolations existing)
     {
         var (rule, finding) = (violation.Rule, violation.Finding);
-        if (rule.Enforcement != Enforcement.Deny)
-            return finding.Under(rule.Enforcement!.Value);
+        if (EnforcementOf(rule, finding) is not Enforcement.Deny and var enforcement)
+            return finding.Under(enforcement);
         if (existing.Excuse(violation) is { } earlier)
             return Excused(finding, earlier);
 
@@ -125,7 +137,7 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     {
         if (request.Kind != Kind.Pod || subject is not { Object: not null, OldObject: null })
             return null;
-        _injected ??= existing.TemplateOwner is { Workload.HasPods: true } owner
+        _injected ??= existing.TemplateOwner is { Workload: { HasPods: true, Templates.Length: 1 } } owner
             ? new(subject, owner, _context.ForRules())
             : null;
         return _injected?.Gained(violation) == true ? _injected : null;

@@ -6,6 +6,7 @@ using PolicyGate.Kubernetes.ControlPlane;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Kubernetes.Selectors;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Engine.Linting;
 
@@ -15,15 +16,12 @@ namespace PolicyGate.Engine.Linting;
 /// </summary>
 internal static class OwnerLint
 {
-    /// <summary>Kinds whose controllers write only in the owner's namespace.</summary>
+    /// <summary>Like the known workloads, these kinds' controllers write only in the owner's namespace.</summary>
     private static readonly string[] Local =
     [
-        "rollout.argoproj.io",
-        "experiment.argoproj.io",
         "analysisrun.argoproj.io",
         "analysistemplate.argoproj.io",
         "scaledobject.keda.sh",
-        "scaledjob.keda.sh",
         "verticalpodautoscaler.autoscaling.k8s.io",
     ];
 
@@ -60,6 +58,7 @@ internal static class OwnerLint
             return Holds(home);
         return controller.SameNamespace
             || BuiltInKinds.IsBuiltIn(owner)
+            || KnownLayouts.All.ContainsKey(owner)
             || Local.Contains(owner.ToString())
             || protections.Exists(protection =>
                 protection.Namespaces.Patterns.Contains(Segment.Any)

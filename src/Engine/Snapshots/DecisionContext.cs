@@ -27,7 +27,7 @@ internal sealed record DecisionContext(Snapshot Snapshot, Request Request, DateT
         obstacle = rule is null ? $"there is no DenyRule with the digest {digest}" : null;
         if (rule is null || !rule.Match.Covers(Request.Operation, Request.Namespace, Facts))
             return [];
-        if (!rule.Match.Kinds.Contains(Request.Kind))
+        if (!rule.Match.Includes(Request.Workload))
         {
             // A controller's pods use no grant, so this is the only chance to hold them to the rule.
             if (rule.Match.Kinds.Contains(Kind.Pod) && Request.Workload.HasPods)
@@ -36,7 +36,7 @@ internal sealed record DecisionContext(Snapshot Snapshot, Request Request, DateT
         }
 
         return RuleSubject.Of(Request, Facts, out obstacle) is { } subject
-            ? (new RuleEvaluation(subject, ForRules()).Of(rule) ?? []).Select(violation => violation.Finding)
+            ? (new WorkloadEvaluation(subject, ForRules()).Of(rule) ?? []).Select(violation => violation.Finding)
             : [];
     }
 }

@@ -41,7 +41,9 @@ internal static class Waivers
             Object = workload,
             WaivedRule = violation.Rule.Name,
             Images = violation.Image is { } image ? [image] : null,
-            Replicas = workload?.Kind.IsWorkload == true ? new(workload.Replicas, null) : null,
+            Replicas = workload is { Kind.IsWorkload: true } or { Layout: not null, HasPods: true }
+                ? new(workload.Pods.Count, null)
+                : null,
         };
 
     public static Finding Lifted(Violation violation, Chain chain, DateTimeOffset now) =>

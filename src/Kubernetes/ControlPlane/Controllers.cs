@@ -2,6 +2,7 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Kubernetes.ControlPlane;
 
@@ -25,16 +26,24 @@ internal sealed class Controllers
         Shape.Flag.Optional(
             "sameNamespace",
             "It writes only in its owner's namespace, so protecting the owners there is enough."
+        ),
+        (Shape.ListOf(PodLayout.GroupShape) with { Maximum = 32 }).Optional(
+            "templates",
+            "Where custom owners keep their pod templates. The default is spec.template, or what is known of the kind."
         )
-    );
+    ) with
+    {
+        Check = entry =>
+            entry.At("templates").Items().All(template => OwnersWith(template, entry).Any())
+                ? null
+                : "each of templates must be for a custom kind among the owners",
+    };
 
     private readonly ImmutableArray<WorkloadController> _all;
     private readonly ILookup<string, WorkloadController> _byUser;
 
     public Controllers(JsonElement entries, JsonElement schedulers)
     {
-        static ImmutableArray<Kind> Kinds(JsonElement list) =>
-            [.. list.Texts().Select(kind => BuiltInKinds.Parse(kind)!.Value)];
         Schedulers = [.. schedulers.Texts().Distinct().Order(StringComparer.Ordinal)];
         Listed =
         [
@@ -56,6 +65,25 @@ internal sealed class Controllers
             .. Listed,
         ];
         _byUser = _all.ToLookup(controller => controller.User);
+
+        var named = (
+            from entry in entries.Items()
+            from template in entry.At("templates").Items()
+            from owner in OwnersWith(template, entry)
+            select (owner, template)
+        ).ToLookup(each => each.owner, each => PodLayout.ReadGroup(each.template));
+        var layouts = Listed
+            .SelectMany(controller => controller.Owners)
+            .Distinct()
+            .Where(owner => !BuiltInKinds.IsBuiltIn(owner))
+            .ToDictionary(
+                owner => owner,
+                owner =>
+                    named.Contains(owner)
+                        ? new([.. named[owner]])
+                        : KnownLayouts.All.GetValueOrDefault(owner, PodLayout.LikeDeployment)
+            );
+        Conventions = layouts.Count == 0 ? Conventions.Standard : Conventions.Standard with { Layouts = layouts };
     }
 
     /// <summary>The controllers of a cluster that has no TrustPolicy.</summary>
@@ -63,6 +91,9 @@ internal sealed class Controllers
 
     /// <summary>Those that the policy lists, in its order.</summary>
     public ImmutableArray<WorkloadController> Listed { get; }
+
+    /// <summary>With the layout of each custom owner.</summary>
+    public Conventions Conventions { get; }
 
     /// <summary>The users that may bind pods to nodes, beside Kubernetes' own scheduler.</summary>
     public ImmutableArray<string> Schedulers { get; }
@@ -116,6 +147,16 @@ internal sealed class Controllers
         && NodeOf(request.Requester) is { } node
         && request.Object.At("spec").Text("nodeName") == node
         && request.Object.At("metadata").At("annotations").At("kubernetes.io/config.mirror").Exists();
+
+    private static ImmutableArray<Kind> Kinds(JsonElement list) =>
+        [.. list.Texts().Select(BuiltInKinds.Parse).OfType<Kind>()];
+
+    private static IEnumerable<Kind> OwnersWith(JsonElement template, JsonElement entry) =>
+        Kinds(entry.At("owners"))
+            .Where(owner =>
+                !BuiltInKinds.IsBuiltIn(owner)
+                && (template.Text("kind") is not { } kind || BuiltInKinds.Parse(kind) == owner)
+            );
 
     /// <summary>Whoever may write pods could have set their node in the first place.</summary>
     private bool Schedules(string user) =>

@@ -27,7 +27,7 @@ internal sealed record Owner(ObjectKey Key, Workload Workload)
         var reference = child?.Controller ?? default;
         var key = new ObjectKey(Kind.Of(reference), request.Namespace, reference.Text("name") ?? "");
         return reference.Exists() && controllers.OwnersFor(request).Contains(key.Kind)
-            ? Find(key, reference, facts, out failure)
+            ? Find(key, reference, controllers, facts, out failure)
             : null;
     }
 
@@ -77,7 +77,7 @@ internal sealed record Owner(ObjectKey Key, Workload Workload)
         var key = new ObjectKey(Kind.Of(reference), Key.Namespace, reference.Text("name") ?? "");
         return
             controllers.Makes(key.Kind, Key.Kind)
-            && Find(key, reference, facts, out _) is { } parent
+            && Find(key, reference, controllers, facts, out _) is { } parent
             && HasPodsOf(parent.Workload)
             ? parent
             : null;
@@ -87,12 +87,18 @@ internal sealed record Owner(ObjectKey Key, Workload Workload)
 
     public override string ToString() => $"its owner {Key.Kind}/{Key.Name}";
 
-    private static Owner? Find(ObjectKey key, JsonElement reference, IObjectFacts facts, out string? failure)
+    private static Owner? Find(
+        ObjectKey key,
+        JsonElement reference,
+        Controllers controllers,
+        IObjectFacts facts,
+        out string? failure
+    )
     {
         var (found, problem) = facts.Find(key);
         var isIt = found.Exists() && found.At("metadata").Text("uid") == reference.Text("uid");
         failure = isIt ? null : problem ?? "it was not found";
-        return isIt ? new(key, new(key.Kind, found)) : null;
+        return isIt ? new(key, new(key.Kind, found, controllers.Conventions)) : null;
     }
 
     /// <summary>A custom kind's template has no defaults, and its controller may add to it, so only images compare.</summary>

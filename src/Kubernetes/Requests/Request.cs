@@ -35,6 +35,9 @@ internal sealed class Request
 
     public JsonElement Object { get; init; }
 
+    /// <summary><see cref="Object"/> as its file has it, if it came from one.</summary>
+    public JsonElement Written { get; init; }
+
     public JsonElement OldObject { get; init; }
 
     public bool DryRun { get; init; }
@@ -45,7 +48,8 @@ internal sealed class Request
     public Conventions Conventions { get; private set; } = Conventions.Standard;
 
     /// <summary>The object, or for a deletion the object that goes.</summary>
-    public Workload Workload => _workload ??= new(Kind, Object.Exists() ? Object : OldObject, Conventions);
+    public Workload Workload =>
+        _workload ??= new(Kind, Object.Exists() ? Object : OldObject, Conventions) { Written = Written };
 
     public Workload OldWorkload => _oldWorkload ??= new(Kind, OldObject, Conventions);
 

@@ -34,12 +34,19 @@ internal static class CarriedFields
         return forms;
     }
 
-    private static Workload Without(Workload workload, FieldPath path)
+    private static Workload Without(Workload workload, FieldPath path) =>
+        new(workload.Kind, Without(workload.Content, path), workload.Conventions)
+        {
+            Written = Without(workload.Written, path),
+        };
+
+    private static JsonElement Without(JsonElement whole, FieldPath path)
     {
-        var content = workload.Content.ToNode()!.AsObject();
+        if (whole.ToNode() is not JsonObject content)
+            return whole;
         ObjectContent.Remove(content, path);
         if (path == RestartedAt && ObjectContent.Find(content, Template) is JsonObject { Count: 0 })
             ObjectContent.Remove(content, Template);
-        return workload.With(content);
+        return content.ToElement();
     }
 }

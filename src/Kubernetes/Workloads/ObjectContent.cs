@@ -11,26 +11,37 @@ internal static class ObjectContent
     /// <summary>It has no annotation. Signed and stored digests rest on it, so it must never change.</summary>
     public static JsonObject Version1(Workload workload)
     {
-        var content = Body(workload);
-        Released(workload.Kind, content);
+        var content = Body(workload.Written.Exists() ? workload.Written : workload.Content);
+        Normalisation.Released(workload.Kind, content);
         return WithoutReplicas(workload, content);
     }
 
-    /// <summary>Version 2. It has the annotations that are content, under <c>metadata.annotations</c>.</summary>
+    /// <summary>What presentations sign now.</summary>
+    public static JsonObject Version2(Workload workload)
+    {
+        var content = Of(workload);
+        Normalisation.WithoutAllocated(workload.Kind, content);
+        return content;
+    }
+
+    /// <summary>All whose change needs a grant. The annotations that count are under <c>metadata</c>.</summary>
     public static JsonObject Of(Workload workload)
     {
-        var content = Body(workload);
+        var content = Body(workload.Content);
         JsonObject annotations = [];
         foreach (var annotation in ContentAnnotations.Of(workload))
             annotations[annotation.Name] = ContentAnnotations.AsContent(workload.Kind, annotation);
         if (workload.Kind == Kind.Pod && annotations.Count > 0 && content["spec"] is JsonObject spec)
             SecurityProfiles.Fold(spec, annotations);
 
-        Current(workload.Kind, content);
+        Normalisation.Current(workload.Kind, content);
         if (annotations.Count > 0)
             content["metadata"] = new JsonObject { ["annotations"] = annotations };
         return WithoutReplicas(workload, content);
     }
+
+    /// <summary>The content digest of version 2.</summary>
+    public static Digest DigestOf(Workload workload) => DigestOf(Version2(workload));
 
     public static Digest DigestOf(JsonObject content) => Digest.Of(CanonicalJson.Of(content));
 
@@ -41,11 +52,13 @@ internal static class ObjectContent
     }
 
     public static JsonNode? Find(JsonObject content, FieldPath path) =>
-        path.Parent is null ? content : Defaults.Dig(Find(content, path.Parent), path.Name!);
+        path.Parent is null ? content
+        : path.Name is { } name ? Defaults.Dig(Find(content, path.Parent), name)
+        : (Find(content, path.Parent) as JsonArray)?.ElementAtOrDefault(path.Index);
 
-    private static JsonObject Body(Workload workload)
+    private static JsonObject Body(JsonElement whole)
     {
-        var content = workload.Content.ToNode() as JsonObject ?? [];
+        var content = whole.ToNode() as JsonObject ?? [];
         content.Remove("metadata");
         content.Remove("status");
         return content;
@@ -57,38 +70,5 @@ internal static class ObjectContent
         if (workload.Kind != Kind.Autoscaler && workload.Replicas is not null)
             Remove(content, workload.ReplicasPath);
         return content;
-    }
-
-    private static void Current(Kind kind, JsonObject content) => Released(kind, content);
-
-    private static void Released(Kind kind, JsonObject content)
-    {
-        if (KindDefaults.Of(kind) is { } defaults)
-        {
-            RoundTrip.Apply(content, quantity => quantity.Amount);
-            defaults.Strip(content);
-        }
-        else
-        {
-            RemoveNulls(content);
-        }
-    }
-
-    private static void RemoveNulls(JsonNode? node)
-    {
-        if (node is JsonObject map)
-        {
-            foreach (var (name, value) in map.ToList())
-            {
-                if (value is null)
-                    map.Remove(name);
-                RemoveNulls(value);
-            }
-        }
-        else if (node is JsonArray list)
-        {
-            foreach (var item in list)
-                RemoveNulls(item);
-        }
     }
 }

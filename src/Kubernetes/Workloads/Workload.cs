@@ -19,6 +19,9 @@ internal sealed class Workload(Kind kind, JsonElement content, Conventions? conv
 
     public JsonElement Content => content;
 
+    /// <summary>The object as its file has it, without any default, if it came from one.</summary>
+    public JsonElement Written { get; init; }
+
     public Conventions Conventions => conventions ?? Conventions.Standard;
 
     public JsonElement Metadata => content.At("metadata");
@@ -27,7 +30,12 @@ internal sealed class Workload(Kind kind, JsonElement content, Conventions? conv
     public JsonElement Controller =>
         Metadata.At("ownerReferences").Items().FirstOrDefault(owner => owner.At("controller").IsTrue());
 
-    /// <summary>What holds the pod's <c>metadata</c> and <c>spec</c>. Custom kinds mostly follow Deployments.</summary>
+    /// <summary>Null unless it is a custom workload.</summary>
+    public PodLayout? Layout => Conventions.LayoutOf(kind);
+
+    /// <summary>
+    /// What holds the pod's <c>metadata</c> and <c>spec</c> in a kind that has no <see cref="Layout"/>.
+    /// </summary>
     public FieldPath TemplatePath =>
         field ??=
             kind == Kind.Pod ? FieldPath.Root
@@ -35,11 +43,25 @@ internal sealed class Workload(Kind kind, JsonElement content, Conventions? conv
             : kind == Kind.ControllerRevision ? FieldPath.Of("data", "spec", "template")
             : Spec["template"];
 
-    public JsonElement PodSpec => _podSpec ??= TemplatePath.In(content).At("spec");
+    /// <summary>Where its pod templates are. Without a layout it is the one usual place, which may be empty.</summary>
+    public ImmutableArray<PodTemplate> Templates
+    {
+        get =>
+            field.IsDefault
+                ? field = Layout?.TemplatesIn(content) is [_, ..] found
+                    ? found
+                    : [new(TemplatePath["spec"], TemplatePath["metadata"])]
+                : field;
+        private init;
+    }
 
-    public JsonElement PodMetadata => TemplatePath.In(content).At("metadata");
+    /// <summary>That of the first template.</summary>
+    public JsonElement PodSpec => _podSpec ??= Templates[0].Spec.In(content);
 
-    public bool HasPods => PodSpec.At("containers").Exists();
+    /// <summary>That of the first template.</summary>
+    public JsonElement PodMetadata => Templates[0].Metadata?.In(content) ?? default;
+
+    public bool HasPods => PodSpec.At("containers").Exists() || Templates.Length > 1;
 
     public ImmutableArray<Located> Containers =>
         field.IsDefault ? field = ItemsOf(PodDefaults.ContainerLists.AsSpan()) : field;
@@ -51,7 +73,7 @@ internal sealed class Workload(Kind kind, JsonElement content, Conventions? conv
 
     public FieldPath? ReplicasPath => ReplicasPathOf(kind);
 
-    /// <summary>How many pods run at once. Null if the object does not tell.</summary>
+    /// <summary>The number that scaling changes. Null if the object does not tell.</summary>
     public long? Replicas
     {
         get
@@ -64,6 +86,10 @@ internal sealed class Workload(Kind kind, JsonElement content, Conventions? conv
                 : null;
         }
     }
+
+    /// <summary>How many pods run at once, and the field that does most to set that.</summary>
+    public (long? Count, FieldPath? Path) Pods =>
+        HasPods && Layout is { } layout ? layout.PodsIn(content) : (Replicas, ReplicasPath);
 
     /// <summary>Version 1, which stored records hold. <see cref="ObjectContent"/> gives both versions.</summary>
     public Digest ContentDigest => _digest ??= ObjectContent.DigestOf(ObjectContent.Version1(this));
@@ -78,16 +104,26 @@ internal sealed class Workload(Kind kind, JsonElement content, Conventions? conv
     /// <summary>Another state of the object, read in the same way.</summary>
     public Workload With(JsonNode other) => new(kind, other.ToElement(), conventions);
 
+    /// <summary>The object once for each template, as if it had only that one.</summary>
+    public IEnumerable<Workload> PerTemplate() =>
+        Templates.Length == 1
+            ? [this]
+            : Templates.Select(template => new Workload(kind, content, conventions) { Templates = [template] });
+
     private ImmutableArray<Located> ItemsOf(params ReadOnlySpan<string> lists)
     {
         List<Located> items = [];
-        foreach (var list in lists)
+        foreach (var (spec, _) in Templates)
         {
-            if (PodSpec.At(list) is not { ValueKind: JsonValueKind.Array } found)
-                continue;
-            var (path, index) = (TemplatePath["spec"][list], 0);
-            foreach (var item in found.EnumerateArray())
-                items.Add(new(item, path[index++]));
+            var podSpec = spec.In(content);
+            foreach (var list in lists)
+            {
+                if (podSpec.At(list) is not { ValueKind: JsonValueKind.Array } found)
+                    continue;
+                var (path, index) = (spec[list], 0);
+                foreach (var item in found.EnumerateArray())
+                    items.Add(new(item, path[index++]));
+            }
         }
 
         return [.. items];

@@ -6,6 +6,7 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Workloads;
 using PolicyGate.Rules.DenyRules;
 
 namespace PolicyGate.Operator.Registration;
@@ -42,7 +43,8 @@ internal sealed class Interception
         var enforced = snapshot.Rules.All.Where(rule => rule.Enforcement is not null).ToList();
         foreach (var rule in enforced)
         {
-            foreach (var kind in rule.Match.Kinds)
+            var owners = rule.Match.HasDefaultKinds ? snapshot.Controllers.Conventions.Layouts.Keys : [];
+            foreach (var kind in rule.Match.Kinds.Concat(owners))
                 Add(kind, [.. rule.Match.Operations]);
         }
 
@@ -52,6 +54,21 @@ internal sealed class Interception
         // A revision excuses the pods that are made from it, so it must not come in unseen.
         if (enforced.Exists(Revisions.Concern) || snapshot.Images.Kinds.Contains(Kind.StatefulSet))
             Add(Kind.ControllerRevision, Operation.Create);
+
+        Kinds = [.. _requests.Select(request => request.Kind).Distinct()];
+
+        // These need not be installed. Their /scale is left out, since the webhook may not be able to read them.
+        var operations = enforced
+            .Where(rule => rule.Match.HasDefaultKinds)
+            .SelectMany(rule => rule.Match.Operations)
+            .Concat(snapshot.Images.All.IsEmpty ? [] : [Operation.Create, Operation.Update])
+            .Where(operation => operation != Operation.Connect)
+            .Distinct();
+        _requests.UnionWith(
+            from operation in operations
+            from kind in KnownLayouts.All.Keys
+            select (kind, "", operation)
+        );
 
         _protected =
         [
@@ -80,7 +97,8 @@ internal sealed class Interception
     /// <summary>Equal for snapshots that need the same registration.</summary>
     public string Fingerprint { get; }
 
-    public IEnumerable<Kind> Kinds => _requests.Select(request => request.Kind).Distinct();
+    /// <summary>Those that the policy names or implies, without the custom workloads that are merely known.</summary>
+    public IReadOnlyList<Kind> Kinds { get; }
 
     /// <summary>The rules of a webhook registration, in a fixed order.</summary>
     public JsonArray Rules(Func<Kind, string> pluralOf, Func<Kind, bool>? only = null) =>

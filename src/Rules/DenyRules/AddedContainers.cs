@@ -10,7 +10,7 @@ namespace PolicyGate.Rules.DenyRules;
 /// </summary>
 internal sealed class AddedContainers
 {
-    private readonly (RuleEvaluation Alone, RuleEvaluation None)? _evaluations;
+    private readonly (WorkloadEvaluation Alone, WorkloadEvaluation None)? _evaluations;
 
     public AddedContainers(RuleSubject subject, Workload existing, RuleContext context)
     {
@@ -23,7 +23,7 @@ internal sealed class AddedContainers
             return;
         }
 
-        RuleEvaluation Without(Func<string?, bool> drops) =>
+        WorkloadEvaluation Without(Func<string?, bool> drops) =>
             new(subject with { Object = Dropping(next, drops) }, context);
         _evaluations = (Without(known.Contains), Without(_ => true));
     }
@@ -33,7 +33,7 @@ internal sealed class AddedContainers
     {
         if (violation.Finding.About is not null || _evaluations is not var (alone, none))
             return false;
-        bool Reports(RuleEvaluation evaluation) =>
+        bool Reports(WorkloadEvaluation evaluation) =>
             evaluation.Of(violation.Rule)?.Exists(other => other.Clause == violation.Clause) == true;
         return Reports(alone) && !Reports(none);
     }
@@ -41,9 +41,11 @@ internal sealed class AddedContainers
     private static Workload Dropping(Workload workload, Func<string?, bool> drops)
     {
         var copy = workload.Content.ToNode()!.AsObject();
-        foreach (var list in PodDefaults.ContainerLists)
+        foreach (
+            var list in workload.Templates.SelectMany(_ => PodDefaults.ContainerLists, (each, name) => each.Spec[name])
+        )
         {
-            (ObjectContent.Find(copy, workload.TemplatePath["spec"][list]) as JsonArray)?.RemoveAll(container =>
+            (ObjectContent.Find(copy, list) as JsonArray)?.RemoveAll(container =>
                 drops((container as JsonObject)?["name"].Text())
             );
         }

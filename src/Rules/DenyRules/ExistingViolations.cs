@@ -108,19 +108,28 @@ internal sealed class ExistingViolations
             Requester = Request.Requester,
             Object = owner.Workload.Content,
             DryRun = Request.DryRun,
-        };
+        }.Under(owner.Workload.Conventions);
         var subject = new RuleSubject(own.Workload, _subject.OldObject is null ? null : own.Workload);
         return new(this, own.Workload, new(subject, _context with { Request = own }), name);
     }
 
-    private sealed class Earlier(ExistingViolations existing, Workload workload, RuleEvaluation evaluation, string name)
+    private sealed class Earlier(
+        ExistingViolations existing,
+        Workload workload,
+        WorkloadEvaluation evaluation,
+        string name
+    )
     {
         private readonly Dictionary<DenyRule, List<Violation>?> _violations = [];
         private AddedContainers? _added;
 
         public string? Excuse(Violation violation)
         {
-            if (!violation.Rule.Match.Kinds.Contains(workload.Kind))
+            if (!violation.Rule.Match.Includes(workload))
+                return null;
+
+            // Such an error did not keep the owner out, so it must not let the child in.
+            if (violation.Rule.Match.OnlyWarnsOf(violation.Finding, workload.Kind))
                 return null;
             if (!_violations.TryGetValue(violation.Rule, out var earlier))
                 _violations[violation.Rule] = earlier = evaluation.Of(violation.Rule);

@@ -55,18 +55,27 @@ internal sealed class RuleIndex
     {
         List<DenyRule> found = [];
         var operation = request.Deletes ? Operation.Delete : request.Operation;
-        foreach (var space in (ReadOnlySpan<string?>)[null, request.Namespace])
+        void AddFor(Kind kind, bool onlyDefault)
         {
-            if (!_enforced.TryGetValue((request.Kind, space), out var rules))
-                continue;
-            found.EnsureCapacity(rules.Count);
-            foreach (var rule in rules)
+            foreach (var space in (ReadOnlySpan<string?>)[null, request.Namespace])
             {
-                if (rule.Match.Covers(operation, request.Namespace, facts))
-                    found.Add(rule);
+                if (!_enforced.TryGetValue((kind, space), out var rules))
+                    continue;
+                found.EnsureCapacity(rules.Count);
+                foreach (var rule in rules)
+                {
+                    if (
+                        (!onlyDefault || rule.Match.HasDefaultKinds)
+                        && rule.Match.Covers(operation, request.Namespace, facts)
+                    )
+                        found.Add(rule);
+                }
             }
         }
 
+        AddFor(request.Kind, onlyDefault: false);
+        if (request.Workload.Layout is not null && (request.Workload.HasPods || request.SubResource == "scale"))
+            AddFor(Kind.Pod, onlyDefault: true);
         return found;
     }
 }

@@ -1,3 +1,4 @@
+using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Kubernetes.Kinds;
@@ -49,6 +50,7 @@ internal sealed class RuleMatch
         if (kinds.Contains(Kind.Pod) && kinds.Contains(Kind.CronJob))
             kinds.Add(Kind.Job);
         Kinds = [.. kinds];
+        HasDefaultKinds = !match.At("kinds").Exists();
         Operations = match.At("operations").Exists()
             ? [.. match.At("operations").Texts().Select(name => Enum.Parse<Operation>(name, ignoreCase: true))]
             : [Operation.Create, Operation.Update];
@@ -59,6 +61,9 @@ internal sealed class RuleMatch
     }
 
     public ImmutableArray<Kind> Kinds { get; }
+
+    /// <summary>It then also matches each custom workload that shows a pod template.</summary>
+    public bool HasDefaultKinds { get; }
 
     public ImmutableArray<Operation> Operations { get; }
 
@@ -75,11 +80,21 @@ internal sealed class RuleMatch
         && _excluded.Holds(space, facts) == Membership.Out
         && (space == ResourceId.None || _selected?.Holds(space, facts) != Membership.Out);
 
+    public bool Includes(Workload workload) =>
+        Kinds.Contains(workload.Kind) || HasDefaultKinds && workload is { Layout: not null, HasPods: true };
+
+    /// <summary>A rule that does not name a custom kind may read fields that only the built-in ones have.</summary>
+    public bool OnlyWarnsOf(Finding finding, Kind kind) => finding.Code == Codes.RuleError && !Kinds.Contains(kind);
+
     public bool Selects(RuleSubject subject) =>
         _objects is null || !subject.ShowsLabels || Selects(subject.Object) || Selects(subject.OldObject);
 
     private bool Selects(Workload? workload) =>
-        workload is not null && (Selects(workload.Metadata) || workload.HasPods && Selects(workload.PodMetadata));
+        workload is not null
+        && (
+            Selects(workload.Metadata)
+            || workload.HasPods && workload.PerTemplate().Any(each => Selects(each.PodMetadata))
+        );
 
     private bool Selects(JsonElement metadata) => _objects!.Matches(key => metadata.At("labels").Text(key));
 }

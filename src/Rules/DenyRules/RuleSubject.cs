@@ -15,13 +15,26 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
 {
     public Workload? Object { get; init; } = WithHostPorts(Object);
 
-    public Workload? OldObject { get; } = WithHostPorts(OldObject);
+    public Workload? OldObject { get; init; } = WithHostPorts(OldObject);
 
     /// <summary>False where the request does not show the object's labels. Any objectSelector then matches.</summary>
     public bool ShowsLabels { get; init; } = true;
 
     /// <summary>Whether <see cref="Object"/> is what the requester sent, so that field paths refer to it.</summary>
     public bool IsCarried { get; init; } = true;
+
+    /// <summary>The object that has the pods: for a deletion, the one that goes.</summary>
+    public Workload? Workload => Object ?? OldObject;
+
+    /// <summary>
+    /// The subject once for each pod template, which <c>podSpec</c> and <c>containers</c> then refer to.
+    /// </summary>
+    public IEnumerable<RuleSubject> PerTemplate() =>
+        Workload is not { Templates.Length: > 1 } several
+            ? [this]
+            : several
+                .PerTemplate()
+                .Select(each => Object is null ? this with { OldObject = each } : this with { Object = each });
 
     /// <summary>Null if there is nothing for rules to see, or, with a failure, if it could not be read.</summary>
     public static RuleSubject? Of(Request request, IObjectFacts facts, out string? failure)
@@ -75,11 +88,18 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
     /// </summary>
     private static Workload? WithHostPorts(Workload? workload)
     {
-        if (workload is null || workload.Kind == Kind.Pod || !workload.PodSpec.At("hostNetwork").IsTrue())
+        if (workload is null || workload.Kind == Kind.Pod)
             return workload;
-        var copy = workload.Content.ToNode()!.AsObject();
-        PodDefaults.FillHostPorts(ObjectContent.Find(copy, workload.TemplatePath["spec"])!.AsObject());
-        return workload.With(copy);
+        JsonObject? copy = null;
+        foreach (var (spec, _) in workload.Templates)
+        {
+            if (spec.In(workload.Content).At("hostNetwork").IsTrue())
+                PodDefaults.FillHostPorts(
+                    ObjectContent.Find(copy ??= workload.Content.ToNode()!.AsObject(), spec)!.AsObject()
+                );
+        }
+
+        return copy is null ? workload : workload.With(copy);
     }
 
     private static JsonElement? Look(Request request, IObjectFacts facts, out string? failure)

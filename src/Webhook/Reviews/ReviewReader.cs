@@ -71,7 +71,11 @@ internal static class ReviewReader
         if (subResource == "")
             return NonEmpty(kind.Text("kind")) is { } name ? Kind.Of(kind.Text("group") ?? "", name) : null;
         return NonEmpty(resource.Text("resource")) is { } plural
-            ? BuiltInKinds.OfPlural(resource.Text("group") ?? "", plural, snapshot.Kinds)
+            ? BuiltInKinds.OfPlural(
+                resource.Text("group") ?? "",
+                plural,
+                snapshot.Kinds.Concat(snapshot.Controllers.Conventions.Layouts.Keys)
+            )
             : null;
     }
 

@@ -46,6 +46,28 @@ public class InterceptionTests
     }
 
     [Fact]
+    public void A_rule_with_default_kinds_intercepts_custom_workloads_and_only_a_listed_owners_scale()
+    {
+        _world.Set("protect", "[]").Set("controllers", "[{user: a, owners: [fleet.example.org], writes: [Pod]}]");
+        _world.Rule("privileged", NoPrivileged);
+        var interception = new Interception(_world.Snapshot);
+        var resources = interception
+            .Rules(BuiltInKinds.Plural)
+            .ToElement()
+            .Items()
+            .SelectMany(rule => rule.At("resources").Texts());
+        Assert.Superset(
+            new HashSet<string> { "rollouts", "jobsets", "scaledjobs", "fleets", "fleets/scale" },
+            resources.ToHashSet()
+        );
+        Assert.DoesNotContain("rollouts/scale", resources);
+        Assert.Equal(
+            ["fleet.example.org"],
+            interception.Kinds.Where(kind => !BuiltInKinds.IsBuiltIn(kind)).Select(kind => $"{kind}")
+        );
+    }
+
+    [Fact]
     public void Every_gated_way_into_a_pod_is_intercepted()
     {
         var rules = new Interception(_world.Set("protect.0.actions", "[deploy:delete, access:exec]").Snapshot)
