@@ -1,3 +1,4 @@
+using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Manifests.Syntax;
@@ -22,7 +23,7 @@ internal sealed class NativeFiles
                 _sources[document] = manifest;
         }
 
-        var kinds = _sources.Keys.OfType<NativePolicy>().Select(policy => policy.ParamKind).ToHashSet();
+        var kinds = _sources.Keys.OfType<NativePolicy>().Select(policy => policy.ParamKind?.Kind).ToHashSet();
         List<JsonElement> parameters = [];
         foreach (var manifest in isNative[false].Where(manifest => kinds.Contains(manifest.Kind)))
         {
@@ -57,9 +58,23 @@ internal sealed class NativeFiles
         Errors.Count > 0
             ? []
             : from source in _sources
-              let problem = Set.WhyIdle(source.Key)
-              where problem is not null
-              select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
+            let problem = Set.WhyIdle(source.Key)
+            where problem is not null
+            select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
+
+    /// <summary>What cannot work in the policies' expressions, by the schemas of what they read.</summary>
+    public IEnumerable<(Finding Finding, Manifest Source)> Warnings(KnownKinds kinds)
+    {
+        foreach (var (document, source) in _sources)
+        {
+            foreach (
+                var finding in document is NativePolicy policy
+                    ? NativeLint.Of(policy, source.Written.At("spec"), kinds)
+                    : []
+            )
+                yield return (finding, source);
+        }
+    }
 
     /// <summary>
     /// A policy must have one reading, so a repeated key or a second, different object of one name is an error.

@@ -10,7 +10,9 @@ internal sealed class TestActivation : CelActivation
 {
     private readonly List<(string Name, Func<CelValue> Resolve)> _variables = [];
 
-    public CelEnvironment Environment => new(_variables.Select(variable => variable.Name));
+    public CelDialect Dialect { get; init; }
+
+    public CelEnvironment Environment => new(_variables.Select(variable => variable.Name)) { Dialect = Dialect };
 
     public TestActivation With(string name, CelValue value) => With(name, () => value);
 

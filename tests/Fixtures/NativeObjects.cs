@@ -5,6 +5,8 @@ namespace PolicyGate.Fixtures;
 /// <summary>A ValidatingAdmissionPolicy for Deployments, its binding, and parameters for it.</summary>
 internal static class NativeObjects
 {
+    public const string Everything = "[{apiGroups: ['*'], apiVersions: ['*'], operations: ['*'], resources: ['*']}]";
+
     public static JsonObject NativePolicyOf(string expression = "object.spec.replicas <= 3") =>
         Yaml(
                 """
@@ -22,8 +24,10 @@ internal static class NativeObjects
     public static JsonObject LimitPolicy(string paramKind = "{apiVersion: v1, kind: ConfigMap}") =>
         NativePolicyOf("object.spec.replicas <= int(params.data.most)").WithYaml("spec.paramKind", paramKind);
 
-    public static JsonObject Binding(string actions = "[Deny]", string paramRef = "null") =>
-        Yaml(
+    /// <summary>A missing parameter denies, unless the paramRef says otherwise.</summary>
+    public static JsonObject Binding(string actions = "[Deny]", string paramRef = "null")
+    {
+        var binding = Yaml(
             $$"""
             apiVersion: admissionregistration.k8s.io/v1
             kind: ValidatingAdmissionPolicyBinding
@@ -31,6 +35,9 @@ internal static class NativeObjects
             spec: {policyName: small, validationActions: {{actions}}, paramRef: {{paramRef}} }
             """
         );
+        (binding["spec"]!["paramRef"] as JsonObject)?.TryAdd("parameterNotFoundAction", "Deny");
+        return binding;
+    }
 
     public static JsonObject Limit(string name, string? space, int most) =>
         Yaml(

@@ -107,11 +107,6 @@ public class DenyRuleTests
         "spec.variables[1].name",
         "another"
     )]
-    [InlineData(
-        "{deny: [{when: \"authorizer.path('/').check('get').allowed()\"}]}",
-        "does not compile",
-        "not supported"
-    )]
     [InlineData("{deny: []}", "spec.deny", "must not be empty")]
     public void A_rule_that_does_not_compile_is_refused(string spec, string place, string hint)
     {

@@ -1,17 +1,14 @@
 using PolicyGate.Formats.Parsing;
-using PolicyGate.Manifests;
-using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Syntax;
-using PolicyGate.Manifests.Testing;
 using PolicyGate.Manifests.Writing;
 using static PolicyGate.Fixtures.NativeObjects;
+using static PolicyGate.Rules.Tests.Offline;
 
 namespace PolicyGate.Rules.Tests;
 
 public class NativePolicyTests
 {
     private const string Rule = "resourceRules.0.";
-    private const string Everything = "[{apiGroups: ['*'], apiVersions: ['*'], operations: ['*'], resources: ['*']}]";
 
     private static readonly JsonObject Shop = Yaml(
         "{apiVersion: v1, kind: Namespace, metadata: {name: shop, labels: {tier: prod}}}"
@@ -81,17 +78,6 @@ public class NativePolicyTests
             (expected, expected),
             (Verdict(Large, policy, Binding(), Shop), Verdict(Large, NativePolicyOf(), binding, Shop))
         );
-    }
-
-    [Fact]
-    public void Another_version_matches_with_a_note_unless_the_match_policy_is_exact()
-    {
-        var policy = NativePolicyOf().WithYaml("spec.matchConstraints." + Rule + "apiVersions", "[v2]");
-        Assert.Contains(
-            "not converted",
-            Check(Large, [policy, Binding()]).Findings.Single().Finding.Details.Single().Text
-        );
-        Assert.Equal("skipped", Verdict(Large, policy.With("spec.matchConstraints.matchPolicy", "Exact"), Binding()));
     }
 
     [Fact]
@@ -168,9 +154,9 @@ public class NativePolicyTests
 
     [Theory]
     [InlineData("true", "namespaceObject == null", "Fail", "denied rule_denied")]
-    [InlineData("object.missing", "false", "Fail", "skipped")]
-    [InlineData("object.missing", "true", "Fail", "denied rule_error")]
-    [InlineData("object.missing", "true", "Ignore", "allowed rule_error")]
+    [InlineData("!object.missing", "false", "Fail", "skipped")]
+    [InlineData("!object.missing", "true", "Fail", "denied rule_error")]
+    [InlineData("!object.missing", "true", "Ignore", "allowed rule_error")]
     public void A_false_match_condition_outweighs_one_that_fails(
         string first,
         string second,
@@ -191,9 +177,9 @@ public class NativePolicyTests
     [InlineData("false", "Ignore", "[Audit, Deny]", "Error")]
     [InlineData("false", "Fail", "[Audit, Warn]", "Warning")]
     [InlineData("false", "Fail", "[Audit]", "Info")]
-    [InlineData("object.missing", "Fail", "[Deny]", "Error")]
-    [InlineData("object.missing", "Fail", "[Warn]", "Warning")]
-    [InlineData("object.missing", "Ignore", "[Deny]", "Info")]
+    [InlineData("!object.missing", "Fail", "[Deny]", "Error")]
+    [InlineData("!object.missing", "Fail", "[Warn]", "Warning")]
+    [InlineData("!object.missing", "Ignore", "[Deny]", "Info")]
     [InlineData("namespaceObject.metadata.name == 'known only to the cluster'", "Ignore", "[Deny]", "Error")]
     [InlineData("lists.range(2000).all(a, lists.range(2000).all(b, true))", "Fail", "[Deny]", "Error")]
     public void The_failure_policy_and_the_actions_set_the_severity(
@@ -212,7 +198,7 @@ public class NativePolicyTests
 
     [Theory]
     [InlineData("' has ' + string(object.spec.replicas)", "has 5")]
-    [InlineData("object.missing", "plain")]
+    [InlineData("string(object.missing)", "plain")]
     [InlineData("' '", "plain")]
     [InlineData(@"'two\nlines'", "plain")]
     [InlineData("", "plain")]
@@ -228,8 +214,8 @@ public class NativePolicyTests
     [InlineData("'many'", "allowed audit_annotation")]
     [InlineData("null", "allowed")]
     [InlineData("''", "allowed")]
-    [InlineData("object.missing", "denied rule_error")]
-    [InlineData("object.spec.replicas", "denied rule_error")]
+    [InlineData("string(object.missing)", "denied rule_error")]
+    [InlineData("authorizer.path('/').check('get').reason()", "denied rule_error")]
     public void An_audit_annotation_is_shown_and_its_failure_denies_even_under_warn(string value, string verdict)
     {
         var policy = NativePolicyOf("true")
@@ -331,25 +317,5 @@ public class NativePolicyTests
         Assert.Contains("has this name", Refusal(Binding(), Binding("[Audit]")));
         Assert.Contains("has this name", Refusal(LimitPolicy(), Limit("a", "shop", 1), Limit("a", "shop", 2)));
         Assert.Equal("denied rule_denied", Verdict(Large, NativePolicyOf(), Binding(), Binding()));
-    }
-
-    private static PolicySet Load(params JsonObject[] files) =>
-        new([new("policy", PolicyFile.Read(ManifestReader.Read("policy", YamlWriter.Write(files))))]);
-
-    private static CheckResult Check(JsonObject content, JsonObject[] files, JsonObject? old = null) =>
-        new ManifestCheck(Load(files), new("alice", []), "shop", DateTimeOffset.UnixEpoch.AddDays(1))
-            .Judge(
-                ManifestReader.Read("new", YamlWriter.Write(content)),
-                old is null ? [] : [.. ManifestReader.Read("old", old.ToUtf8())]
-            )
-            .Single();
-
-    private static string Verdict(JsonObject content, params JsonObject[] files)
-    {
-        var result = Check(content, files);
-        return string.Join(
-            ' ',
-            result.Findings.Select(placed => placed.Finding.Code).Prepend(Expectation.VerdictOf(result))
-        );
     }
 }

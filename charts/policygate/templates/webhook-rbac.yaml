@@ -13,6 +13,10 @@ rules:
   - apiGroups: [apps]
     resources: [controllerrevisions]
     verbs: [get]
+  # A rule that reads authorizer asks what the requester may do.
+  - apiGroups: [authorization.k8s.io]
+    resources: [subjectaccessreviews]
+    verbs: [create]
   # The operator asks for this before it takes receipts.
   - apiGroups: [policygate.dev]
     resources: [ledgerevents]

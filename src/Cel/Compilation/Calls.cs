@@ -24,17 +24,17 @@ internal static class Calls
 
     public static Node Compile(Compiler compiler, Call call)
     {
-        var (name, receiver) = Resolve(compiler.Scope, call);
+        var (name, receiver) = Resolve(call, compiler.Scope);
         var isMember = receiver is not null;
         Node[] inputs = receiver is null ? [] : [compiler.Compile(receiver)];
 
         // The name is checked before the arguments, or a misspelt macro would be reported as its unknown variable.
-        var named = Functions.Find(name, isMember);
+        var named = StandardLibrary.Of(compiler.Dialect).Find(name, isMember);
         if (named.Count == 0 && !IsAlwaysSpecialized(name, isMember))
             return compiler.Reject(Explain(call, name, isMember, named));
 
         inputs = [.. inputs, .. call.Arguments.Select(compiler.Compile)];
-        if (Specialized(name, inputs) is { } specialized)
+        if (Specialized(name, inputs, compiler.Dialect) is { } specialized)
             return compiler.Folder.Fold(specialized, inputs);
 
         Overload[] overloads = [.. named.Where(overload => overload.Parameters.Length == inputs.Length)];
@@ -45,17 +45,35 @@ internal static class Calls
 
         var node = compiler.Folder.Fold(new CallNode(name, overloads, inputs), inputs);
 
-        // Kubernetes refuses these literals when the policy is written, too.
-        return
-            name is "duration" or "timestamp"
-            && call.Arguments is [Literal literal]
-            && node is ConstantNode { Value.IsError: true } failed
-            ? compiler.Reject(new SourceException(literal.Offset, failed.Value.ErrorMessage))
+        // The API server converts constants when the policy is written, and refuses it if that fails.
+        var mustSucceed =
+            compiler.Dialect == CelDialect.Server
+                ? IsConstantToServer(call)
+                : name is "duration" or "timestamp" && call.Arguments is [Literal];
+        return mustSucceed && node is ConstantNode { Value.IsError: true } failed
+            ? compiler.Reject(new SourceException(call.Arguments[0].Offset, failed.Value.ErrorMessage))
             : node;
     }
 
+    private static bool IsConstantToServer(Expression expression) =>
+        expression is Literal
+        || expression is Call { Target: null, Arguments: [var argument] } call
+            && call.Name
+                is "bool"
+                    or "int"
+                    or "uint"
+                    or "double"
+                    or "string"
+                    or "bytes"
+                    or "duration"
+                    or "timestamp"
+                    or "dyn"
+            && IsConstantToServer(argument);
+
     /// <summary>Tells a function in a namespace, such as <c>sets.contains</c>, from a method of a value.</summary>
-    private static (string Name, Expression? Receiver) Resolve(Scope scope, Call call)
+    /// <param name="call">The call.</param>
+    /// <param name="scope">If given, a misspelt function in a namespace is told from a method too.</param>
+    public static (string Name, Expression? Receiver) Resolve(Call call, Scope? scope = null)
     {
         if (call.Target is not Identifier target)
             return (call.Name, call.Target);
@@ -64,7 +82,7 @@ internal static class Calls
         var isNamespaced =
             Functions.Find(qualified, isMember: false).Count > 0
             || (
-                scope.IsUndeclared(target)
+                scope?.IsUndeclared(target) == true
                 && GlobalNames().Any(name => name.StartsWith($"{target.Name}.", StringComparison.Ordinal))
             );
         return isNamespaced ? (qualified, null) : (call.Name, target);
@@ -74,20 +92,26 @@ internal static class Calls
         isMember ? name is "or" or "orValue" : name is "&&" or "||" or "?:" or "!" or "==" or "!=";
 
     /// <summary>The calls that have a node of their own, because they are lazy or very common.</summary>
-    private static Node? Specialized(string name, Node[] inputs) =>
+    private static Node? Specialized(string name, Node[] inputs, CelDialect dialect) =>
         (name, inputs) switch
         {
             ("&&" or "||", _) => new JunctionNode(inputs, decisive: name == "||"),
             ("?:", [var condition, var whenTrue, var whenFalse]) => new ConditionalNode(condition, whenTrue, whenFalse),
             ("!", [var operand]) => new NotNode(operand),
-            ("==" or "!=", [var left, var right]) => new EqualityNode(left, right, whenEqual: name == "=="),
+            ("==" or "!=", [var left, var right]) => dialect == CelDialect.Server
+                ? new ServerEqualityNode(left, right, whenEqual: name == "==")
+                : new EqualityNode(left, right, whenEqual: name == "=="),
+
+            // The API server does not evaluate what it would look for in an empty list.
+            ("in", [_, ConstantNode { Value: { Kind: CelKind.List, List.Count: 0 } }])
+                when dialect == CelDialect.Server => new ConstantNode(false),
             ("in", [var item, ConstantNode list]) when Strings(list.Value) is { } members => new StringSetNode(
                 item,
                 members
             ),
-            ("or", [var left, var right]) => new AlternativeNode(left, right, unwraps: false),
+            ("or", [var left, var right]) => new AlternativeNode(left, right, unwraps: false, dialect),
             ("orValue", [var left, var right]) => (left as PathNode)?.OrValue(right)
-                ?? (Node)new AlternativeNode(left, right, unwraps: true),
+                ?? (Node)new AlternativeNode(left, right, unwraps: true, dialect),
             _ => null,
         };
 
@@ -107,10 +131,10 @@ internal static class Calls
             return null;
         }
 
-        var pattern = Pattern.Compile(source.Value.Text, compiler.Folder.Cost);
+        var pattern = Pattern.Compile(source.Value.Text, compiler.Folder.Cost, compiler.Dialect);
         if (!pattern.IsError)
             inputs[1] = new ConstantNode(pattern);
-        return pattern.IsError && !pattern.IsLimitError ? pattern.ErrorMessage : null;
+        return pattern is { IsError: true, IsLimitError: false, IsUndecided: false } ? pattern.ErrorMessage : null;
     }
 
     private static SourceException Explain(Call call, string name, bool isMember, IReadOnlyList<Overload> named)

@@ -1,4 +1,5 @@
 using PolicyGate.Cel.Syntax;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Compilation;
 
@@ -21,6 +22,8 @@ internal sealed class CelEnvironment
 
     /// <summary>Skips the check phase: unknown names and invalid literals fail only when evaluated.</summary>
     public bool Unchecked { get; init; }
+
+    public CelDialect Dialect { get; init; }
 
     public bool TryGetSlot(string name, out int slot) => _slots.TryGetValue(name, out slot);
 

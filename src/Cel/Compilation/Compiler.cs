@@ -11,6 +11,8 @@ internal sealed class Compiler(CelEnvironment environment)
 
     public ConstantFolder Folder { get; } = new();
 
+    public CelDialect Dialect => environment.Dialect;
+
     public static CelProgram Compile(CelEnvironment environment, string source, Expression expression)
     {
         var compiler = new Compiler(environment);
@@ -43,11 +45,14 @@ internal sealed class Compiler(CelEnvironment environment)
             : PathNode.Select(Compile(selection.Target), FieldOf(selection)).AsPresenceTest();
     }
 
-    private static Field FieldOf(Selection selection)
+    private Field FieldOf(Selection selection)
     {
-        var unescaped = selection.IsQuoted ? selection.Field : FieldEscapes.Unescape(selection.Field);
-        var alternative = unescaped == selection.Field ? null : new Field(unescaped, selection.IsOptional);
-        return new Field(selection.Field, selection.IsOptional, alternative);
+        var unescaped =
+            selection.IsQuoted || Dialect == CelDialect.Server
+                ? selection.Field
+                : FieldEscapes.Unescape(selection.Field);
+        var alternative = unescaped == selection.Field ? null : new Field(unescaped, selection.IsOptional, Dialect);
+        return new Field(selection.Field, selection.IsOptional, Dialect, alternative);
     }
 
     private Node CompileSelection(Selection selection)
@@ -65,8 +70,8 @@ internal sealed class Compiler(CelEnvironment environment)
     {
         var (target, index) = (Compile(indexing.Target), Compile(indexing.Index));
         Node node = index is ConstantNode { Value.Kind: CelKind.String } key
-            ? PathNode.Select(target, new Field(key.Value.Text, indexing.IsOptional))
-            : new IndexNode(target, index, indexing.IsOptional);
+            ? PathNode.Select(target, new Field(key.Value.Text, indexing.IsOptional, Dialect))
+            : new IndexNode(target, index, indexing.IsOptional, Dialect);
         return Folder.Fold(node, target, index);
     }
 
@@ -81,7 +86,7 @@ internal sealed class Compiler(CelEnvironment environment)
             elements.Add(new Element(Compile(entry.Value), entry.IsOptional));
         }
 
-        Node node = aggregate.IsMap ? new MapNode([.. keys], [.. elements]) : new ListNode([.. elements]);
+        Node node = aggregate.IsMap ? new MapNode([.. keys], [.. elements], Dialect) : new ListNode([.. elements]);
         return Folder.Fold(node, [.. keys, .. elements.Select(element => element.Value)]);
     }
 }

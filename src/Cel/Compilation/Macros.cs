@@ -1,6 +1,8 @@
 using PolicyGate.Cel.Evaluation;
 using PolicyGate.Cel.Libraries.Lists;
+using PolicyGate.Cel.Libraries.Server;
 using PolicyGate.Cel.Syntax;
+using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Compilation;
 
@@ -27,6 +29,10 @@ internal static class Macros
     public static IEnumerable<string> MemberNames => Arities.Keys;
 
     public static IEnumerable<string> GlobalNames => ["has", "cel.bind"];
+
+    public static bool IsMethod(string name) => Arities.ContainsKey(name);
+
+    public static bool HasTwoVariables(Call call) => call.Arguments.Count > 2 && call.Name != "map";
 
     public static Node? TryCompile(Compiler compiler, Call call)
     {
@@ -69,16 +75,13 @@ internal static class Macros
         var local = compiler.Scope.Push("");
         var keys = CompileOver(compiler, call, new LocalNode(local));
         compiler.Scope.Pop(local);
-        return new BindNode(
-            local,
-            target,
-            new CallNode(call.Name, [ListOrder.SortByKeys], [new LocalNode(local), keys])
-        );
+        var sort = compiler.Dialect == CelDialect.Server ? ServerSequences.SortByKeys : ListOrder.SortByKeys;
+        return new BindNode(local, target, new CallNode(call.Name, [sort], [new LocalNode(local), keys]));
     }
 
     private static Node CompileOver(Compiler compiler, Call call, Node target)
     {
-        var hasTwoVariables = call.Arguments.Count > 2 && call.Name != "map";
+        var hasTwoVariables = HasTwoVariables(call);
         var local = compiler.Scope.Push(VariableName(call, 0));
         if (hasTwoVariables)
         {
@@ -90,7 +93,10 @@ internal static class Macros
         Node[] bodies = [.. call.Arguments.Skip(hasTwoVariables ? 2 : 1).Select(compiler.Compile)];
         compiler.Scope.Pop(local);
 
-        var loop = new Loop(call.Name, target, local, hasTwoVariables);
+        var loop = new Loop(call.Name, target, local, hasTwoVariables)
+        {
+            StepCost = compiler.Dialect == CelDialect.Server ? ServerStepCost(call) : 1,
+        };
         var (filter, body) = (bodies.Length > 1 ? bodies[0] : null, bodies[^1]);
         return call.Name switch
         {
@@ -103,6 +109,16 @@ internal static class Macros
             _ => new TransformNode(loop, filter, body, Collect.List),
         };
     }
+
+    /// <summary>The API server expands a macro to a loop, and charges for its condition and its accumulator.</summary>
+    private static int ServerStepCost(Call call) =>
+        (call.Name, call.Arguments.Count) switch
+        {
+            ("all", _) => 3,
+            ("exists", _) => 4,
+            ("map" or "sortBy", 2) or ("transformList", 3) => 11,
+            _ => 1,
+        };
 
     private static string VariableName(Call call, int position) =>
         call.Arguments[position] is Identifier { IsRooted: false } identifier

@@ -37,8 +37,6 @@ internal sealed class Scope(CelEnvironment environment)
     public SourceException ExplainUnknown(Identifier identifier)
     {
         var name = identifier.Name;
-        if (name == "authorizer")
-            return new(identifier.Offset, "'authorizer' is not supported: expressions cannot ask the API server");
         if (MembersOf(name).FirstOrDefault() is { } member)
             return new(identifier.Offset, $"'{name}' is not a value by itself; select one, such as '{member}'");
 

@@ -39,7 +39,7 @@ internal sealed class ListNode(Element[] elements) : Node
     }
 }
 
-internal sealed class MapNode(Node[] keys, Element[] values) : Node
+internal sealed class MapNode(Node[] keys, Element[] values, CelDialect dialect) : Node
 {
     public override CelValue Evaluate(CelActivation activation)
     {
@@ -54,7 +54,7 @@ internal sealed class MapNode(Node[] keys, Element[] values) : Node
                 return key;
             if (
                 values[i].TryEvaluate(activation, out var value)
-                && entries.Put(key, value, activation.Cost) is { } error
+                && entries.Put(key, value, activation.Cost, replaces: dialect == CelDialect.Server) is { } error
             )
             {
                 return error;

@@ -1,3 +1,4 @@
+using PolicyGate.Cel.Libraries.Kubernetes;
 using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Evaluation;
@@ -12,6 +13,23 @@ internal sealed class EqualityNode(Node left, Node right, bool whenEqual) : Node
             return x;
         var y = right.Evaluate(activation);
         return y.IsError ? y : Equality.Holds(x, y, activation.Cost) == whenEqual;
+    }
+}
+
+/// <summary>The API server's <c>==</c>, by which a value of one of its libraries fails against another type.</summary>
+internal sealed class ServerEqualityNode(Node left, Node right, bool whenEqual) : Node
+{
+    public override CelValue Evaluate(CelActivation activation)
+    {
+        var x = left.Evaluate(activation);
+        var y = x.IsError ? x : right.Evaluate(activation);
+        if (y.IsError)
+            return y;
+
+        var isForeign = y.Kind != x.Kind || (y.Kind == CelKind.Quantity && y.As<Quantity>().IsSum);
+        if (x.Kind > CelKind.Optional && isForeign && !y.IsNull)
+            return whenEqual ? Errors.NoOverload("==", x, y) : true;
+        return Equality.Holds(x, y, activation.Cost) == whenEqual;
     }
 }
 

@@ -3,7 +3,7 @@ using PolicyGate.Cel.Values;
 namespace PolicyGate.Cel.Evaluation;
 
 /// <summary><c>target[index]</c> and <c>target[?index]</c>, where the index is not a constant string.</summary>
-internal sealed class IndexNode(Node target, Node index, bool isOptional) : Node
+internal sealed class IndexNode(Node target, Node index, bool isOptional, CelDialect dialect) : Node
 {
     public override CelValue Evaluate(CelActivation activation)
     {
@@ -30,7 +30,7 @@ internal sealed class IndexNode(Node target, Node index, bool isOptional) : Node
         {
             if (!container.Map.TryGetValue(key, activation.Cost, out item))
                 return optional ? CelValue.None : Errors.NoSuchKey(key);
-            if (optional && item.IsNull && container.LivesInJson)
+            if (optional && item.IsNull && container.LivesInJson && dialect == CelDialect.Rules)
                 return CelValue.None;
         }
         else if (container.Kind == CelKind.List && Numbers.Narrow(key) is { Kind: CelKind.Int, Int: var position })
@@ -42,7 +42,7 @@ internal sealed class IndexNode(Node target, Node index, bool isOptional) : Node
         }
         else
         {
-            return isOptional && container.Kind != CelKind.List
+            return (dialect == CelDialect.Server ? optional : isOptional) && container.Kind != CelKind.List
                 ? CelValue.None
                 : Errors.NoOverload("[]", container, key);
         }

@@ -6,7 +6,11 @@ namespace PolicyGate.Cel.Evaluation;
 /// What a comprehension ranges over and which locals it binds. One variable takes a list's elements or a map's keys;
 /// two take index and element, or key and value.
 /// </summary>
-internal sealed record Loop(string Macro, Node Range, int FirstLocal, bool HasTwoVariables);
+internal sealed record Loop(string Macro, Node Range, int FirstLocal, bool HasTwoVariables)
+{
+    /// <summary>What each step costs, apart from its expressions.</summary>
+    public int StepCost { get; init; } = 1;
+}
 
 /// <summary>One run of a <see cref="Loop"/>. Each step binds the variables, charges the meter and is traced.</summary>
 internal ref struct Iteration
@@ -46,7 +50,7 @@ internal ref struct Iteration
     /// <summary>Also false once the meter is exceeded, which overrules whatever the macro then returns.</summary>
     public bool MoveNext()
     {
-        if (!(_isMap ? _entries.MoveNext() : _items.MoveNext()) || !_activation.Cost.Charge(1))
+        if (!(_isMap ? _entries.MoveNext() : _items.MoveNext()) || !_activation.Cost.Charge(_loop.StepCost))
             return false;
 
         var value = _isMap ? _entries.Value : _items.Current;

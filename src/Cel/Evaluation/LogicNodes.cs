@@ -19,7 +19,7 @@ internal sealed class JunctionNode(Node[] operands, bool decisive) : Node
                 if (value.IsTrue == decisive)
                     return decisive;
             }
-            else if (!undecided.IsError)
+            else if (!undecided.IsError || value.IsUndecided)
             {
                 undecided = Errors.NoOverload(decisive ? "||" : "&&", value);
             }

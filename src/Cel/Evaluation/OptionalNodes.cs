@@ -2,20 +2,25 @@ using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Evaluation;
 
-/// <summary><c>orValue</c>, or <c>or</c>. The alternative is evaluated only if it is needed.</summary>
-internal sealed class AlternativeNode(Node optional, Node alternative, bool unwraps) : Node
+/// <summary>
+/// <c>orValue</c>, or <c>or</c>. The alternative is evaluated only if it is needed. The API server
+/// passes on a value that is no optional.
+/// </summary>
+internal sealed class AlternativeNode(Node optional, Node alternative, bool unwraps, CelDialect dialect) : Node
 {
     public override CelValue Evaluate(CelActivation activation)
     {
         activation.Cost.Charge(1);
         var value = optional.Evaluate(activation);
         if (value.Kind != CelKind.Optional)
-            return Errors.NoOverload(unwraps ? "orValue" : "or", value);
+            return dialect == CelDialect.Server ? value : Errors.NoOverload(unwraps ? "orValue" : "or", value);
         if (value.HasContent)
             return unwraps ? value.Content : value;
 
         var other = alternative.Evaluate(activation);
-        return unwraps || other.Kind == CelKind.Optional ? other : Errors.NoOverload("or", value, other);
+        return unwraps || other.Kind == CelKind.Optional || dialect == CelDialect.Server
+            ? other
+            : Errors.NoOverload("or", value, other);
     }
 }
 

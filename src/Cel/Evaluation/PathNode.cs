@@ -42,7 +42,9 @@ internal sealed class PathNode(Node root, Field[] fields, bool testsPresence = f
                 // As in Kubernetes, `oldObject.?spec` and `has(oldObject.spec)` work when there is no old object.
                 if (value.IsError)
                     return value;
-                return fields[i].IsOptional || Tests(i) ? Absent(activation) : fields[i].NotSelectable(value);
+                return fields[i].IsAbsentFrom(value.Kind, Tests(i), isOptional)
+                    ? Absent(activation)
+                    : fields[i].NotSelectable(value);
             }
 
             if (!value.LivesInJson)
@@ -60,7 +62,10 @@ internal sealed class PathNode(Node root, Field[] fields, bool testsPresence = f
             {
                 isOptional |= fields[i].IsOptional;
                 var kind = fields[i].TryGet(json, cost, out var child) ? child.ValueKind : JsonValueKind.Undefined;
-                if (kind == JsonValueKind.Undefined || (kind == JsonValueKind.Null && (isOptional || Tests(i))))
+                if (
+                    kind == JsonValueKind.Undefined
+                    || (kind == JsonValueKind.Null && (isOptional || Tests(i)) && !fields[i].FindsNull)
+                )
                 {
                     activation.Reach(json);
                     return isOptional || Tests(i) ? Absent(activation) : fields[i].Missing;

@@ -22,6 +22,11 @@ internal enum CelKind : byte
     Quantity,
     Semver,
     Format,
+    Authorizer,
+    PathCheck,
+    GroupCheck,
+    ResourceCheck,
+    Decision,
 
     /// <summary>A string argument that was compiled to a regular expression. Expressions never see one.</summary>
     Pattern,

@@ -24,6 +24,12 @@ internal static class CelLimits
     /// <summary>The instructions of a regular expression, with its repetitions written out.</summary>
     public const int PatternSize = 50_000;
 
+    /// <summary>The parts of a type that the checker follows. An object is one part.</summary>
+    public const int TypeSize = 128;
+
+    /// <summary>How many problems the checker reports in one expression.</summary>
+    public const int TypeProblems = 10;
+
     public const int JsonLength = 4 * 1024 * 1024;
 
     public const int DisplayLength = 1_000;

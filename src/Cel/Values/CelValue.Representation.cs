@@ -6,6 +6,9 @@ namespace PolicyGate.Cel.Values;
 // How a value is stored, and the evaluator's accessors. These do not check the kind: their callers have.
 internal readonly partial struct CelValue
 {
+    private const long LimitMark = 1;
+    private const long UndecidedMark = 2;
+
     // A string, list or map without a reference lives in the JSON element.
     private readonly JsonElement _json;
     private readonly object? _reference;
@@ -45,6 +48,9 @@ internal readonly partial struct CelValue
     internal double Double => BitConverter.Int64BitsToDouble(_bits);
 
     internal int Nanos => _nanos;
+
+    /// <summary>The seconds by which the zone that a timestamp is shown in is ahead of UTC.</summary>
+    internal int ZoneOffset => _reference as int? ?? 0;
 
     internal string Text => (string?)_reference ?? JsonText.Decode(JsonText.Raw(_json));
 
@@ -93,7 +99,7 @@ internal readonly partial struct CelValue
     /// <summary>A library's value, compared by its <c>Equals</c> and shown by its <c>ToString</c>.</summary>
     internal static CelValue FromObject(CelKind kind, object value, int textLength = 0) => new(kind, textLength, value);
 
-    internal static CelValue LimitError(string message) => new(CelKind.Error, 1, message);
+    internal static CelValue LimitError(string message) => new(CelKind.Error, LimitMark, message);
 
     internal static CelValue FromJson(JsonElement element, JsonValueKind kind) =>
         kind switch
@@ -106,6 +112,9 @@ internal readonly partial struct CelValue
             JsonValueKind.Number => FromJsonNumber(element),
             _ => new(CelKind.Null, json: element),
         };
+
+    /// <summary>The same instant, shown in another zone. An error stays as it is.</summary>
+    internal CelValue InZone(int offset) => IsError ? this : new(CelKind.Timestamp, _bits, offset, nanos: _nanos);
 
     internal T As<T>()
         where T : class => (T)_reference!;

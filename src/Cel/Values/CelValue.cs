@@ -20,7 +20,10 @@ internal readonly partial struct CelValue
     public bool IsError => _kind == CelKind.Error;
 
     /// <summary>Whether this is the error of an exceeded limit, which no operator absorbs.</summary>
-    public bool IsLimitError => IsError && _bits != 0;
+    public bool IsLimitError => IsError && _bits == LimitMark;
+
+    /// <summary>Whether this is the error of <see cref="Undecided"/>.</summary>
+    public bool IsUndecided => IsError && _bits == UndecidedMark;
 
     /// <summary>Empty unless <see cref="IsError"/>.</summary>
     public string ErrorMessage => IsError ? (string)_reference! : "";
@@ -59,6 +62,12 @@ internal readonly partial struct CelValue
     }
 
     public static CelValue Error(string message) => new(CelKind.Error, reference: message);
+
+    /// <summary>
+    /// Stands for a value that the host cannot know. It is an error, and a result that depends on it is this error
+    /// even if another operand fails too.
+    /// </summary>
+    public static CelValue Undecided(string message) => new(CelKind.Error, UndecidedMark, message);
 
     /// <summary>An undefined element is null. A number is an int if it is written as one and fits.</summary>
     public static CelValue FromJson(JsonElement element) => FromJson(element, element.ValueKind);

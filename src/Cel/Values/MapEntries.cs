@@ -6,7 +6,7 @@ internal sealed class MapEntries() : OrderedDictionary<CelValue, CelValue>(KeyCo
     public static bool IsKey(CelKind kind) => kind is CelKind.Bool or CelKind.Int or CelKind.Uint or CelKind.String;
 
     /// <summary>Null once the entry is added, or else the error.</summary>
-    public CelValue? Put(in CelValue key, in CelValue value, CostMeter cost)
+    public CelValue? Put(in CelValue key, in CelValue value, CostMeter cost, bool replaces = false)
     {
         if (key.IsError || value.IsError)
             return key.IsError ? key : value;
@@ -14,7 +14,10 @@ internal sealed class MapEntries() : OrderedDictionary<CelValue, CelValue>(KeyCo
             return CelValue.Error($"a map key cannot be of type {key.TypeName}");
         if (!cost.Charge(2 + key.Weight))
             return cost.Error;
-        if (!TryAdd(key.Kind == CelKind.String ? key.Text : key, value))
+        var kept = key.Kind == CelKind.String ? key.Text : key;
+        if (replaces)
+            this[kept] = value;
+        else if (!TryAdd(kept, value))
             return CelValue.Error($"repeated map key: {Errors.Excerpt(key)}");
         return null;
     }

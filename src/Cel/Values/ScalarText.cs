@@ -17,11 +17,7 @@ internal static class ScalarText
             CelKind.Double => General(value.Double),
             CelKind.String => value.Text,
             CelKind.Bytes => Encoding.UTF8.GetString(value.Bytes),
-            CelKind.Timestamp => DateTimeOffset
-                .FromUnixTimeSeconds(value.Int)
-                .ToString("yyyy'-'MM'-'dd'T'HH':'mm':'ss", CultureInfo.InvariantCulture)
-                + Fraction(value.Nanos)
-                + "Z",
+            CelKind.Timestamp => Instant(value),
             CelKind.Duration => (value.Int < 0 ? "-" : "")
                 + $"{Math.Abs(value.Int / 1_000_000_000)}{Fraction(Math.Abs(value.Int % 1_000_000_000))}s",
             CelKind.Type => TypeNames.Of((CelKind)value.Int),
@@ -52,6 +48,16 @@ internal static class ScalarText
             return Positional(number);
         var mantissa = digits.Length > 1 ? digits.Insert(1, ".") : digits;
         return string.Create(CultureInfo.InvariantCulture, $"{sign}{mantissa}e{point - 1:+00;-00}");
+    }
+
+    private static string Instant(in CelValue timestamp)
+    {
+        var clock = DateTime.UnixEpoch.Ticks + (timestamp.Int * TimeSpan.TicksPerSecond);
+        var offset = TimeSpan.FromSeconds(timestamp.ZoneOffset);
+        if (clock + offset.Ticks < 0 || clock + offset.Ticks > DateTime.MaxValue.Ticks)
+            offset = TimeSpan.Zero;
+        var zone = offset == TimeSpan.Zero ? "Z" : $"{(offset.Ticks < 0 ? '-' : '+')}{offset:hh\\:mm}";
+        return $"{new DateTime(clock + offset.Ticks):s}{Fraction(timestamp.Nanos)}{zone}";
     }
 
     private static string Fraction(long nanos) => nanos == 0 ? "" : $".{nanos:D9}".TrimEnd('0');

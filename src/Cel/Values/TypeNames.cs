@@ -32,6 +32,7 @@ internal static class TypeNames
             CelKind.Quantity => "kubernetes.Quantity",
             CelKind.Semver => "kubernetes.Semver",
             CelKind.Format => "kubernetes.NamedFormat",
+            >= CelKind.Authorizer and <= CelKind.Decision => $"kubernetes.authorization.{kind}",
             CelKind.Error => "error",
             _ => "dyn",
         };

@@ -26,6 +26,21 @@ internal sealed class AccessReviews(InstallationApi installation)
 {
     private const int LongestToken = 16 << 10;
 
+    /// <summary>The status of a SubjectAccessReview that a rule asks for, or why there is none.</summary>
+    public static async Task<LookupResult> AskAsync(ApiClient client, AccessQuestion question, CancellationToken cancel)
+    {
+        try
+        {
+            var spec = JsonNode.Parse(question.Spec)!.AsObject();
+            var status = await ReviewAsync(client, "authorization", "SubjectAccessReview", spec, cancel);
+            return new(status, status.Exists() ? null : "the API server's answer has no status");
+        }
+        catch (Exception error) when (error is ApiException or OperationCanceledException)
+        {
+            return new(default, error is ApiException ? error.Message : "the API server did not answer in time");
+        }
+    }
+
     /// <summary>The caller as Kubernetes knows them. Null unless they sent a good bearer token, over TLS.</summary>
     public Task<JsonElement?> UserOfAsync(HttpContext context) =>
         AuthenticateAsync(context, context.BearerToken(), null);
@@ -66,7 +81,7 @@ internal sealed class AccessReviews(InstallationApi installation)
     private async Task<bool> AllowsAsync(string review, JsonObject spec, Access access, CancellationToken cancel)
     {
         spec["resourceAttributes"] = access.ToJson();
-        return (await ReviewAsync("authorization", review, spec, cancel)).At("allowed").IsTrue();
+        return (await ReviewAsync(installation.Client, "authorization", review, spec, cancel)).At("allowed").IsTrue();
     }
 
     /// <summary>With no audience, the token must be for the API server.</summary>
@@ -77,7 +92,13 @@ internal sealed class AccessReviews(InstallationApi installation)
         var spec = new JsonObject { ["token"] = token };
         if (audience is not null)
             spec["audiences"] = new JsonArray(audience);
-        var status = await ReviewAsync("authentication", "TokenReview", spec, context.RequestAborted);
+        var status = await ReviewAsync(
+            installation.Client,
+            "authentication",
+            "TokenReview",
+            spec,
+            context.RequestAborted
+        );
         return
             status.At("authenticated").IsTrue()
             && (audience is null || status.At("audiences").Texts().Contains(audience))
@@ -85,16 +106,17 @@ internal sealed class AccessReviews(InstallationApi installation)
             : null;
     }
 
-    private async Task<JsonElement> ReviewAsync(string group, string kind, JsonObject spec, CancellationToken cancel)
+    private static async Task<JsonElement> ReviewAsync(
+        ApiClient client,
+        string group,
+        string kind,
+        JsonObject spec,
+        CancellationToken cancel
+    )
     {
         var resource = new ApiResource($"{group}.k8s.io/v1", kind.ToLowerInvariant() + "s");
         return (
-            await installation.Client.SendAsync(
-                HttpMethod.Post,
-                resource.Path(),
-                new JsonObject { ["spec"] = spec },
-                cancel
-            )
+            await client.SendAsync(HttpMethod.Post, resource.Path(), new JsonObject { ["spec"] = spec }, cancel)
         ).At("status");
     }
 }

@@ -23,6 +23,10 @@ internal interface IPolicySource
 
     Task<LookupResult> FetchAsync(ObjectKey key, CancellationToken cancel);
 
+    /// <summary>The status of a SubjectAccessReview, or why there is none.</summary>
+    Task<LookupResult> ReviewAsync(AccessQuestion question, CancellationToken cancel) =>
+        Task.FromResult(new LookupResult(default, "this webhook runs from files, and has no cluster to ask"));
+
     /// <summary>Keeps what later decisions need to know of one that was made. Files have no workloads to remember.</summary>
     Task RememberAsync(Decision decision, CancellationToken cancel) => Task.CompletedTask;
 }

@@ -60,6 +60,8 @@ internal static class AccessCheck
         ];
         if (judged.Contains(Kind.Pod))
             needs.Add(new(Component.Webhook, "get", Kind.ControllerRevision));
+        if (snapshot.Rules.All.Any(rule => rule.AsksAuthorizer))
+            needs.Add(new(Component.Webhook, "create", Kind.Of("authorization.k8s.io", "SubjectAccessReview")));
         if (hasPeers)
         {
             needs.AddRange(

@@ -74,11 +74,7 @@ internal sealed class LiveScan(Snapshot snapshot, DateTimeOffset now, IFacts fac
             : workload.Kind == Kind.ReplicaSet && workload.Replicas == 0 && OwnerOf(workload) is not null;
 
     /// <summary>Who created a live object is not known.</summary>
-    private static bool ReadsRequester(DenyRule rule) =>
-        rule
-            .Clauses.Select(clause => clause.When)
-            .Concat(rule.Variables)
-            .Any(program => program.Source.Contains("userInfo", StringComparison.Ordinal));
+    private static bool ReadsRequester(DenyRule rule) => rule.Mentions("userInfo") || rule.AsksAuthorizer;
 
     /// <summary>For the same reason, any subject's waiver counts. Null if one lifts it.</summary>
     private Finding? Unwaived(Violation violation, DecisionContext context, Workload workload)

@@ -10,7 +10,13 @@ namespace PolicyGate.Kubernetes.Requests;
 internal interface IObjectFacts
 {
     LookupResult Find(ObjectKey key);
+
+    /// <summary>The status of a SubjectAccessReview. A host that only predicts verdicts has no answer and no failure.</summary>
+    LookupResult Review(AccessQuestion question) => default;
 }
+
+/// <param name="Spec">A SubjectAccessReview's spec, in JSON. The same question always has the same text.</param>
+internal readonly record struct AccessQuestion(string Spec);
 
 internal readonly record struct ObjectKey(Kind Kind, string Namespace, string Name)
 {

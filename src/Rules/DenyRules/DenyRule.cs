@@ -56,6 +56,7 @@ internal sealed class DenyRule : PolicyDocument
 
         List<string> scope = [.. RuleScope.Names];
         Variables = Expressions.CompileVariables(scope, spec.At("variables"), problems);
+        VariableNames = [.. scope[RuleScope.Names.Length..]];
         Clauses =
         [
             .. Located
@@ -77,7 +78,20 @@ internal sealed class DenyRule : PolicyDocument
 
     public ImmutableArray<CelProgram> Variables { get; }
 
+    /// <summary>As expressions read them: variables.NAME.</summary>
+    public ImmutableArray<string> VariableNames { get; }
+
     public ImmutableArray<Clause> Clauses { get; }
+
+    /// <summary>Whether it may need a SubjectAccessReview.</summary>
+    public bool AsksAuthorizer => Mentions(Authorizer.Name) && Mentions("check");
+
+    /// <summary>Whether a condition or variable has this name in its text, as it must in order to read it.</summary>
+    public bool Mentions(string name) =>
+        Clauses
+            .Select(clause => clause.When)
+            .Concat(Variables)
+            .Any(program => program.Source.Contains(name, StringComparison.Ordinal));
 
     /// <summary>Replaces a rule that was edited into an unusable one, if its last good version is unknown.</summary>
     public static DenyRule? StandIn(JsonElement source)

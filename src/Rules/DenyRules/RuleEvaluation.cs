@@ -103,8 +103,10 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
             _spent += _scope.Cost.Used;
         }
 
-        var finding = result.TryGetBool(out _)
-            ? new Finding(Codes.RuleDenied, message)
+        var finding =
+            result.TryGetBool(out _) ? new Finding(Codes.RuleDenied, message)
+            : result.IsUndecided
+                ? new Finding(Codes.Undecided, $"Only a cluster can decide this rule: {result.ErrorMessage}.")
             : new Finding(
                 Codes.RuleError,
                 $"The rule could not be evaluated: {(result.IsError ? result.ErrorMessage : $"when gave a {result.TypeName}, not a bool")}."
@@ -113,7 +115,12 @@ internal sealed class RuleEvaluation(RuleSubject subject, RuleContext context)
             rule,
             clause,
             image,
-            finding with { Rule = rule.Name, About = about, Field = subject.IsCarried ? field : null }
+            finding with
+            {
+                Rule = rule.Name,
+                About = about,
+                Field = subject.IsCarried ? field : null,
+            }
         );
     }
 

@@ -21,6 +21,8 @@ internal sealed class RuleScope(RuleSubject subject, RuleContext context) : Lazy
         "images",
         "tenant",
         "now",
+        Authorizer.Name,
+        Authorizer.RequestResource,
     ];
 
     /// <summary>The object that has the pods: for a deletion, the one that goes.</summary>
@@ -61,7 +63,8 @@ internal sealed class RuleScope(RuleSubject subject, RuleContext context) : Lazy
             ]),
             "images" => Images(),
             "tenant" => ValueOf(context.TenantOf(context.Request.Namespace, context.Now)),
-            _ => CelValue.FromTimestamp(context.Now),
+            "now" => CelValue.FromTimestamp(context.Now),
+            _ => new Authorizer(context.Request, context.Facts).ValueOf(name),
         };
 
     private static CelValue ValueOf(Tenant tenant) =>

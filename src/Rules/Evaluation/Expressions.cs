@@ -1,5 +1,6 @@
 using PolicyGate.Cel.Compilation;
 using PolicyGate.Cel.Evaluation;
+using PolicyGate.Cel.Values;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 
@@ -21,12 +22,13 @@ internal static class Expressions
         JsonElement owner,
         FieldPath path,
         string field,
-        List<Problem> problems
+        List<Problem> problems,
+        CelDialect dialect = CelDialect.Rules
     )
     {
         if (owner.Text(field) is not { Length: > 0 } source)
             return null;
-        var result = new CelEnvironment(scope).Compile(source);
+        var result = new CelEnvironment(scope) { Dialect = dialect }.Compile(source);
         if (!result.Succeeded)
             problems.Add(new(path[field], $"does not compile: {result.Error}"));
         return result.Program;
@@ -53,6 +55,6 @@ internal static class Expressions
         return [.. programs.OfType<CelProgram>()];
     }
 
-    private static bool IsIdentifier(string name) =>
+    public static bool IsIdentifier(string name) =>
         name != "" && !char.IsAsciiDigit(name[0]) && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
 }

@@ -22,7 +22,12 @@ internal static class RequestValue
             content.Text("apiVersion")?.Split('/')[^1] ?? ""
         );
         JsonObject Typed(string field, string name) =>
-            new() { ["group"] = group, ["version"] = version, [field] = name };
+            new()
+            {
+                ["group"] = group,
+                ["version"] = version,
+                [field] = name,
+            };
         var value = new JsonObject
         {
             ["kind"] = Typed("kind", content.Text("kind") ?? ""),
@@ -39,17 +44,18 @@ internal static class RequestValue
         foreach (var sent in request.Admission.Members().Where(member => member.Name is not ("object" or "oldObject")))
             value[sent.Name] = sent.Value.ToNode();
 
-        value["userInfo"] = new JsonObject
-        {
-            ["username"] = request.Requester.Name,
-            ["uid"] = request.Admission.At("userInfo").Text("uid") ?? "",
-            ["groups"] = request.Requester.Groups.ToJsonArray(),
-            ["extra"] = new JsonObject(
-                request.Requester.Extra.Select(extra =>
-                    KeyValuePair.Create(extra.Key, (JsonNode?)extra.Value.ToJsonArray())
-                )
-            ),
-        };
+        value["userInfo"] = UserInfoOf(request.Requester, request.Admission.At("userInfo").Text("uid"));
         return value;
     }
+
+    public static JsonObject UserInfoOf(Requester user, string? uid) =>
+        new()
+        {
+            ["username"] = user.Name,
+            ["uid"] = uid ?? "",
+            ["groups"] = user.Groups.ToJsonArray(),
+            ["extra"] = new JsonObject(
+                user.Extra.Select(extra => KeyValuePair.Create(extra.Key, (JsonNode?)extra.Value.ToJsonArray()))
+            ),
+        };
 }

@@ -22,7 +22,9 @@ internal sealed class NativeBinding(JsonElement source) : NativeDocument(source)
                         ? "must not hold both Deny and Warn"
                         : null,
             }
-        ).Required("validationActions", "")
+        )
+            .Distinct()
+            .Required("validationActions", "")
     );
 
     public string PolicyName { get; } = source.At("spec").Text("policyName")!;

@@ -33,22 +33,29 @@ internal sealed class NativeEvaluation(
     {
         var scope = new NativeScope(policy, target, parameters, ConditionBudget) { HidesNamespace = true };
         Finding? failure = null;
+        Finding? undecided = null;
         foreach (var (name, test) in policy.Conditions)
         {
             // A condition that is false outweighs another that fails.
             var result = scope.Evaluate(test);
             if (result.TryGetBool(out var holds) && !holds)
                 return null;
-            if (result.IsError)
+            if (result.IsUndecided)
+                undecided ??= Failed(scope, $"The match condition {name}", result);
+            else if (result.IsError)
                 failure ??= Failed(scope, $"The match condition {name}", result);
         }
 
-        return failure is null ? [.. Validate(), .. Annotate()] : [failure.Under(binding.Action)];
+        // Whether the policy applies matters only if it would find something.
+        List<Finding> findings = failure is null ? [.. Validate(), .. Annotate()] : [failure.Under(binding.Action)];
+        return undecided is null || findings.Count == 0
+            ? findings
+            : [undecided with { Severity = findings.Min(finding => finding.Severity) }];
     }
 
-    private NativeScope NewScope()
+    private NativeScope NewScope(bool hidesAuthorizer = false)
     {
-        var scope = new NativeScope(policy, target, parameters, Budget);
+        var scope = new NativeScope(policy, target, parameters, Budget) { HidesAuthorizer = hidesAuthorizer };
         scope.Enter(policy.Variables);
         return scope;
     }
@@ -79,7 +86,7 @@ internal sealed class NativeEvaluation(
     /// <summary>An annotation that fails denies, whatever the binding's actions are.</summary>
     private IEnumerable<Finding> Annotate()
     {
-        var scope = NewScope();
+        var scope = NewScope(hidesAuthorizer: true);
         foreach (var (key, program) in policy.Annotations)
         {
             var value = scope.Evaluate(program);
@@ -108,10 +115,12 @@ internal sealed class NativeEvaluation(
     }
 
     private Finding Failed(NativeScope scope, string what, CelValue error) =>
-        Failure(
-            $"{what} could not be evaluated: {error.ErrorMessage}.",
-            policy.IgnoresFailures && !scope.IsOurs(error)
-        );
+        error.IsUndecided
+            ? new(Codes.Undecided, $"{what} can be decided only in a cluster: {error.ErrorMessage}.")
+            : Failure(
+                $"{what} could not be evaluated: {error.ErrorMessage}.",
+                policy.IgnoresFailures && !scope.IsOurs(error)
+            );
 
     private static string MessageOf(Validation validation, NativeScope scope)
     {

@@ -1,7 +1,10 @@
+using System.Text;
 using PolicyGate.Cel.Evaluation;
+using PolicyGate.Cel.Libraries.Kubernetes;
+using PolicyGate.Cel.Syntax;
+using PolicyGate.Cel.Values;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
-using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Rules.Evaluation;
 
 namespace PolicyGate.Rules.NativePolicies;
@@ -11,34 +14,60 @@ internal sealed class NativePolicy : NativeDocument
 {
     public const string KindName = "ValidatingAdmissionPolicy";
 
+    private const int LongestAnnotation = 5 << 10;
+
+    private static readonly Shape Variable = Shape.Record(
+        Shape
+            .Checked(name =>
+                Expressions.IsIdentifier(name) && !Keywords.Contains(name) ? null : "expected a CEL identifier"
+            )
+            .Required("name", ""),
+        Shape.Word.Required("expression", "")
+    );
+
+    private static readonly Shape Condition = Shape.Record(
+        Shape.Checked(name => ObjectNames.CheckQualifiedName(name).FirstOrDefault()).Required("name", ""),
+        Shape.Word.Required("expression", "")
+    );
+
+    private static readonly Shape Validation = Shape.Record(
+        Shape.Word.Required("expression", ""),
+        Shape
+            .Checked(text =>
+                text.AsSpan().Trim().ContainsAny('\n', '\r') || text != "" && text.Trim() == ""
+                    ? "must be one line of text"
+                    : null
+            )
+            .Optional("message", ""),
+        Shape.Text.Optional("messageExpression", ""),
+        Shape.Choice("Forbidden", "Invalid", "RequestEntityTooLarge").Optional("reason", "")
+    );
+
+    private static readonly Shape Annotation = Shape.Record(
+        Shape.Checked(key => ObjectNames.CheckName(key).FirstOrDefault()).Required("key", ""),
+        (
+            Shape.Word with
+            {
+                Check = source =>
+                    Encoding.UTF8.GetByteCount(source.Text()!.Trim()) > LongestAnnotation
+                        ? $"must be at most {LongestAnnotation} bytes long"
+                        : null,
+            }
+        ).Required("valueExpression", "")
+    );
+
     public static readonly Shape Shape = Shape.Record(
-        Shape.Record(Shape.Word.Required("apiVersion", ""), Shape.Word.Required("kind", "")).Optional("paramKind", ""),
+        ParamKind.Shape.Optional("paramKind", ""),
         (
             ResourceMatch.Shape with
             {
                 Check = match => match.At("resourceRules").Items().Any() ? null : "needs resourceRules",
             }
         ).Required("matchConstraints", ""),
-        (
-            Shape.ListOf(Shape.Record(Shape.Word.Required("name", ""), Shape.Word.Required("expression", ""))) with
-            {
-                Maximum = 64,
-            }
-        ).Optional("matchConditions", ""),
-        Shape.ListOf(Expressions.Variable).Optional("variables", ""),
-        Shape
-            .ListOf(
-                Shape.Record(
-                    Shape.Word.Required("expression", ""),
-                    Shape.Text.Optional("message", ""),
-                    Shape.Text.Optional("messageExpression", ""),
-                    Shape.Choice("Unauthorized", "Forbidden", "Invalid", "RequestEntityTooLarge").Optional("reason", "")
-                )
-            )
-            .Optional("validations", ""),
-        Shape
-            .ListOf(Shape.Record(Shape.Word.Required("key", ""), Shape.Word.Required("valueExpression", "")))
-            .Optional("auditAnnotations", ""),
+        (Shape.ListOf(Condition).Distinct("name") with { Maximum = 64 }).Optional("matchConditions", ""),
+        Shape.ListOf(Variable).Optional("variables", ""),
+        Shape.ListOf(Validation).Optional("validations", ""),
+        (Shape.ListOf(Annotation).Distinct("key") with { Maximum = 20 }).Optional("auditAnnotations", ""),
         Shape.Choice("Fail", "Ignore").Optional("failurePolicy", "")
     ) with
     {
@@ -53,40 +82,41 @@ internal sealed class NativePolicy : NativeDocument
         : base(source)
     {
         var spec = source.At("spec");
-        ParamKind = spec.At("paramKind").Exists() ? Kind.Of(spec.At("paramKind")) : null;
+        ParamKind = spec.At("paramKind").Exists() ? new(spec.At("paramKind")) : null;
         Match = new(spec.At("matchConstraints"));
         IgnoresFailures = spec.Text("failurePolicy") == "Ignore";
         Names = ParamKind is null ? NativeScope.Names : NativeScope.Names.Add(NativeScope.Params);
 
-        List<string> scope = [.. Names];
+        var compiler = new NativeCompiler(Names, problems);
         IEnumerable<Located> Entries(string list) => Located.Items(spec.At(list), Spec[list]);
-        CelProgram? Compile(Located entry, string field) =>
-            Expressions.Compile(scope, entry.Value, entry.Path, field, problems);
+        CelProgram Test(Located entry) => compiler.Compile(entry, "expression", CelKind.Bool)!;
 
         // Match conditions come before the variables, and cannot read them.
-        Conditions =
-        [
-            .. Entries("matchConditions").Select(entry => (entry.Value.Text("name")!, Compile(entry, "expression")!)),
-        ];
-        Variables = Expressions.CompileVariables(scope, spec.At("variables"), problems);
+        Conditions = [.. Entries("matchConditions").Select(entry => (entry.Value.Text("name")!, Test(entry)))];
+        Variables = compiler.CompileVariables(Entries("variables"));
         Validations =
         [
             .. Entries("validations")
                 .Select(entry => new Validation(
-                    Compile(entry, "expression")!,
+                    Test(entry),
                     entry.Value.Text("message")?.Trim(),
-                    Compile(entry, "messageExpression"),
+                    compiler.CompileMessage(entry),
                     entry.Value.Text("reason")
                 )),
         ];
         Annotations =
         [
             .. Entries("auditAnnotations")
-                .Select(entry => (entry.Value.Text("key")!, Compile(entry, "valueExpression")!)),
+                .Select(entry =>
+                    (
+                        entry.Value.Text("key")!,
+                        compiler.Compile(entry, "valueExpression", CelKind.String, CelKind.Null)!
+                    )
+                ),
         ];
     }
 
-    public Kind? ParamKind { get; }
+    public ParamKind? ParamKind { get; }
 
     public ResourceMatch Match { get; }
 

@@ -12,13 +12,24 @@ internal sealed class NativeScope(NativePolicy policy, NativeTarget target, Json
 {
     public const string Params = "params";
 
-    public static readonly ImmutableArray<string> Names = ["object", "oldObject", "request", "namespaceObject"];
+    public static readonly ImmutableArray<string> Names =
+    [
+        "object",
+        "oldObject",
+        "request",
+        "namespaceObject",
+        Authorizer.Name,
+        Authorizer.RequestResource,
+    ];
 
     private long _left = budget;
     private string? _unknownNamespace;
 
     /// <summary>Kubernetes gives match conditions a null <c>namespaceObject</c>.</summary>
     public bool HidesNamespace { get; init; }
+
+    /// <summary>It lets an audit annotation name <c>authorizer</c>, and then gives it none.</summary>
+    public bool HidesAuthorizer { get; init; }
 
     public CelValue Evaluate(CelProgram program)
     {
@@ -40,18 +51,30 @@ internal sealed class NativeScope(NativePolicy policy, NativeTarget target, Json
     /// <summary>Whether an error is only for want of something that the API server would have.</summary>
     public bool IsOurs(CelValue error) => error.ErrorMessage == _unknownNamespace;
 
-    protected override CelValue Make(string name)
-    {
-        var value = name switch
+    protected override CelValue Make(string name) =>
+        name switch
         {
-            "object" => OrNull(target.Request.Object),
-            "oldObject" => OrNull(target.Request.OldObject),
+            "object" => InVersion(target.Request.Object, target.ApiVersion),
+            "oldObject" => InVersion(target.Request.OldObject, target.ApiVersion),
             "request" => CelValue.FromJson(target.RequestValue()),
-            Params => OrNull(parameters),
-            _ => HidesNamespace ? CelValue.Null : NamespaceOf(target.Request, target.Facts),
+            "namespaceObject" => HidesNamespace ? CelValue.Null : Namespace(),
+            Params => InVersion(parameters, policy.ParamKind!.ApiVersion),
+            _ when HidesAuthorizer => CelValue.Error("an audit annotation cannot read authorizer"),
+            _ => new Authorizer(target.Request, target.Facts).ValueOf(name),
         };
+
+    private CelValue Namespace()
+    {
+        var value = NamespaceOf(target.Request, target.Facts);
         if (value.IsError)
             _unknownNamespace = value.ErrorMessage;
         return value;
     }
+
+    private CelValue InVersion(JsonElement content, string apiVersion) =>
+        ServedVersions.Convert(content, apiVersion, target.Kinds) is { } converted
+            ? OrNull(converted)
+            : CelValue.Undecided(
+                $"it reads a {content.Text("kind")} of {content.Text("apiVersion")}, which is not converted to {apiVersion} offline"
+            );
 }

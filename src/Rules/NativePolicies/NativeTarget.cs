@@ -11,9 +11,10 @@ namespace PolicyGate.Rules.NativePolicies;
 /// <param name="Facts">The namespaces.</param>
 internal sealed record NativeTarget(Request Request, KnownKinds Kinds, string DefaultNamespace, IObjectFacts Facts)
 {
-    public string Group => Kind.GroupOf(Request.Object.Text("apiVersion"));
+    /// <summary>The version in which a policy sees it.</summary>
+    public string ApiVersion { get; init; } = Request.Object.Text("apiVersion")!;
 
-    public string Version => Request.Object.Text("apiVersion")!.Split('/')[^1];
+    public string Group => Kind.GroupOf(Request.Object.Text("apiVersion"));
 
     /// <summary>Kubernetes exempts these, so that a bad policy can be mended and cannot break authorisation.</summary>
     public bool IsExempt =>
@@ -37,8 +38,14 @@ internal sealed record NativeTarget(Request Request, KnownKinds Kinds, string De
     public JsonElement RequestValue()
     {
         var value = Evaluation.RequestValue.Of(Request);
-        foreach (var empty in value.Where(field => field.Value.Text() == "").ToList())
-            value.Remove(empty.Key);
+        foreach (var owner in (JsonObject[])[value, value["userInfo"]!.AsObject()])
+        {
+            foreach (var empty in owner.Where(field => field.Value?.ToText() is "\"\"" or "[]" or "{}").ToList())
+                owner.Remove(empty.Key);
+        }
+
+        foreach (var matched in (JsonNode[])[value["kind"]!, value["resource"]!])
+            (matched["group"], matched["version"]) = (Kind.GroupOf(ApiVersion), ApiVersion.Split('/')[^1]);
         if (Kinds.Plural(Request.Kind) is { } plural)
             (value["resource"]!["resource"], value["requestResource"]!["resource"]) = (plural, plural);
         value["options"] = new JsonObject

@@ -10,10 +10,10 @@ namespace PolicyGate.Rules.NativePolicies;
 internal sealed class ParamRef(JsonElement reference)
 {
     public static readonly Shape Shape = Shape.Record(
-        Shape.Text.Optional("name", ""),
+        NativeShapes.ObjectName.Optional("name", ""),
         Shape.Text.Optional("namespace", ""),
-        LabelSelector.Shape.Optional("selector", ""),
-        Shape.Choice("Allow", "Deny").Optional("parameterNotFoundAction", "")
+        NativeShapes.Selector.Optional("selector", ""),
+        Shape.Choice("Allow", "Deny").Required("parameterNotFoundAction", "")
     ) with
     {
         Check = value =>

@@ -13,8 +13,8 @@ internal sealed class ResourceMatch(JsonElement match)
         Shape.ListOf(ResourceRule.Shape).Optional("resourceRules", ""),
         Shape.ListOf(ResourceRule.Shape).Optional("excludeResourceRules", ""),
         Shape.Choice("Equivalent", "Exact").Optional("matchPolicy", ""),
-        LabelSelector.Shape.Optional("namespaceSelector", ""),
-        LabelSelector.Shape.Optional("objectSelector", "")
+        NativeShapes.Selector.Optional("namespaceSelector", ""),
+        NativeShapes.Selector.Optional("objectSelector", "")
     );
 
     private readonly ResourceRule[] _included =
@@ -29,22 +29,24 @@ internal sealed class ResourceMatch(JsonElement match)
     private readonly NamespaceSet _namespaces = new(default, match.At("namespaceSelector"));
     private readonly LabelSelector? _objects = LabelSelector.Read(match.At("objectSelector"));
 
-    /// <summary>A namespace whose labels are unknown may match, so it does.</summary>
-    public bool Covers(NativeTarget target)
+    /// <summary>
+    /// The apiVersion in which it covers a request, or null if it does not. A namespace whose labels are unknown may
+    /// match, so it does. A version that may not be served includes, and does not exclude.
+    /// </summary>
+    public string? Covers(NativeTarget target)
     {
-        bool Names(ResourceRule rule) => _isExact ? rule.CoversExactly(target) : rule.CoversInSomeVersion(target);
-        return (_included.Length == 0 || _included.Any(Names))
-            && !_excluded.Any(Names)
+        var version = _included.Length == 0 ? target.ApiVersion : VersionOf(_included, target, guesses: true);
+        var isCovered =
+            version is not null
+            && VersionOf(_excluded, target, guesses: false) is null
             && (
                 _objects is null
                 || Selects(_objects, target.Request.Object)
                 || Selects(_objects, target.Request.OldObject)
             )
             && NamespaceOf(target) != Membership.Out;
+        return isCovered ? version : null;
     }
-
-    /// <summary>Whether a request that it covers would be converted to another version first.</summary>
-    public bool Converts(NativeTarget target) => !_included.Any(rule => rule.CoversExactly(target));
 
     /// <summary>A Namespace is selected by its own labels. Other cluster-scoped objects are always selected.</summary>
     public Membership NamespaceOf(NativeTarget target) =>
@@ -61,4 +63,21 @@ internal sealed class ResourceMatch(JsonElement match)
 
     private static bool Selects(LabelSelector selector, JsonElement content) =>
         content.Exists() && selector.Matches(key => content.At("metadata").At("labels").Text(key));
+
+    /// <summary>Any rule for the request's own version comes before a rule for an equivalent one.</summary>
+    private string? VersionOf(ResourceRule[] rules, NativeTarget target, bool guesses)
+    {
+        if (rules.Any(rule => rule.Covers(target, target.ApiVersion)))
+            return target.ApiVersion;
+        if (_isExact || rules.Length == 0)
+            return null;
+
+        var served = ServedVersions.EquivalentTo(target.Request.Kind, target.Kinds);
+        return (
+            from rule in rules
+            from version in served ?? (guesses ? rule.VersionsIn(target.Group) : [])
+            where rule.Covers(target, version)
+            select version
+        ).FirstOrDefault();
+    }
 }

@@ -1,5 +1,7 @@
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Resources;
 
 namespace PolicyGate.Rules.NativePolicies;
@@ -10,11 +12,11 @@ internal sealed class ResourceRule(JsonElement rule)
     private const string Any = "*";
 
     public static readonly Shape Shape = Shape.Record(
-        Shape.ListOf(Shape.Text, minimum: 1).Required("apiGroups", ""),
-        Shape.ListOf(Shape.Word, minimum: 1).Required("apiVersions", ""),
-        Shape.ListOf(Shape.Choice("CREATE", "UPDATE", "DELETE", "CONNECT", Any), minimum: 1).Required("operations", ""),
-        Shape.ListOf(Shape.Word, minimum: 1).Required("resources", ""),
-        Shape.ListOf(Shape.Word).Optional("resourceNames", ""),
+        AnyOr(Shape.Text).Required("apiGroups", ""),
+        AnyOr(Shape.Word).Required("apiVersions", ""),
+        AnyOr(Shape.Choice("CREATE", "UPDATE", "DELETE", "CONNECT", Any)).Required("operations", ""),
+        (Shape.ListOf(Shape.Word, minimum: 1) with { Check = list => Overlap(list.Texts()) }).Required("resources", ""),
+        Shape.ListOf(NativeShapes.ObjectName).Distinct().Optional("resourceNames", ""),
         Shape.Choice("Cluster", "Namespaced", Any).Optional("scope", "")
     );
 
@@ -34,14 +36,44 @@ internal sealed class ResourceRule(JsonElement rule)
             .Select(parts => parts[0]),
     ];
 
-    public bool CoversInSomeVersion(NativeTarget target) =>
-        Lists(_groups, target.Group)
+    public bool Covers(NativeTarget target, string apiVersion) =>
+        Lists(_groups, Kind.GroupOf(apiVersion))
+        && Lists(_versions, apiVersion.Split('/')[^1])
         && Lists(_operations, target.Request.Operation.ToString().ToUpperInvariant())
         && (_scope == Any || _scope == (target.Request.Namespace == ResourceId.None ? "Cluster" : "Namespaced"))
         && (_names.IsEmpty || _names.Contains(target.Request.Name))
         && _resources.Any(resource => resource == Any || target.IsServedAs(resource));
 
-    public bool CoversExactly(NativeTarget target) => CoversInSomeVersion(target) && Lists(_versions, target.Version);
+    public IEnumerable<string> VersionsIn(string group) => _versions.Select(version => $"{group}/{version}");
+
+    private static Shape AnyOr(Shape item) =>
+        Shape.ListOf(item, minimum: 1) with
+        {
+            Check = list =>
+                list.Texts() is { Length: > 1 } values && values.Contains(Any) ? "* must stand alone" : null,
+        };
+
+    /// <summary>The API server notices only some overlaps: for the most part, those where the wildcard comes first.</summary>
+    private static string? Overlap(ImmutableArray<string> resources)
+    {
+        if (resources.Length > 1 && resources.Contains("*/*"))
+            return "*/* must stand alone";
+        if (resources.Contains(Any) && resources.Last(resource => !resource.Contains('/')) is not Any and var last)
+            return $"* already covers {Prose.Quote(last)}";
+
+        HashSet<string> earlier = [];
+        foreach (var resource in resources)
+        {
+            if (
+                resource.Split('/', 2) is [var main, var sub]
+                && (earlier.Contains($"{main}/*") || earlier.Contains($"*/{sub}"))
+            )
+                return $"a wildcard already covers {Prose.Quote(resource)}";
+            earlier.Add(resource);
+        }
+
+        return null;
+    }
 
     private static bool Lists(ImmutableArray<string> values, string value) =>
         values.Contains(Any) || values.Contains(value);

@@ -42,7 +42,7 @@ public sealed class CompileErrorTests
     [InlineData("object.matches('(')", 16, "invalid regular expression")]
     [InlineData("duration('1 day')", 10, "not a valid duration")]
     [InlineData("timestamp('today')", 11, "not a valid RFC 3339 timestamp")]
-    [InlineData("authorizer.group('').resource('pods').check('get').allowed()", 1, "'authorizer' is not supported")]
+    [InlineData("authorizer.group('').resource('pods').check('get').allowed()", 1, "unknown variable 'authorizer'")]
     public void Malformed_source_is_reported_at_its_column(string source, int column, string message)
     {
         var error = Expect.Refused(source, Variables);

@@ -44,6 +44,21 @@ internal static class Conversions
             table.Global("string", [kind], (a, _) => ScalarText.Of(a[0]));
     }
 
+    public static CelValue ParseDouble(string text)
+    {
+        const NumberStyles Style =
+            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+        var isNumber = double.TryParse(text, Style, CultureInfo.InvariantCulture, out var number);
+        return text.ToUpperInvariant() switch
+        {
+            "NAN" => CelValue.FromDouble(double.NaN),
+            "INF" or "+INF" or "INFINITY" or "+INFINITY" => CelValue.FromDouble(double.PositiveInfinity),
+            "-INF" or "-INFINITY" => CelValue.FromDouble(double.NegativeInfinity),
+            [.., not '\0'] when isNumber && double.IsFinite(number) => CelValue.FromDouble(number),
+            _ => Errors.Invalid("double", text),
+        };
+    }
+
     private static CelValue TruncateToUint(double number) =>
         number is >= 0 and < Numbers.TwoTo64 ? CelValue.FromUint((ulong)number) : OutOfRange;
 
@@ -67,19 +82,4 @@ internal static class Conversions
 
     private static CelValue ParseUint(string text) =>
         Digits.TryParse(text, out var number) ? CelValue.FromUint(number) : Errors.Invalid("uint", text);
-
-    private static CelValue ParseDouble(string text)
-    {
-        const NumberStyles Style =
-            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
-        var isNumber = double.TryParse(text, Style, CultureInfo.InvariantCulture, out var number);
-        return text.ToUpperInvariant() switch
-        {
-            "NAN" => CelValue.FromDouble(double.NaN),
-            "INF" or "+INF" or "INFINITY" or "+INFINITY" => CelValue.FromDouble(double.PositiveInfinity),
-            "-INF" or "-INFINITY" => CelValue.FromDouble(double.NegativeInfinity),
-            [.., not '\0'] when isNumber && double.IsFinite(number) => CelValue.FromDouble(number),
-            _ => Errors.Invalid("double", text),
-        };
-    }
 }

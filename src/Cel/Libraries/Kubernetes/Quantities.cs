@@ -39,8 +39,9 @@ internal static class Quantities
         }
     }
 
-    private static BigInteger Nanos(in CelValue value) =>
-        (value.Kind == K.Int ? Quantity.Of(value.Int) : value.As<Quantity>()).Nanos;
+    public static Quantity Of(in CelValue value) => value.Kind == K.Int ? Quantity.Of(value.Int) : value.As<Quantity>();
+
+    private static BigInteger Nanos(in CelValue value) => Of(value).Nanos;
 
     private static CelValue FromNanos(BigInteger nanos) => CelValue.FromObject(K.Quantity, new Quantity(nanos));
 }

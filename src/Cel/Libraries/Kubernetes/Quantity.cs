@@ -11,6 +11,14 @@ internal sealed record Quantity(BigInteger Nanos)
 
     private static readonly BigInteger One = 1_000_000_000;
 
+    /// <summary>
+    /// The API server holds an amount as a 64-bit integer times ten to this power, if its text shows that it fits.
+    /// </summary>
+    public int? Scale { get; init; }
+
+    /// <summary>The API server's <c>==</c> fails if its right side comes from <c>add</c> or <c>sub</c>.</summary>
+    public bool IsSum { get; init; }
+
     /// <summary>Null unless the amount is whole and fits an int.</summary>
     public long? Integer =>
         BigInteger.DivRem(Nanos, One) is (var whole, { IsZero: true })
@@ -21,7 +29,7 @@ internal sealed record Quantity(BigInteger Nanos)
 
     public double Approximation => double.Parse(ToString(), CultureInfo.InvariantCulture);
 
-    public static Quantity Of(long integer) => new(integer * One);
+    public static Quantity Of(long integer) => new(integer * One) { Scale = 0 };
 
     public static Quantity? Parse(string text)
     {
@@ -41,9 +49,20 @@ internal sealed record Quantity(BigInteger Nanos)
         var scale = BigInteger.Pow(10, Math.Abs(shift));
         var nanos = shift >= 0 ? digits * scale : (digits + scale - 1) / scale;
 
+        var length = Math.Max(whole.TrimStart('0').Length, 1) + fraction.Length;
+        var fits =
+            powerOfTwo > 0 ? fraction.IsEmpty && length + (powerOfTwo * 3 / 10) < 15 : length <= 18 && shift >= 0;
+
         // Kubernetes caps amounts with a binary suffix, and no others.
-        return new Quantity(sign * (powerOfTwo > 0 ? BigInteger.Min(nanos, long.MaxValue * One) : nanos));
+        return new Quantity(sign * (powerOfTwo > 0 ? BigInteger.Min(nanos, long.MaxValue * One) : nanos))
+        {
+            Scale = fits ? shift - 9 : null,
+        };
     }
+
+    public bool Equals(Quantity? other) => Nanos == other?.Nanos;
+
+    public override int GetHashCode() => Nanos.GetHashCode();
 
     public override string ToString()
     {

@@ -35,6 +35,17 @@ internal static class ListFunctions
         table.Global("lists.range", [K.Int], (a, cost) => Range(a[0].Int, cost));
     }
 
+    public static CelValue Range(long count, CostMeter cost)
+    {
+        if (count < 0)
+            return CelValue.Error("lists.range: the length cannot be negative");
+        if (count > LongestRange)
+            return cost.Abort($"lists.range: the length cannot exceed {LongestRange}");
+        return cost.Charge(count)
+            ? CelValue.FromList([.. Enumerable.Range(0, (int)count).Select(index => CelValue.FromInt(index))])
+            : cost.Error;
+    }
+
     private static CelValue OptionalAt(CelList list, int index, CostMeter cost)
     {
         if (list.Count == 0)
@@ -117,16 +128,5 @@ internal static class ListFunctions
         }
 
         return CelValue.FromList([.. kept]);
-    }
-
-    private static CelValue Range(long count, CostMeter cost)
-    {
-        if (count < 0)
-            return CelValue.Error("lists.range: the length cannot be negative");
-        if (count > LongestRange)
-            return cost.Abort($"lists.range: the length cannot exceed {LongestRange}");
-        return cost.Charge(count)
-            ? CelValue.FromList([.. Enumerable.Range(0, (int)count).Select(index => CelValue.FromInt(index))])
-            : cost.Error;
     }
 }

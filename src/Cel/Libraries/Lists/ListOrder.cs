@@ -35,7 +35,7 @@ internal static class ListOrder
     }
 
     /// <summary>Stable, so equal keys keep their order.</summary>
-    private static CelValue Sort(string name, CelList list, CelList keyList, CostMeter cost)
+    public static CelValue Sort(string name, CelList list, CelList keyList, CostMeter cost)
     {
         var (items, keys) = (list.ToArray(), keyList.ToArray());
         return Prepare(name, keys, passes: 1 + BitOperations.Log2((uint)keys.Length), cost)

@@ -38,8 +38,15 @@ internal sealed record IpAddress(UInt128 Bits, int Width)
         return ParseV6(text) is { } v6 && v6 >> 32 != 0xffff ? new IpAddress(v6, 128) : null;
     }
 
+    /// <summary>An IPv4-mapped address counts.</summary>
+    public static bool IsV6(string text) =>
+        text.Length <= LongestText && text.Contains(':') && ParseV6(text) is not null;
+
     public IpAddress Masked(int length) =>
-        this with { Bits = length == 0 ? 0 : Bits >> (Width - length) << (Width - length) };
+        this with
+        {
+            Bits = length == 0 ? 0 : Bits >> (Width - length) << (Width - length),
+        };
 
     /// <summary>The canonical form of RFC 5952.</summary>
     public override string ToString()

@@ -9,7 +9,7 @@ internal sealed class Pattern(Instruction[] code)
     private const int CostPerCharacter = 3;
 
     /// <summary>A <see cref="CelKind.Pattern"/> value, or an error. A budget is charged once for each.</summary>
-    public static CelValue Compile(string source, CostMeter cost)
+    public static CelValue Compile(string source, CostMeter cost, CelDialect dialect = CelDialect.Rules)
     {
         if (source.Length > CelLimits.PatternLength)
             return CelValue.Error($"a regular expression cannot be longer than {CelLimits.PatternLength} characters");
@@ -25,7 +25,10 @@ internal sealed class Pattern(Instruction[] code)
         catch (FormatException problem)
         {
             cost.Charge(100);
-            pattern = CelValue.Error($"invalid regular expression '{Errors.Excerpt(source)}': {problem.Message}");
+            pattern =
+                problem is UnknownClassException && dialect == CelDialect.Server
+                    ? CelValue.Undecided(problem.Message)
+                    : CelValue.Error($"invalid regular expression '{Errors.Excerpt(source)}': {problem.Message}");
         }
 
         return cost.IsExceeded ? cost.Error : cost.Patterns[source] = pattern;

@@ -8,21 +8,21 @@ internal static class PatternFunctions
 {
     private delegate CelValue Search(Pattern pattern, ReadOnlySpan<CelValue> arguments, CostMeter cost);
 
-    public static void Register(FunctionTable table)
+    public static void Register(FunctionTable table, CelDialect dialect)
     {
         foreach (var kind in (CelKind[])[K.Pattern, K.String])
         {
-            table.Either("matches", [K.String, kind], Compiled(Matches));
-            table.Member("find", [K.String, kind], Compiled(Find));
-            table.Member("findAll", [K.String, kind], Compiled(FindAll));
-            table.Member("findAll", [K.String, kind, K.Int], Compiled(FindAll));
+            table.Either("matches", [K.String, kind], Compiled(Matches, dialect));
+            table.Member("find", [K.String, kind], Compiled(Find, dialect));
+            table.Member("findAll", [K.String, kind], Compiled(FindAll, dialect));
+            table.Member("findAll", [K.String, kind, K.Int], Compiled(FindAll, dialect));
         }
     }
 
-    private static FunctionBody Compiled(Search search) =>
+    private static FunctionBody Compiled(Search search, CelDialect dialect) =>
         (a, cost) =>
         {
-            var pattern = a[1].Kind == K.Pattern ? a[1] : Pattern.Compile(a[1].Text, cost);
+            var pattern = a[1].Kind == K.Pattern ? a[1] : Pattern.Compile(a[1].Text, cost, dialect);
             return pattern.IsError ? pattern : search(pattern.As<Pattern>(), a, cost);
         };
 

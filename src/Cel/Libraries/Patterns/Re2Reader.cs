@@ -103,11 +103,7 @@ internal sealed class Re2Reader(string pattern, CostMeter cost)
         var isBraced = Accept("{");
         negate ^= isBraced && Accept("^");
         var name = isBraced ? ReadUntil("}") : $"{(char)Math.Min(ReadCodePoint(), 0x7f)}";
-        var set =
-            NamedClasses.Unicode(name)
-            ?? throw new FormatException(
-                $"'{Errors.Excerpt(name)}' is not a Unicode general category, and scripts are not supported"
-            );
+        var set = NamedClasses.Unicode(name) ?? throw new UnknownClassException(name);
         return Adjust(set, ignoreCase, negate);
     }
 

@@ -6,52 +6,58 @@ using K = PolicyGate.Cel.Values.CelKind;
 namespace PolicyGate.Cel.Libraries.Strings;
 
 /// <summary><c>format</c>: fills the clauses of a template, such as <c>%s</c> and <c>%.2f</c>, from a list.</summary>
-internal sealed class Interpolation(CostMeter cost)
+internal class Interpolation(CostMeter cost)
 {
+    public const string ClauseRule =
+        "a clause must be one of %s %d %f %e %b %o %x %X %%, and a precision is a number up to 100";
+
     private const int DefaultPrecision = 6;
     private const int HighestPrecision = 100;
 
     private readonly StringBuilder _text = new();
 
-    public static CelValue Format(string template, CelList arguments, CostMeter cost)
-    {
-        var output = new Interpolation(cost);
-        var remaining = arguments.GetEnumerator();
-        var rest = template.AsSpan();
-        while (rest.IndexOf('%') is >= 0 and var percent)
-        {
-            output._text.Append(rest[..percent]);
-            rest = rest[(percent + 1)..];
-            if (rest is ['%', ..])
-                output._text.Append('%');
-            else if (!TryTakePrecision(ref rest, out var precision))
-                return CelValue.Error($"format: a precision is a number up to {HighestPrecision}");
-            else if (rest is not [var verb, ..] || !"sdfeboxX".Contains(verb))
-                return CelValue.Error("format: a clause must be one of %s %d %f %e %b %o %x %X %%");
-            else if (!remaining.MoveNext())
-                return CelValue.Error($"format: the template has more clauses than the {arguments.Count} arguments");
-            else if (!output.Write(verb, precision, remaining.Current))
-                return Errors.NoOverload($"%{verb}", remaining.Current);
-            rest = rest[1..];
-        }
+    protected virtual string AfterKey => ": ";
 
-        return output._text.Append(rest).ToString();
+    /// <summary>
+    /// Takes the text up to the next clause from a template, and then the clause. Null if it is malformed. The verb is
+    /// '%' for a percent sign, and '\0' at the end.
+    /// </summary>
+    public static (char Verb, int Precision)? TakeClause(ref ReadOnlySpan<char> rest, StringBuilder? text = null)
+    {
+        var percent = rest.IndexOf('%');
+        text?.Append(percent < 0 ? rest : rest[..percent]);
+        if (percent < 0)
+            return ('\0', 0);
+
+        rest = rest[(percent + 1)..];
+        var verbs = rest is ['%', ..] ? "%" : "sdfeboxX";
+        if (!TryTakePrecision(ref rest, out var precision) || rest is not [var verb, ..] || !verbs.Contains(verb))
+            return null;
+        rest = rest[1..];
+        return (verb, precision);
     }
 
-    private static bool TryTakePrecision(ref ReadOnlySpan<char> clause, out int precision)
+    public CelValue Format(string template, CelList arguments)
     {
-        precision = DefaultPrecision;
-        if (clause is not ['.', ..])
-            return true;
+        var remaining = arguments.GetEnumerator();
+        var rest = template.AsSpan();
+        while (TakeClause(ref rest, _text) is var (verb, precision))
+        {
+            if (verb == '\0')
+                return _text.ToString();
+            if (verb == '%')
+                _text.Append('%');
+            else if (!remaining.MoveNext())
+                return CelValue.Error($"format: the template has more clauses than the {arguments.Count} arguments");
+            else if (!Write(verb, precision, remaining.Current))
+                return Errors.NoOverload($"%{verb}", remaining.Current);
+        }
 
-        clause = clause[1..];
-        var isValid = Digits.TryParse(Digits.Take(ref clause), out var number) && number <= HighestPrecision;
-        precision = (int)number;
-        return isValid;
+        return CelValue.Error($"format: {ClauseRule}");
     }
 
     /// <summary>Null if the clause does not take the type.</summary>
-    private static string? Scalar(char verb, int precision, in CelValue value) =>
+    protected virtual string? Scalar(char verb, int precision, in CelValue value) =>
         (verb, value.Kind) switch
         {
             ('s' or 'd' or 'f' or 'e', K.Double) when !double.IsFinite(value.Double) => value.Double.ToString(
@@ -72,6 +78,21 @@ internal sealed class Interpolation(CostMeter cost)
             _ => null,
         };
 
+    /// <summary>An element of a list, or a key or value of a map. Null if it cannot be written.</summary>
+    protected virtual string? Member(in CelValue value) => Scalar('s', 0, value);
+
+    private static bool TryTakePrecision(ref ReadOnlySpan<char> clause, out int precision)
+    {
+        precision = DefaultPrecision;
+        if (clause is not ['.', ..])
+            return true;
+
+        clause = clause[1..];
+        var isValid = Digits.TryParse(Digits.Take(ref clause), out var number) && number <= HighestPrecision;
+        precision = (int)number;
+        return isValid;
+    }
+
     /// <summary>.NET pads the exponent to three digits, and CEL to two.</summary>
     private static string Scientific(double number, int precision)
     {
@@ -91,7 +112,10 @@ internal sealed class Interpolation(CostMeter cost)
             return false;
         if (verb == 's' && value.Kind is K.List or K.Map)
             return value.Kind == K.List ? WriteList(value.List, depth + 1) : WriteMap(value.Map, depth + 1);
-        if (Scalar(verb, precision, value) is not { } text || !cost.ChargeText(text.Length))
+        if (
+            (depth > 0 ? Member(value) : Scalar(verb, precision, value)) is not { } text
+            || !cost.ChargeText(text.Length)
+        )
             return false;
         _text.Append(text);
         return true;
@@ -120,14 +144,14 @@ internal sealed class Interpolation(CostMeter cost)
         {
             if (!cost.Charge(2 + key.Weight))
                 return false;
-            entries.Add((ScalarText.Of(key), value));
+            entries.Add((Member(key)!, value));
         }
 
         var separator = "";
         _text.Append('{');
         foreach (var (key, value) in entries.OrderBy(entry => entry.Key, StringComparer.Ordinal))
         {
-            _text.Append(separator).Append(key).Append(": ");
+            _text.Append(separator).Append(key).Append(AfterKey);
             if (!Write('s', 0, value, depth))
                 return false;
             separator = ", ";

@@ -24,7 +24,7 @@ internal static class StringFunctions
         table.Member("reverse", [K.String], (a, _) => Reverse(a[0].Text));
         table.Member("join", [K.List], (a, cost) => Join(a[0].List, "", cost));
         table.Member("join", [K.List, K.String], (a, cost) => Join(a[0].List, a[1].Text, cost));
-        table.Member("format", [K.String, K.List], (a, cost) => Interpolation.Format(a[0].Text, a[1].List, cost));
+        table.Member("format", [K.String, K.List], (a, cost) => new Interpolation(cost).Format(a[0].Text, a[1].List));
         table.Global("strings.quote", [K.String], (a, _) => Quote(a[0].Text));
         StringSearch.Register(table);
 
@@ -39,6 +39,20 @@ internal static class StringFunctions
                         cost
                     )
             );
+    }
+
+    public static string Quote(string text)
+    {
+        var quoted = new StringBuilder("\"");
+        foreach (var c in text)
+        {
+            if ("\a\b\f\n\r\t\v\\\"".IndexOf(c) is >= 0 and var known)
+                quoted.Append('\\').Append("abfnrtv\\\""[known]);
+            else
+                quoted.Append(c);
+        }
+
+        return quoted.Append('"').ToString();
     }
 
     private static CelValue CharAt(string text, long index)
@@ -99,19 +113,5 @@ internal static class StringFunctions
         }
 
         return string.Join(separator, parts);
-    }
-
-    private static string Quote(string text)
-    {
-        var quoted = new StringBuilder("\"");
-        foreach (var c in text)
-        {
-            if ("\a\b\f\n\r\t\v\\\"".IndexOf(c) is >= 0 and var known)
-                quoted.Append('\\').Append("abfnrtv\\\""[known]);
-            else
-                quoted.Append(c);
-        }
-
-        return quoted.Append('"').ToString();
     }
 }

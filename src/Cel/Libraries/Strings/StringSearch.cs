@@ -37,7 +37,7 @@ internal static class StringSearch
     public static bool Charge(ReadOnlySpan<char> text, ReadOnlySpan<char> part, CostMeter cost) =>
         cost.Charge((long)(text.Length / 10) * (part.Length / 10));
 
-    private static CelValue IndexOf(string text, string part, long from, CostMeter cost)
+    public static CelValue IndexOf(string text, string part, long from, CostMeter cost)
     {
         var start = CodePoints.Offset(text, from);
         if (start < 0)
@@ -47,7 +47,7 @@ internal static class StringSearch
             : cost.Error;
     }
 
-    private static CelValue LastIndexOf(string text, string part, long? from, CostMeter cost)
+    public static CelValue LastIndexOf(string text, string part, long? from, CostMeter cost)
     {
         var start = from is null ? text.Length : CodePoints.Offset(text, from.Value);
         if (start < 0)

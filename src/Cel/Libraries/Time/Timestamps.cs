@@ -71,9 +71,7 @@ internal static class Timestamps
         return true;
     }
 
-    private static CelValue Invalid(string text) => Errors.Invalid("RFC 3339 timestamp", text);
-
-    private static bool TryParseOffset(ReadOnlySpan<char> text, out int seconds)
+    public static bool TryParseOffset(ReadOnlySpan<char> text, out int seconds)
     {
         seconds = 0;
         var sign = Digits.TakeSign(ref text);
@@ -91,4 +89,6 @@ internal static class Timestamps
         seconds = sign * (int)((hours * 60) + minutes) * 60;
         return true;
     }
+
+    private static CelValue Invalid(string text) => Errors.Invalid("RFC 3339 timestamp", text);
 }
