@@ -4,7 +4,9 @@ using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Kubernetes.Schemas;
 using PolicyGate.Kubernetes.Selectors;
+using PolicyGate.Kubernetes.Storing;
 using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests;
@@ -22,7 +24,7 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     public static readonly Kind TestKind = Kind.Of(PolicyDocument.Group, TestKindName);
 
     private JsonElement _written;
-    private (string Namespace, JsonElement Value) _admitted;
+    private (string Namespace, CustomVersion? Version, JsonElement Value) _admitted;
 
     public string File => file;
 
@@ -48,8 +50,31 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     /// <summary>
     /// The object as admission will see it, with the API server's defaults. Throws if the server could not decode it.
     /// </summary>
-    public JsonElement AdmittedIn(string space) =>
-        (_admitted.Namespace == space ? _admitted : _admitted = (space, Admit(space))).Value;
+    /// <param name="space">Where it lands.</param>
+    /// <param name="kinds">Gives a custom kind its defaults and pruning.</param>
+    public JsonElement AdmittedIn(string space, KnownKinds? kinds = null)
+    {
+        var version = kinds?.CustomVersionOf(Kind, root.Text("apiVersion"));
+        if (_admitted.Namespace != space || _admitted.Version != version)
+            _admitted = (space, version, Admit(space, version));
+        return _admitted.Value;
+    }
+
+    /// <summary>The object as a cluster that holds it would give it, for one among the policy files.</summary>
+    public JsonElement StoredWith(KnownKinds kinds) =>
+        new ServerFields(kinds, DateTimeOffset.UnixEpoch, _ => default).Stored(
+            Kind,
+            AdmittedIn(Namespace ?? ResourceId.None, kinds)
+        );
+
+    /// <summary>The built-in kinds, and those that the definitions among some objects add.</summary>
+    public static KnownKinds KindsOf(IEnumerable<Manifest> manifests)
+    {
+        var kinds = new KnownKinds();
+        foreach (var manifest in manifests.Where(manifest => manifest.Kind == Kind.Definition))
+            kinds.Define(manifest.Written);
+        return kinds;
+    }
 
     /// <summary>A stand-in that knows only the file and line, for one that would otherwise be held for long.</summary>
     public Manifest PlaceOnly()
@@ -66,10 +91,11 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
 
     public InputError ErrorAt(Problem problem) => new(file, LineOf(problem.Path), problem.ToString());
 
-    private JsonElement Admit(string space)
+    private JsonElement Admit(string space, CustomVersion? version)
     {
         var json = ToJson();
-        if (json["metadata"] is JsonObject metadata)
+        var metadata = json["metadata"] as JsonObject;
+        if (metadata is not null)
         {
             if (space != ResourceId.None && metadata["namespace"] is var own && (own is null || own.Text() == ""))
                 metadata["namespace"] = space;
@@ -77,10 +103,14 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
                 labels[NamespaceSet.NameLabel] = Name;
         }
 
-        if (KindDefaults.Of(Kind) is { } defaults)
+        if (BuiltInKinds.Describe(Kind)?.SchemaOf(root.Text("apiVersion")) is { } schema)
+            RoundTrip.Apply(json, schema);
+        else if (metadata is not null)
+            RoundTrip.Apply(metadata, BuiltInSchemas.Metadata);
+        if (version is not null && !CustomDefaults.TryApply(json, version.Schema))
         {
-            RoundTrip.Apply(json, quantity => quantity.ToString());
-            defaults.Fill(json);
+            var most = CustomDefaults.MostBytes >> 20;
+            throw new InputException(file, Line, $"the defaults of its definition come to more than {most} MiB");
         }
 
         var admitted = json.ToElement();

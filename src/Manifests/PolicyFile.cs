@@ -56,7 +56,7 @@ internal sealed class PolicyFile
             foreach (var manifest in open().Where(manifest => manifest.Kind != Manifest.TestKind))
             {
                 if (manifest.Kind == Kind.Namespace)
-                    file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.Admitted;
+                    file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.StoredWith(new());
                 if (IsMeantAsPolicy(manifest))
                     file.Add(manifest, errors);
                 else

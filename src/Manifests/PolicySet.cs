@@ -2,7 +2,6 @@ using PolicyGate.Authority.Presentations;
 using PolicyGate.Authority.Revocations;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Kubernetes.Documents;
-using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Manifests.Syntax;
 
@@ -89,15 +88,6 @@ internal sealed class PolicySet
                 PolicyFile.Read(() => ManifestReader.ReadFile(path, standardInput), errors, lean)
             ),
         ]);
-
-    /// <summary>The built-in kinds, and those that the definitions among the files add.</summary>
-    public KnownKinds Kinds()
-    {
-        var kinds = new KnownKinds();
-        foreach (var manifest in Others.Where(manifest => manifest.Kind == Kind.Definition))
-            kinds.Define(manifest.Written);
-        return kinds;
-    }
 
     public Manifest SourceOf(PolicyDocument document) =>
         _files.Select(file => file.SourceOf(document)).First(source => source is not null)!;

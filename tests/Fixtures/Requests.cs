@@ -27,6 +27,7 @@ internal static class Requests
             Name = Request.NameOf(content.ToElement())!,
             Requester = requester,
             Object = content.Admitted(),
+            Written = content.ToElement(),
             OldObject = old?.Admitted() ?? default,
         };
 

@@ -151,20 +151,18 @@ internal sealed class CheckCommand : Subcommand
         if (report.Results.Count + report.Skipped == 0)
             throw new UsageException($"no manifest: there is no Kubernetes object in {Prose.List(paths)}");
 
-        report = report with
-        {
-            Warnings =
-            [
-                .. PolicyWarnings.Of(policy, policy.Native, new(policy.Snapshot, now, check.Kinds)),
-                .. report.Warnings,
-            ],
-        };
-        foreach (var warning in report.Warnings.Where(warning => warning.Severity == Severity.Warning))
+        bool IsChecked(string file) => paths.Any(path => InputFiles.IsWithin(file, path));
+        List<LintFinding> warnings =
+        [
+            .. PolicyWarnings.Of(policy, policy.Native, new(policy.Snapshot, now, check.Kinds), IsChecked),
+            .. report.Warnings,
+        ];
+        foreach (var warning in warnings.Where(warning => warning.Severity == Severity.Warning))
             Terminal.Warning(warning.ToString());
 
         // These were printed when the policy was loaded.
         var setAside = policy.SetAside.Select(error => LintFinding.Of(error, Codes.NotEnforced, Severity.Warning));
-        report = report with { Warnings = [.. setAside, .. report.Warnings] };
+        report = report with { Warnings = [.. setAside, .. warnings] };
         return new(report, policy.Snapshot, now, Unrecorded: spool?.Fault is not null);
     }
 

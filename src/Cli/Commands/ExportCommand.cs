@@ -18,7 +18,7 @@ internal sealed class ExportCommand : Subcommand
     public ExportCommand()
         : base(
             "export",
-            "Save a cluster's policy, native policies and namespaces as files for check.",
+            "Save a cluster's policy, native policies, namespaces and CRDs as files for check.",
             "export --out policy/",
             "export --context prod-eu > policy.yaml"
         ) => Takes([.. _cluster.All, _out]);
@@ -58,6 +58,7 @@ internal sealed class ExportCommand : Subcommand
 
         await StoredState.AddToAsync(files, installation);
         await new NativeExport(installation.Client).AddToAsync(files);
+        files["customresourcedefinitions"] = await DefinitionExport.ListAsync(installation.Client);
 
         // Empty files are written too, so that nothing deleted from the cluster lingers from an earlier export.
         if (given.GetValue(_out) is not { } folder)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
@@ -49,27 +50,38 @@ internal sealed class Discovery(ApiClient client)
     {
         if (_known.TryGetValue(kind, out var known))
             return known;
-        if (kind.Group != "" && Uri.CheckHostName(kind.Group) != UriHostNameType.Dns)
-            return null;
+        await foreach (var (served, resource) in ListAsync(kind.Group, cancel))
+        {
+            if (served == kind)
+                return _known[kind] = resource;
+        }
+
+        return null;
+    }
+
+    /// <summary>Each kind of a group, once for each version that serves it. The preferred version is first.</summary>
+    public async IAsyncEnumerable<(Kind Kind, ApiResource Resource)> ListAsync(
+        string group,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
+    {
+        if (group != "" && Uri.CheckHostName(group) != UriHostNameType.Dns)
+            yield break;
         var versions =
-            kind.Group == ""
+            group == ""
                 ? ["v1"]
-                : (await client.FindAsync("apis/" + kind.Group, cancel))
+                : (await client.FindAsync("apis/" + group, cancel))
                     .At("versions")
                     .Items()
                     .Select(version => version.Text("groupVersion")!);
         foreach (var version in versions)
         {
-            var plural = (await client.FindAsync(ApiResource.Root(version), cancel))
-                .At("resources")
-                .Items()
-                .Where(resource => Kind.Of(kind.Group, resource.Text("kind") ?? "") == kind)
-                .Select(resource => resource.Text("name"))
-                .FirstOrDefault(name => name?.Contains('/') == false);
-            if (plural is not null)
-                return _known[kind] = new(version, plural);
+            var listed = await client.FindAsync(ApiResource.Root(version), cancel);
+            foreach (var resource in listed.At("resources").Items())
+            {
+                if (resource.Text("name") is { } plural && !plural.Contains('/'))
+                    yield return (Kind.Of(group, resource.Text("kind") ?? ""), new(version, plural));
+            }
         }
-
-        return null;
     }
 }

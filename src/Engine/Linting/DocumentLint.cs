@@ -3,6 +3,7 @@ using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Rules.DenyRules;
 
 namespace PolicyGate.Engine.Linting;
 
@@ -17,16 +18,17 @@ internal sealed record DocumentLint(Snapshot Snapshot, DateTimeOffset Now, Known
     private const int MostInStatus = 5;
 
     public IEnumerable<Finding> Of(PolicyDocument document) =>
-        FindingsOf(document).Select(finding => finding.Under(Enforcement.Warn));
+        KindLint.Of(document, Kinds).Concat(FindingsOf(document)).Select(finding => finding.Under(Enforcement.Warn));
 
     /// <summary>What to add to the message of its Ready condition.</summary>
     public string InStatus(PolicyDocument document) =>
         string.Concat(Of(document).Take(MostInStatus).Select(warning => $" Warning: {warning.Headline}"));
 
-    private static IEnumerable<Finding> FindingsOf(PolicyDocument document) =>
+    private IEnumerable<Finding> FindingsOf(PolicyDocument document) =>
         document switch
         {
             TrustPolicy policy => TrustPolicyLint.Of(policy),
+            DenyRule rule => UnseenPods.Of(rule, Snapshot.Controllers.Conventions).Concat(RuleLint.Of(rule, Kinds)),
             _ => [],
         };
 }

@@ -26,6 +26,12 @@ internal static class Spelling
             .FirstOrDefault();
     }
 
+    /// <summary>Whether two words are within so many edits, ignoring case.</summary>
+    public static bool IsWithin(int edits, string word, string known) =>
+        Math.Abs(word.Length - known.Length) <= edits
+        && word.Length <= 253
+        && Edits(word.ToLowerInvariant(), known.ToLowerInvariant()) <= edits;
+
     /// <summary>Counts insertions, deletions, substitutions and swaps of neighbours.</summary>
     private static int Edits(string from, string to)
     {

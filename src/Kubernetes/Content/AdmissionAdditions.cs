@@ -10,6 +10,9 @@ namespace PolicyGate.Kubernetes.Content;
 internal static partial class AdmissionAdditions
 {
     private const string TokenFolder = "/var/run/secrets/kubernetes.io/serviceaccount";
+    private const string TokenVolume = "kube-api-access";
+
+    private static readonly string[] NodeTaints = ["node.kubernetes.io/not-ready", "node.kubernetes.io/unreachable"];
 
     private static readonly JsonElement ProjectedToken = JsonElement.Parse(
         """
@@ -19,6 +22,51 @@ internal static partial class AdmissionAdditions
           {"downwardAPI": {"items": [{"path": "namespace", "fieldRef": {"apiVersion": "v1", "fieldPath": "metadata.namespace"}}]}}]}
         """
     );
+
+    public static void AddTolerations(JsonObject spec)
+    {
+        if ((spec["tolerations"] ??= new JsonArray()) is not JsonArray tolerations)
+            return;
+        foreach (var taint in NodeTaints)
+        {
+            var isTolerated = Defaults
+                .Objects(tolerations)
+                .Any(own => (own["key"].Text() ?? taint) == taint && own["effect"].Text() is null or "NoExecute");
+            if (!isTolerated)
+                tolerations.Add((JsonNode)Toleration(taint));
+        }
+    }
+
+    /// <summary>The name of the volume that holds its account's token, if it has one.</summary>
+    public static string? TokenVolumeOf(JsonNode? spec) =>
+        Defaults
+            .Objects(Defaults.Dig(spec, "volumes"))
+            .Select(volume => volume["name"].Text())
+            .FirstOrDefault(name => name?.StartsWith(TokenVolume + "-", StringComparison.Ordinal) == true);
+
+    /// <summary>Mounts the token in each container that has nothing in its place.</summary>
+    /// <param name="spec">A Pod's.</param>
+    /// <param name="name">The volume's name, if one has been generated already.</param>
+    public static void AddToken(JsonObject spec, string? name)
+    {
+        var own = TokenVolumeOf(spec);
+        name = own ?? name ?? $"{TokenVolume}-xxxxx";
+        var isUsed = false;
+        foreach (var container in Defaults.Objects(spec["initContainers"]).Concat(Defaults.Objects(spec["containers"])))
+        {
+            if (
+                (container["volumeMounts"] ??= new JsonArray()) is JsonArray mounts
+                && !Defaults.Objects(mounts).Any(mount => mount["mountPath"].Text() == TokenFolder)
+            )
+            {
+                mounts.Add((JsonNode)Mount(name));
+                isUsed = true;
+            }
+        }
+
+        if (isUsed && own is null && (spec["volumes"] ??= new JsonArray()) is JsonArray volumes)
+            volumes.Add((JsonNode)new JsonObject { ["name"] = name, ["projected"] = ProjectedToken.ToNode() });
+    }
 
     public static void Strip(JsonObject spec)
     {
@@ -33,29 +81,33 @@ internal static partial class AdmissionAdditions
         if (Defaults.Objects(spec["volumes"]).LastOrDefault(volume => IsTokenVolume(volume, account)) is not { } token)
             return;
 
-        var mount = new JsonObject
-        {
-            ["name"] = token["name"].Text(),
-            ["mountPath"] = TokenFolder,
-            ["readOnly"] = true,
-        };
+        var mount = Mount(token["name"].Text());
         Defaults.RemoveItems(spec, "volumes", volume => volume == token);
         foreach (var container in PodDefaults.Containers(spec))
             Defaults.RemoveItems(container, "volumeMounts", candidate => JsonNode.DeepEquals(candidate, mount));
     }
 
+    private static JsonObject Mount(string? volume) =>
+        new()
+        {
+            ["name"] = volume,
+            ["readOnly"] = true,
+            ["mountPath"] = TokenFolder,
+        };
+
+    private static JsonObject Toleration(string taint) =>
+        new()
+        {
+            ["key"] = taint,
+            ["operator"] = "Exists",
+            ["effect"] = "NoExecute",
+            ["tolerationSeconds"] = 300,
+        };
+
     private static bool IsDefaultToleration(JsonObject toleration) =>
-        toleration["key"].Text() is ("node.kubernetes.io/not-ready" or "node.kubernetes.io/unreachable") and var key
-        && JsonNode.DeepEquals(
-            toleration,
-            new JsonObject
-            {
-                ["key"] = key,
-                ["operator"] = "Exists",
-                ["effect"] = "NoExecute",
-                ["tolerationSeconds"] = 300,
-            }
-        );
+        toleration["key"].Text() is { } key
+        && NodeTaints.Contains(key)
+        && JsonNode.DeepEquals(toleration, Toleration(key));
 
     private static bool IsTokenVolume(JsonObject volume, string account)
     {
@@ -68,7 +120,7 @@ internal static partial class AdmissionAdditions
             return false;
         }
 
-        if (match.Groups[1].Value == "kube-api-access")
+        if (match.Groups[1].Value == TokenVolume)
             return JsonNode.DeepEquals(volume["projected"], ProjectedToken.ToNode());
 
         // Before Kubernetes 1.21 the token came from the account's Secret.

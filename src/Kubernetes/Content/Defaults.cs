@@ -1,3 +1,7 @@
+using System.Collections.Concurrent;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Kubernetes.Schemas;
+
 namespace PolicyGate.Kubernetes.Content;
 
 /// <summary>
@@ -6,69 +10,70 @@ namespace PolicyGate.Kubernetes.Content;
 /// </summary>
 internal sealed class Defaults
 {
-    private readonly List<(string Name, Func<JsonObject, JsonNode?> Value, bool Fills)> _fields = [];
-    private readonly List<(string Name, Defaults Type)> _children = [];
-    private readonly List<Action<JsonObject>> _afterFill = [];
-    private readonly List<Action<JsonObject>> _beforeStrip = [];
+    private static readonly JsonElement Table = Load();
+    private static readonly ConcurrentDictionary<string, Defaults> ByType = new(StringComparer.Ordinal);
 
-    public Defaults Field(string name, JsonNode value) => Field(name, _ => value.DeepClone());
+    private readonly List<Constant> _constants = [];
+    private readonly Dictionary<string, Defaults> _ofFields = [];
 
-    /// <summary>A default that depends on the fields beside it. Null means none.</summary>
-    public Defaults Field(string name, Func<JsonObject, JsonNode?> value) => Add(_fields, (name, value, true));
+    private Defaults(string key, Schema schema, bool isOfField)
+    {
+        (Key, Schema) = (key, schema);
+        var versioned = isOfField ? default : Table.At(schema.Name);
+        foreach (var constant in (versioned.Exists() ? versioned : Table.At(key)).Members())
+        {
+            if (constant.Name.TrimEnd('?') is var name && schema.Fields.ContainsKey(name))
+                _constants.Add(new(name, constant.Value, Fills: name == constant.Name));
+        }
 
-    /// <summary>A value that means the same as absence, which only some servers or some objects get.</summary>
-    public Defaults Implied(string name, JsonNode value) => Add(_fields, (name, _ => value, false));
+        if (isOfField)
+            return;
+        foreach (var (name, field) in schema.Fields)
+        {
+            if ((field.Schema.Items ?? field.Schema) is { Name: not "" } inner && Table.At($"{key}.{name}").Exists())
+                _ofFields[name] = new($"{key}.{name}", inner, isOfField: true);
+        }
+    }
 
-    /// <summary>The type of a nested object, or of each item of a list.</summary>
-    public Defaults Child(string name, Defaults type) => Add(_children, (name, type));
+    /// <summary>The type's name without its version, such as <c>core.Probe</c>.</summary>
+    public string Key { get; }
 
-    /// <summary>A nested object that is always present, if only as <c>{}</c>.</summary>
-    public Defaults Struct(string name, Defaults? type = null) =>
-        Field(name, _ => new JsonObject()).Child(name, type ?? new());
+    public Schema Schema { get; }
 
-    public Defaults AfterFill(Action<JsonObject> step) => Add(_afterFill, step);
+    /// <param name="schema">A Go type's.</param>
+    public static Defaults Of(Schema schema)
+    {
+        var name = schema.Name;
+        return ByType.TryGetValue(name, out var known)
+            ? known
+            : ByType[name] = new(name[..name.IndexOf('/')] + name[name.IndexOf('.')..], schema, isOfField: false);
+    }
 
-    public Defaults BeforeStrip(Action<JsonObject> step) => Add(_beforeStrip, step);
+    /// <summary>Those that hold only in one field of this type, beside the ones of that field's own type.</summary>
+    public Defaults? OfField(string name) => _ofFields.GetValueOrDefault(name);
 
     public void Fill(JsonObject node)
     {
-        foreach (var (name, value, fills) in _fields)
+        foreach (var (name, value) in ConditionalDefaults.Of(Key, node))
         {
-            if (fills && node[name] is null && value(node) is { } filled)
-                node[name] = filled;
+            if (value is not null && node[name] is null)
+                node[name] = value;
         }
 
-        foreach (var (name, type) in _children)
+        foreach (var (name, value, fills) in _constants)
         {
-            foreach (var child in Objects(node[name]))
-                type.Fill(child);
+            if (fills && node[name] is null)
+                node[name] = value.ToNode();
         }
-
-        foreach (var step in _afterFill)
-            step(node);
     }
 
-    public void Strip(JsonObject node)
+    /// <summary>What each field would be if it were absent. Ask before stripping what that depends on.</summary>
+    public List<KeyValuePair<string, JsonNode?>> ValuesFor(JsonObject node)
     {
-        foreach (var step in _beforeStrip)
-            step(node);
-
-        // Work the defaults out first, because stripping one field may hide what another depends on.
-        var present = _fields
-            .Where(field => node[field.Name] is not null)
-            .Select(field => (field.Name, field.Value(node)))
-            .ToList();
-        foreach (var (name, type) in _children)
-        {
-            foreach (var child in Objects(node[name]))
-                type.Strip(child);
-        }
-
-        foreach (var (name, value) in present)
-        {
-            if (JsonNode.DeepEquals(node[name], value))
-                node.Remove(name);
-        }
+        List<KeyValuePair<string, JsonNode?>> values = [.. ConditionalDefaults.Of(Key, node)];
+        foreach (var constant in _constants)
+            values.Add(new(constant.Name, constant.Value.ToNode()));
+        return values;
     }
 
     /// <summary>The object, or the objects of a list. Anything else gives none.</summary>
@@ -97,9 +102,11 @@ internal sealed class Defaults
             owner.Remove(name);
     }
 
-    private Defaults Add<T>(List<T> list, T item)
+    private static JsonElement Load()
     {
-        list.Add(item);
-        return this;
+        using var stream = typeof(Defaults).Assembly.GetManifestResourceStream("defaults.json")!;
+        return JsonDocument.Parse(stream, new() { CommentHandling = JsonCommentHandling.Skip }).RootElement;
     }
+
+    private sealed record Constant(string Name, JsonElement Value, bool Fills);
 }

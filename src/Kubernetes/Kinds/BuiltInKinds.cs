@@ -49,6 +49,9 @@ internal static class BuiltInKinds
 
     public static bool IsClusterScoped(Kind kind) => ByKind.GetValueOrDefault(kind)?.IsClusterScoped == true;
 
+    /// <summary>Whether no CRD can have kinds in a group. A CRD's group has a dot.</summary>
+    public static bool IsReserved(string group) => !group.Contains('.') || All.Any(kind => kind.Group == group);
+
     /// <summary>Its spelling and versions. Null for a custom kind.</summary>
     public static BuiltInKind? Describe(Kind kind) => ByKind.GetValueOrDefault(kind);
 

@@ -16,6 +16,11 @@ internal readonly record struct Kind
     public static readonly Kind Job = Of("batch", "Job");
     public static readonly Kind CronJob = Of("batch", "CronJob");
     public static readonly Kind Autoscaler = Of("autoscaling", "HorizontalPodAutoscaler");
+    public static readonly Kind Service = Of("", "Service");
+    public static readonly Kind ServiceAccount = Of("", "ServiceAccount");
+    public static readonly Kind Node = Of("", "Node");
+    public static readonly Kind PriorityClass = Of("scheduling.k8s.io", "PriorityClass");
+    public static readonly Kind SigningRequest = Of("certificates.k8s.io", "CertificateSigningRequest");
     public static readonly Kind Definition = Of("apiextensions.k8s.io", "CustomResourceDefinition");
 
     /// <summary>Pods and the built-in kinds that make them.</summary>

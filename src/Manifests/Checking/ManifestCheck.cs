@@ -1,8 +1,11 @@
 using PolicyGate.Engine.Decisions;
+using PolicyGate.Engine.Linting;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Storing;
+using PolicyGate.Manifests.Linting;
 using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Manifests.Checking;
@@ -18,6 +21,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     private readonly Placement _placement = new(defaultNamespace);
     private readonly Dictionary<ObjectKey, JsonElement> _old = [];
     private readonly Dictionary<ObjectKey, JsonElement> _applied = [];
+    private readonly Dictionary<ObjectKey, JsonElement> _held = [];
     private bool _consultedFiles;
 
     /// <summary>Leaves out the need for a grant.</summary>
@@ -31,29 +35,45 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     /// <summary>The kinds that are known once the files have been read.</summary>
     public KnownKinds Kinds => _placement.Kinds;
 
+    private ServerFields Server => field ??= new(Kinds, now, Existing);
+
     /// <summary>What the cluster is known to hold comes first, so that a change cannot relabel its own namespace.</summary>
     LookupResult IObjectFacts.Find(ObjectKey key)
     {
         if (policy.Objects.TryGetValue(key, out var known))
             return new(known);
         _consultedFiles = true;
-        return new(_applied.TryGetValue(key, out var applied) ? applied : _old.GetValueOrDefault(key));
+        return new(key.Kind == Kind.Namespace ? Server.Stored(key.Kind, Existing(key)) : Existing(key));
     }
 
     /// <param name="manifests">The objects to apply.</param>
     /// <param name="old">Their earlier states. An object that has one is an update.</param>
     public CheckReport Run(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
     {
-        var skipped = Judge(manifests, old).ToLookup(result => result.Basis == Basis.Unconcerned);
-        return new([.. skipped[false]], skipped[true].Count());
+        var skipped = Judge(manifests, old, lints: true).ToLookup(result => result.Basis == Basis.Unconcerned);
+        return new([.. skipped[false]], skipped[true].Count())
+        {
+            Warnings =
+            [
+                .. from result in skipped[true]
+                from placed in result.Findings
+                let message = $"{result.Resource.InWords}: {placed.Finding.Message}"
+                select new LintFinding(result.File, placed.Line, placed.Finding.Severity, placed.Finding.Code, message),
+            ],
+        };
     }
 
     /// <summary>A result for every object: <see cref="Basis.Unconcerned"/> if no policy concerns it.</summary>
-    public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
+    /// <param name="manifests">The objects to apply.</param>
+    /// <param name="old">Their earlier states.</param>
+    /// <param name="lints">Adds warnings about what does not fit an object's schema.</param>
+    public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old, bool lints = false)
     {
         foreach (var manifest in policy.Others.Concat(old))
             _placement.Learn(manifest);
-        foreach (var manifest in old)
+        foreach (var manifest in policy.Others.Where(manifest => ServerFields.Consults(manifest.Kind)))
+            Keep(_held, manifest);
+        foreach (var manifest in old.Where(manifest => !Placement.IsUncertain(manifest)))
             Keep(_old, manifest);
 
         // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
@@ -62,64 +82,78 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         foreach (var manifest in manifests)
         {
             _placement.Learn(manifest);
+            Kinds.See(manifest.Kind);
             if (manifest.Kind != Kind.Pod)
                 Keep(_applied, manifest);
             _consultedFiles = false;
-            var first = Decide(manifest);
-            var waits = _consultedFiles || Placement.IsUncertain(manifest);
+            var first = Placement.IsUncertain(manifest) ? null : Decide(manifest);
+            var waits = first is null || _consultedFiles;
             if (waits)
                 waiting.Add((results.Count, manifest));
-            results.Add(waits ? null : Conclude(manifest, first));
+            results.Add(waits ? null : Conclude(manifest, first!, lints));
         }
 
+        // Only now has every definition been read.
+        foreach (var manifest in old.Where(Placement.IsUncertain))
+            Keep(_old, manifest);
+        foreach (var (_, manifest) in waiting.Where(each => Placement.IsUncertain(each.Manifest)))
+            Keep(_applied, manifest);
         foreach (var (index, manifest) in waiting)
-            results[index] = Conclude(manifest, Decide(manifest));
+            results[index] = Conclude(manifest, Decide(manifest), lints);
         return [.. results.OfType<CheckResult>()];
     }
 
-    /// <summary>The API server generates a name before validation, so expressions can count on there being one.</summary>
-    private static JsonElement Named(JsonElement content, string name)
-    {
-        if (!name.EndsWith('*'))
-            return content;
-        var copy = content.ToNode()!;
-        copy["metadata"]!["name"] = name[..^1] + "xxxxx";
-        return copy.ToElement();
-    }
+    private void Keep(Dictionary<ObjectKey, JsonElement> objects, Manifest manifest) =>
+        objects[_placement.KeyOf(manifest)] = _placement.Admitted(manifest);
 
-    private void Keep(Dictionary<ObjectKey, JsonElement> objects, Manifest manifest)
+    private JsonElement Existing(ObjectKey key) =>
+        _applied.TryGetValue(key, out var found) || _old.TryGetValue(key, out found)
+            ? found
+            : _held.GetValueOrDefault(key);
+
+    /// <param name="manifest">What is applied.</param>
+    /// <param name="standIns">Whether its objects get what the API server would generate.</param>
+    private Request RequestFor(Manifest manifest, bool standIns)
     {
         var key = _placement.KeyOf(manifest);
-        objects[key] = manifest.AdmittedIn(key.Namespace);
-    }
-
-    private (Request Request, Decision Decision) Decide(Manifest manifest)
-    {
-        var key = _placement.KeyOf(manifest);
+        var content = _placement.Admitted(manifest);
         var old = key.Name.EndsWith('*') ? default : _old.GetValueOrDefault(key);
-        var request = new Request
+        if (standIns)
+        {
+            old = Server.Stored(key.Kind, old);
+            content = Server.Sent(key.Kind, content, old, requester);
+        }
+
+        return new()
         {
             Operation = old.Exists() ? Operation.Update : Operation.Create,
             Kind = key.Kind,
             Namespace = key.Namespace,
             Name = key.Name,
             Requester = requester,
-            Object = Named(manifest.AdmittedIn(key.Namespace), key.Name),
+            Object = content,
+            Written = manifest.Written,
             OldObject = old,
         };
+    }
+
+    private Decision Decide(Manifest manifest)
+    {
+        var request = RequestFor(manifest, standIns: true);
         var decision = Gate.Decide(policy.Snapshot, request, now, this, RulesOnly);
         if (decision is { Document: not null, Findings: [] })
             decision = decision with { Basis = Basis.Unconcerned };
-        return (
-            request,
-            new NativeGate(policy.Native.Set, new(request, _placement.Kinds, defaultNamespace, this)).Apply(decision)
-        );
+        return new NativeGate(policy.Native.Set, new(request, Kinds, defaultNamespace, this)).Apply(decision);
     }
 
-    private CheckResult Conclude(Manifest manifest, (Request Request, Decision Decision) decided)
+    private CheckResult Conclude(Manifest manifest, Decision decision, bool lints)
     {
-        var decision = Recorder?.Invoke(decided.Request, decided.Decision) ?? decided.Decision;
-        var findings = decision.Findings.Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));
+        // A receipt must not give a stand-in as fact.
+        decision = Recorder?.Invoke(RequestFor(manifest, standIns: false), decision) ?? decision;
+        var findings = decision
+            .Findings.Concat(lints ? ObjectLint.Of(manifest.Written, Kinds) : [])
+            .Select(finding => finding with { Field = ServerFields.SourceOf(finding.Field, manifest.Written) })
+            .Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));
         return new(
             manifest.File,
             manifest.Line,

@@ -15,8 +15,11 @@ internal sealed class Placement(string defaultNamespace)
     public void Learn(Manifest manifest)
     {
         if (manifest.Kind == Kind.Definition)
-            Kinds.Define(manifest.Admitted);
+            Kinds.Define(manifest.Written);
     }
+
+    /// <summary>The object as admission will see it there.</summary>
+    public JsonElement Admitted(Manifest manifest) => manifest.AdmittedIn(KeyOf(manifest).Namespace, Kinds);
 
     public ObjectKey KeyOf(Manifest manifest) =>
         new(

@@ -26,7 +26,7 @@ internal sealed record PolicyLint(int Documents, IReadOnlyList<LintFinding> Find
                 .Concat(policy.Rejections)
                 .Concat(native.Errors)
                 .Select(error => LintFinding.Of(error, Codes.InvalidDocument)),
-            .. PolicyWarnings.Of(policy, native, new(policy.Snapshot, now, policy.Kinds())),
+            .. PolicyWarnings.Of(policy, native, new(policy.Snapshot, now, Manifest.KindsOf(policy.Others))),
             .. from file in policy.Files
             from grant in file.Value.Documents.OfType<Grant>()
             from finding in Of(grant, file.Value, policy, lint)

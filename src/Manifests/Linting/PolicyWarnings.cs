@@ -6,10 +6,23 @@ namespace PolicyGate.Manifests.Linting;
 /// <summary>The warnings about policy files that <c>lint</c> and <c>check</c> both give.</summary>
 internal static class PolicyWarnings
 {
-    public static IEnumerable<LintFinding> Of(PolicySet policy, NativeFiles native, DocumentLint lint)
+    /// <param name="policy">The files.</param>
+    /// <param name="native">Their native policies.</param>
+    /// <param name="lint">For their documents.</param>
+    /// <param name="isChecked">Whether a file's objects are also judged as manifests.</param>
+    public static IEnumerable<LintFinding> Of(
+        PolicySet policy,
+        NativeFiles native,
+        DocumentLint lint,
+        Func<string, bool>? isChecked = null
+    )
     {
+        foreach (var unused in UnusedDocuments.Of(policy.Others, isChecked))
+            yield return unused;
         foreach (var idle in native.Idle)
             yield return LintFinding.Of(idle, Codes.Unbound, Severity.Warning);
+        foreach (var (finding, source) in native.Warnings(lint.Kinds))
+            yield return LintFinding.Of(finding, source);
         foreach (var (_, file) in policy.Files)
         {
             foreach (var document in file.Documents)

@@ -93,7 +93,7 @@ public class UpkeepTests
         "{metadata: {name: edit}, rules: []}",
         Unjudged
     )]
-    [InlineData(Account + "clusterrole-aggregation-controller", "Update", "ClusterRole", "{rules: []}", Judged)]
+    [InlineData(Account + "clusterrole-aggregation-controller", "Update", "ClusterRole", "{rules: [{}]}", Judged)]
     [InlineData(Account + "generic-garbage-collector", "Update", "Deployment", Finalized, Unjudged)]
     [InlineData(Account + "generic-garbage-collector", "Update", "Deployment", Changed, Judged)]
     [InlineData(Account + "deployment-controller", "Update", "Deployment", Changed, Judged)]
