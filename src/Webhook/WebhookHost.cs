@@ -106,14 +106,8 @@ internal static class WebhookHost
                     : context.ReplyAsync(StatusCodes.Status401Unauthorized, "a client certificate is required");
             }
         );
-        var receipts = app.Services.GetService<Receipts>();
-        app.UseProbes(() =>
-            draining.HasStarted ? "shutting down"
-            : source.Current is null ? "no whole policy snapshot yet; see the log"
-            : source.IsStale ? "out of touch with the API server; see the log"
-            : receipts is { IsOpen: false } ? "waiting for the operator to make the ledger's key"
-            : null
-        );
+        var admission = app.Services.GetRequiredService<Admission>();
+        app.UseProbes(() => draining.HasStarted ? "shutting down" : admission.WhyUnready(source.Current));
         return app;
     }
 

@@ -43,12 +43,12 @@ internal sealed class RevocationImpact(
     {
         if (_revocations.Against(grant, verb, requester) is { } revoked)
             return revoked.ToFinding();
-        return
-            grant.Claim.Parent is null
-            && verb is not null
-            && ChainValidator.Of(snapshot, grant, now, verb, grant.Resource!).Failure is { Code: Codes.Revoked } cosigner
-            ? cosigner
-            : null;
+        if (grant.Claim.Parent is not null || verb is null)
+            return null;
+
+        // A root also falls with a cosigner whom its anchor's threshold needs.
+        var failure = ChainValidator.Of(snapshot, grant, now, verb, grant.Resource!).Failure;
+        return failure?.Code == Codes.Revoked ? failure : null;
     }
 
     /// <summary>Where the receipt does not name the issuer, any issuer's bundle may be the one that counts.</summary>
@@ -78,7 +78,9 @@ internal sealed class RevocationImpact(
         ).FirstOrDefault();
 
     private static IEnumerable<Revocation> Naming(Did party, BundleContent bundle) =>
-        bundle.OfPrincipal(party).Concat(bundle.RevokesKeys && VerifyingKey.Of(party) is { } key ? bundle.OfKey(key) : []);
+        bundle
+            .OfPrincipal(party)
+            .Concat(bundle.RevokesKeys && VerifyingKey.Of(party) is { } key ? bundle.OfKey(key) : []);
 
     private IEnumerable<Did> AnchorKeys() => snapshot.Policy?.Anchors.SelectMany(anchor => anchor.Keys) ?? [];
 
@@ -86,7 +88,7 @@ internal sealed class RevocationImpact(
         snapshot.Revocations.InForce(issuer, now).Bundles.Select(bundle => bundle.Content);
 }
 
-/// <summary>What a receipt says of one grant: the names by which it can be revoked. Older receipts have fewer.</summary>
+/// <summary>The names by which a grant can be revoked, as far as a receipt has them.</summary>
 internal sealed record UsedLink(Digest Ref, string? Id, Did? Issuer, Did? Subject, ImmutableArray<Did> Cosigners)
 {
     public IEnumerable<string> Tokens => Id is null ? [Ref.ToString()] : [Ref.ToString(), Id];

@@ -6,7 +6,7 @@ using PolicyGate.Ledger.Reading;
 
 namespace PolicyGate.Cli.Reports;
 
-/// <summary>The objects whose content came in under what a bundle revokes, and those of which that is unclear.</summary>
+/// <summary>The objects whose content came in under what a bundle revokes, or may have.</summary>
 /// <param name="before">The policy now.</param>
 /// <param name="after">The policy with the bundle.</param>
 /// <param name="when">When its new entries take effect.</param>
@@ -31,6 +31,7 @@ internal sealed class AffectedObjects(Snapshot before, Snapshot after, DateTimeO
         List(_falling, "last admitted under what it revokes");
         if (_fallen.Count > 0)
             List(_fallen, "admitted under what is revoked already");
+        Terminal.Flush();
         Warn(
             _unconfirmed,
             "may run it too, unless the API server carried out a later update or delete that admission allowed"
@@ -46,8 +47,8 @@ internal sealed class AffectedObjects(Snapshot before, Snapshot after, DateTimeO
 
     private static IEnumerable<string> Lines(List<Entry> admissions) =>
         from entry in admissions.OrderBy(entry => entry.Resource, StringComparer.Ordinal)
-        select $"  {entry.ResourceId!.InWords}  by {entry.Requester} at {Timestamp.Format(entry.Time)}  "
-            + Prose.List(entry.Images);
+        select $"  {entry.ResourceId!.InWords}  by {entry.Requester} at {Timestamp.Format(entry.Time)}"
+            + (entry.Images.IsEmpty ? "" : "  " + Prose.List(entry.Images));
 
     private static void Warn(List<Entry> admissions, string doubt)
     {
@@ -75,7 +76,12 @@ internal sealed class AffectedObjects(Snapshot before, Snapshot after, DateTimeO
         var untraceable = history.Possible.Where(IsUntraceable).ToList();
         if (revoked.Count + untraceable.Count == 0)
             return;
-        var standing = (cluster is null ? history.Current : await cluster.AdmissionsAsync(history)).ToHashSet();
+        HashSet<Entry> standing =
+        [
+            .. cluster is null
+                ? history.Current
+                : await cluster.AdmissionsAsync(history, after.Controllers.Conventions),
+        ];
         if (revoked.FindLast(entry => standing.Contains(entry) && IsNewlyRevoked(entry)) is { } falling)
             _falling.Add(falling);
         else if (revoked.FindLast(standing.Contains) is { } fallen)

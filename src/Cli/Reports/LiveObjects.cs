@@ -1,6 +1,7 @@
 using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Workloads;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 
@@ -13,7 +14,7 @@ internal sealed class LiveObjects(ApiClient client)
     private Task<string?>? _name;
 
     /// <summary>An object is ruled out only by a cluster that is known to be its own.</summary>
-    public async Task<IEnumerable<Entry>> AdmissionsAsync(ObjectHistory history)
+    public async Task<IEnumerable<Entry>> AdmissionsAsync(ObjectHistory history, Conventions conventions)
     {
         var resource = history.Resource;
         if (BuiltInKinds.Parse(resource.Kind) is not { } kind || resource.Name.EndsWith('*'))
@@ -24,8 +25,9 @@ internal sealed class LiveObjects(ApiClient client)
         );
         if (failure is not null)
             throw new UsageException(failure);
+        var standing = history.Behind(live, conventions);
         return await (_name ??= ClusterFlags.NameOfAsync(client)) == resource.Cluster
-            ? history.Behind(live)
-            : history.Behind(live).Union(history.Current);
+            ? standing
+            : standing.Union(history.Current);
     }
 }

@@ -42,7 +42,7 @@ internal sealed class ClusterFlags
 
     public string? InstalledIn(ParseResult given) => given.GetValue(_installation);
 
-    /// <summary>Whether the command line names a cluster, and does not just leave it to kubectl's configuration.</summary>
+    /// <summary>Whether the command line names a cluster, and does not leave it to kubectl's default.</summary>
     public bool IsNamed(ParseResult given) => (Kubeconfig(given) ?? Context(given) ?? InstalledIn(given)) is not null;
 
     public InstallationApi Connect(ParseResult given) =>
@@ -61,13 +61,15 @@ internal sealed class ClusterFlags
         if (name is null)
         {
             Terminal.Warning(
-                $"cannot tell whether {server} is the policy's cluster, {policy.Cluster}: it has no TrustPolicy that you may read"
+                $"cannot tell whether {server} is the policy's cluster, {policy.Cluster}: "
+                    + "it has no TrustPolicy that you may read"
             );
         }
         else if (name != policy.Cluster)
         {
             throw new UsageException(
-                $"the policy is for the cluster {policy.Cluster}, and {server} is {Prose.Quote(name)}; choose another with --context or --kubeconfig"
+                $"the policy is for the cluster {policy.Cluster}, and {server} is {Prose.Quote(name)}; "
+                    + "choose another with --context or --kubeconfig"
             );
         }
 

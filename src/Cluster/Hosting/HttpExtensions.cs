@@ -1,3 +1,4 @@
+using System.Text;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using PolicyGate.Formats.Parsing;
@@ -17,23 +18,25 @@ internal static class HttpExtensions
             ? header[7..]
             : null;
 
-    public static Task ReplyAsync(this HttpContext context, int status, string text)
+    public static async Task ReplyAsync(this HttpContext context, int status, string type, ReadOnlyMemory<byte> body)
     {
-        (context.Response.StatusCode, context.Response.ContentType) = (status, "text/plain; charset=utf-8");
-        return context.Response.WriteAsync(text + "\n", context.RequestAborted);
+        var response = context.Response;
+        (response.StatusCode, response.ContentType, response.ContentLength) = (status, type, body.Length);
+        (response.Headers.CacheControl, response.Headers.XContentTypeOptions) = ("no-store", "nosniff");
+        await response.Body.WriteAsync(body, context.RequestAborted);
     }
+
+    public static Task ReplyAsync(this HttpContext context, int status, string text) =>
+        context.ReplyAsync(status, "text/plain; charset=utf-8", Encoding.UTF8.GetBytes(text + "\n"));
+
+    public static Task ReplyAsync(this HttpContext context, JsonObject json) =>
+        context.ReplyAsync(context.Response.StatusCode, "application/json", json.ToUtf8());
 
     /// <summary>Answers 429, for a request that is over a limit.</summary>
     public static Task RefuseOverloadAsync(this HttpContext context)
     {
         (context.Response.Headers.RetryAfter, context.Response.Headers.Connection) = ("1", "close");
         return context.ReplyAsync(StatusCodes.Status429TooManyRequests, "too many requests");
-    }
-
-    public static async Task ReplyAsync(this HttpContext context, JsonObject json)
-    {
-        context.Response.ContentType = "application/json";
-        await context.Response.Body.WriteAsync(json.ToUtf8(), context.RequestAborted);
     }
 
     /// <summary>False, with the refusal sent, unless the request has this method.</summary>

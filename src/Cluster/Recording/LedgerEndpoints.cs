@@ -1,4 +1,3 @@
-using System.Text;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using PolicyGate.Cluster.Hosting;
@@ -56,8 +55,7 @@ internal sealed class LedgerEndpoints(
         }
         catch (Exception error) when (error is FormatException or BadHttpRequestException)
         {
-            await RefuseAsync(
-                context,
+            await context.ReplyAsync(
                 (error as BadHttpRequestException)?.StatusCode ?? StatusCodes.Status400BadRequest,
                 error.Message
             );
@@ -65,23 +63,11 @@ internal sealed class LedgerEndpoints(
         catch (LedgerException error)
         {
             warn(error.Message);
-            await RefuseAsync(
-                context,
+            await context.ReplyAsync(
                 StatusCodes.Status503ServiceUnavailable,
                 "the store is unavailable; the operator's log has the cause"
             );
         }
-    }
-
-    private static Task RefuseAsync(HttpContext context, int status, string reason) =>
-        ReplyAsync(context, status, "text/plain; charset=utf-8", Encoding.UTF8.GetBytes(reason + "\n"));
-
-    private static async Task ReplyAsync(HttpContext context, int status, string type, ReadOnlyMemory<byte> body)
-    {
-        var response = context.Response;
-        (response.StatusCode, response.ContentType, response.ContentLength) = (status, type, body.Length);
-        (response.Headers.CacheControl, response.Headers.XContentTypeOptions) = ("no-store", "nosniff");
-        await response.Body.WriteAsync(body, context.RequestAborted);
     }
 
     private async Task ServeAsync(HttpContext context, View view)
@@ -142,7 +128,7 @@ internal sealed class LedgerEndpoints(
             warn($"Refused a batch of chain {Prose.Quote(batch.Chain)} from {shipper}: {reply.Reason}");
 
         var status = reply.Outcome == IngestOutcome.Stored ? StatusCodes.Status200OK : StatusCodes.Status409Conflict;
-        await ReplyAsync(context, status, LedgerProtocol.MediaType, LedgerProtocol.Write(reply));
+        await context.ReplyAsync(status, LedgerProtocol.MediaType, LedgerProtocol.Write(reply));
     }
 
     private async Task ReadAsync(HttpContext context, View view)
@@ -157,6 +143,6 @@ internal sealed class LedgerEndpoints(
         var page = await store.PageAsync(view, filter, cursor, limit, context.RequestAborted);
         if (page.Next is not null)
             context.Response.Headers[LedgerProtocol.NextHeader] = page.Next;
-        await ReplyAsync(context, StatusCodes.Status200OK, LedgerProtocol.MediaType, LedgerProtocol.Join(page.Lines));
+        await context.ReplyAsync(StatusCodes.Status200OK, LedgerProtocol.MediaType, LedgerProtocol.Join(page.Lines));
     }
 }

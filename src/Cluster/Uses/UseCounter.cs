@@ -16,10 +16,12 @@ internal interface IUseStore
 
 internal sealed class UseStoreException(string message, Exception? cause = null) : Exception(message, cause);
 
-/// <summary>Spends one use of every link of a chain, or of none. A failure midway can only count too many.</summary>
+/// <summary>Spends one use of every link of a chain, or of none. A store that fails can only count too many.</summary>
 internal sealed class UseCounter(IUseStore store)
 {
     private const int Lanes = 64;
+
+    private static readonly TimeSpan LongestReturn = TimeSpan.FromSeconds(30);
 
     /// <summary>Requests for one grant take turns here, so that only replicas compete in the store.</summary>
     private readonly SemaphoreSlim[] _turns = [.. Enumerable.Range(0, Lanes).Select(_ => new SemaphoreSlim(1))];
@@ -31,24 +33,42 @@ internal sealed class UseCounter(IUseStore store)
         CancellationToken cancel
     )
     {
-        List<Grant> spent = [];
-
-        // The leaf is the least shared, so a use that is given back seldom keeps another request out meanwhile.
-        foreach (var (grant, limit) in useLimits.OrderBy(useLimit => useLimit.Grant.Claim.Parent is null))
+        List<UseLimit> spent = [];
+        try
         {
-            var before = await ChangeAsync(grant, count => count < limit && !dryRun ? count + 1 : count, cancel);
-            if (before >= limit)
+            // The leaf is the least shared, so a use that is given back seldom keeps another request out meanwhile.
+            foreach (var useLimit in useLimits.OrderBy(useLimit => useLimit.Grant.Claim.Parent is null))
             {
-                foreach (var earlier in spent)
-                    await ChangeAsync(earlier, count => Math.Max(0, count - 1), cancel);
-                return (grant.Ref, before);
+                var (grant, limit) = useLimit;
+                var before = await ChangeAsync(grant, count => count < limit && !dryRun ? count + 1 : count, cancel);
+                if (before >= limit)
+                    return (grant.Ref, before);
+                if (!dryRun)
+                    spent.Add(useLimit);
             }
 
-            if (!dryRun)
-                spent.Add(grant);
+            spent.Clear();
+            return null;
         }
+        finally
+        {
+            await GiveBackAsync(spent, cancel);
+        }
+    }
 
-        return null;
+    /// <summary>Returns the uses of a request that is not admitted after all.</summary>
+    /// <param name="spent">What was spent for it.</param>
+    /// <param name="patience">Ends the caller's wait. The work goes on.</param>
+    public async Task GiveBackAsync(IReadOnlyList<UseLimit> spent, CancellationToken patience) =>
+        await Task.WhenAll(spent.Select(useLimit => GiveBackAsync(useLimit.Grant)))
+            .WaitAsync(patience)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    /// <summary>It is tried once, since a write that seems to have failed may have been stored.</summary>
+    private async Task GiveBackAsync(Grant grant)
+    {
+        using var deadline = new CancellationTokenSource(LongestReturn);
+        await ChangeAsync(grant, count => Math.Max(0, count - 1), deadline.Token);
     }
 
     private async Task<long> ChangeAsync(Grant grant, Func<long, long> change, CancellationToken cancel)
@@ -57,7 +77,16 @@ internal sealed class UseCounter(IUseStore store)
         await turn.WaitAsync(cancel);
         try
         {
-            return await store.ChangeAsync(grant, change, cancel);
+            // A store that was slow to lock must not spend for a request that has been denied meanwhile.
+            return await store.ChangeAsync(
+                grant,
+                count =>
+                {
+                    cancel.ThrowIfCancellationRequested();
+                    return change(count);
+                },
+                cancel
+            );
         }
         finally
         {

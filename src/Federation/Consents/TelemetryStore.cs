@@ -10,27 +10,27 @@ namespace PolicyGate.Federation.Consents;
 /// <param name="Read">For each of the ledger's chains, the last event that they include.</param>
 internal sealed record Tally(IReadOnlyList<TenantCounts> Tenants, IReadOnlyDictionary<string, long> Read);
 
+/// <param name="Node">Whose tenant it is.</param>
+/// <param name="Counts">Its counts.</param>
+/// <param name="Updated">When each last changed in this cluster, in Unix seconds, where that is known.</param>
+internal sealed record HeldCounts(string Node, TenantCounts Counts, IReadOnlyDictionary<string, long> Updated);
+
 /// <summary>The latest counts of each node's tenants, ours included, in one ConfigMap for each node.</summary>
-internal sealed class TelemetryStore(InstallationApi installation)
+internal sealed class TelemetryStore(InstallationApi installation, TimeProvider time)
 {
     private const string State = "telemetry";
     private const string Version = "1";
     private const string Key = "tenants.json";
     private const string ReadKey = "read.json";
+    private const string UpdatedKey = "updated.json";
     private const int LargestText = 800 << 10;
+    private const int LargestWithTimes = 950 << 10;
 
-    public async Task<List<(string Node, TenantCounts Counts)>> ReadAllAsync(CancellationToken cancel)
-    {
-        List<(string, TenantCounts)> all = [];
-        await foreach (
-            var map in installation.Client.ListAsync(Installation.StatePath(installation.Namespace, State), cancel)
-        )
-        {
-            all.AddRange(Read(map).Select(counts => (map.At("data").Text("node") ?? "", counts)));
-        }
-
-        return all;
-    }
+    public async Task<List<HeldCounts>> ReadAllAsync(CancellationToken cancel) =>
+        await installation
+            .Client.ListAsync(Installation.StatePath(installation.Namespace, State), cancel)
+            .SelectMany(Held)
+            .ToListAsync(cancel);
 
     public async Task<Tally> ReadOwnAsync(string node, CancellationToken cancel)
     {
@@ -38,8 +38,8 @@ internal sealed class TelemetryStore(InstallationApi installation)
             ApiResource.ConfigMaps.Path(installation.Namespace, NameOf(node)),
             cancel
         );
-        return StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(ReadKey) ?? ""), out var read, out _)
-            ? new(Read(map), read.Members().ToDictionary(chain => chain.Name, chain => chain.Value.Whole() ?? 0))
+        return Parse(map, ReadKey) is var read && read.Exists()
+            ? new(Read(map), Numbers(read))
             : new([], new Dictionary<string, long>());
     }
 
@@ -74,11 +74,47 @@ internal sealed class TelemetryStore(InstallationApi installation)
 
     private static string NameOf(string node) => "policygate-telemetry-" + NodeAddress.Slug(node);
 
+    private static JsonElement Parse(JsonElement map, string key) =>
+        StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(key) ?? ""), out var value, out _)
+            ? value
+            : default;
+
+    private static Dictionary<string, long> Numbers(JsonElement map) =>
+        map.Members().ToDictionary(each => each.Name, each => each.Value.Whole() ?? 0);
+
     private static List<TenantCounts> Read(JsonElement map) =>
         map.At("data").Text("version") == Version
-        && StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text(Key) ?? ""), out var list, out _)
-            ? [.. list.Items().Select(TenantCounts.Read).OfType<TenantCounts>()]
+            ? [.. Parse(map, Key).Items().Select(TenantCounts.Read).OfType<TenantCounts>()]
             : [];
+
+    private static IEnumerable<HeldCounts> Held(JsonElement map)
+    {
+        var (node, updated) = (map.At("data").Text("node") ?? "", Parse(map, UpdatedKey));
+        return Read(map).Select(counts => new HeldCounts(node, counts, Numbers(updated.At(counts.Tenant))));
+    }
+
+    /// <summary>A count that is as it was, under the same consent, keeps its time.</summary>
+    private JsonObject TimesOf(List<TenantCounts> tenants, JsonElement stored)
+    {
+        var (before, now) = (Held(stored).ToLookup(held => held.Counts.Tenant), time.GetUtcNow().ToUnixTimeSeconds());
+        JsonObject times = [];
+        foreach (var counts in tenants)
+        {
+            var old = before[counts.Tenant].FirstOrDefault(held => held.Counts.Consent == counts.Consent);
+            JsonObject codes = [];
+            foreach (var (code, count) in counts.Counts)
+            {
+                if (old?.Counts.Counts.GetValueOrDefault(code) != count)
+                    codes[code] = now;
+                else if (old.Updated.TryGetValue(code, out var then))
+                    codes[code] = then;
+            }
+
+            times[counts.Tenant] = codes;
+        }
+
+        return times;
+    }
 
     /// <summary>Whether anything changed. Null if the result would not fit.</summary>
     private async Task<bool?> ChangeAsync(
@@ -93,7 +129,8 @@ internal sealed class TelemetryStore(InstallationApi installation)
             ApiResource.ConfigMaps.Path(installation.Namespace, name),
             cancel
         );
-        var text = change(Read(stored))
+        var tenants = change(Read(stored));
+        var text = tenants
             .OrderBy(counts => counts.Tenant, StringComparer.Ordinal)
             .Select(counts => counts.ToJson())
             .ToJsonArray()
@@ -102,6 +139,7 @@ internal sealed class TelemetryStore(InstallationApi installation)
             return false;
         if (Encoding.UTF8.GetByteCount(text) > LargestText)
             return null;
+        var times = TimesOf(tenants, stored).ToText();
         var map = Installation.StateMap(
             State,
             new JsonObject
@@ -110,6 +148,7 @@ internal sealed class TelemetryStore(InstallationApi installation)
                 ["node"] = node,
                 [Key] = text,
                 [ReadKey] = read,
+                [UpdatedKey] = Encoding.UTF8.GetByteCount(text + read + times) > LargestWithTimes ? null : times,
             }.WithoutNulls()
         );
         await installation.Client.SaveAsync(ApiResource.ConfigMaps, installation.Namespace, name, stored, map, cancel);

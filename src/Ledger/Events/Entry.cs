@@ -76,9 +76,10 @@ internal sealed class Entry
     /// <summary>Whether <c>check</c> wrote it, and no cluster.</summary>
     public bool IsPrediction => Json.At("source").Text("channelId") == EventDraft.ChannelPrefix + "check";
 
-    /// <summary>An allowed create or update of an object or its size, and not an exec or a debug container.</summary>
+    /// <summary>An allowed create or update of an object, and not an exec or a debug container.</summary>
     public bool IsWrite =>
-        Type is EventTypes.Created or EventTypes.Updated && Details.Text("subresource") is null or "scale" or "resize";
+        Type is EventTypes.Created or EventTypes.Updated
+        && Details.Text("subresource") is null or "scale" or "resize" or "status" or "binding";
 
     /// <summary>A write that deployed something under a grant or waiver. A scale-down does not.</summary>
     public bool IsAdmission =>

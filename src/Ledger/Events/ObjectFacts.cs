@@ -49,9 +49,7 @@ internal sealed record ObjectFacts(bool IsSecret)
                 Images = images.Count > MostImages ? images[..MostImages] : images,
                 ImagesOmitted = Math.Max(0, images.Count - MostImages),
                 ImagesBefore =
-                    updates && written && ImagesOf(request.OldWorkload.Images) is { Count: <= MostImages } before
-                        ? before
-                        : [],
+                    updates && ImagesOf(request.OldWorkload.Images) is { Count: <= MostImages } before ? before : [],
                 Replicas = request.SubResource switch
                 {
                     "" when workload.Content.Exists() => workload.Replicas,

@@ -42,7 +42,7 @@ internal static class Receipt
     )
     {
         var allowed = decision.Allowed;
-        var facts = ObjectFacts.Of(request, allowed);
+        var facts = ObjectFacts.Of(request.Under(snapshot.Controllers.Conventions), allowed);
         var first = decision.Chains is [var chain, ..] ? ChainFacts.Of(chain) : ChainFacts.None;
 
         var json = new CanonicalWriter()

@@ -93,14 +93,16 @@ internal sealed class ObjectHistory(ResourceId resource)
     }
 
     /// <summary>The admissions that stand in the object that a cluster has under this name.</summary>
-    public IEnumerable<Entry> Behind(JsonElement live)
+    /// <param name="live">The object, if there is one.</param>
+    /// <param name="conventions">Where the policy says that custom kinds keep their images.</param>
+    public IEnumerable<Entry> Behind(JsonElement live, Conventions? conventions = null)
     {
         if (!live.Exists())
             return [];
         var uid = live.At("metadata").Text("uid");
         List<ObjectWrite> writes = [.. Writes.Where(write => write.Uid is null || write.Uid == uid)];
         if (BuiltInKinds.Parse(resource.Kind) is { } kind)
-            RemoveReplaced(writes, [.. ObjectFacts.ImagesOf(new Workload(kind, live).Images)], _ => true);
+            RemoveReplaced(writes, [.. ObjectFacts.ImagesOf(new Workload(kind, live, conventions).Images)], _ => true);
         return writes.Where(write => write.IsAdmission).Select(write => write.Entry);
     }
 

@@ -77,7 +77,8 @@ internal sealed class LedgerUpkeep(InstallationApi installation, LedgerStore sto
             var live = await _discovery.LocateAsync(kind, cancel) is { } served
                 ? await installation.Client.FindByListAsync(served, resource.Namespace, resource.Name, cancel)
                 : default;
-            return !history.Behind(live).Any();
+            var uid = live.At("metadata").Text("uid");
+            return !live.Exists() || history.Writes.All(write => write.Uid is not null && write.Uid != uid);
         }
         catch (ApiException)
         {

@@ -1,24 +1,43 @@
+using System.Runtime.CompilerServices;
 using PolicyGate.Cluster.Policy;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
 using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Recording;
 using PolicyGate.Peering.Consents;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Operator.Status;
 
-internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, OperatorLedger ledger)
-    : StatusController(Consent.Type, policy, writer)
+internal sealed class ConsentStatus : StatusController
 {
+    private readonly ConditionalWeakTable<WatchedDocument, StrongBox<FactScopes>> _scopes = [];
+    private readonly OperatorLedger _ledger;
+
+    public ConsentStatus(ClusterPolicy policy, StatusWriter writer, OperatorLedger ledger)
+        : base(Consent.Type, policy, writer)
+    {
+        _ledger = ledger;
+
+        // A label changes without a new generation.
+        policy.Seen += (held, item) =>
+        {
+            if (held.Type != Consent.Type)
+                return;
+            _scopes.AddOrUpdate(held, new(Scoping.Of(item)));
+            Enqueue(held.Key);
+        };
+    }
+
     protected override async Task ReasonChangedAsync(
         WatchedDocument held,
         DesiredStatus status,
         CancellationToken cancel
     )
     {
-        await ledger.WhenOpenAsync(cancel);
+        await _ledger.WhenOpenAsync(cancel);
         if (held.Document is Consent consent)
-            ledger.Record(consent, Enum.Parse<ConsentPhase>(status.Fields["phase"].Text()!));
+            _ledger.Record(consent, Enum.Parse<ConsentPhase>(status.Fields["phase"].Text()!));
     }
 
     protected override DesiredStatus Invalid(WatchedDocument held) =>
@@ -26,6 +45,12 @@ internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, O
 
     protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
+        if (!_scopes.TryGetValue(held, out var scope))
+            return null;
+        var reach = new TelemetryReach(
+            scope.Value,
+            [.. state.Documents[Peer.Type].Values.Select(peer => peer.Document).OfType<Peer>()]
+        );
         var (consent, consents) = ((Consent)held.Document!, state.Snapshot.Consents);
         var problem = consents.Validate(consent, state.Snapshot.Policy);
         var phase = problem is null ? consents.PhaseOf(consent, now) : ConsentPhase.NotGranted;
@@ -44,7 +69,7 @@ internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, O
             ConsentPhase.Granted => new(
                 Readiness.Ready,
                 "Granted",
-                $"{consent.GrantedBy} consents for {consent.Tenant}."
+                $"{consent.GrantedBy} consents for {consent.Tenant}. {reach}"
             ),
             ConsentPhase.Expired => new(
                 Readiness.NotReady,
@@ -71,6 +96,8 @@ internal sealed class ConsentStatus(ClusterPolicy policy, StatusWriter writer, O
             {
                 ["phase"] = phase.ToString(),
                 ["tenant"] = consent.Tenant,
+                ["scope"] = reach.Scope,
+                ["sharedWith"] = phase == ConsentPhase.Granted ? reach.Nodes.ToJsonArray() : null,
                 ["proofDigest"] = consent.Proof.ToString(),
                 ["grantedBy"] = consent.GrantedBy,
                 ["grantedAt"] = Timestamp.FormatExactly(consent.GrantedAt),

@@ -39,7 +39,7 @@ internal sealed class PeerStatus : StatusController
             { Phase: PeerPhase.Active, Problem: null } => new(
                 Readiness.Ready,
                 "Active",
-                "It is verified, and its facts are being pulled."
+                $"It is verified, and its facts are being pulled. {TelemetryReach.NoteOn(peer.Scopes)}".TrimEnd()
             ),
             { Phase: PeerPhase.Active } => new(
                 Readiness.NotReady,

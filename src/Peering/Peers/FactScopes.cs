@@ -1,5 +1,6 @@
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
+using PolicyGate.Kubernetes.Documents;
 
 namespace PolicyGate.Peering.Peers;
 
@@ -30,6 +31,10 @@ internal static class Scoping
 
     public static FactScopes Parse(JsonElement list) =>
         list.Texts().Aggregate(FactScopes.Local, (all, name) => all | Parse(name));
+
+    /// <summary>The scope in a resource's label.</summary>
+    public static FactScopes Of(JsonElement resource) =>
+        Parse(resource.At("metadata").At("labels").Text(PolicyDocument.ScopeLabel));
 
     public static string NameOf(FactScopes scope) => NamesOf(scope).SingleOrDefault(Names[0]);
 

@@ -23,6 +23,13 @@ internal sealed class Admission(
 
     private readonly ArrivingGrants _arriving = new(source, time);
 
+    /// <summary>Why it cannot enforce with a snapshot. Null if it can.</summary>
+    public string? WhyUnready(Snapshot? snapshot) =>
+        snapshot is null ? "no whole policy snapshot yet; see the log"
+        : source.IsStale ? "out of touch with the API server; see the log"
+        : receipts is { IsOpen: false } ? "waiting for the operator to make the ledger's key"
+        : null;
+
     /// <param name="snapshot">Null before the first whole snapshot.</param>
     /// <param name="request">The request.</param>
     /// <param name="timeLimit">How long all of its I/O may take.</param>
@@ -30,22 +37,36 @@ internal sealed class Admission(
     {
         if (Probe.Is(request))
         {
-            return snapshot is null || source.IsStale || receipts is { IsOpen: false }
+            return WhyUnready(snapshot) is not null
                 ? Gate.WithoutPolicy(request)
                 : Probe.Deny(await SettleAsync(snapshot, request, timeLimit));
         }
 
-        var decision = await SettleAsync(snapshot, request, timeLimit);
-        decision = receipts?.Record(snapshot ?? Snapshot.Empty, request, decision) ?? decision;
-        if (decision.Injections is not null && !request.DryRun)
+        var settled = await SettleAsync(snapshot, request, timeLimit);
+        var admitted = false;
+        try
         {
-            using var deadline = new CancellationTokenSource(timeLimit / 4, time);
-            await source.RememberAsync(decision, deadline.Token);
-        }
+            var decision = receipts?.Record(snapshot ?? Snapshot.Empty, request, settled) ?? settled;
+            if (decision.Injections is not null && !request.DryRun)
+            {
+                using var deadline = new CancellationTokenSource(timeLimit / 4, time);
+                await source.RememberAsync(decision, deadline.Token);
+            }
 
-        return decision;
+            admitted = decision.Allowed;
+            return decision;
+        }
+        finally
+        {
+            if (!admitted && !request.DryRun && settled.UsesToCount is { Count: > 0 } spent)
+            {
+                using var patience = new CancellationTokenSource(timeLimit / 8, time);
+                await counter!.GiveBackAsync(spent, patience.Token);
+            }
+        }
     }
 
+    /// <summary>The decision's uses have been spent when it returns, unless the request is a dry run.</summary>
     private async ValueTask<Decision> SettleAsync(Snapshot? snapshot, Request request, TimeSpan timeLimit)
     {
         var facts = new GatheredFacts(source, images.Gather()) { CannotCount = counter is null ? NoStore : null };

@@ -20,7 +20,7 @@ internal sealed record LedgerOptions(
     string Folder,
     long Capacity,
     bool AdmitUnrecorded,
-    (Uri Url, InstallationApi Home)? Operator
+    (Uri Url, InstallationApi Installation)? Operator
 )
 {
     /// <summary>The most bytes that stopping enforcers may leave in the cluster.</summary>

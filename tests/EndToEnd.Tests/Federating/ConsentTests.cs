@@ -28,6 +28,9 @@ public class ConsentTests(Fleet fleet)
                 .At("no_grant")
                 .Whole();
 
+        async Task<string?> Updated() =>
+            (await Telemetry(fleet.B)).Find(each => each.Text("tenant") == "team-red").At("updated").Text("no_grant");
+
         await Deny("team-red");
         (await A.Admin.Run("consent status -n team-red")).Says("NotGranted");
         A.Plane.Scratch.WriteKey("privacy");
@@ -40,11 +43,22 @@ public class ConsentTests(Fleet fleet)
         await Task.WhenAll(Deny("team-red"), Deny("team-red"), Deny("shop"));
         await Wait.Until(async () => await Counted() == 2, () => A.Operator.Log + fleet.B.Operator.Log);
         Assert.Matches(
-            @"did:k8s:cluster:a +team-red +\S+ +no_grant +2",
+            @"did:k8s:cluster:a +team-red +\S+ +no_grant +2 +\d{4}-\S+Z",
             (await fleet.B.Admin.Run("peer telemetry")).Output
         );
 
+        (await A.Admin.Run("consent status -n team-red")).Says("company").Says("did:k8s:cluster:b");
+        const string Label = "-n team-red label consent telemetry --overwrite policygate.dev/scope=";
+        (await A.Plane.Kubectl(Label + "team")).Succeeds();
+        await Wait.Until(async () =>
+            (await A.Admin.Run("consent status")).Error.Contains("its scope is team, which no Peer has")
+        );
+        (await A.Plane.Kubectl(Label + "company")).Succeeds();
+        (await A.Admin.Run("peer declare")).Says("Telemetry has the scope company by default");
+
         // This count is queued while B is away, and the revocation comes before B is back.
+        var updated = await Updated();
+        Assert.NotNull(updated);
         await fleet.B.StopOperators();
         await Deny("team-red");
         await Wait.Until(async () =>
@@ -55,6 +69,7 @@ public class ConsentTests(Fleet fleet)
         await fleet.B.StartOperator();
         await fleet.Settle();
         Assert.Equal(2, await Counted());
+        Assert.Equal(updated, await Updated());
         Assert.DoesNotContain(await Telemetry(fleet.B), each => each.Text("tenant") == "shop");
         Assert.Empty(await Telemetry(fleet.C));
 

@@ -1,4 +1,5 @@
 using System.Net;
+using PolicyGate.Cluster.Hosting;
 using PolicyGate.Ledger.Api;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
@@ -188,6 +189,25 @@ public sealed class ShippingTests : IAsyncLifetime
         Assert.False(await Flush(spool, "enforcer-2"));
         _folder.Warned("another identity");
         Assert.Equal(1, await Auditor.Intact());
+    }
+
+    [Fact]
+    public async Task No_answer_may_be_cached_or_sniffed_not_even_a_refusal_for_overload()
+    {
+        using var store = LedgerStore.Sqlite("never-opened.db", readOnly: true);
+        await using var host = await ApiHost.StartAsync(store);
+        using var client = host.Client(null);
+        using var unknown = await client.GetAsync("/v1/ledger/chains", Cancel);
+        host.Around = (context, _) => context.RefuseOverloadAsync();
+        using var overloaded = await client.GetAsync("/v1/ledger/chains", Cancel);
+        Assert.All(
+            [unknown, overloaded],
+            answer =>
+                Assert.Equal(
+                    (true, "nosniff"),
+                    (answer.Headers.CacheControl?.NoStore, answer.Headers.GetValues("X-Content-Type-Options").Single())
+                )
+        );
     }
 
     [Theory]

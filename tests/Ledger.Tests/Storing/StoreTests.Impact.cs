@@ -75,7 +75,8 @@ public abstract partial class StoreTests
         using var client = new LedgerClient(host.Client("auditor"));
         foreach (var ledger in new LedgerSource[] { Folder.Ledger, Connect(readOnly: true), client, Store })
             await HoldsEveryStory(ledger);
-        var page = await client.PageAsync(View.Admissions, new() { Subject = "did:k8s:user:mallory" }, null, 99, Cancel);
+        var mallory = new EventFilter { Subject = "did:k8s:user:mallory" };
+        var page = await client.PageAsync(View.Admissions, mallory, null, 99, Cancel);
         Assert.Equal(Stories.Values.Count(story => story.Current.Contains("mallory")), page.Lines.Count);
 
         Assert.NotEqual(0, await Store.PruneAsync(Start.AddDays(9), Cancel));

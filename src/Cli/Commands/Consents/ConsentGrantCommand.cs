@@ -41,11 +41,8 @@ internal sealed class ConsentGrantCommand : Subcommand
 
     protected override int Run(ParseResult given)
     {
-        var (snapshot, space, now) = (
-            given.LoadPolicy(_policy).Snapshot,
-            given.GetRequiredValue(_namespace),
-            DateTimeOffset.UtcNow
-        );
+        var policy = given.LoadPolicy(_policy);
+        var (snapshot, space, now) = (policy.Snapshot, given.GetRequiredValue(_namespace), DateTimeOffset.UtcNow);
         var terms = new ConsentTerms(
             given.GetValue(_tenant) ?? snapshot.Consents.TenantOf(space),
             given.GetRequiredValue(_by)!,
@@ -62,6 +59,18 @@ internal sealed class ConsentGrantCommand : Subcommand
         if (problem is not null)
             throw new UsageException($"it would not count: {problem.Message}");
         Terminal.Document(YamlWriter.Write(document));
+        if (policy.Documents.OfType<Peer>().ToList() is [_, ..] peers)
+        {
+            Terminal.Note(new TelemetryReach(Scoping.Parse(terms.Scope), peers).ToString());
+        }
+        else if (given.GetValue(_scope) is null)
+        {
+            Terminal.Note(
+                $"Its telemetry goes only to peers with the scope {terms.Scope}, which peer declare leaves out by "
+                    + "default. policygate consent status shows which it reaches."
+            );
+        }
+
         return ExitCode.Fine;
     }
 }

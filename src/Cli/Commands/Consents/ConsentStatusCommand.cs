@@ -7,7 +7,16 @@ namespace PolicyGate.Cli.Commands.Consents;
 
 internal sealed class ConsentStatusCommand : Subcommand
 {
-    private static readonly string[] Fields = ["namespace", "tenant", "phase", "grantedBy", "expires", "proofDigest"];
+    private static readonly string[] Fields =
+    [
+        "namespace",
+        "tenant",
+        "phase",
+        "grantedBy",
+        "expires",
+        "proofDigest",
+        "scope",
+    ];
 
     private readonly Option<string> _namespace = Flags.Namespace(
         "Only this namespace. The default is all.",
@@ -23,9 +32,8 @@ internal sealed class ConsentStatusCommand : Subcommand
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var space = given.GetValue(_namespace);
-        var rows = (
-            await new ConsentWriter(_cluster.Connect(given).Client).ListAsync(space, CancellationToken.None)
-        ).ConvertAll(Row);
+        var consents = await new ConsentWriter(_cluster.Connect(given).Client).ListAsync(space, CancellationToken.None);
+        var rows = consents.ConvertAll(Row);
         if (rows.Count == 0 && space is not null)
             rows.Add(new() { ["namespace"] = space, ["phase"] = nameof(ConsentPhase.NotGranted) });
 
@@ -36,13 +44,30 @@ internal sealed class ConsentStatusCommand : Subcommand
         else
         {
             Terminal.Table([
-                ["NAMESPACE", "TENANT", "PHASE", "BY", "EXPIRES", "PROOF"],
-                .. rows.Select(row => Fields.Select(field => row[field].Text() ?? "-").ToArray()),
+                ["NAMESPACE", "TENANT", "PHASE", "BY", "EXPIRES", "PROOF", "SCOPE", "SHARED WITH"],
+                .. rows.Select(Cells),
             ]);
+        }
+
+        foreach (var (consent, row) in consents.Zip(rows))
+        {
+            if (row["sharedWith"] is JsonArray { Count: 0 })
+            {
+                var ready = consent.At("status").At("conditions").Items().FirstOrDefault(IsReady);
+                Terminal.Warning(ready.Text("message") ?? $"the telemetry of {row["tenant"]} reaches no peer");
+            }
         }
 
         return ExitCode.Fine;
     }
+
+    private static bool IsReady(JsonElement condition) => condition.Text("type") == "Ready";
+
+    private static string[] Cells(JsonObject row) =>
+        [
+            .. Fields.Select(field => row[field].Text() ?? "-"),
+            row["sharedWith"] is JsonArray { Count: > 0 } nodes ? string.Join(',', nodes.Select(node => node.Text())) : "-",
+        ];
 
     /// <summary>A status that the operator has not caught up with says nothing.</summary>
     private static JsonObject Row(JsonElement item)
@@ -53,6 +78,9 @@ internal sealed class ConsentStatusCommand : Subcommand
             Fields.Select(field =>
                 KeyValuePair.Create(field, (JsonNode?)(field == "namespace" ? metadata : current).Text(field))
             )
-        );
+        )
+        {
+            ["sharedWith"] = current.At("sharedWith").ToNode(),
+        };
     }
 }

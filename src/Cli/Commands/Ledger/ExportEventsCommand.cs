@@ -19,8 +19,9 @@ internal sealed class ExportEventsCommand : Subcommand
 
     protected override async Task<int> RunAsync(ParseResult given)
     {
-        var (filter, csv) = (_filter.Read(given), given.GetValue(_output) == "csv");
-        using var ledger = _ledger.Open(given);
+        var policy = _filter.Policy(given);
+        var (filter, csv) = (_filter.Read(given, policy), given.GetValue(_output) == "csv");
+        using var ledger = await _ledger.OpenAsync(given, policy.Snapshot.Policy);
         if (csv)
             Terminal.Document(EventCsv.Header);
         await foreach (var entry in ledger.MatchingAsync(filter, default))

@@ -6,6 +6,7 @@ using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
+using PolicyGate.Manifests;
 
 namespace PolicyGate.Cli.Commands.Ledger;
 
@@ -35,7 +36,9 @@ internal sealed class FilterFlags
 
     public IEnumerable<Symbol> Symbols => [_resource, _subject, _grant, _code, _type, _since, _until, _policy];
 
-    public EventFilter Read(ParseResult given) =>
+    public PolicySet Policy(ParseResult given) => given.LoadPolicy(_policy);
+
+    public EventFilter Read(ParseResult given, PolicySet policy) =>
         new()
         {
             Resource =
@@ -44,7 +47,7 @@ internal sealed class FilterFlags
                     : resource,
             Subject = given.GetValue(_subject) is { } subject ? SubjectOf(subject) : null,
             Grant = given.GetValue(_grant) is { } grant
-                ? (Digest.Parse(grant) ?? GrantLookup.Find(grant, given.LoadPolicy(_policy)).Ref).ToString()
+                ? (Digest.Parse(grant) ?? GrantLookup.Find(grant, policy).Ref).ToString()
                 : null,
             Code = given.GetValue(_code),
             Type = given.GetValue(_type) is { } type ? TypeOf(type) : null,

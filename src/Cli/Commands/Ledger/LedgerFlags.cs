@@ -45,8 +45,8 @@ internal sealed class LedgerFlags
     public static LedgerFlags AsOption(ClusterFlags? cluster = null) =>
         new(Flags.Text("--ledger", "LEDGER", $"The ledger to read: {Forms}."), cluster);
 
-    public LedgerSource Open(ParseResult given) =>
-        TryOpen(given) ?? throw new UsageException($"name a ledger: {Forms}");
+    public async Task<LedgerSource> OpenAsync(ParseResult given, TrustPolicy? policy = null) =>
+        await TryOpenAsync(given, policy) ?? throw new UsageException($"name a ledger: {Forms}");
 
     /// <summary>Null if none was named. A database is opened for reading only.</summary>
     public LedgerSource? TryOpen(ParseResult given)

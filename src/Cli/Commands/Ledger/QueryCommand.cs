@@ -38,8 +38,9 @@ internal sealed class QueryCommand : Subcommand
         var limit = (given.GetValue(_limit) ?? DefaultLimit) is > 0 and <= HighestLimit and var asked
             ? (int)asked
             : throw new UsageException($"--limit: expected 1 to {HighestLimit}; policygate ledger export has no limit");
-        var filter = _filter.Read(given);
-        using var ledger = _ledger.Open(given);
+        var policy = _filter.Policy(given);
+        var filter = _filter.Read(given, policy);
+        using var ledger = await _ledger.OpenAsync(given, policy.Snapshot.Policy);
         var found = given.GetValue(_live)
             ? await ledger
                 .LatestAsync(LatestRole.Admission, filter, default)

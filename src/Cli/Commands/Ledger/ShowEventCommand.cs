@@ -23,7 +23,7 @@ internal sealed class ShowEventCommand : Subcommand
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var id = given.GetRequiredValue(_event);
-        using var ledger = _ledger.Open(given);
+        using var ledger = await _ledger.OpenAsync(given);
         var entry =
             await ledger.MatchingAsync(new() { Id = id }, default).FirstOrDefaultAsync()
             ?? throw new UsageException($"{ledger.Name}: holds no event {Prose.Quote(id)}");

@@ -37,7 +37,7 @@ internal sealed class VerifyCommand : Subcommand
     {
         var keys = given.All(_keys).Select(KeyOf).ToHashSet();
         var audit = new Audit(keys, given.GetValue(_linksOnly));
-        using var ledger = _ledger.Open(given);
+        using var ledger = await _ledger.OpenAsync(given);
         using (var bar = new ProgressBar("verifying"))
             await audit.RunAsync(ledger, bar.Show, default);
         if (audit is { Events: 0, Damage: null })

@@ -4,6 +4,7 @@ using PolicyGate.Cli.Stores;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Manifests.Writing;
 using PolicyGate.Peering.Peers;
@@ -59,5 +60,7 @@ internal sealed class DeclareCommand : NodeCommand
         if (DocumentTypes.Read(peer.ToElement()).Problems is [var problem, ..])
             throw new UsageException(problem.ToString());
         Terminal.Document(YamlWriter.Write(peer));
+        if (TelemetryReach.NoteOn(scopes) is { } note)
+            Terminal.Note($"This declares {Prose.List(Scoping.NamesOf(scopes))} only. {note}");
     }
 }

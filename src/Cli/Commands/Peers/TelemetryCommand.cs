@@ -1,9 +1,11 @@
+using System.Net;
 using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;
+using PolicyGate.Engine.Snapshots;
 using PolicyGate.Federation.Consents;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
-using PolicyGate.Peering.Consents;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Cli.Commands.Peers;
 
@@ -20,12 +22,11 @@ internal sealed class TelemetryCommand : NodeCommand
 
     protected override async Task RunAsync(ParseResult given, InstallationApi installation)
     {
-        var all = await new TelemetryStore(installation).ReadAllAsync(CancellationToken.None);
+        var all = await new TelemetryStore(installation, TimeProvider.System).ReadAllAsync(CancellationToken.None);
+        await ExplainSilenceAsync(installation.Client, [.. all.Select(each => each.Node)]);
         if (given.GetValue(_output) == "json")
         {
-            Terminal.Json(
-                new JsonObject { ["telemetry"] = all.Select(each => ToJson(each.Node, each.Counts)).ToJsonArray() }
-            );
+            Terminal.Json(new JsonObject { ["telemetry"] = all.Select(ToJson).ToJsonArray() });
             return;
         }
 
@@ -39,17 +40,44 @@ internal sealed class TelemetryCommand : NodeCommand
                 Timestamp.Format(each.Counts.Since),
                 count.Key,
                 $"{count.Value}",
+                each.Updated.TryGetValue(count.Key, out var time) ? Timestamp.Format(time) : "-",
             };
         Terminal.Table([
-            ["NODE", "TENANT", "SINCE", "CODE", "COUNT"],
+            ["NODE", "TENANT", "SINCE", "CODE", "COUNT", "UPDATED"],
             .. rows,
         ]);
     }
 
-    private static JsonObject ToJson(string node, TenantCounts counts)
+    private static JsonObject ToJson(HeldCounts held)
     {
-        var json = counts.ToJson();
-        json.Insert(0, "node", node);
+        var json = held.Counts.ToJson();
+        json.Insert(0, "node", held.Node);
+        json["updated"] = new JsonObject(
+            held.Updated.Select(code => KeyValuePair.Create(code.Key, (JsonNode?)Timestamp.Format(code.Value)))
+        );
         return json;
+    }
+
+    private static async Task ExplainSilenceAsync(ApiClient client, HashSet<string> heard)
+    {
+        try
+        {
+            await foreach (var item in client.ListAsync(ApiResource.Of(Peer.Type).Path(), CancellationToken.None))
+            {
+                if (
+                    DocumentTypes.Read(item).Document is Peer peer
+                    && !heard.Contains(peer.NodeId)
+                    && TelemetryReach.NoteOn(peer.Scopes) is { } note
+                )
+                {
+                    var scopes = Prose.List(Scoping.NamesOf(peer.Scopes));
+                    Terminal.Note($"The peer {peer.NodeId} has sent none, and its scopes are: {scopes}. {note}");
+                }
+            }
+        }
+        catch (ApiException error) when (error.Status == HttpStatusCode.Forbidden)
+        {
+            // Reading the counts takes no right to list peers.
+        }
     }
 }
