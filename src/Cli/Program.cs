@@ -6,6 +6,7 @@ using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cli.Commands.Keys;
 using PolicyGate.Cli.Commands.Ledger;
 using PolicyGate.Cli.Commands.Peers;
+using PolicyGate.Cli.Commands.Revoking;
 using PolicyGate.Cli.Commands.Rules;
 using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Api;

@@ -83,6 +83,7 @@ internal static class OperatorHost
             .AddController<RegistrationController>()
             .AddController<CertificateController>()
             .AddController<BundlePoller>()
+            .AddSingleton<LiftAnnouncer>()
             .AddController<ArchiveController>()
             .AddController<IssuerKeyController>()
             .AddController<UseCounts>()

@@ -198,6 +198,7 @@ public class RevocationTests
         _world.Documents.Remove(older);
         _world.Set("revocation.0.keys", $"[{World.DidOf("next")}]");
         Assert.Equal("revoked", Later());
+        _world.Now = _world.Now.AddSeconds(1);
         _world.Bundle(1, [], by: "next");
         Assert.Equal("allowed", Later());
     }

@@ -24,6 +24,9 @@ internal sealed record ChainResult(Chain? Chain, Stage Stage, ImmutableArray<Fin
     [MemberNotNullWhen(true, nameof(Chain))]
     public bool Passed => Stage == Stage.Passed;
 
+    /// <summary>Whether the chain's time is over, whichever check it failed first.</summary>
+    public bool HasExpired { get; init; }
+
     public Finding? Failure => Findings.FirstOrDefault();
 
     public static ChainResult Pass(Chain chain) => new(chain, Stage.Passed, []);
@@ -38,11 +41,27 @@ internal sealed record ChainResult(Chain? Chain, Stage Stage, ImmutableArray<Fin
     {
         if (one is null)
             return other;
-        var order = one.Rank.CompareTo(other.Rank);
+
+        // A presentation that could not be opened has no chain, and so no times to compare.
+        var order =
+            one.Chain is null || other.Chain is null
+                ? one.Stage.CompareTo(other.Stage)
+                : one.Relevance.CompareTo(other.Relevance);
+        if (order == 0)
+            order = one.Rank.CompareTo(other.Rank);
         if (order == 0)
             order = string.CompareOrdinal(other.Chain?.Leaf.Ref.ToString(), one.Chain?.Leaf.Ref.ToString());
         return order >= 0 ? one : other;
     }
+
+    /// <summary>
+    /// A grant for this week explains a denial better than one that has expired or not yet begun, however far those got.
+    /// Of expired ones, the last to end does.
+    /// </summary>
+    private (bool, long) Relevance =>
+        HasExpired ? (false, Chain!.Expires ?? 0)
+        : Failure?.Code == Codes.NotYetValid ? (true, (long)Stage.Presentation)
+        : (true, (long)Stage);
 
     /// <summary>Prefers the further stage, then fewer faults, then spending no uses, then the later expiry.</summary>
     private (Stage, int, bool, long) Rank =>

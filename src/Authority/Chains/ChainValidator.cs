@@ -54,7 +54,7 @@ internal sealed class ChainValidator(AuthoritySnapshot snapshot, TrustPolicy pol
     {
         var traced = Delegation.Trace(snapshot.Grants, leaf, policy.MaxDelegationDepth);
         if (!traced.Passed)
-            return traced;
+            return Dated(traced);
 
         var root = traced.Chain.Links[0];
         ChainResult? best = null;
@@ -70,26 +70,18 @@ internal sealed class ChainValidator(AuthoritySnapshot snapshot, TrustPolicy pol
             }
 
             var chain = traced.Chain with { Anchor = anchor };
-            best = ChainResult.Better(
-                best,
+            var result =
                 Signatures(chain, anchor)
-                    ?? Revocation(chain, verb, requester)
-                    ?? Sigchain(chain, verb)
-                    ?? Freshness(chain)
-                    ?? Time(chain)
-                    ?? RequiredBinds(chain, verb)
-                    ?? finish(chain)
-            );
+                ?? Revocation(chain, verb, requester)
+                ?? Sigchain(chain, verb)
+                ?? Freshness(chain)
+                ?? Time(chain)
+                ?? RequiredBinds(chain, verb)
+                ?? finish(chain);
+            best = ChainResult.Better(best, Dated(result));
         }
 
-        return best
-            ?? ChainResult.Fail(
-                traced.Chain,
-                Stage.Anchor,
-                Codes.UntrustedIssuer,
-                $"The root grant {root.Name} is issued by {root.Claim.Issuer}, which is not a key of any anchor that covers {verb} here.",
-                "ask for a grant that descends from one of the TrustPolicy's anchors"
-            );
+        return best ?? Dated(Unanchored(traced.Chain, verb));
     }
 
     /// <summary>A failed bind as a finding that says who set the bind and what to do.</summary>
@@ -109,6 +101,20 @@ internal sealed class ChainValidator(AuthoritySnapshot snapshot, TrustPolicy pol
             ],
         };
     }
+
+    private static ChainResult Unanchored(Chain chain, Verb verb) =>
+        ChainResult.Fail(
+            chain,
+            Stage.Anchor,
+            Codes.UntrustedIssuer,
+            $"The root grant {chain.Links[0].Name} is issued by {chain.Links[0].Claim.Issuer}, which is not a key of any anchor that covers {verb} here.",
+            "ask for a grant that descends from one of the TrustPolicy's anchors"
+        );
+
+    private ChainResult Dated(ChainResult result) =>
+        result.Stage <= Stage.Time && result.Chain!.Expires <= now.ToUnixTimeSeconds()
+            ? result with { HasExpired = true }
+            : result;
 
     private ChainResult? Signatures(Chain chain, Anchor anchor)
     {

@@ -2,6 +2,7 @@ using PolicyGate.Authority.Trust;
 using PolicyGate.Formats.Identity;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Signatures;
+using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Authority.Revocations;
 
@@ -26,8 +27,25 @@ internal sealed record AcceptedBundle(SignedBundle Bundle, VerifyingKey Signer)
                     $"its issuer {issuer} is not listed in the TrustPolicy's revocation"
                 )
             : new(FieldPath.Of("spec", "signature"), $"no key of {issuer} made this signature of this text");
+        if (problem is not null && ClaimedSigner(bundle) is { } former)
+        {
+            problem = problem with
+            {
+                Message =
+                    $"{problem.Message}. Unless it was accepted earlier, these are not revoked: "
+                    + $"{Prose.List(bundle.Content.Entries)}. If {former.Id} was one of the issuer's keys, "
+                    + $"sign them again with policygate revoke --adopt {former.Id}",
+            };
+        }
+
         return signer is null ? null : new(bundle, signer);
     }
+
+    /// <summary>The key that the bundle names, if it did sign. That gives it no authority.</summary>
+    public static VerifyingKey? ClaimedSigner(SignedBundle bundle) =>
+        Did.ParseKeyId(bundle.Content.SigningKeyId) is { } did && VerifyingKey.Of(did) is { } key && bundle.IsBy(key)
+            ? key
+            : null;
 
     /// <summary>The keys of a listed authority, or else the key that the issuer itself is.</summary>
     public static ImmutableArray<VerifyingKey> KeysOf(string issuer, TrustPolicy? policy) =>

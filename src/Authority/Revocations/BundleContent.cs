@@ -30,21 +30,26 @@ internal sealed partial class BundleContent
         Shape.MapOf(Revocation.Scalar).Optional("metadata", "Free notes.")
     );
 
-    private static readonly FieldPath Entries = FieldPath.Of("revocations");
+    private static readonly FieldPath List = FieldPath.Of("revocations");
 
+    private readonly ReadOnlyMemory<byte> _text;
     private readonly TokenIndex _tokens;
     private readonly Dictionary<string, Revocation[]> _principals;
     private readonly Dictionary<string, Revocation[]> _keys;
+    private readonly Range[] _scoped;
     private readonly DateTimeOffset[] _changes;
 
     private BundleContent(ReadOnlyMemory<byte> text, JsonElement head, Gathered entries)
     {
-        (Digest, Count) = (Digest.Of(text.Span), entries.Count);
+        (_text, Digest, Count) = (text, Digest.Of(text.Span), entries.Count);
         Issuer = head.Text("issuer")!;
         Sequence = head.At("sequence").Whole()!.Value;
+        IssuedAt = Timestamp.Parse(head.Text("issuedAt"))!.Value;
+        (SigningKeyId, Lifted) = (head.Text("signingKeyId"), LiftList.Read(head.At("metadata")));
         ValidFrom = Timestamp.Parse(head.Text("validFrom")) ?? DateTimeOffset.MinValue;
         ExpiresAt = Timestamp.Parse(head.Text("expiresAt")) ?? DateTimeOffset.MaxValue;
         (_tokens, _principals, _keys) = (new(text, entries.Tokens), ByName(entries.Principals), ByName(entries.Keys));
+        _scoped = [.. entries.Scoped];
         _changes =
         [
             .. entries.Times.Union([ValidFrom, ExpiresAt]).Where(time => time < DateTimeOffset.MaxValue).Order(),
@@ -58,6 +63,14 @@ internal sealed partial class BundleContent
 
     public long Sequence { get; }
 
+    public DateTimeOffset IssuedAt { get; }
+
+    /// <summary>The key that it claims to be signed by.</summary>
+    public string? SigningKeyId { get; }
+
+    /// <summary>Null for a bundle that is its issuer's whole truth, whatever it leaves out.</summary>
+    public LiftList? Lifted { get; }
+
     public DateTimeOffset ValidFrom { get; }
 
     public DateTimeOffset ExpiresAt { get; }
@@ -67,7 +80,7 @@ internal sealed partial class BundleContent
     /// <summary>The entries are parsed one at a time, because a tree of them all is several times their text.</summary>
     public static BundleContent? Parse(ReadOnlyMemory<byte> text, FieldPath path, List<Problem> problems)
     {
-        var own = LongList.TrySplit(text.Span, Entries.Name!, out var head, out var places, out var syntax)
+        var own = LongList.TrySplit(text.Span, List.Name!, out var head, out var places, out var syntax)
             ? Shape.Validate(head, FieldPath.Root)
             : [new(FieldPath.Root, $"not valid JSON: {syntax}")];
         var entries = new Gathered();
@@ -75,8 +88,8 @@ internal sealed partial class BundleContent
         {
             own.AddRange(
                 StrictJson.TryParse(text.Span[places[i]], out var entry, out syntax)
-                    ? Revocation.Shape.Validate(entry, Entries[i])
-                    : [new(Entries[i], $"not valid JSON: {syntax}")]
+                    ? Revocation.Shape.Validate(entry, List[i])
+                    : [new(List[i], $"not valid JSON: {syntax}")]
             );
             if (own.Count == 0)
                 entries.Add(entry, places[i]);
@@ -129,6 +142,8 @@ internal sealed partial class BundleContent
 
         public List<(string Name, Revocation Entry)> Keys { get; } = [];
 
+        public List<Range> Scoped { get; } = [];
+
         public List<DateTimeOffset> Times { get; } = [];
 
         public int Count { get; private set; }
@@ -138,6 +153,8 @@ internal sealed partial class BundleContent
             var revocation = Revocation.Read(entry);
             Count++;
             Times.Add(revocation.From);
+            if (!revocation.Scopes.IsEmpty)
+                Scoped.Add(place);
             if (revocation.Until < DateTimeOffset.MaxValue)
                 Times.Add(revocation.Until);
             foreach (var name in RevokedNames.Of(entry))

@@ -32,39 +32,62 @@ internal sealed class IssuerBundles
     }
 
     /// <summary>
-    /// The highest sequence is the whole truth, with two exceptions that can only revoke more. Bundles that share it all
-    /// apply. And a bundle whose key an earlier one or another authority revoked lifts nothing, or a thief could undo that revocation.
+    /// A bundle whose key has left the policy stays until a trusted one takes its place. That must be a later one, or
+    /// removing a key would let an old bundle back in.
     /// </summary>
     private InForce Choose(DateTimeOffset now)
     {
-        var valid = All.Where(bundle => bundle.Content.ValidFrom <= now).ToList();
-        var anyTrusted = valid.Any(bundle => bundle.IsTrusted);
+        var valid = All.Where(bundle => bundle.Content.ValidFrom <= now).ToLookup(bundle => bundle.IsTrusted);
+        var trusted = Highest(valid[true], now);
+        var standing = Highest(valid[false], now)
+            .Bundles.Where(old => !trusted.Newest.Any(bundle => TakesOver(bundle.Content, old, now)));
+        return trusted with { Bundles = [.. trusted.Bundles, .. standing] };
+    }
+
+    /// <summary>Revoking the key is the way out from under a thief's bundle, whatever its date and its entries.</summary>
+    private static bool TakesOver(BundleContent bundle, AcceptedBundle old, DateTimeOffset now) =>
+        bundle.Revokes(old.Signer, now)
+        || (bundle.IssuedAt, bundle.Sequence).CompareTo((old.Content.IssuedAt, old.Content.Sequence)) > 0
+            && bundle.AccountsFor(old.Content);
+
+    /// <summary>
+    /// The highest sequence is the whole truth, with exceptions that can only revoke more. Bundles that share it all
+    /// apply. One that lists its lifts leaves in force an earlier one whose entries it forgot. And a bundle whose key
+    /// an earlier one or another authority revoked lifts nothing, or a thief could undo that revocation.
+    /// </summary>
+    private InForce Highest(IEnumerable<AcceptedBundle> bundles, DateTimeOffset now)
+    {
         var outside = _others.SelectMany(other => other.At(now).Bundles).ToList();
         List<AcceptedBundle> applying = [];
-        var freshUntil = DateTimeOffset.MinValue;
-        foreach (
-            var same in valid.Where(bundle => bundle.IsTrusted == anyTrusted).GroupBy(bundle => bundle.Content.Sequence)
-        )
+        ImmutableArray<AcceptedBundle> newest = [];
+        foreach (var same in bundles.GroupBy(bundle => bundle.Content.Sequence))
         {
             var sound = same.Where(bundle =>
                     !applying.Concat(outside).Any(earlier => earlier.Content.Revokes(bundle.Signer, now))
                 )
                 .ToList();
             if (sound.Count > 0)
-            {
-                applying.Clear();
-                if (anyTrusted)
-                    freshUntil = sound.Min(bundle => bundle.Content.ExpiresAt);
-            }
-
+                newest = [.. sound];
+            applying.RemoveAll(earlier => sound.Exists(bundle => bundle.Content.AccountsFor(earlier.Content)));
             applying.AddRange(same);
         }
 
-        return new([.. applying], freshUntil);
+        return new([.. applying], newest);
     }
 }
 
-internal sealed record InForce(ImmutableArray<AcceptedBundle> Bundles, DateTimeOffset FreshUntil)
+/// <param name="Bundles">All whose entries apply.</param>
+/// <param name="Newest">Those of the highest sequence that a trusted key signed, and one that is not revoked.</param>
+internal sealed record InForce(ImmutableArray<AcceptedBundle> Bundles, ImmutableArray<AcceptedBundle> Newest)
 {
-    public static readonly InForce Nothing = new([], DateTimeOffset.MinValue);
+    public static readonly InForce Nothing = new([], []);
+
+    /// <summary>Whether one of them came after the newest, from a revoked key.</summary>
+    public bool HasRevokedSigner =>
+        Bundles.Any(bundle =>
+            bundle.IsTrusted && Newest.All(newest => newest.Content.Sequence < bundle.Content.Sequence)
+        );
+
+    public DateTimeOffset FreshUntil { get; } =
+        Newest.Min(bundle => (DateTimeOffset?)bundle.Content.ExpiresAt) ?? DateTimeOffset.MinValue;
 }

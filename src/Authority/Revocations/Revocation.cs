@@ -24,14 +24,20 @@ internal sealed partial record Revocation(
     string? Reason
 )
 {
+    public static readonly ImmutableArray<string> TokenTypes =
+    [
+        "access_token",
+        "refresh_token",
+        "authorization_code",
+        "device_code",
+    ];
+
     public static readonly Shape Scalar = Shape.Either(Shape.Text, new(ShapeType.Number), Shape.Flag);
 
     public static readonly Shape Shape = Shape.Record(
         (Shape.Text with { Minimum = 4 }).Required("id", "What is revoked."),
         Shape.Choice("token", "subject", "client", "key").Required("category", "What kind of thing that is."),
-        Shape
-            .Choice("access_token", "refresh_token", "authorization_code", "device_code")
-            .Optional("tokenType", "Required for a token."),
+        Shape.Choice(TokenTypes).Optional("tokenType", "Required for a token."),
         Shape.Text.Optional("subjectId", "Required for a subject."),
         Shape.Text.Optional("clientId", "Required for a token or client."),
         Shape
@@ -78,14 +84,19 @@ internal sealed partial record Revocation(
         );
 
     /// <summary>With no action given, whether it revokes every action.</summary>
-    public bool Applies(DateTimeOffset now, Verb? verb) =>
-        From <= now
-        && now < Until
-        && (
-            Category != RevocationCategory.Token
-            || Scopes.IsEmpty
-            || verb is not null && Scopes.Any(scope => Verb.Find(scope)?.Covers(verb) == true)
-        );
+    public bool Applies(DateTimeOffset now, Verb? verb) => From <= now && now < Until && Reaches(verb);
+
+    /// <summary>An outside authority's scopes are free text. One that is not an action may mean any.</summary>
+    public bool Reaches(Verb? verb) =>
+        Category != RevocationCategory.Token
+        || Scopes.IsEmpty
+        || Scopes.Any(scope => Verb.Find(scope) is not { } known || verb is not null && known.Covers(verb));
+
+    /// <summary>Whether, from now on, it applies whenever another entry for the same name does.</summary>
+    public bool Includes(Revocation other, DateTimeOffset now) =>
+        (From <= now || From <= other.From)
+        && Until >= other.Until
+        && Verb.All.SelectMany(verb => verb.Parts).All(verb => Reaches(verb) || !other.Reaches(verb));
 
     private static string[] RequiredFields(string? category) =>
         category switch

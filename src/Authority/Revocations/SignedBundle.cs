@@ -59,9 +59,13 @@ internal sealed class SignedBundle : PolicyDocument
     {
         var parts = source.At("spec").Text("signature")!.Trim().Split('.');
         (_text, _signature, Content) = (text, new(parts[0], parts[2]), content);
+        IsReceived = source.At("metadata").At("labels").At(OriginLabel).Exists();
     }
 
     public BundleContent Content { get; }
+
+    /// <summary>Whether it came from a peer.</summary>
+    public bool IsReceived { get; }
 
     public ReadOnlySpan<byte> Text => _text.Span;
 

@@ -9,6 +9,9 @@ namespace PolicyGate.Authority.Trust;
 /// <param name="Required">Without a fresh bundle from it, no grant authorises.</param>
 internal sealed record RevocationAuthority(string Issuer, ImmutableArray<VerifyingKey> Keys, bool Required)
 {
+    /// <summary>Starts the issuers that <c>init</c> makes, whose names outlast their keys.</summary>
+    public const string StablePrefix = "urn:policygate:issuer:";
+
     public static readonly Shape Shape = Shape.Record(
         UrlShapes.Issuer.Required("issuer", "The issuer named in its bundles."),
         Shape
@@ -32,6 +35,23 @@ internal sealed record RevocationAuthority(string Issuer, ImmutableArray<Verifyi
             [.. entry.At("keys").Items().Select(key => VerifyingKey.Parse(key)!)],
             entry.At("required").IsTrue()
         );
+
+    /// <summary>
+    /// Without a policy to read, <c>revoke</c> signs under its key's own DID. For a key of a stable issuer that counts
+    /// in full too, for as long as the key is listed.
+    /// </summary>
+    public static ImmutableArray<RevocationAuthority> WithOwnKeys(ImmutableArray<RevocationAuthority> listed) =>
+        [
+            .. listed
+                .Concat(
+                    from authority in listed
+                    where authority.Issuer.StartsWith(StablePrefix, StringComparison.Ordinal)
+                    from key in authority.Keys
+                    where key.Did is not null
+                    select new RevocationAuthority(key.Id, [key], Required: false)
+                )
+                .DistinctBy(authority => authority.Issuer),
+        ];
 
     public static string? FindRepeat(JsonElement list) =>
         list.Items().CountBy(entry => entry.Text("issuer")!).FirstOrDefault(count => count.Value > 1).Key is { } issuer

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using PolicyGate.Authority.Actions;
 using PolicyGate.Authority.Trust;
 using PolicyGate.Cli.Shell;
@@ -105,7 +106,11 @@ internal sealed class InitCommand : Subcommand
                     }
                 ),
                 ["revocation"] = new JsonArray(
-                    new JsonObject { ["issuer"] = key.ToString(), ["keys"] = new JsonArray(key.ToString()) }
+                    new JsonObject
+                    {
+                        ["issuer"] = RevocationAuthority.StablePrefix + RandomNumberGenerator.GetHexString(16, true),
+                        ["keys"] = new JsonArray(key.ToString()),
+                    }
                 ),
                 ["exempt"] = new JsonObject { ["namespaces"] = new JsonArray("kube-system") },
             }

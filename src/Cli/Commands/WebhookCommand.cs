@@ -39,7 +39,7 @@ internal sealed class WebhookCommand : Subcommand
     private readonly Option<string?> _state = Flags.Text(
         "--state",
         "DIR",
-        "With --policy: where maxUses is counted. Every replica must share it."
+        "With --policy: where maxUses is counted and revocations are remembered. Every replica must share it."
     );
     private readonly ServerFlags _cluster = new();
     private readonly RegistryFlags _registries = new();
@@ -110,7 +110,7 @@ internal sealed class WebhookCommand : Subcommand
         var cluster = paths.Length == 0 ? _cluster.Connect(given) : null;
         IPolicySource Policy(ILoggerFactory logs) =>
             cluster is null
-                ? new FilePolicy(paths, TimeProvider.System, logs.CreateLogger<FilePolicy>())
+                ? new FilePolicy(paths, given.GetValue(_state), TimeProvider.System, logs.CreateLogger<FilePolicy>())
                 : new ClusterPolicy(
                     cluster.Client,
                     cluster.Namespace,

@@ -18,11 +18,7 @@ internal static class StoredState
 {
     public static async Task AddToAsync(Dictionary<string, List<JsonObject>> files, InstallationApi installation)
     {
-        var parts = await Exported.ListAsync(
-            installation.Client,
-            Installation.StatePath(installation.Namespace, BundleArchive.State)
-        );
-        var archive = BundleArchive.Assemble(parts.Select(BundleArchive.PartOf), []);
+        var archive = await BundleArchive.ReadAsync(installation, CancellationToken.None);
         if (archive.Find(stored => stored.Damage is not null) is { } damaged)
             throw new UsageException($"the ConfigMap {damaged.Parts[0].Name} cannot be read: {damaged.Damage}");
 

@@ -16,6 +16,7 @@ internal static class EventText
             EventTypes.DocumentRemoved => "removed",
             EventTypes.Scanned => "scanned",
             EventTypes.Started => "started",
+            LiftEvent.Type => "lifted",
             var other => other,
         };
 

@@ -18,16 +18,16 @@ internal static class GrantLookup
     public static Grant Find(string word, PolicySet policy) =>
         TryFind(word, policy) ?? throw new UsageException($"there is no grant {Prose.Quote(word)}; give {Forms}");
 
-    public static Grant? TryFind(string word, PolicySet policy)
+    public static Grant? TryFind(string word, PolicySet policy) => TryFindWithSource(word, policy).Grant;
+
+    public static (Grant? Grant, Manifest? Source) TryFindWithSource(string word, PolicySet policy)
     {
         if (File.Exists(word) || word == InputFiles.StandardInput)
         {
-            var grants = PolicyFile
-                .Read(ManifestReader.ReadFile(word, Terminal.Input))
-                .Documents.OfType<Grant>()
-                .ToList();
+            var file = PolicyFile.Read(ManifestReader.ReadFile(word, Terminal.Input));
+            var grants = file.Documents.OfType<Grant>().ToList();
             return grants is [var only]
-                ? only
+                ? (only, file.SourceOf(only))
                 : throw new InputException(
                     word,
                     0,
@@ -47,7 +47,7 @@ internal static class GrantLookup
             .ToList();
         if (found.Count > 1)
             throw new UsageException($"{Prose.Quote(word)} could mean {Prose.List(found)}; give the grant_ref");
-        return found is [var one] ? policy.Snapshot.Grants.Find(one.Ref) : null;
+        return found is [var one] ? (policy.Snapshot.Grants.Find(one.Ref), policy.SourceOf(one)) : default;
     }
 
     public static Grant Usable(this Grant grant) =>

@@ -1,8 +1,8 @@
 using System.Text;
 using PolicyGate.Authority.Grants;
 using PolicyGate.Engine.Snapshots;
-using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Identity;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Syntax;
 using PolicyGate.Manifests.Writing;
@@ -15,15 +15,27 @@ namespace PolicyGate.Cli.Stores;
 /// </summary>
 internal static class SigchainFile
 {
+    /// <summary>Marks a claim that does not follow the one above it, because others were pruned or forked.</summary>
+    private const string Resumes = "policygate.dev/resumes-sigchain";
+
     public static string Beside(string keyPath) => Path.ChangeExtension(keyPath, "sigchain.yaml");
 
     public static void Start(string path, Did issuer) => AtomicFile.Write(path, Header(issuer), overwrite: false);
 
-    /// <summary>Appends the grant that <paramref name="sign"/> makes from the link to the last claim.</summary>
+    /// <summary>Whether the sigchain beside a key has a claim with this jti or grant_ref.</summary>
+    public static bool Holds(string? keyPath, string id) =>
+        keyPath is not null
+        && File.Exists(Beside(keyPath))
+        && PolicyFile
+            .Read(ManifestReader.ReadFile(Beside(keyPath)))
+            .Documents.OfType<Grant>()
+            .Any(grant => grant.IsWellFormed && (grant.Claim.Id == id || grant.Ref.ToString() == id));
+
+    /// <summary>Appends the grant that <paramref name="sign"/> makes from the link to the newest claim.</summary>
     /// <param name="path">The file.</param>
     /// <param name="issuer">Whose chain it is.</param>
     /// <param name="mayStart">Whether a missing file means that this issuer has signed nothing.</param>
-    /// <param name="published">Claims held elsewhere. Those that continue the chain are taken into it first.</param>
+    /// <param name="published">Claims held elsewhere. Those that lead to the newest are taken into the file first.</param>
     /// <param name="sign">Makes the new grant.</param>
     public static JsonObject Append(
         string path,
@@ -36,60 +48,58 @@ internal static class SigchainFile
         using var turn = AtomicFile.Lock(path);
         var exists = File.Exists(path);
         var text = new StringBuilder(exists ? TextFile.Read(path) : Header(issuer));
-        var (last, held) = Verify(path, text.ToString(), issuer);
+        var own = Verify(path, text.ToString(), issuer);
         if (text.Length > 0 && text[^1] != '\n')
             text.Append('\n');
 
         var elsewhere = published
             .Documents.OfType<Grant>()
-            .Where(grant => grant.IssuerKey?.Did == issuer && !held.Contains(grant.Ref))
-            .ToList();
-        while (elsewhere.Find(grant => grant.Claim.Previous == last) is { } next)
+            .Where(grant => grant.IssuerKey?.Did == issuer)
+            .ExceptBy(own.Select(grant => grant.Ref), grant => grant.Ref)
+            .ToDictionary(grant => grant.Ref);
+        var revocations = published.Snapshot.Revocations.At(DateTimeOffset.UtcNow);
+        var head = SigchainHead.Of(own, elsewhere.Values, grant => revocations.Against(grant) is not null);
+        if (!exists && head is null && !mayStart)
         {
-            text.Append("---\n").Append(YamlWriter.Write(published.SourceOf(next).ToJson()));
-            last = new(next.Claim.Id, next.Ref);
-            elsewhere.RemoveAll(grant => grant.Ref == next.Ref);
+            throw new InputException(
+                path,
+                0,
+                "this key's sigchain is missing. Name it with --chain, rebuild it with --policy, or pass --new-chain if no grant of this key is left anywhere"
+            );
         }
 
-        // A claim that starts from a place we know is an old fork. One from a place we lack means that we are behind.
-        var now = DateTimeOffset.UtcNow;
-        if (
-            elsewhere.Find(grant =>
-                grant.Claim.Previous is { } link
-                && !held.Contains(link.Digest)
-                && published.Snapshot.Revocations.At(now).Against(grant) is null
-            ) is
-            { } ahead
+        var taken = new Stack<Grant>();
+        for (
+            var link = LinkTo(head);
+            link is not null && elsewhere.TryGetValue(link.Digest, out var claim);
+            link = claim.Claim.Previous
         )
-        {
-            throw new InputException(
-                path,
-                0,
-                $"is behind: this key also signed grant {ahead}, whose predecessors it lacks. Use the key's current sigchain"
-            );
-        }
+            taken.Push(claim);
 
-        if (!exists && last is null && !mayStart)
-        {
-            throw new InputException(
-                path,
-                0,
-                "this key's sigchain is missing. Name it with --chain, rebuild it with --policy, or pass --new-chain if the key has never issued a grant"
-            );
-        }
-
-        var document = sign(last);
-        AtomicFile.Write(path, text.Append("---\n").Append(YamlWriter.Write(document)).ToString());
+        var document = sign(LinkTo(head));
+        List<JsonObject> added =
+        [
+            .. taken
+                .Select(claim => published.SourceOf(claim).ToJson())
+                .Append(document)
+                .Select(each => each.DeepClone().AsObject()),
+        ];
+        if ((taken.TryPeek(out var first) ? first.Claim.Previous : LinkTo(head)) != LinkTo(own.LastOrDefault()))
+            ((added[0]["metadata"] ??= new JsonObject())["annotations"] ??= new JsonObject())[Resumes] = "true";
+        foreach (var each in added)
+            text.Append("---\n").Append(YamlWriter.Write(each));
+        AtomicFile.Write(path, text.ToString());
         return document;
     }
+
+    private static ClaimLink? LinkTo(Grant? grant) => grant is null ? null : new(grant.Claim.Id, grant.Ref);
 
     private static string Header(Did issuer) =>
         $"# The sigchain of {issuer}. Keep it with the key, and do not edit it.\n";
 
-    private static (ClaimLink? Last, HashSet<Digest> Held) Verify(string path, string text, Did issuer)
+    private static List<Grant> Verify(string path, string text, Did issuer)
     {
-        ClaimLink? last = null;
-        HashSet<Digest> held = [];
+        List<Grant> held = [];
         foreach (var manifest in ManifestReader.Read(path, text))
         {
             if (DocumentTypes.Read(manifest.Written).Document is not Grant grant || grant.IssuerKey?.Did != issuer)
@@ -101,7 +111,10 @@ internal static class SigchainFile
                 );
             }
 
-            if (grant.Claim.Previous != last)
+            if (
+                grant.Claim.Previous != LinkTo(held.LastOrDefault())
+                && !manifest.Written.At("metadata").At("annotations").At(Resumes).Exists()
+            )
             {
                 throw new InputException(
                     path,
@@ -110,10 +123,9 @@ internal static class SigchainFile
                 );
             }
 
-            last = new(grant.Claim.Id, grant.Ref);
-            held.Add(grant.Ref);
+            held.Add(grant);
         }
 
-        return (last, held);
+        return held;
     }
 }

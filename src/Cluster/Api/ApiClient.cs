@@ -15,6 +15,12 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
 
     public Uri Server => connection.Server;
 
+    /// <summary>Whether kubectl would have a configuration to read.</summary>
+    public static bool IsConfigured =>
+        Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } listed
+            ? listed.Split(Path.PathSeparator).Any(File.Exists)
+            : File.Exists(KubernetesClientConfiguration.KubeConfigDefaultLocation);
+
     /// <summary>Uses the given kubeconfig, else the pod's service account, else kubectl's configuration.</summary>
     /// <returns>The client, and the pod's own namespace if this is one.</returns>
     public static (ApiClient Client, string? Namespace) Connect(string? kubeconfig, string? context = null)

@@ -26,16 +26,28 @@ internal static class BundleArchive
     /// <summary>A ConfigMap holds 1 MiB.</summary>
     private const int PartSize = 900 << 10;
 
+    public static JsonObject RecordOf(AcceptedBundle accepted) =>
+        new() { ["document"] = accepted.Bundle.ToJson(), ["signer"] = Convert.ToBase64String(accepted.Signer.Info) };
+
+    /// <summary>Null unless the record's key signed its bundle.</summary>
+    public static AcceptedBundle? BundleOf(JsonElement record) =>
+        DocumentTypes.Read(record.At("document")).Document is SignedBundle bundle
+        && VerifyingKey.OfInfo(record.At("signer").Base64() ?? []) is { } signer
+        && bundle.IsBy(signer)
+            ? new(bundle, signer)
+            : null;
+
+    public static async Task<List<ArchivedBundle>> ReadAsync(InstallationApi installation, CancellationToken cancel)
+    {
+        var maps = installation.Client.ListAsync(Installation.StatePath(installation.Namespace, State), cancel);
+        return Assemble(await maps.Select(PartOf).ToListAsync(cancel), []);
+    }
+
     public static List<JsonObject> ConfigMapsOf(AcceptedBundle accepted)
     {
-        var record = new JsonObject
-        {
-            ["document"] = accepted.Bundle.ToJson(),
-            ["signer"] = Convert.ToBase64String(accepted.Signer.Info),
-        };
         using var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
-            gzip.Write(record.ToUtf8().Span);
+            gzip.Write(RecordOf(accepted).ToUtf8().Span);
 
         var parts = packed.ToArray().Chunk(PartSize).ToList();
         var id = Digest.Of(packed.ToArray()).Hex[..32];
@@ -132,15 +144,11 @@ internal static class BundleArchive
                 text.Write(buffer, 0, read);
 
             using var parsed = JsonDocument.Parse(text.GetBuffer().AsMemory(0, (int)text.Length));
-            var record = parsed.RootElement;
-            return
-                DocumentTypes.Read(record.At("document")).Document is SignedBundle bundle
-                && VerifyingKey.OfInfo(Convert.FromBase64String(record.Text("signer") ?? "")) is { } signer
-                && bundle.IsBy(signer)
-                ? new(parts, new(bundle, signer), null)
+            return BundleOf(parsed.RootElement) is { } bundle
+                ? new(parts, bundle, null)
                 : new(parts, null, "it is not a signed bundle");
         }
-        catch (Exception error) when (error is InvalidDataException or JsonException or FormatException)
+        catch (Exception error) when (error is InvalidDataException or JsonException)
         {
             return new(parts, null, error.Message);
         }

@@ -4,6 +4,7 @@ using PolicyGate.Authority.Revocations;
 using PolicyGate.Authority.Trust;
 using PolicyGate.Cluster.Api;
 using PolicyGate.Cluster.Bundles;
+using PolicyGate.Cluster.Hosting;
 using PolicyGate.Engine.Decisions;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Parsing;
@@ -25,6 +26,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     private readonly WatchCache<StrongBox<JsonElement>> _namespaces;
     private readonly WatchCache<ArchivePart> _archive;
     private readonly WatchCache<StrongBox<JsonElement>> _records;
+    private readonly ApiClient _client;
     private readonly Discovery _discovery;
     private readonly InjectionStore _injections;
     private readonly TimeProvider _time;
@@ -46,7 +48,7 @@ internal sealed partial class ClusterPolicy : IPolicySource
     )
     {
         (_discovery, _time, _log, _staleAfter) = (new(client), time, log, staleAfter ?? TimeSpan.FromMinutes(1));
-        _injections = new(client, space);
+        (_client, _injections) = (client, new(client, space));
         WatchCache<T> Watch<T>(string path, Func<JsonElement, T?, T> convert, Action changed)
             where T : class => new(client, path, convert, changed, log) { WatchLength = _staleAfter / 3 };
 
@@ -66,7 +68,10 @@ internal sealed partial class ClusterPolicy : IPolicySource
         );
         _archive = Watch<ArchivePart>(Installation.StatePath(space, BundleArchive.State), HoldPart, Invalidate);
         _records = Watch<StrongBox<JsonElement>>(
-            Installation.StatePath(space, [.. NodeRecords.States, IssuerKeyRecord.State]),
+            Installation.StatePath(
+                space,
+                [.. NodeRecords.States, IssuerKeyRecord.State, LiftRecord.State, SharingRecord.State]
+            ),
             (item, _) => new(item.Detached()),
             Invalidate
         );
@@ -113,6 +118,9 @@ internal sealed partial class ClusterPolicy : IPolicySource
         key.Kind == InjectionRecord.Kind
             ? _injections.FetchAsync(key.Name, cancel)
             : _discovery.FetchAsync(key, cancel);
+
+    public Task<LookupResult> ReviewAsync(AccessQuestion question, CancellationToken cancel) =>
+        AccessReviews.AskAsync(_client, question, cancel);
 
     /// <summary>The pod is entitled whether or not this works, and the workload's next pod tries again.</summary>
     public async Task RememberAsync(Decision decision, CancellationToken cancel)
@@ -214,16 +222,21 @@ internal sealed partial class ClusterPolicy : IPolicySource
         var remembered = archive
             .Select(stored => stored.Bundle)
             .OfType<AcceptedBundle>()
-            .Concat(before?.Snapshot.Revocations.Current(_time.GetUtcNow()) ?? []);
-        var stored = NodeRecords.Read(_records.Items!.Values.Select(record => record.Value));
-        var fetched = IssuerKeyRecord.Read(_records.Items.GetValueOrDefault(IssuerKeyRecord.Name)?.Value ?? default);
+            .Concat(before?.Snapshot.BundlesToRemember(_time.GetUtcNow()) ?? []);
+        var records = _records.Items!;
+        JsonElement Record(string name) => records.GetValueOrDefault(name)?.Value ?? default;
+        var stored = NodeRecords.Read(records.Values.Select(record => record.Value));
+        var fetched = IssuerKeyRecord.Read(Record(IssuerKeyRecord.Name));
         return new(
             Snapshot.Build(documents, remembered, stored.WithRevocationsOf(before?.Snapshot.Consents), fetched),
             held,
             archive,
             stored,
             fault
-        );
+        )
+        {
+            Record = Record,
+        };
     }
 
     [LoggerMessage(LogLevel.Error, "{Kind} {Name} is unusable, and {Outcome}: {Problems}")]

@@ -20,6 +20,9 @@ internal sealed record ClusterState(
     string? Fault
 )
 {
+    /// <summary>Finds one of the small state ConfigMaps by name.</summary>
+    public required Func<string, JsonElement> Record { get; init; }
+
     public IEnumerable<WatchedDocument> All => Documents.Values.SelectMany(held => held.Values);
 
     public bool HasArchived(BundleContent bundle) =>

@@ -1,17 +1,27 @@
 using PolicyGate.Authority.Revocations;
 using PolicyGate.Authority.Trust;
+using PolicyGate.Engine.Linting;
+using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Engine.Health;
 
-/// <summary>Whether each listed issuer's revocation bundle is fresh.</summary>
+/// <summary>Whether each listed issuer's revocation bundle is fresh, and whether every held entry counts.</summary>
 internal static class RevocationCheck
 {
     public const string Name = "RevocationsFresh";
+    private const int MostWarnings = 50;
     private const string Renew =
         "sign the next bundle with policygate revoke --key KEY --bundle FILE --policy DIR, and apply or publish it";
 
     private static readonly TimeSpan Soon = TimeSpan.FromHours(1);
+
+    public static IEnumerable<Check> Of(Snapshot snapshot, DateTimeOffset now) =>
+        Of(snapshot.Revocations, now)
+            .Concat(
+                from warning in RevocationLint.Of(snapshot, now).Take(MostWarnings)
+                select new Check(Name, CheckStatus.Advice, "EntryAtRisk", warning.Message)
+            );
 
     public static IEnumerable<Check> Of(RevocationIndex revocations, DateTimeOffset now) =>
         revocations

@@ -112,6 +112,19 @@ internal sealed class Snapshot : AuthoritySnapshot
         };
     }
 
+    /// <summary>The bundles that must outlive their documents. A stranger's do not, or anyone could fill the store.</summary>
+    /// <param name="now">The time.</param>
+    /// <param name="stored">Issuers that have a stored bundle. One that has lost its authority may get it back.</param>
+    public IEnumerable<AcceptedBundle> BundlesToRemember(DateTimeOffset now, IReadOnlySet<string>? stored = null)
+    {
+        var keys = new KeysWithAuthority(this, now);
+        return Revocations
+            .Current(now)
+            .Where(bundle =>
+                stored?.Contains(bundle.Content.Issuer) == true || !keys.IsStranger(bundle.Content.Issuer)
+            );
+    }
+
     /// <summary>The tenant that a namespace belongs to, as rules see it.</summary>
     public Tenant TenantOf(string space, DateTimeOffset now)
     {

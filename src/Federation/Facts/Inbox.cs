@@ -1,3 +1,4 @@
+using PolicyGate.Authority.Chains;
 using PolicyGate.Authority.Grants;
 using PolicyGate.Authority.Revocations;
 using PolicyGate.Cluster.Api;
@@ -27,11 +28,8 @@ internal sealed class Inbox(
     TimeProvider time
 )
 {
-    /// <summary>Received grants and bundles in all, so that peers cannot fill etcd.</summary>
-    public const int MostReceived = 20_000;
-
-    /// <summary>How many are held now. The outbox's builder keeps this.</summary>
-    public int Held { get; set; }
+    /// <summary>The outbox's builder keeps this true.</summary>
+    public ReceivedQuota Quota { get; } = new();
 
     public static bool IsPage(JsonElement page) =>
         page.At("facts") is { ValueKind: JsonValueKind.Array } facts && facts.GetArrayLength() <= Outbox.LongestPage;
@@ -130,15 +128,19 @@ internal sealed class Inbox(
         if (Fact.IsObsolete(review.Document, state.Snapshot, now))
             return (false, null);
 
-        // A listed authority's revocations are never turned away for lack of room.
-        var isAuthority =
-            review.Document is SignedBundle bundle
-            && state.Snapshot.Revocations.Authorities.Any(authority => authority.Issuer == bundle.Content.Issuer);
-        if (Held >= MostReceived && !isAuthority)
-            return Refuse($"This node already holds {MostReceived} received resources.");
+        // Revocations that matter still fit when grants no longer do, and a listed authority's always fit.
+        var issuer = (review.Document as SignedBundle)?.Content.Issuer;
+        if (issuer is null || !state.Snapshot.Revocations.Lists(issuer))
+        {
+            var matters = issuer is not null && !new KeysWithAuthority(state.Snapshot, now).IsStranger(issuer);
+            if (Quota.Refusal(sender, matters ? 2 : 1) is { } full)
+                return Refuse(full);
+        }
+
         try
         {
             await installation.Client.SendAsync(HttpMethod.Post, ApiResource.Of(type).Path(), resource, cancel);
+            Quota.Add(fact, sender);
             if (review.Document is Grant grant)
                 arriving.Add(grant);
             return (true, null);

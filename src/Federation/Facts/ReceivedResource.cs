@@ -11,8 +11,6 @@ namespace PolicyGate.Federation.Facts;
 /// </summary>
 internal static class ReceivedResource
 {
-    public const string OriginLabel = "policygate.dev/origin";
-
     private const string FactAnnotation = "policygate.dev/fact";
     private const int Version = 1;
 
@@ -32,14 +30,14 @@ internal static class ReceivedResource
         );
         document["metadata"]!["labels"] = new JsonObject
         {
-            [OriginLabel] = NodeAddress.Slug(fact.Origin),
+            [PolicyDocument.OriginLabel] = NodeAddress.Slug(fact.Origin),
             [PolicyDocument.ScopeLabel] = proof["scope"].Text(),
         };
         return document;
     }
 
     public static bool IsReceived(JsonElement item) =>
-        item.At("metadata").At("labels").At(OriginLabel).Exists()
+        item.At("metadata").At("labels").At(PolicyDocument.OriginLabel).Exists()
         || item.At("metadata").At("annotations").At(FactAnnotation).Exists();
 
     /// <summary>The fact and its sender. Null if the resource was changed after its origin signed it.</summary>

@@ -56,6 +56,9 @@ internal static class Codes
     /// <summary>A revocation that a newer bundle dropped.</summary>
     public const string RevocationLifted = "revocation_lifted";
 
+    /// <summary>A revocation that a newer bundle left out without lifting it, and that therefore stays.</summary>
+    public const string RevocationDropped = "revocation_dropped";
+
     /// <summary>A revocation that is held, and does not count or may not.</summary>
     public const string RevocationIgnored = "revocation_ignored";
 

@@ -11,6 +11,9 @@ internal abstract class PolicyDocument(JsonElement source)
     /// <summary>Says how far peers may carry a resource.</summary>
     public const string ScopeLabel = Group + "/scope";
 
+    /// <summary>Names the node that a resource came from, if that is a peer.</summary>
+    public const string OriginLabel = Group + "/origin";
+
     protected static readonly FieldPath Spec = FieldPath.Of("spec");
 
     public string Name { get; } = source.At("metadata").Text("name") ?? "";

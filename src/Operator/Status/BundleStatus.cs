@@ -1,5 +1,8 @@
+using PolicyGate.Authority.Chains;
 using PolicyGate.Authority.Revocations;
+using PolicyGate.Cluster.Bundles;
 using PolicyGate.Cluster.Policy;
+using PolicyGate.Engine.Linting;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
 using PolicyGate.Operator.Bundles;
@@ -19,6 +22,7 @@ internal sealed class BundleStatus : StatusController
     {
         (_poller, _outbox) = (poller, outbox);
         poller.Polled += name => Enqueue(name);
+        outbox.Relabelled += () => EnqueueAll(policy.State);
     }
 
     protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
@@ -55,8 +59,20 @@ internal sealed class BundleStatus : StatusController
             );
         }
 
+        var lifted = LiftRecord.Read(state.Record(LiftRecord.NameOf(content.Issuer)));
+        var own = lifted.FindAll(each => each.At("in").Whole() == content.Sequence);
+        var unshared = status.Readiness == Readiness.Ready ? _outbox.OutOfReach(held, bundle, state, now).ToList() : [];
         return status with
         {
+            Message =
+                status.Message
+                + (own.Count == 0 ? "" : $" It lifted {Prose.List(own.Select(each => each.Text("entry")))}.")
+                + new DocumentLint(state.Snapshot, now, new()).InStatus(bundle)
+                + (
+                    unshared.Count == 0
+                        ? ""
+                        : $" Warning: peers have {Prose.List(unshared.Select(grant => grant.Name))}, and do not get this bundle. Give it their scope."
+                ),
             Until = state.Snapshot.Revocations.NextChange(now),
             Fields = new()
             {
@@ -64,6 +80,7 @@ internal sealed class BundleStatus : StatusController
                 ["sequence"] = content.Sequence,
                 ["entries"] = content.Count,
                 ["expires"] = content.ExpiresAt == DateTimeOffset.MaxValue ? null : Timestamp.Format(content.ExpiresAt),
+                ["lifted"] = lifted.Count == 0 ? null : lifted.Select(each => each.ToNode()!).ToJsonArray(),
             },
         };
     }
@@ -71,10 +88,10 @@ internal sealed class BundleStatus : StatusController
     private static DesiredStatus Judge(SignedBundle bundle, ClusterState state, DateTimeOffset now)
     {
         var (content, revocations) = (bundle.Content, state.Snapshot.Revocations);
-        var inForce = revocations.InForce(content.Issuer, now).Bundles;
+        var inForce = revocations.InForce(content.Issuer, now);
         if (AcceptedBundle.Verify(bundle, state.Snapshot.Policy, out var problem) is null)
             return new(Readiness.NotReady, "Unverified", $"{problem}.");
-        if (revocations.Conflicts(content))
+        if (revocations.Conflicts(bundle))
             return new(Readiness.NotReady, "SequenceConflict", RevocationIndex.Conflict(content) + ".");
         if (revocations.Superseding(content, now) is { } newer)
         {
@@ -85,7 +102,8 @@ internal sealed class BundleStatus : StatusController
             );
         }
 
-        if (!state.HasArchived(content))
+        var isStored = state.HasArchived(content);
+        if (!isStored && !new KeysWithAuthority(state.Snapshot, now).IsStranger(content.Issuer))
             return new(Readiness.Reconciling, "Storing", "It is verified, and is being stored.");
         if (content.ValidFrom > now)
         {
@@ -96,7 +114,7 @@ internal sealed class BundleStatus : StatusController
             );
         }
 
-        if (inForce.Any(other => other.Content.Sequence != content.Sequence))
+        if (inForce.HasRevokedSigner)
         {
             return new(
                 Readiness.NotReady,
@@ -111,6 +129,12 @@ internal sealed class BundleStatus : StatusController
                 "Expired",
                 $"It expired at {Timestamp.Format(content.ExpiresAt)}. Its entries still apply."
             )
-            : new(Readiness.Ready, "InForce", "It is in force, and outlives this resource.");
+            : new(
+                Readiness.Ready,
+                "InForce",
+                isStored
+                    ? "It is in force, and outlives this resource."
+                    : "It is in force while this resource exists. It is stored once its key has authority here."
+            );
     }
 }

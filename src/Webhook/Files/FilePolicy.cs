@@ -1,3 +1,4 @@
+using PolicyGate.Authority.Revocations;
 using PolicyGate.Authority.Trust;
 using PolicyGate.Cluster.Policy;
 using PolicyGate.Engine.Snapshots;
@@ -20,20 +21,27 @@ internal sealed partial class FilePolicy : IPolicySource
     private readonly IReadOnlyList<string> _roots;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
+    private readonly FileBundleStore? _store;
     private readonly Dictionary<string, List<string>> _pathsByRoot = [];
     private Dictionary<string, Stamp> _stamps;
     private Dictionary<string, PolicyFile> _files;
     private volatile PolicySet _set;
 
     /// <summary>Throws <see cref="InputException"/> unless the first reading is wholly good.</summary>
-    public FilePolicy(IReadOnlyList<string> roots, TimeProvider time, ILogger<FilePolicy> log)
+    public FilePolicy(IReadOnlyList<string> roots, string? state, TimeProvider time, ILogger<FilePolicy> log)
     {
-        (_roots, _time, _log) = (roots, time, log);
+        (_roots, _time, _log, _store) = (roots, time, log, state is null ? null : new(state));
         _stamps = Scan();
         _set = PolicySet.Load(roots, lean: true);
         _files = new(_set.Files);
         if (!_set.Snapshot.HasPolicy)
             throw new InputException(roots[0], 0, "holds no policy to enforce");
+        if (_store?.Read() is { Count: > 0 } stored)
+        {
+            _set = new(_set.Files, stored);
+            Announce(new(null, [], stored, []));
+        }
+
         FirstLoad.ReleaseGarbage();
     }
 
@@ -49,6 +57,7 @@ internal sealed partial class FilePolicy : IPolicySource
     {
         foreach (var error in _set.SetAside)
             Unusable(_log, error);
+        Remember();
         using var timer = new PeriodicTimer(Interval, _time);
         for (var earlier = _stamps; await timer.WaitForNextTickAsync(stop);)
         {
@@ -156,7 +165,41 @@ internal sealed partial class FilePolicy : IPolicySource
             Unusable(_log, error);
         Reloaded(_log, _set.Documents.Count);
         Changed?.Invoke(_set.Snapshot);
+        Announce(previous.Snapshot.Revocations);
+        Remember();
     }
+
+    private void Announce(RevocationIndex before)
+    {
+        foreach (var lifted in LiftedEntry.Between(before, _set.Snapshot.Revocations, _time.GetUtcNow()))
+            Revocations(_log, lifted.ToFinding().Headline);
+    }
+
+    /// <summary>Stores the bundles in force, or else says what a restart would forget.</summary>
+    private void Remember()
+    {
+        var (held, now) = (_set.Snapshot.Revocations, _time.GetUtcNow());
+        try
+        {
+            _store?.Replace(held.Current(now));
+            if (_store is not null)
+                return;
+        }
+        catch (InputException error)
+        {
+            Revocations(_log, $"The revocations cannot be stored: {error.Message}");
+        }
+
+        var inFiles = new RevocationIndex(_set.Snapshot.Policy, _set.Documents.OfType<SignedBundle>(), [], []);
+        foreach (var lifted in LiftedEntry.Between(held, inFiles, now))
+            Revocations(
+                _log,
+                $"No policy file revokes {lifted.Entry} any more, so a restart lifts it. Pass --state to keep it."
+            );
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Notice}")]
+    private static partial void Revocations(ILogger log, string notice);
 
     [LoggerMessage(LogLevel.Information, "Reloaded the policy: {Documents} documents")]
     private static partial void Reloaded(ILogger log, int documents);

@@ -13,6 +13,7 @@ using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Writing;
+using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Cli.Commands.Grants;
 
@@ -141,6 +142,8 @@ internal abstract class IssuingCommand : Subcommand
         Terminal.Note(
             $"Issued {grant}: {grant.Holder} may {grant.Verb} on {grant.Resource} until {Timestamp.Format(claim.Expires)}.{(target is null ? "" : $" Wrote {target}.")}"
         );
+        var isShared = Scoping.Parse(given.GetValue(_share)) != FactScopes.Local;
+        GrantCaveats.Tell(grant, parent?.Bind.Intersect(grant.Bind) ?? grant.Bind, isShared);
         if (
             policy.Snapshot.Policy is not null
             && ChainValidator.Of(Snapshot.Build([.. policy.Documents, grant]), grant, now).Failure is { } failure
