@@ -110,6 +110,7 @@ public class PresentedContentTests
         var stated = _world.Approve(At(service, "10.0.0.1"));
         Assert.Equal(("allowed", "bad_presentation"), (Apply(stated), Apply(At(stated, "10.0.0.2"))));
         var live = At(_world.Approve(service), "10.0.0.1");
+        Assert.Equal("allowed", Apply(live));
         Assert.Equal("bad_presentation", _world.Update(live, At(live, "10.0.0.2"), "mallory").Verdict());
     }
 

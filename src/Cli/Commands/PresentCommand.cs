@@ -89,12 +89,17 @@ internal sealed class PresentCommand : Subcommand
         if (given.GetValue(_inPlace) && files.Any(file => file.Path == InputFiles.StandardInput))
             throw new UsageException("standard input cannot be edited in place");
         var placement = new Placement(given.GetRequiredValue(_namespace));
-        foreach (var manifest in files.SelectMany(file => ManifestReader.Read(file.Path, file.Bytes)))
+        foreach (
+            var manifest in policy.Others.Concat(files.SelectMany(file => ManifestReader.Read(file.Path, file.Bytes)))
+        )
             placement.Learn(manifest);
 
         string? Approve(Manifest manifest)
         {
-            var (workload, place) = (new Workload(manifest.Kind, manifest.Admitted), placement.KeyOf(manifest));
+            var (workload, place) = (
+                new Workload(manifest.Kind, placement.Admitted(manifest)),
+                placement.KeyOf(manifest)
+            );
             var own = new ResourceId(cluster, place.Namespace, place.Kind.ToString(), place.Name);
             var scope = PresentationScope.Of(workload, own, grant, policy.Snapshot.Policy);
             if (!scope.NeedsApproval)

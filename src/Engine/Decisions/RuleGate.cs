@@ -50,7 +50,7 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     }
 
     private Enforcement EnforcementOf(DenyRule rule, Finding finding) =>
-        rule.Enforcement == Enforcement.Deny && rule.Match.OnlyWarnsOf(finding, request.Kind)
+        rule.Enforcement == Enforcement.Deny && WorkloadEvaluation.OnlyWarns(rule, finding, request.Kind)
             ? Enforcement.Warn
             : rule.Enforcement!.Value;
 

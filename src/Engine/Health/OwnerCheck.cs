@@ -12,5 +12,11 @@ internal static class OwnerCheck
 
     public static IEnumerable<Check> Of(TrustPolicy? policy) =>
         from warning in policy is null ? [] : OwnerLint.Of(policy)
-        select new Check(Name, CheckStatus.Advice, "UnprotectedOwner", warning.Headline, warning.Details[0].Text);
+        select new Check(
+            Name,
+            CheckStatus.Advice,
+            "UnprotectedOwner",
+            warning.Headline,
+            "kubectl edit trustpolicy default"
+        );
 }

@@ -37,13 +37,13 @@ internal static class OwnerLint
         where !IsProtected(owner.Item, controller, policy)
         select new Finding(
             Codes.UnprotectedOwner,
-            $"{controller.User} may write {Prose.List(written)} without a grant, and a {owner.Item} outside the"
-                + " protected namespaces needs none either, so what it asks for is neither gated nor recorded."
+            $"{controller.User} needs no grant for {Prose.List(written)}, and its {owner.Item} objects need none"
+                + " outside the protected namespaces, so what they ask for is neither gated nor recorded."
+                + $" {Remedy(owner.Item, controller)}."
         )
         {
             Severity = Severity.Warning,
             Field = FieldPath.Of("spec", "controllers")[entry.Index]["owners"][owner.Index],
-            Details = [new(Detail.Next, Remedy(owner.Item, controller))],
         };
 
     private static bool IsProtected(Kind owner, WorkloadController controller, TrustPolicy policy)
@@ -80,7 +80,7 @@ internal static class OwnerLint
 
     private static string Remedy(Kind owner, WorkloadController controller) =>
         (BuiltInKinds.IsClusterScoped(owner) ? ResourceId.None : HomeOf(owner, controller)) is { } home
-            ? $"add {{namespaces: [\"{home}\"], kinds: [{owner}]}} to protect, and do not exempt it"
-            : $"add {{namespaces: [\"*\"], kinds: [{owner}]}} to protect, or set sameNamespace: true if the controller"
+            ? $"Add {{namespaces: [\"{home}\"], kinds: [{owner}]}} to protect, and do not exempt it"
+            : $"Add {{namespaces: [\"*\"], kinds: [{owner}]}} to protect, or set sameNamespace: true if the controller"
                 + " writes only in its owner's namespace";
 }

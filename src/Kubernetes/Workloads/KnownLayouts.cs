@@ -19,6 +19,7 @@ internal static class KnownLayouts
         PodLayout replicated = new(Group("spec.template", replicas));
         PodLayout onEachNode = new(Uncounted("spec.template"));
         PodLayout served = new(Group("spec.template", MaxScale("spec", "template", "metadata")));
+        string[] subsets = ["statefulSet", "advancedStatefulSet", "cloneSet", "deployment"];
         return new()
         {
             [Kind.Of(Argo, "Rollout")] = replicated,
@@ -58,8 +59,7 @@ internal static class KnownLayouts
                 Uncounted("spec.template.broadcastJobTemplate.spec.template")
             ),
             [Kind.Of(Kruise, "UnitedDeployment")] = new([
-                .. from subset in new[] { "statefulSet", "advancedStatefulSet", "cloneSet", "deployment" }
-                select Group($"spec.template.{subset}Template.spec.template", replicas),
+                .. from subset in subsets select Group($"spec.template.{subset}Template.spec.template", replicas),
             ]),
         };
     }

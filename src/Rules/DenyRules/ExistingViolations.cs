@@ -1,3 +1,4 @@
+using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.ControlPlane;
 using PolicyGate.Kubernetes.Kinds;
@@ -42,7 +43,7 @@ internal sealed class ExistingViolations
     public string? Excuse(Violation violation) =>
         Controllers.IsMirrorPod(Request)
             ? "the node's static pod, which runs whatever admission says"
-            : _stored.Value?.Excuse(violation)
+            : (IsUnanswered(violation) ? null : _stored.Value?.Excuse(violation))
                 ?? _asOwner.Value?.Excuse(violation)
                 ?? _asRevision.Value?.Excuse(violation);
 
@@ -60,6 +61,11 @@ internal sealed class ExistingViolations
         return (next.Kind == Kind.Pod || next.Kind == Kind.Job)
             && JsonNode.DeepEquals(WhatRuns(stored), WhatRuns(next));
     }
+
+    /// <summary>A review that fails for the stored object too says nothing of what a user's update brings in.</summary>
+    private bool IsUnanswered(Violation violation) =>
+        violation is { Finding.Code: not Codes.RuleDenied, Rule.AsksAuthorizer: true }
+        && !_context.Controllers.NeedsNoGrant(Request);
 
     private Earlier? Stored()
     {
@@ -129,7 +135,7 @@ internal sealed class ExistingViolations
                 return null;
 
             // Such an error did not keep the owner out, so it must not let the child in.
-            if (violation.Rule.Match.OnlyWarnsOf(violation.Finding, workload.Kind))
+            if (WorkloadEvaluation.OnlyWarns(violation.Rule, violation.Finding, workload.Kind))
                 return null;
             if (!_violations.TryGetValue(violation.Rule, out var earlier))
                 _violations[violation.Rule] = earlier = evaluation.Of(violation.Rule);

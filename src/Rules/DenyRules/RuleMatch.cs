@@ -1,4 +1,3 @@
-using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
 using PolicyGate.Kubernetes.Kinds;
@@ -82,9 +81,6 @@ internal sealed class RuleMatch
 
     public bool Includes(Workload workload) =>
         Kinds.Contains(workload.Kind) || HasDefaultKinds && workload is { Layout: not null, HasPods: true };
-
-    /// <summary>A rule that does not name a custom kind may read fields that only the built-in ones have.</summary>
-    public bool OnlyWarnsOf(Finding finding, Kind kind) => finding.Code == Codes.RuleError && !Kinds.Contains(kind);
 
     public bool Selects(RuleSubject subject) =>
         _objects is null || !subject.ShowsLabels || Selects(subject.Object) || Selects(subject.OldObject);

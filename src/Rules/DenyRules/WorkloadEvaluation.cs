@@ -1,4 +1,5 @@
 using PolicyGate.Formats.Findings;
+using PolicyGate.Kubernetes.Kinds;
 
 namespace PolicyGate.Rules.DenyRules;
 
@@ -12,6 +13,13 @@ internal sealed class WorkloadEvaluation(RuleSubject subject, RuleContext contex
     [
         .. subject.PerTemplate().Take(MostTemplates + 1).Select(each => new RuleEvaluation(each, context)),
     ];
+
+    /// <summary>
+    /// A rule that does not name a custom kind may fail on fields that only the built-in ones have. A failed question
+    /// to the authorizer is no such error.
+    /// </summary>
+    public static bool OnlyWarns(DenyRule rule, Finding finding, Kind kind) =>
+        finding.Code == Codes.RuleError && !rule.Match.Kinds.Contains(kind) && !rule.AsksAuthorizer;
 
     /// <summary>Null if the rule passes, or does not select the object.</summary>
     public List<Violation>? Of(DenyRule rule)

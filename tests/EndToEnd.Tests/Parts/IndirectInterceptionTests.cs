@@ -1,19 +1,15 @@
 using CsCheck;
-using PolicyGate.Cel.Compilation;
-using PolicyGate.Cel.Evaluation;
-using PolicyGate.Cel.Values;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Operator.Registration;
 using PolicyGate.Webhook.Reviews;
+using static PolicyGate.EndToEnd.Tests.Parts.MatchConditionTests;
 
 namespace PolicyGate.EndToEnd.Tests.Parts;
 
 /// <summary>The entry for bindings and /status, whose conditions only a server from 1.28 evaluates.</summary>
 public class IndirectInterceptionTests
 {
-    private static readonly CelEnvironment Variables = new(["request", "object", "oldObject"]);
-
     private readonly World _world = new World()
         .Set("protect.0", "{namespaces: [shop, rec], actions: [deploy:delete], annotations: ['a.*/b*c', '*.io/*']}")
         .Set("schedulers", "[volcano]");
@@ -113,13 +109,5 @@ public class IndirectInterceptionTests
             .ToList();
         Assert.Equal(_world.Decide(ReviewReader.Read(review, snapshot, out _)!).Allowed, results.Contains(false));
         return !results.Contains(false);
-    }
-
-    private sealed class Sent(JsonElement request) : CelActivation
-    {
-        public override CelValue Resolve(int slot) =>
-            (slot == 0 ? request : request.At(Variables.Variables[slot])) is var value && value.Exists()
-                ? CelValue.FromJson(value)
-                : CelValue.FromJson(JsonElement.Parse("null"));
     }
 }

@@ -16,7 +16,7 @@ public class MatchConditionTests
 {
     private const string Account = Requests.ControllerPrefix;
 
-    private static readonly CelEnvironment Variables = new(["request", "object", "oldObject"]);
+    internal static readonly CelEnvironment Variables = new(["request", "object", "oldObject"]);
 
     private static readonly string[] Kinds =
     [
@@ -178,7 +178,7 @@ public class MatchConditionTests
             });
     }
 
-    private sealed class Sent(JsonElement request) : CelActivation
+    internal sealed class Sent(JsonElement request) : CelActivation
     {
         public override CelValue Resolve(int slot) =>
             (slot == 0 ? request : request.At(Variables.Variables[slot])) is var value && value.Exists()

@@ -46,7 +46,7 @@ public class OwnerLintTests
     public void The_remedy_gates_the_owner_unless_its_namespace_is_exempt()
     {
         var application = Yaml("{apiVersion: argoproj.io/v1alpha1, kind: Application, metadata: {name: miner}}");
-        var remedy = OwnerCheck.Of(Listing(Application).Snapshot.Policy).Single().Remedy!;
+        var remedy = OwnerCheck.Of(Listing(Application).Snapshot.Policy).Single().Message;
         _world.Set("protect.1", remedy[remedy.IndexOf('{')..(remedy.IndexOf('}') + 1)]);
         Assert.Equal("no_grant", _world.Create(application, "mallory", "argocd").Verdict());
         Assert.Empty(OwnerLint.Of(_world.Snapshot.Policy!));
