@@ -81,6 +81,7 @@ internal static class OperatorHost
             .AddSingleton<StatusWriter>()
             .AddSingleton<WebhookConfiguration>()
             .AddController<RegistrationController>()
+            .AddController<KindDiscovery>()
             .AddController<CertificateController>()
             .AddController<BundlePoller>()
             .AddSingleton<LiftAnnouncer>()
