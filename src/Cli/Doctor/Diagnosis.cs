@@ -1,5 +1,4 @@
 using System.Net;
-using PolicyGate.Authority.Grants;
 using PolicyGate.Authority.Revocations;
 using PolicyGate.Cli.Exports;
 using PolicyGate.Cluster.Api;
@@ -155,22 +154,15 @@ internal sealed class Diagnosis(InstallationApi installation, JsonElement regist
             );
         }
 
-        var parts = await Exported.ListAsync(
-            installation.Client,
-            Installation.StatePath(installation.Namespace, BundleArchive.State)
-        );
+        var archived = await BundleArchive.ReadAsync(installation, default);
         var snapshot = Snapshot.Build(
             [
                 .. resources
-                    .Where(each => each.Type != Grant.Type)
                     .Select(each => DocumentTypes.Read(each.Item).Document)
                     .OfType<PolicyDocument>()
                     .Where(document => document is not PolledBundle),
             ],
-            BundleArchive
-                .Assemble(parts.Select(BundleArchive.PartOf), [])
-                .Select(stored => stored.Bundle)
-                .OfType<AcceptedBundle>()
+            archived.Select(stored => stored.Bundle).OfType<AcceptedBundle>()
         );
 
         var interception = new Interception(snapshot);
@@ -191,7 +183,7 @@ internal sealed class Diagnosis(InstallationApi installation, JsonElement regist
                     EnforcementCheck.Name
                 )
                 : [],
-            .. RevocationCheck.Of(snapshot.Revocations, DateTimeOffset.UtcNow),
+            .. RevocationCheck.Of(snapshot, DateTimeOffset.UtcNow),
             .. ResourceCheck.Of(resources),
             .. OwnerCheck.Of(snapshot.Policy),
         ];
