@@ -51,6 +51,7 @@ internal static class DocumentReview
                 new(defect.Code, $"The grant is unusable: {Prose.List(reading.Problems)}."),
             ],
             Grant grant => Review(snapshot, grant, now, arriving),
+            TrustPolicy policy => BundleReview.Of(snapshot, policy, now),
             SignedBundle bundle => BundleReview.Of(snapshot, bundle, now, () => LivePolicy(snapshot, facts)),
             Consent consent => Review(snapshot, consent, now, facts),
             Peer { IsSigned: false } =>

@@ -1,3 +1,4 @@
+using PolicyGate.Authority.Revocations;
 using PolicyGate.Authority.Trust;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Findings;
@@ -29,6 +30,7 @@ internal sealed record DocumentLint(Snapshot Snapshot, DateTimeOffset Now, Known
         {
             TrustPolicy policy => TrustPolicyLint.Of(policy),
             DenyRule rule => UnseenPods.Of(rule, Snapshot.Controllers.Conventions).Concat(RuleLint.Of(rule, Kinds)),
+            SignedBundle bundle => RevocationLint.Of(bundle, Snapshot, Now),
             _ => [],
         };
 }

@@ -187,6 +187,8 @@ internal sealed class ServerFields(KnownKinds kinds, DateTimeOffset now, Func<Ob
             {
                 ["type"] = "PodScheduled",
                 ["status"] = "False",
+                ["lastProbeTime"] = null,
+                ["lastTransitionTime"] = null,
                 ["reason"] = "SchedulingGated",
                 ["message"] = "Scheduling is blocked due to non-empty scheduling gates",
             }

@@ -13,16 +13,19 @@ internal sealed class ImagePolicyStatus : StatusController
 {
     private readonly RegistrationController _registration;
     private readonly TrustedRootController _roots;
+    private readonly KindDiscovery _kinds;
 
     public ImagePolicyStatus(
         ClusterPolicy policy,
         StatusWriter writer,
         RegistrationController registration,
-        TrustedRootController roots
+        TrustedRootController roots,
+        KindDiscovery kinds
     )
         : base(ImagePolicy.Type, policy, writer)
     {
-        (_registration, _roots) = (registration, roots);
+        (_registration, _roots, _kinds) = (registration, roots, kinds);
+        kinds.Changed += () => EnqueueAll(policy.State);
         registration.Applied += () => EnqueueAll(policy.State);
         roots.Attempted += () => EnqueueAll(policy.State);
     }
@@ -32,6 +35,7 @@ internal sealed class ImagePolicyStatus : StatusController
         var policy = (ImagePolicy)held.Document!;
         var status =
             WhyNotReady(policy, state, now) ?? _registration.StatusOf(state, $"It covers {Prose.List(policy.Images)}.");
+        status = _kinds.Review(status, policy, state, now);
         return status is null
             ? null
             : status with
