@@ -177,7 +177,7 @@ internal sealed class ServerFields(KnownKinds kinds, DateTimeOffset now, Func<Ob
             SecurityProfiles.Fold(spec, annotations.DeepClone().AsObject());
     }
 
-    private static void SetPending(JsonObject status, JsonObject spec)
+    private void SetPending(JsonObject status, JsonObject spec)
     {
         (status["phase"], status["qosClass"]) = ("Pending", PodResources.ClassOf(spec));
         if (spec["schedulingGates"] is null)
@@ -188,7 +188,7 @@ internal sealed class ServerFields(KnownKinds kinds, DateTimeOffset now, Func<Ob
                 ["type"] = "PodScheduled",
                 ["status"] = "False",
                 ["lastProbeTime"] = null,
-                ["lastTransitionTime"] = null,
+                ["lastTransitionTime"] = Timestamp.Format(now),
                 ["reason"] = "SchedulingGated",
                 ["message"] = "Scheduling is blocked due to non-empty scheduling gates",
             }
