@@ -1,7 +1,6 @@
 using PolicyGate.Authority.Trust;
 using PolicyGate.Cluster.Policy;
 using PolicyGate.Engine.Health;
-using PolicyGate.Engine.Linting;
 using PolicyGate.Operator.Health;
 using PolicyGate.Operator.Reconciling;
 using PolicyGate.Operator.Registration;
@@ -14,17 +13,20 @@ internal sealed class TrustPolicyStatus : StatusController
     private readonly RegistrationController _registration;
     private readonly IssuerKeyController _keys;
     private readonly HealthController _health;
+    private readonly KindDiscovery _kinds;
 
     public TrustPolicyStatus(
         ClusterPolicy policy,
         StatusWriter writer,
         RegistrationController registration,
         IssuerKeyController keys,
-        HealthController health
+        HealthController health,
+        KindDiscovery kinds
     )
         : base(TrustPolicy.Type, policy, writer)
     {
-        (_registration, _keys, _health) = (registration, keys, health);
+        (_registration, _keys, _health, _kinds) = (registration, keys, health, kinds);
+        kinds.Changed += () => EnqueueAll(policy.State);
         health.Changed += () => EnqueueAll(policy.State);
         keys.Tried += () => EnqueueAll(policy.State);
         registration.Applied += () => EnqueueAll(policy.State);
@@ -35,10 +37,14 @@ internal sealed class TrustPolicyStatus : StatusController
     protected override DesiredStatus? StatusOf(WatchedDocument held, ClusterState state, DateTimeOffset now)
     {
         var policy = (TrustPolicy)held.Document!;
-        var status = _registration.StatusOf(
+        var status = _kinds.Review(
+            _registration.StatusOf(
+                state,
+                $"Grants are needed as {policy.Enforcer}, with enforcement {policy.Enforcement}."
+            ),
+            policy,
             state,
-            $"Grants are needed as {policy.Enforcer}, with enforcement {policy.Enforcement}."
-                + new DocumentLint(state.Snapshot, now, new()).InStatus(policy)
+            now
         );
         if (status is { Readiness: Readiness.Ready } && state.Snapshot.Revocations.At(now).Stale is var (authority, _))
         {
