@@ -44,12 +44,12 @@ internal static class LabelKeys
     private static IEnumerable<(JsonObject Selector, string Key, string Operator)> KeysOf(JsonObject spec) =>
         from term in Defaults.Objects(spec["topologySpreadConstraints"]).Concat(AffinityTerms(spec))
         from selector in Defaults.Objects(term["labelSelector"])
-        from list in new[] { "matchLabelKeys", "mismatchLabelKeys" }
+        from list in (string[])["matchLabelKeys", "mismatchLabelKeys"]
         from key in (term[list] as JsonArray ?? []).Select(key => key.Text()).OfType<string>().Distinct()
         select (selector, key, list == "matchLabelKeys" ? "In" : "NotIn");
 
     private static IEnumerable<JsonObject> AffinityTerms(JsonObject spec) =>
-        from name in new[] { "podAffinity", "podAntiAffinity" }
+        from name in (string[])["podAffinity", "podAntiAffinity"]
         from affinity in Defaults.Objects(Defaults.Dig(spec, "affinity", name))
         from term in Defaults
             .Objects(affinity["preferredDuringSchedulingIgnoredDuringExecution"])

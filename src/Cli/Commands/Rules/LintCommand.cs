@@ -38,7 +38,7 @@ internal sealed class LintCommand : Subcommand
             given.GetValue(_now) ?? DateTimeOffset.UtcNow,
             given.GetValue(_window) ?? Week
         );
-        if (lint is { Documents: 0, Findings: [] })
+        if (lint.Documents == 0 && lint.Count(Severity.Error) == 0)
             throw new UsageException($"no policy: there is no policy document in {Prose.List(paths)}");
 
         if (given.GetValue(_output) == "json")
