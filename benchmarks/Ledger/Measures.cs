@@ -72,6 +72,9 @@ internal static class Measures
         Console.WriteLine(
             $"ingest up to {spool.Writer!.Shipped:N0}: {events / watch.Elapsed.TotalSeconds:N0} events a second"
         );
+        watch.Restart();
+        await store.IndexAsync(default);
+        Console.WriteLine($"index admissions: {events / watch.Elapsed.TotalSeconds:N0} events a second");
     }
 
     /// <summary>

@@ -23,8 +23,7 @@ internal sealed class RevocationImpact(
 {
     private readonly RevocationView _revocations = snapshot.Revocations.At(now);
 
-    private IEnumerable<BundleContent> Authoritative =>
-        snapshot.Revocations.Authorities.SelectMany(authority => InForce(authority.Issuer));
+    private IEnumerable<BundleContent> Authoritative => snapshot.Revocations.Authoritative(now);
 
     /// <param name="links">The chain that was used, root first. Its documents may have gone.</param>
     /// <param name="verb">The action that it allowed.</param>

@@ -1,5 +1,6 @@
 using PolicyGate.Cli.Shell;
 using PolicyGate.Engine.Snapshots;
+using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
@@ -17,21 +18,29 @@ internal sealed class AffectedObjects(Snapshot before, Snapshot after, DateTimeO
 
     private readonly List<Entry> _falling = [];
     private readonly List<Entry> _fallen = [];
+    private readonly List<Entry> _configured = [];
     private readonly List<Entry> _unconfirmed = [];
     private readonly List<Entry> _untraceable = [];
 
     public async Task WriteAsync(LedgerSource ledger)
     {
+        var (own, found) = (after.Policy!.Cluster, new HashSet<string>());
         await foreach (var history in ledger.HistoriesAsync(CancellationToken.None))
         {
-            if (history.Resource.Cluster == after.Policy!.Cluster)
+            found.Add(history.Resource.Cluster);
+            if (history.Resource.Cluster == own)
                 await SortAsync(history);
         }
 
+        if (ledger.Mismatch(own, found) is { } mismatch)
+            throw new UsageException(mismatch);
+        if (!found.Contains(own))
+            Terminal.Warning($"{ledger.Name} holds no admission in the cluster {own}");
         List(_falling, "last admitted under what it revokes");
         if (_fallen.Count > 0)
             List(_fallen, "admitted under what is revoked already");
         Terminal.Flush();
+        Warn(_configured, "got new images since, but kept a setting that was changed under it; see ledger show");
         Warn(
             _unconfirmed,
             "may run it too, unless the API server carried out a later update or delete that admission allowed"
@@ -76,17 +85,24 @@ internal sealed class AffectedObjects(Snapshot before, Snapshot after, DateTimeO
         var untraceable = history.Possible.Where(IsUntraceable).ToList();
         if (revoked.Count + untraceable.Count == 0)
             return;
+        var (live, isSure) = cluster is null ? default : await cluster.FindAsync(history.Resource);
         HashSet<Entry> standing =
         [
-            .. cluster is null
-                ? history.Current
-                : await cluster.AdmissionsAsync(history, after.Controllers.Conventions),
+            .. history.Behind(live, after.Controllers.Conventions),
+            .. isSure ? [] : history.Current,
         ];
+        var configured = history.LastToConfigure.Where(entry =>
+            isSure
+                ? live.Exists() && (entry.Uid is null || entry.Uid == live.At("metadata").Text("uid"))
+                : history.Writes[^1].Type != EventTypes.Deleted
+        );
         if (revoked.FindLast(entry => standing.Contains(entry) && IsNewlyRevoked(entry)) is { } falling)
             _falling.Add(falling);
         else if (revoked.FindLast(standing.Contains) is { } fallen)
             _fallen.Add(fallen);
-        else if (cluster is null && revoked.FindLast(entry => !entry.IsPrediction) is { } unconfirmed)
+        else if (configured.LastOrDefault(revoked.Contains) is { } setting)
+            _configured.Add(setting);
+        else if (!isSure && revoked.FindLast(entry => !entry.IsPrediction) is { } unconfirmed)
             _unconfirmed.Add(unconfirmed);
         else if (untraceable.FindLast(standing.Contains) is { } unknown)
             _untraceable.Add(unknown);

@@ -25,8 +25,6 @@ internal static class RevocationImpactReport
     )
     {
         var (before, after) = (policy.Snapshot, Snapshot.Build([.. policy.Documents, bundle]));
-        if (ledger is not null && await ledger.FindMismatchAsync(before.Policy!.Cluster, default) is { } mismatch)
-            throw new UsageException(mismatch);
         var falling = GrantsInForce
             .LosingAuthority(before, after, when)
             .OrderBy(grant => grant.Name, StringComparer.Ordinal)

@@ -49,23 +49,11 @@ internal abstract class LedgerSource : IDisposable
             ? HistoriesAsync(cancel).SelectMany(history => history.Current).Where(filter.Matches)
             : DocumentsAsync(filter, cancel);
 
-    /// <summary>Says so if it has events of other clusters, and none of this one.</summary>
-    public async Task<string?> FindMismatchAsync(string cluster, CancellationToken cancel)
-    {
-        HashSet<string> others = [];
-        await foreach (var entry in MatchingAsync(new(), cancel))
-        {
-            if (entry.ResourceId?.Cluster is not { } name || name == ResourceId.None)
-                continue;
-            if (name == cluster)
-                return null;
-            others.Add(name);
-        }
-
-        return others.Count == 0
-            ? null
-            : $"the policy is for the cluster {cluster}, and {Name} is the ledger of {Prose.List(others)}";
-    }
+    /// <summary>Says so if the clusters that were read from it are all others than the policy's.</summary>
+    public string? Mismatch(string cluster, IEnumerable<string> found) =>
+        found.Where(name => name != ResourceId.None).Distinct().ToList() is [_, ..] named && !named.Contains(cluster)
+            ? $"the policy is for the cluster {cluster}, and {Name} is the ledger of {Prose.List(named)}"
+            : null;
 
     public abstract void Dispose();
 

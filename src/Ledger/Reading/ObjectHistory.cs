@@ -34,7 +34,7 @@ internal sealed class ObjectHistory(ResourceId resource)
         {
             List<ObjectWrite> writes = [.. Writes];
             if (writes.FindLast(IsWholeUpdate) is { } last)
-                RemoveReplaced(writes, last.Images, last.MayShareObject, byCreates: false);
+                writes.RemoveAll(Replaced(writes, last.Images, last.MayShareObject, byCreates: false).Contains);
 
             // An object that is updated after its deletion is still there.
             var deletions = Writes
@@ -47,6 +47,9 @@ internal sealed class ObjectHistory(ResourceId resource)
             return writes.Except(deletions).Where(write => write.IsAdmission).Select(write => write.Entry);
         }
     }
+
+    /// <summary>The admissions that changed a setting which no later write did. It can outlast their images.</summary>
+    public IEnumerable<Entry> LastToConfigure => Configuring(Writes).Select(write => write.Entry);
 
     /// <summary>Gathers writes by name.</summary>
     /// <param name="loose">Events in any order, which are read first and held.</param>
@@ -101,9 +104,11 @@ internal sealed class ObjectHistory(ResourceId resource)
             return [];
         var uid = live.At("metadata").Text("uid");
         List<ObjectWrite> writes = [.. Writes.Where(write => write.Uid is null || write.Uid == uid)];
-        if (BuiltInKinds.Parse(resource.Kind) is { } kind)
-            RemoveReplaced(writes, [.. ObjectFacts.ImagesOf(new Workload(kind, live, conventions).Images)], _ => true);
-        return writes.Where(write => write.IsAdmission).Select(write => write.Entry);
+        var images = BuiltInKinds.Parse(resource.Kind) is { } kind ? new Workload(kind, live, conventions).Images : [];
+        return writes
+            .Except(Replaced(writes, [.. ObjectFacts.ImagesOf(images)], _ => true))
+            .Where(write => write.IsAdmission)
+            .Select(write => write.Entry);
     }
 
     private static bool IsWholeUpdate(ObjectWrite write) => write.Type == EventTypes.Updated && !write.Images.IsEmpty;
@@ -111,8 +116,25 @@ internal sealed class ObjectHistory(ResourceId resource)
     private static bool Revives(ObjectWrite later, ObjectWrite deletion) =>
         later.Type == EventTypes.Updated && later.Uid is not null && later.Uid == deletion.Uid;
 
-    /// <summary>Removes the writes to an object that later ones have replaced, given the images that it runs.</summary>
-    private static void RemoveReplaced(
+    private static List<ObjectWrite> Configuring(IReadOnlyList<ObjectWrite> writes)
+    {
+        static bool IsWithin(string path, string outer) =>
+            path.StartsWith(outer, StringComparison.Ordinal) && path[outer.Length..] is "" or ['.' or '[', ..];
+        List<ObjectWrite> found = [];
+        HashSet<(string? Uid, string Path)> later = [];
+        foreach (var write in writes.Reverse())
+        {
+            var overwritten = later.Where(each => each.Uid == write.Uid).Select(each => each.Path);
+            if (write.IsAdmission && write.Settings.Any(path => !overwritten.Any(outer => IsWithin(path, outer))))
+                found.Insert(0, write);
+            later.UnionWith(write.Paths.Select(path => (write.Uid, path)));
+        }
+
+        return found;
+    }
+
+    /// <summary>The writes to an object that later ones have replaced, given the images that it runs.</summary>
+    private static HashSet<ObjectWrite> Replaced(
         List<ObjectWrite> writes,
         ImmutableArray<string> running,
         Func<ObjectWrite, bool> isOfObject,
@@ -120,7 +142,7 @@ internal sealed class ObjectHistory(ResourceId resource)
     )
     {
         if (running.IsEmpty)
-            return;
+            return [];
         List<ObjectWrite> releases = [];
         HashSet<ObjectWrite> replaced = [];
         foreach (var write in Enumerable.Reverse(writes).Where(isOfObject))
@@ -131,17 +153,20 @@ internal sealed class ObjectHistory(ResourceId resource)
                 releases.Add(write);
         }
 
-        writes.RemoveAll(replaced.Contains);
+        return replaced;
     }
 
     private List<ObjectWrite> Settle()
     {
         List<ObjectWrite> kept = [];
-        foreach (var write in _writes.OrderBy(write => (write.Time, write.Entry.Sequence)))
+        List<ObjectWrite> ordered = [.. _writes.OrderBy(write => (write.Time, write.Entry.Sequence))];
+        var configuring = Configuring(ordered);
+        foreach (var write in ordered)
         {
             if (write.Type != EventTypes.Created)
                 kept.RemoveAll(earlier => write.FindsOtherThan(earlier) && write.Time - earlier.Time > LongestRequest);
-            RemoveReplaced(kept, write.Stored, write.MayShareObject);
+            var replaced = Replaced(kept, write.Stored, write.MayShareObject);
+            kept.RemoveAll(earlier => replaced.Contains(earlier) && !configuring.Contains(earlier));
             kept.Add(write);
         }
 

@@ -29,6 +29,10 @@ internal sealed class ObjectWrite
             : [];
         (_brought, _removed) = ([.. Images.Except(Stored)], [.. Stored.Except(Images)]);
 
+        var changes = entry.Json.At("changes").Items().ToList();
+        Paths = [.. changes.Select(change => change.Text("path")).OfType<string>()];
+        Settings = [.. changes.Where(IsSetting).Select(change => change.Text("path")!)];
+
         static bool Scales(Verb verb) => verb == Verb.Scale || verb == Verb.Delete;
     }
 
@@ -49,6 +53,12 @@ internal sealed class ObjectWrite
     /// <summary>The images that the object had when it was asked. Empty if that is not known.</summary>
     public ImmutableArray<string> Stored { get; }
 
+    /// <summary>The paths that it changed.</summary>
+    public ImmutableArray<string> Paths { get; }
+
+    /// <summary>The paths that it gave a value, apart from images, replicas, metadata and a restart's time.</summary>
+    public ImmutableArray<string> Settings { get; }
+
     public bool ChangesImages => !_brought.IsEmpty || !_removed.IsEmpty;
 
     /// <summary>Of two writes with one signature, the later says all that the earlier does.</summary>
@@ -60,6 +70,7 @@ internal sealed class ObjectWrite
                 .. Entry.AuthorityUses.Select(use => $"{use.Action} {use.Links[^1]}"),
                 .. _brought.Select(image => "+" + image),
                 .. _removed.Select(image => "-" + image),
+                .. Paths,
             ]
         );
 
@@ -87,4 +98,12 @@ internal sealed class ObjectWrite
         && ListsEveryImage
         && !_brought.Any(running.Contains)
         && (!later.Stored.IsEmpty || later._brought.Except(Images).Any(running.Contains));
+
+    /// <summary>A change of an image or of replicas is told by its value.</summary>
+    private static bool IsSetting(JsonElement change) =>
+        change.Text("op") is "set" or "add" or "replace"
+        && !change.At("after").Exists()
+        && change.Text("path") is { } path
+        && !path.StartsWith("metadata.", StringComparison.Ordinal)
+        && !path.EndsWith("/restartedAt", StringComparison.Ordinal);
 }

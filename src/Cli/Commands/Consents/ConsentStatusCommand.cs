@@ -66,7 +66,9 @@ internal sealed class ConsentStatusCommand : Subcommand
     private static string[] Cells(JsonObject row) =>
         [
             .. Fields.Select(field => row[field].Text() ?? "-"),
-            row["sharedWith"] is JsonArray { Count: > 0 } nodes ? string.Join(',', nodes.Select(node => node.Text())) : "-",
+            row["sharedWith"] is JsonArray { Count: > 0 } nodes
+                ? string.Join(',', nodes.Select(node => node.Text()))
+                : "-",
         ];
 
     /// <summary>A status that the operator has not caught up with says nothing.</summary>

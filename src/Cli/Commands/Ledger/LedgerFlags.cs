@@ -49,7 +49,9 @@ internal sealed class LedgerFlags
         await TryOpenAsync(given, policy) ?? throw new UsageException($"name a ledger: {Forms}");
 
     /// <summary>Null if none was named. A database is opened for reading only.</summary>
-    public LedgerSource? TryOpen(ParseResult given)
+    /// <param name="given">The command line.</param>
+    /// <param name="policy">Names the cluster that <c>cluster:</c> must be.</param>
+    public async Task<LedgerSource?> TryOpenAsync(ParseResult given, TrustPolicy? policy)
     {
         var source = SourceOf(given);
         var (authority, token) = (given.GetValue(_authority), given.GetValue(_token));
@@ -62,7 +64,7 @@ internal sealed class LedgerFlags
             if (!NamespaceSet.IsName(space))
                 throw new UsageException("expected cluster: or cluster:NAMESPACE, where PolicyGate is installed");
             return (authority ?? token) is null
-                ? OperatorProxy.Connect(new(ClusterOf(given), space))
+                ? OperatorProxy.Connect(await _cluster.ConnectAsync(given, policy) with { Namespace = space })
                 : throw new UsageException("cluster: needs only a kubeconfig, and no --ca-file or --token-file");
         }
 
@@ -102,19 +104,9 @@ internal sealed class LedgerFlags
             : LedgerStore.Sqlite(source, readOnly: true);
     }
 
-    public ApiClient ClusterOf(ParseResult given) => _cluster.Connect(given).Client;
-
     /// <summary>Whether --kubeconfig may be there only for the token that goes to the operator's URL.</summary>
     public bool BorrowsToken(ParseResult given) =>
         IsUrl(SourceOf(given)) && given.GetValue(_token) is null && _cluster.Kubeconfig(given) is not null;
-
-    /// <summary>Opens it as <see cref="TryOpen"/> does, and refuses cluster: if that is not the policy's.</summary>
-    public async Task<LedgerSource?> TryOpenAsync(ParseResult given, TrustPolicy? policy)
-    {
-        if (NamesCluster(SourceOf(given)))
-            (await _cluster.ConnectAsync(given, policy)).Client.Dispose();
-        return TryOpen(given);
-    }
 
     private static bool IsUrl(string? source) =>
         source is not null && source.StartsWith("https://", StringComparison.OrdinalIgnoreCase);

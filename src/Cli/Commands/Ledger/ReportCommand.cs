@@ -53,12 +53,12 @@ internal sealed class ReportCommand : Subcommand
         using var ledger = await _ledger.TryOpenAsync(given, snapshot.Policy);
         if (ledger is not null)
         {
-            if (snapshot.Policy is { } policy && await ledger.FindMismatchAsync(policy.Cluster, default) is { } other)
-                Terminal.Warning(other);
             sections.Add(await DenialSection.ReadAsync(ledger, now, given.GetValue(_history) ?? 30 * Day));
-            sections.Add(
-                ReceiptSection.Of(await ledger.NewestAsync(new(), (int)limit + 1, default), (int)limit, snapshot)
-            );
+            var newest = await ledger.NewestAsync(new(), (int)limit + 1, default);
+            sections.Add(ReceiptSection.Of(newest, (int)limit, snapshot));
+            var clusters = newest.Select(entry => entry.ResourceId?.Cluster).OfType<string>();
+            if (snapshot.Policy is { } policy && ledger.Mismatch(policy.Cluster, clusters) is { } mismatch)
+                Terminal.Warning(mismatch);
         }
 
         var page = ReportPage.Write(snapshot.Policy?.Cluster, now, ledger is not null, sections);

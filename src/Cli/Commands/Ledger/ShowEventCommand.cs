@@ -81,7 +81,7 @@ internal sealed class ShowEventCommand : Subcommand
 
         foreach (var finding in entry.Details.At("findings").Items())
         {
-            var parts = ((string[])["code", "rule", "resource", "field"])
+            var parts = ((string[])["code", "rule", "resource", "field", "revocation", "issuer"])
                 .Select(name => finding.Text(name))
                 .OfType<string>();
             yield return (finding.Text("severity") ?? "finding", string.Join("  ", parts));
