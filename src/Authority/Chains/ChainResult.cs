@@ -55,13 +55,15 @@ internal sealed record ChainResult(Chain? Chain, Stage Stage, ImmutableArray<Fin
     }
 
     /// <summary>
-    /// A grant for this week explains a denial better than one that has expired or not yet begun, however far those got.
-    /// Of expired ones, the last to end does.
+    /// A current grant explains a denial better than one that has expired or not yet begun, however far those got. Of
+    /// those that have expired or lead to no anchor, the last to be issued does.
     /// </summary>
-    private (bool, long) Relevance =>
-        HasExpired ? (false, Chain!.Expires ?? 0)
-        : Failure?.Code == Codes.NotYetValid ? (true, (long)Stage.Presentation)
-        : (true, (long)Stage);
+    private (Stage, long, Guid) Relevance =>
+        !HasExpired && Stage > Stage.Anchor
+            ? (Failure?.Code == Codes.NotYetValid ? Stage.Presentation : Stage, 0, default)
+        : Chain!.Leaf is { IsWellFormed: true, Claim: var claim }
+            ? (Stage.Links, claim.IssuedAt ?? 0, Guid.TryParse(claim.Id, out var id) ? id : default)
+        : default;
 
     /// <summary>Prefers the further stage, then fewer faults, then spending no uses, then the later expiry.</summary>
     private (Stage, int, bool, long) Rank =>

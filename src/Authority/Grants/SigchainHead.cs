@@ -6,8 +6,8 @@ namespace PolicyGate.Authority.Grants;
 internal static class SigchainHead
 {
     /// <summary>
-    /// The newest claim that no known claim follows. It passes over the side of a fork that was revoked, and over a fork
-    /// that is still open unless that is the issuer's own side, because the other may be a thief's.
+    /// The newest claim that no known claim follows. It passes over the side of a fork that was revoked, and over a
+    /// fork that is still open unless that is the issuer's own side, because the other may be a thief's.
     /// </summary>
     /// <param name="own">The claims in the issuer's own sigchain.</param>
     /// <param name="published">Its claims that are held elsewhere.</param>

@@ -15,7 +15,9 @@ internal sealed partial class BundleContent
     /// <summary>The entries that have scopes.</summary>
     public IEnumerable<BundleEntry> Scoped => _scoped.Select(EntryAt);
 
-    /// <summary>Its entries that have not expired, and of which the others do not revoke all that they revoke.</summary>
+    /// <summary>
+    /// Its entries that have not expired, and of which the others do not revoke all that they revoke.
+    /// </summary>
     public IEnumerable<BundleEntry> MissingFrom(IReadOnlyCollection<BundleContent> others, DateTimeOffset now)
     {
         if (others.Any(other => other.Digest == Digest))
@@ -39,7 +41,9 @@ internal sealed partial class BundleContent
     /// <summary>Whether it says that it lifts an entry of another bundle.</summary>
     public bool Lifts(BundleEntry entry) => Lifted?.Keys.Contains(entry.Key) == true;
 
-    /// <summary>False if it lists its lifts, and leaves out an entry of an earlier bundle that is not among them.</summary>
+    /// <summary>
+    /// False if it lists its lifts, and leaves out an entry of an earlier bundle that is not among them.
+    /// </summary>
     public bool AccountsFor(BundleContent earlier) =>
         Lifted is null
         || earlier.Sequence < Lifted.Since

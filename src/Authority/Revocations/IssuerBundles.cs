@@ -44,7 +44,9 @@ internal sealed class IssuerBundles
         return trusted with { Bundles = [.. trusted.Bundles, .. standing] };
     }
 
-    /// <summary>Revoking the key is the way out from under a thief's bundle, whatever its date and its entries.</summary>
+    /// <summary>
+    /// Revoking the key is the way out from under a thief's bundle, whatever its date and its entries.
+    /// </summary>
     private static bool TakesOver(BundleContent bundle, AcceptedBundle old, DateTimeOffset now) =>
         bundle.Revokes(old.Signer, now)
         || (bundle.IssuedAt, bundle.Sequence).CompareTo((old.Content.IssuedAt, old.Content.Sequence)) > 0

@@ -3,7 +3,9 @@ using PolicyGate.Formats.Signatures;
 
 namespace PolicyGate.Authority.Revocations;
 
-/// <summary>An issuer's next bundle: every entry of the earlier ones that nobody has lifted, and the changes to them.</summary>
+/// <summary>
+/// An issuer's next bundle: every entry of the earlier ones that nobody has lifted, and the changes to them.
+/// </summary>
 internal sealed class NextBundle
 {
     private readonly string _issuer;

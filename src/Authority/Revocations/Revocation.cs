@@ -15,7 +15,9 @@ internal enum RevocationCategory
     Key,
 }
 
-/// <summary>One entry of a bundle. It applies from <paramref name="From"/> until before <paramref name="Until"/>.</summary>
+/// <summary>
+/// One entry of a bundle. It applies from <paramref name="From"/> until before <paramref name="Until"/>.
+/// </summary>
 internal sealed partial record Revocation(
     RevocationCategory Category,
     DateTimeOffset From,

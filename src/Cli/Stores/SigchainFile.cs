@@ -35,7 +35,9 @@ internal static class SigchainFile
     /// <param name="path">The file.</param>
     /// <param name="issuer">Whose chain it is.</param>
     /// <param name="mayStart">Whether a missing file means that this issuer has signed nothing.</param>
-    /// <param name="published">Claims held elsewhere. Those that lead to the newest are taken into the file first.</param>
+    /// <param name="published">
+    /// Claims held elsewhere. Those that lead to the newest are taken into the file first.
+    /// </param>
     /// <param name="sign">Makes the new grant.</param>
     public static JsonObject Append(
         string path,

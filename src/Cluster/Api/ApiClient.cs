@@ -155,7 +155,9 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
         } while (next != "");
     }
 
-    /// <summary>Hands over each event until the server ends the watch. A connection that goes silent is given up.</summary>
+    /// <summary>
+    /// Hands over each event until the server ends the watch. A connection that goes silent is given up.
+    /// </summary>
     public async Task WatchAsync(
         string path,
         string version,

@@ -18,7 +18,9 @@ internal static class LiftRecord
     public static string NameOf(string issuer) =>
         "policygate-lifted-" + Digest.Of(Encoding.UTF8.GetBytes(issuer)).Hex[..32];
 
-    /// <summary>Newest first, each with its <c>entry</c>, the sequence that lifted it <c>in</c>, and the time <c>at</c>.</summary>
+    /// <summary>
+    /// Newest first, each with its <c>entry</c>, the sequence that lifted it <c>in</c>, and the time <c>at</c>.
+    /// </summary>
     public static List<JsonElement> Read(JsonElement map) =>
         map.At("data").Text("version") == Version
         && StrictJson.TryParse(Encoding.UTF8.GetBytes(map.At("data").Text("lifted") ?? ""), out var lifted, out _)

@@ -5,7 +5,9 @@ using PolicyGate.Peering.Peers;
 
 namespace PolicyGate.Cluster.Bundles;
 
-/// <summary>The ConfigMap with the scopes of the bundles that peers are served, which outlive their resources.</summary>
+/// <summary>
+/// The ConfigMap with the scopes of the bundles that peers are served, which outlive their resources.
+/// </summary>
 internal static class SharingRecord
 {
     public const string Name = "policygate-shared-bundles";

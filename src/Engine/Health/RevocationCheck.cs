@@ -23,7 +23,7 @@ internal static class RevocationCheck
                 select new Check(Name, CheckStatus.Advice, "EntryAtRisk", warning.Message)
             );
 
-    public static IEnumerable<Check> Of(RevocationIndex revocations, DateTimeOffset now) =>
+    private static IEnumerable<Check> Of(RevocationIndex revocations, DateTimeOffset now) =>
         revocations
             .Authorities.Select(authority => Of(authority, revocations.InForce(authority.Issuer, now).FreshUntil, now))
             .OfType<Check>()

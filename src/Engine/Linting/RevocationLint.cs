@@ -6,7 +6,9 @@ using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Engine.Linting;
 
-/// <summary>Where a bundle does not say what is in force: entries that it forgot, and entries that do not count.</summary>
+/// <summary>
+/// Where a bundle does not say what is in force: entries that it forgot, and entries that do not count.
+/// </summary>
 internal static class RevocationLint
 {
     private static readonly FieldPath Text = FieldPath.Of("spec", "bundle");

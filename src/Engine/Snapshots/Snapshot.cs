@@ -112,7 +112,9 @@ internal sealed class Snapshot : AuthoritySnapshot
         };
     }
 
-    /// <summary>The bundles that must outlive their documents. A stranger's do not, or anyone could fill the store.</summary>
+    /// <summary>
+    /// The bundles that must outlive their documents. A stranger's do not, or anyone could fill the store.
+    /// </summary>
     /// <param name="now">The time.</param>
     /// <param name="stored">Issuers that have a stored bundle. One that has lost its authority may get it back.</param>
     public IEnumerable<AcceptedBundle> BundlesToRemember(DateTimeOffset now, IReadOnlySet<string>? stored = null)

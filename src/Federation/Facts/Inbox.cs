@@ -133,14 +133,14 @@ internal sealed class Inbox(
         if (issuer is null || !state.Snapshot.Revocations.Lists(issuer))
         {
             var matters = issuer is not null && !new KeysWithAuthority(state.Snapshot, now).IsStranger(issuer);
-            if (Quota.Refusal(sender, matters ? 2 : 1) is { } full)
+            if (Quota.Refusal(sender.NodeId, matters ? 2 : 1) is { } full)
                 return Refuse(full);
         }
 
         try
         {
             await installation.Client.SendAsync(HttpMethod.Post, ApiResource.Of(type).Path(), resource, cancel);
-            Quota.Add(fact, sender);
+            Quota.Add(fact, sender.NodeId);
             if (review.Document is Grant grant)
                 arriving.Add(grant);
             return (true, null);

@@ -22,21 +22,21 @@ internal sealed class ReceivedQuota
             (_bytes, _count) = (bytes, held.Count);
     }
 
-    public void Add(Fact fact, Peer sender)
+    public void Add(Fact fact, string sender)
     {
         lock (_turn)
-            (_bytes[sender.NodeId], _count) = (_bytes.GetValueOrDefault(sender.NodeId) + fact.Size, _count + 1);
+            (_bytes[sender], _count) = (_bytes.GetValueOrDefault(sender) + fact.Size, _count + 1);
     }
 
     /// <summary>Why nothing more may come from a peer, or null.</summary>
-    /// <param name="sender">The peer.</param>
+    /// <param name="sender">The peer's node id.</param>
     /// <param name="share">How many times the usual room there is.</param>
-    public string? Refusal(Peer sender, int share)
+    public string? Refusal(string sender, int share)
     {
         lock (_turn)
         {
             return _count >= share * MostResources ? $"This node already holds {_count} received resources."
-                : _bytes.GetValueOrDefault(sender.NodeId) >= share * MostBytesOfOnePeer
+                : _bytes.GetValueOrDefault(sender) >= share * MostBytesOfOnePeer
                     ? $"This node already holds {share * (MostBytesOfOnePeer >> 20)} MiB from this peer."
                 : null;
         }

@@ -7,7 +7,9 @@ using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Webhook.Files;
 
-/// <summary>One file for each bundle in force, so that reverting a policy file and restarting undoes no revocation.</summary>
+/// <summary>
+/// One file for each bundle in force, so that reverting a policy file and restarting undoes no revocation.
+/// </summary>
 internal sealed class FileBundleStore(string folder)
 {
     private const string Prefix = "policygate-bundle-v1-";

@@ -1,3 +1,4 @@
+using PolicyGate.Authority.Revocations;
 using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Peering.Peers;
@@ -29,6 +30,32 @@ public class ReplicationTests(Fleet fleet)
         await fleet.C.Records("", "fact_accepted", "RevocationBundle", "did:k8s:cluster:a");
         await fleet.C.Records("", "peer_registered");
         await fleet.C.Records("", "peer_verified");
+    }
+
+    [Fact]
+    public async Task A_peer_that_was_away_gets_the_bundle_in_force_after_its_resource_was_reverted()
+    {
+        JsonObject Named(JsonObject bundle) => bundle.With("metadata.name", "reverted");
+        var (grant, before) = (
+            fleet.Grant("reverted", "public"),
+            Named(fleet.Revoking(fleet.Grant("earlier", "public")))
+        );
+        var after = Named(fleet.Revoking(grant));
+        await fleet.B.StopOperators();
+        await fleet.A.Apply(grant, "Authorises");
+        var local = await fleet.A.Apply(after.With("metadata.labels", null), "InForce");
+        Assert.Contains($"peers have {grant["metadata"]!["name"]}", local.GetRawText());
+        await fleet.A.Apply(after, "InForce");
+        var digest = ((SignedBundle)fleet.World.Read(after)).Content.Digest.Hex;
+        await Wait.Until(async () =>
+            (await fleet.A.Get("-n policygate configmap policygate-shared-bundles")).At("data").At(digest).Exists()
+        );
+
+        await fleet.A.Apply(before.With("metadata.labels", null), "Superseded");
+        await fleet.A.StopOperators();
+        await fleet.A.StartOperator();
+        await fleet.B.StartOperator();
+        await Verdict(fleet.C, "reverted", "revoked");
     }
 
     [Fact]

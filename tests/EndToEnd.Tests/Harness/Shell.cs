@@ -47,7 +47,7 @@ internal sealed record Shell(string Folder, IReadOnlyDictionary<string, string>?
         foreach (
             var name in start
                 .Environment.Keys.Where(name =>
-                    name.StartsWith("POLICYGATE_", StringComparison.Ordinal) || name is "KUBECONFIG" or "NO_COLOR"
+                    name.StartsWith("POLICYGATE_", StringComparison.Ordinal) || name is "NO_COLOR"
                 )
                 .ToList()
         )
@@ -55,6 +55,8 @@ internal sealed record Shell(string Folder, IReadOnlyDictionary<string, string>?
             start.Environment.Remove(name);
         }
 
+        // No test may find the developer's own cluster.
+        start.Environment["KUBECONFIG"] = Path.Combine(Folder, "no-kubeconfig");
         foreach (var (name, value) in Variables ?? new Dictionary<string, string>())
             start.Environment[name] = value;
         return Process.Start(start)!;

@@ -41,9 +41,60 @@ public class BundleTests(InstalledCluster cluster)
             .Exits(1)
             .Says("revoked");
 
-        await cluster.Apply(World.Bundle(6, []), "InForce");
+        var (six, lifted) = (World.Bundle(6, []), $"token {World.RefOf(grant)}");
+        await Wait.Until(async () => (await Gate.Plane.Apply("--dry-run=server", six)).All.Contains(lifted));
+        await cluster.Apply(six, "InForce");
+        await Gate.Records("", "revocation_lifted", lifted);
+        await Wait.Until(async () => (await Gate.Reaches(six, "InForce")).GetRawText().Contains($"It lifted {lifted}"));
         await cluster.Verdict("rollback", "allowed");
         await Wait.Until(async () => (await Stored(World.Authority)).SequenceEqual(["6"]));
+    }
+
+    [Fact]
+    public async Task A_second_revoker_lifts_nothing_and_merges_with_the_cluster()
+    {
+        var parent = World.Grant("oncall");
+        JsonObject[] grants =
+        [
+            World.Grant("user:first", by: "oncall", parent: parent),
+            World.Grant("user:second", by: "oncall", parent: parent),
+        ];
+        (await Gate.Plane.Apply("", [parent, .. grants])).Succeeds();
+        await cluster.Verdict("second", "allowed");
+        Gate.Plane.Scratch.WriteKey("oncall");
+        Gate.Plane.Scratch.Write("oncall-policy.yaml", [World.Policy, parent, .. grants]);
+        async Task<Outcome> Revoke(string file, string options)
+        {
+            (
+                await Gate.Admin.Run($"revoke --key oncall.key --policy oncall-policy.yaml --bundle {file} {options}")
+            ).Succeeds();
+            return await Gate.Plane.Kubectl($"apply -f {file}");
+        }
+
+        (await Revoke("one.yaml", $"--grant {World.RefOf(grants[0])}")).Succeeds();
+        await cluster.Verdict("first", "revoked");
+        (await Revoke("two.yaml", $"--offline --grant {World.RefOf(grants[1])}")).Exits(1).Says("Merge the two");
+        (await Revoke("two.yaml", "--offline")).Succeeds().Says("revocation_dropped");
+        await cluster.Verdict("second", "revoked");
+        await cluster.Verdict("first", "revoked");
+
+        // The first bundle is now only in the operator's store.
+        var bundle = Yaml(Gate.Plane.Scratch.Read("two.yaml"));
+        Assert.Contains("revocation_dropped", (await Gate.Reaches(bundle, "InForce")).GetRawText());
+        Assert.DoesNotContain("Warning", (await Revoke("two.yaml", "")).Succeeds().All);
+        Assert.Equal(2, (await Gate.Reaches(bundle, "InForce")).At("entries").Whole());
+        await Wait.Until(async () => (await Stored(World.DidOf("oncall").ToString())).SequenceEqual(["3"]));
+    }
+
+    [Fact]
+    public async Task A_strangers_bundle_is_stored_only_once_its_key_has_authority()
+    {
+        var issuer = World.DidOf("stranger").ToString();
+        var bundle = World.Bundle(1, [World.Entry("subject", "someone")], "stranger", issuer);
+        Assert.Contains("while this resource exists", (await cluster.Apply(bundle, "InForce")).GetRawText());
+        Assert.Empty(await Stored(issuer));
+        await cluster.Apply(World.Grant("stranger"), "Authorises");
+        await Wait.Until(async () => (await Stored(issuer)).Count == 1);
     }
 
     [Fact]

@@ -40,6 +40,30 @@ public sealed class FileWebhookTests : IDisposable
     }
 
     [Fact]
+    public async Task A_reverted_bundle_outlives_a_restart_with_state_and_is_warned_of_without()
+    {
+        var grant = _world.Grant();
+        var (first, second) = (_world.Bundle(1, []), _world.Bundle(2, [_world.Token(grant)]));
+        _world.Documents.RemoveRange(1, 2);
+        _scratch.Write("policy/bundle.yaml", second);
+        using (var forgetful = await Start())
+        using (await Start("--state state"))
+        {
+            await Wait.Until(() =>
+                Directory.Exists(_scratch["state"]) && Directory.GetFiles(_scratch["state"], "*.json").Length == 1
+            );
+            _scratch.Write("policy/bundle.yaml", first);
+            await forgetful.Daemon.Logs($"No policy file revokes token {World.RefOf(grant)}");
+        }
+
+        using var restarted = await Start("--state state");
+        Assert.Equal("revoked", await restarted.Verdict(Create));
+        _scratch.Write("policy/bundle.yaml", _world.Bundle(3, []));
+        await restarted.Daemon.Logs($"revocation_lifted: token {World.RefOf(grant)}");
+        await restarted.Settles(Create, "allowed");
+    }
+
+    [Fact]
     public async Task A_policy_that_is_bad_from_the_start_stops_it()
     {
         TestAuthority.Shared.Issue(_scratch, "tls");

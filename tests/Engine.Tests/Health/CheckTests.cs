@@ -113,7 +113,7 @@ public class CheckTests
             );
         }
 
-        Assert.Equal(reason, RevocationCheck.Of(_world.Snapshot.Revocations, _world.Now.AddHours(2)).Single().Reason);
+        Assert.Equal(reason, RevocationCheck.Of(_world.Snapshot, _world.Now.AddHours(2)).Single().Reason);
     }
 
     [Theory]

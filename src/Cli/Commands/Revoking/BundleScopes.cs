@@ -11,7 +11,9 @@ namespace PolicyGate.Cli.Commands.Revoking;
 
 internal static class BundleScopes
 {
-    /// <summary>A bundle goes wherever the one that it follows went, and wherever the grants that it revokes went.</summary>
+    /// <summary>
+    /// A bundle goes wherever the one that it follows went, and wherever the grants that it revokes went.
+    /// </summary>
     public static void Widen(
         BundleFile file,
         SignedBundle signed,
