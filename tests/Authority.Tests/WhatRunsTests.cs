@@ -60,6 +60,18 @@ public class WhatRunsTests
         Assert.Equal("allowed", _world.Create(Autoscaler(6)).Verdict());
     }
 
+    [Fact]
+    public void An_autoscalers_target_must_pass_the_grants_rule()
+    {
+        var rule = _world.Rule("privileged", Yaml(NoPrivileged).With("enforcement", "OnReference").ToJsonString());
+        _world.Grant(bind: $"{{policyRef: {Digest.Of(CanonicalJson.Of(rule["spec"]!))}}}");
+        Assert.Equal("unenforceable_bind", _world.Create(Autoscaler(6)).Verdict());
+        _world.Known[new(Kind.Deployment, "shop", "web")] = Privileged().Admitted();
+        Assert.Equal("bind_violated", _world.Create(Autoscaler(6)).Verdict());
+        _world.Known[new(Kind.Deployment, "shop", "web")] = Deployment().Admitted();
+        Assert.Equal("allowed", _world.Create(Autoscaler(6)).Verdict());
+    }
+
     [Theory]
     [InlineData(Shop, false, "unenforceable_bind")]
     [InlineData(Shop, true, "allowed")]

@@ -436,10 +436,33 @@ spec:
                   type: object
                   properties:
                     keys:
-                      description: The keys that may sign consent, beside the node's own.
+                      description: The keys that may sign for any tenant, beside the node's own.
                       type: array
                       items:
                         type: string
+                    tenantKeys:
+                      description: Keys that may sign for some tenants only.
+                      type: array
+                      items:
+                        type: object
+                        required:
+                          - keys
+                          - tenants
+                        properties:
+                          keys:
+                            description: The keys.
+                            type: array
+                            minItems: 1
+                            items:
+                              type: string
+                          tenants:
+                            description: The tenants' ids, which may end in *.
+                            type: array
+                            minItems: 1
+                            items:
+                              type: string
+                              minLength: 1
+                        x-kubernetes-preserve-unknown-fields: true
                   x-kubernetes-preserve-unknown-fields: true
                 federation:
                   description: Makes this cluster's operator a node that can have peers.

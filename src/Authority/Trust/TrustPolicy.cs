@@ -72,13 +72,7 @@ internal sealed class TrustPolicy : PolicyDocument
                 "tenants",
                 "Groups of namespaces that consent as one. Any other namespace is its own tenant."
             ),
-            Shape
-                .Record(
-                    Shape
-                        .ListOf(DidShapes.Key)
-                        .Optional("keys", "The keys that may sign consent, beside the node's own.")
-                )
-                .Optional("consent", "Whose consent counts."),
+            ConsentKeys.Shape.Optional("consent", "Whose consent counts."),
             NodeAddress.Shape.Optional("federation", "Makes this cluster's operator a node that can have peers."),
             Shape.Word.Optional(
                 "sourceAddressExtra",
@@ -111,7 +105,7 @@ internal sealed class TrustPolicy : PolicyDocument
         Settings = new(Cluster, Region, ClockSkew, SourceAddressExtra, Controllers);
         GitHub = GitHubIssuer.Read(spec.At("github"));
         Tenants = new(spec.At("tenants"));
-        ConsentKeys = spec.At("consent").At("keys").Texts().Select(key => Did.Parse(key)!.Value).ToFrozenSet();
+        ConsentKeys = new(spec.At("consent"));
         Node = NodeAddress.Read(spec.At("federation"), Enforcer);
         _requiredBinds = Verb.All.ToFrozenDictionary(
             verb => verb,
@@ -163,7 +157,7 @@ internal sealed class TrustPolicy : PolicyDocument
 
     public Tenants Tenants { get; }
 
-    public FrozenSet<Did> ConsentKeys { get; }
+    public ConsentKeys ConsentKeys { get; }
 
     /// <summary>Null while federation is off.</summary>
     public NodeAddress? Node { get; }

@@ -20,6 +20,27 @@ internal static class Scaling
             ? new(Kind.Of(target), space, target.Text("name") ?? "")
             : null;
 
+    /// <summary>
+    /// The /scale request that would take an autoscaler's target to its ceiling. Null for any other object.
+    /// </summary>
+    public static Request? ToCeiling(Request request) =>
+        TargetOf(request.Workload, request.Namespace) is { } target
+            ? new Request
+            {
+                Operation = Operation.Update,
+                Kind = target.Kind,
+                SubResource = "scale",
+                Namespace = target.Namespace,
+                Name = target.Name,
+                Requester = request.Requester,
+                DryRun = request.DryRun,
+                Object = new JsonObject
+                {
+                    ["spec"] = new JsonObject { ["replicas"] = request.Workload.Replicas },
+                }.ToElement(),
+            }.Under(request.Conventions)
+            : null;
+
     /// <summary>A Scale leaves out a count of zero.</summary>
     public static long? CountOf(JsonElement scale) =>
         Replicas.In(scale) is var count && count.Exists() ? count.Whole() : 0;

@@ -65,7 +65,7 @@ internal sealed class RuleIndex
                 foreach (var rule in rules)
                 {
                     if (
-                        (!onlyDefault || rule.Match.HasDefaultKinds)
+                        (!onlyDefault || rule.Match.HasDefaultKinds && rule.Match.MayInclude(request))
                         && rule.Match.Covers(operation, request.Namespace, facts)
                     )
                         found.Add(rule);
@@ -74,7 +74,7 @@ internal sealed class RuleIndex
         }
 
         AddFor(request.Kind, onlyDefault: false);
-        if (request.Workload.Layout is not null && (request.Workload.HasPods || request.SubResource == "scale"))
+        if (request.Workload.Layout is not null)
             AddFor(Kind.Pod, onlyDefault: true);
         return found;
     }

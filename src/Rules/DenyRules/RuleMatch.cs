@@ -82,6 +82,10 @@ internal sealed class RuleMatch
     public bool Includes(Workload workload) =>
         Kinds.Contains(workload.Kind) || HasDefaultKinds && workload is { Layout: not null, HasPods: true };
 
+    /// <summary>A /scale does not show whether its target has a template.</summary>
+    public bool MayInclude(Request request) =>
+        Includes(request.Workload) || HasDefaultKinds && request is { SubResource: "scale", Workload.Layout: not null };
+
     public bool Selects(RuleSubject subject) =>
         _objects is null || !subject.ShowsLabels || Selects(subject.Object) || Selects(subject.OldObject);
 

@@ -70,7 +70,12 @@ public class StatusTests(InstalledCluster cluster)
             "{apiVersion: v1, kind: Service, metadata: {name: open}, spec: {type: NodePort, ports: [{port: 80}]}}"
         );
         async Task<string> Registered() =>
-            (await Gate.Get("validatingwebhookconfiguration policygate")).At("webhooks").GetRawText();
+            string.Concat(
+                from entry in (await Gate.Get("validatingwebhookconfiguration policygate")).At("webhooks").Items()
+                from each in entry.At("rules").Items()
+                where each.At("apiGroups").Texts() is not ["serving.knative.dev"]
+                select each.GetRawText()
+            );
         Assert.DoesNotContain("\"services\"", await Registered());
 
         var rule = PolicyDocument.Write(
