@@ -109,6 +109,34 @@ public class ConsentTests
         );
     }
 
+    [Theory]
+    [InlineData("shop", "shop", null)]
+    [InlineData("team-a", "teams", null)]
+    [InlineData("shop-two", "shop-two", "its key may sign only for shop, te*, and not for \"shop-two\"")]
+    public void A_limited_key_consents_for_its_own_tenants_alone(string space, string tenant, string? problem)
+    {
+        _world.Set("consent.tenantKeys", $"[{{keys: ['{World.DidOf("owner")}'], tenants: [shop, 'te*']}}]");
+        var consent = (Consent)_world.Read(Grant(space, tenant, by: "owner"));
+        var (consents, policy) = (_world.Snapshot.Consents, _world.Snapshot.Policy);
+        Assert.Equal(
+            (problem, problem is null ? ConsentPhase.Granted : ConsentPhase.NotGranted),
+            (consents.Validate(consent, policy)?.Message, consents.PhaseOf(tenant, _world.Now))
+        );
+    }
+
+    [Fact]
+    public void A_limited_key_cannot_withdraw_anothers_consent_and_a_limit_that_would_not_hold_is_refused()
+    {
+        _world.Set("consent.tenantKeys", $"[{{keys: ['{World.DidOf("owner")}'], tenants: [teams]}}]");
+        Grant();
+        _world.Now = _world.Now.AddSeconds(1);
+        _world.Add(Grant(by: "owner").With("spec.revoked", true));
+        Assert.Equal(ConsentPhase.Granted, Phase());
+
+        _world.Set("consent.keys", $"['{World.DidOf("owner")}']");
+        Assert.Contains("would not limit it", DocumentTypes.Read(_world.Policy.ToElement()).Problems.Single().Message);
+    }
+
     private JsonObject Grant(
         string space = "shop",
         string tenant = "shop",

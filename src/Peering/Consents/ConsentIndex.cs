@@ -103,7 +103,10 @@ internal sealed class ConsentIndex
         : !TrustedSigners(consent, policy).Any()
             ? new(
                 FieldPath.Of("spec", "envelope", "signatures"),
-                "none is by the node or a key of the TrustPolicy's consent"
+                consent.Signers.SelectMany(key => policy.ConsentKeys.TenantsOf(key.Did!.Value)).ToList()
+                    is [_, ..] tenants
+                    ? $"its key may sign only for {Prose.List(tenants)}, and not for {Prose.Quote(consent.Tenant)}"
+                    : "none is by the node or a key of the TrustPolicy's consent"
             )
         : null;
 
@@ -147,6 +150,8 @@ internal sealed class ConsentIndex
 
     private IEnumerable<VerifyingKey> TrustedSigners(Consent consent, TrustPolicy policy) =>
         consent.Signers.Where(key =>
-            policy.ConsentKeys.Contains(key.Did!.Value) || _memory.NodeKeys.Contains(key.Did.Value)
+            policy.ConsentKeys.Contains(key.Did!.Value)
+            || policy.ConsentKeys.TenantsOf(key.Did.Value).Any(tenant => tenant.Matches(consent.Tenant))
+            || _memory.NodeKeys.Contains(key.Did.Value)
         );
 }
