@@ -25,12 +25,13 @@ internal sealed class NativeFiles
 
         var kinds = _sources.Keys.OfType<NativePolicy>().Select(policy => policy.ParamKind?.Kind).ToHashSet();
         List<JsonElement> parameters = [];
+        KnownKinds? known = null;
         foreach (var manifest in isNative[false].Where(manifest => kinds.Contains(manifest.Kind)))
         {
             try
             {
                 if (IsFirst(manifest, manifest.Namespace))
-                    parameters.Add(manifest.Admitted);
+                    parameters.Add(manifest.StoredWith(known ??= Manifest.KindsOf(isNative[false])));
             }
             catch (InputException error)
             {

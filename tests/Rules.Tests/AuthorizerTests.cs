@@ -20,8 +20,10 @@ public class AuthorizerTests
         "{group: apps, version: '*', resource: deployments, subresource: '', namespace: shop, name: web, verb: get}"
     )]
     [InlineData(
-        "authorizer.group('').resource('pods').subresource('log').namespace('n').name('p').labelSelector('a=b').check('list')",
-        "{group: '', version: '*', resource: pods, subresource: log, namespace: 'n', name: p, verb: list, labelSelector: {rawSelector: a=b}}"
+        "authorizer.group('').resource('pods').subresource('log').namespace('n').name('p')"
+            + ".labelSelector('a=b').check('list')",
+        "{group: '', version: '*', resource: pods, subresource: log, namespace: 'n', name: p, verb: list, "
+            + "labelSelector: {rawSelector: a=b}}"
     )]
     public void A_question_becomes_a_review_of_the_requester(string check, string attributes)
     {
@@ -51,6 +53,27 @@ public class AuthorizerTests
         );
         Assert.Equal("rule_error", decision.Verdict());
         Assert.Contains("alice may scale-far deployments.apps web in shop: it is down", decision.Findings[0].Message);
+    }
+
+    [Fact]
+    public void A_review_that_fails_is_not_excused_by_the_stored_object_or_by_a_custom_kind()
+    {
+        _world.Rule(
+            "asks",
+            "{deny: [{when: \"object.metadata.labels.exists(key, !authorizer.requestResource.check(key).allowed())\"}]}"
+        );
+        var stored = Deployment().With("metadata.labels.old", "x");
+        var rollout = stored.With("apiVersion", "argoproj.io/v1alpha1").With("kind", "Rollout");
+        Request[] requests =
+        [
+            Requests.Write(stored.With("metadata.labels.new", "x"), stored, new("alice", [])),
+            Requests.Write(rollout, null, new("alice", [])),
+        ];
+
+        Assert.All(
+            requests,
+            request => Assert.False(_world.Decide(request, new Reviewer(new(default, "it is down"))).Allowed)
+        );
     }
 
     [Fact]
@@ -99,10 +122,8 @@ public class AuthorizerTests
 
     private JsonElement Asked(string check)
     {
-        _world.Rule(
-            "asks",
-            $"{{deny: [{{when: \"cel.bind(d, {check}, d.allowed() && d.errored() && d.reason() + d.error() == 'ab')\"}}]}}"
-        );
+        var when = $"cel.bind(d, {check}, d.allowed() && d.errored() && d.reason() + d.error() == 'ab')";
+        _world.Rule("asks", $"{{deny: [{{when: \"{when}\"}}]}}");
         var reviewer = new Reviewer(new(Yaml("{allowed: true, reason: a, evaluationError: b}").ToElement()));
         Assert.Equal(
             "rule_denied",

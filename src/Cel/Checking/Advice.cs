@@ -8,7 +8,9 @@ namespace PolicyGate.Cel.Checking;
 /// <summary>Words what the checker finds, each with the likely fix.</summary>
 internal static class Advice
 {
-    /// <summary>How far down, and in how many objects, a field that is not where it was selected is looked for.</summary>
+    /// <summary>
+    /// How far down, and in how many objects, a field that is not where it was selected is looked for.
+    /// </summary>
     private const int DeepestSearch = 4;
     private const int WidestSearch = 200;
 
@@ -24,7 +26,8 @@ internal static class Advice
         var names = owner.Members.SelectMany(member => member.Fields?.Names ?? []).Distinct().ToList();
         var nearest =
             Spelling.Nearest(name, names, leastEdits: 1) ?? PathTo(owner, name) ?? Spelling.Nearest(name, names);
-        return $"{owner} has no field '{shown}'{(nearest is null ? $"; it has {Prose.List(names)}" : Spelling.Suggest(nearest))}";
+        var hint = nearest is null ? $"; it has {Prose.List(names)}" : Spelling.Suggest(nearest);
+        return $"{owner} has no field '{shown}'{hint}";
     }
 
     public static string OnPlain(string name, CelType type) =>
@@ -73,7 +76,7 @@ internal static class Advice
         if (name == "?:" && !OverloadMatch.Fits(CelType.Bool, operands[0].Type, dialect))
             return $"'?:' needs a bool, not {operands[0].Type}{ToBool(operands[0].Type)}";
         if (name == "?:")
-            return $"Kubernetes does not let the branches of '?:' be {operands[1].Type} and {operands[2].Type}; make them one type";
+            return $"the branches of '?:' are {operands[1].Type} and {operands[2].Type}; make them one type";
 
         var offered = Array.FindAll(overloads, overload => !overload.IsOurs || dialect == CelDialect.Rules);
         if (offered.Length == 0)

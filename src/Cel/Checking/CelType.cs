@@ -3,7 +3,9 @@ using PolicyGate.Cel.Values;
 
 namespace PolicyGate.Cel.Checking;
 
-/// <summary>What is known of a value before there is one. A type that would grow too large is <see cref="Dyn"/>.</summary>
+/// <summary>
+/// What is known of a value before there is one. A type that would grow too large is <see cref="Dyn"/>.
+/// </summary>
 internal sealed record CelType
 {
     public static readonly CelType Dyn = new(CelKind.Any);
@@ -145,7 +147,9 @@ internal sealed record CelType
     }
 }
 
-/// <summary>The fields of an object. Their types are made when asked for, so a schema may be large or recursive.</summary>
+/// <summary>
+/// The fields of an object. Their types are made when asked for, so a schema may be large or recursive.
+/// </summary>
 /// <param name="Name">What messages call the object.</param>
 /// <param name="Names">The fields that it is known to have.</param>
 /// <param name="Find">Null for a field that it cannot have.</param>

@@ -94,7 +94,9 @@ internal static class MacroTypes
         return entries is { Kind: CelKind.Map, Fields: null } ? entries : any;
     }
 
-    /// <summary>One variable takes a list's elements or a map's keys. Two take index and element, or key and value.</summary>
+    /// <summary>
+    /// One variable takes a list's elements or a map's keys. Two take index and element, or key and value.
+    /// </summary>
     private static (CelType First, CelType Second) VariablesOf(
         TypeChecker checker,
         Call call,

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace PolicyGate.Cel.Checking;
 
-/// <summary>The overloads of every operator and function, as Kubernetes 1.36 declares them, and those that we add.</summary>
+/// <summary>
+/// The overloads of every operator and function, as Kubernetes 1.36 declares them, and those that we add.
+/// </summary>
 internal static class Signatures
 {
     private const string Numbers = "int uint double";
@@ -27,7 +29,8 @@ internal static class Signatures
             "==" or "!=" => "E E bool",
             "in" => "E list(E) bool; E map(E,B) bool",
             "<" or "<=" or ">" or ">=" => Each(Ordered, "# # bool")
-                + "; int uint bool; int double bool; uint int bool; uint double bool; double int bool; double uint bool",
+                + "; int uint bool; int double bool; uint int bool; uint double bool"
+                + "; double int bool; double uint bool",
             "+" => Each(Numbers + " string bytes duration list(A)", "# # #")
                 + "; timestamp duration timestamp; duration timestamp timestamp",
             "-" => Each(Numbers + " duration", "# # #")

@@ -14,6 +14,8 @@ internal enum ProblemKind
     Mismatch,
     UnknownField,
 
-    /// <summary><c>orValue</c> or <c>or</c> on a plain value, which fails in a rule and not in the API server.</summary>
+    /// <summary>
+    /// <c>orValue</c> or <c>or</c> on a plain value, which fails in a rule and not in the API server.
+    /// </summary>
     NotOptional,
 }

@@ -11,7 +11,9 @@ internal interface IObjectFacts
 {
     LookupResult Find(ObjectKey key);
 
-    /// <summary>The status of a SubjectAccessReview. A host that only predicts verdicts has no answer and no failure.</summary>
+    /// <summary>
+    /// The status of a SubjectAccessReview. A host that only predicts verdicts has no answer and no failure.
+    /// </summary>
     LookupResult Review(AccessQuestion question) => default;
 }
 

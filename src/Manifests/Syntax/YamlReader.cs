@@ -18,6 +18,7 @@ internal sealed class YamlReader(string file)
 
     private readonly Dictionary<AnchorName, Node> _anchors = [];
     private long _aliasBudget = AliasAllowance;
+    private long _rereadBudget = QuotedLines.Allowance;
     private int _linesBefore;
     private InputError? _repeat;
 
@@ -25,16 +26,22 @@ internal sealed class YamlReader(string file)
     {
         foreach (var (text, firstLine) in DocumentSplitter.Split(file, utf8))
         {
-            (_linesBefore, _repeat) = (firstLine - 1, null);
+            _linesBefore = firstLine - 1;
             _aliasBudget += 10L * text.Length;
-            _anchors.Clear();
-            if (ReadOne(text) is { } root)
+            var root = ReadOne(text, out var mended);
+            while (mended is not null)
+                root = ReadOne(mended, out mended);
+            if (root is not null)
                 yield return new(root, _repeat);
         }
     }
 
-    private Node? ReadOne(ReadOnlyMemory<byte> text)
+    /// <param name="text">One document.</param>
+    /// <param name="mended">If set, the text to read in its place.</param>
+    private Node? ReadOne(ReadOnlyMemory<byte> text, out byte[]? mended)
     {
+        (mended, _repeat) = (null, null);
+        _anchors.Clear();
         using var reader = ReaderOf(text);
         var scanner = new Scanner(reader);
         var parser = new Parser(scanner);
@@ -51,6 +58,8 @@ internal sealed class YamlReader(string file)
         }
         catch (YamlException error)
         {
+            if ((_rereadBudget -= text.Length) > 0 && (mended = QuotedLines.Indent(text.Span, error)) is not null)
+                return null;
             var hint = text.Span.IndexOf("{{"u8) >= 0 ? " If this is a template, render it first." : "";
 
             // A string that never closes is best shown where it opens, and anything else where reading stopped.

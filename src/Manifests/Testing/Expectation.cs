@@ -14,13 +14,16 @@ internal sealed class Expectation(JsonElement entry, int line, string? path)
 {
     public const string Allowed = "allowed";
     public const string Denied = "denied";
+    public const string Undecided = "undecided";
     public const string Skipped = "skipped";
 
     public static readonly Shape Shape = Shape.Record(
         Shape.Checked(ObjectProblem).Optional("object", "KIND/NAME, where the name may end in *."),
         NamespaceSet.ExactName.Optional("namespace", "Only objects in this namespace."),
         Shape.Word.Optional("path", "Only objects from this file or folder."),
-        Shape.Choice(Allowed, Denied, Skipped).Required("verdict", "Skipped is for an object that no policy concerns."),
+        Shape
+            .Choice(Allowed, Denied, Undecided, Skipped)
+            .Required("verdict", "Skipped is for an object that no policy concerns."),
         Shape.ListOf(Shape.Word).Optional("codes", "The codes of all its findings."),
         Shape.ListOf(Shape.Word).Optional("rules", "The rules of all its findings.")
     );
@@ -36,6 +39,7 @@ internal sealed class Expectation(JsonElement entry, int line, string? path)
     public static string VerdictOf(CheckResult result) =>
         result.Basis == Basis.Unconcerned ? Skipped
         : result.Allowed ? Allowed
+        : result.IsUndecided ? Undecided
         : Denied;
 
     public bool IsAbout(CheckResult result) =>

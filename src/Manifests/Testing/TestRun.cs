@@ -52,7 +52,11 @@ internal sealed class TestRun(IReadOnlyList<string> sharedPolicy, DateTimeOffset
         failures.AddRange(
             from result in results
             where !result.Allowed && !test.Expectations.Any(expectation => expectation.IsAbout(result))
-            select new TestFailure(test.Source.Line, "it is denied, and no expectation is about it", result)
+            select new TestFailure(
+                test.Source.Line,
+                $"it is {Expectation.VerdictOf(result)}, and no expectation is about it",
+                result
+            )
         );
         return new(test, results, failures);
     }

@@ -37,7 +37,9 @@ internal sealed class Authorizer(Request request, IObjectFacts facts)
 
     private static JsonObject? Selector(string text) => text == "" ? null : new() { ["rawSelector"] = text };
 
-    /// <summary>A review that fails is an error, not a no: a rule may just as well deny those who are allowed.</summary>
+    /// <summary>
+    /// A review that fails is an error, not a no: a rule may just as well deny those who are allowed.
+    /// </summary>
     private CelValue Ask(AccessCheck check)
     {
         // Each review is admitted in its turn, and would ask for another.

@@ -6,7 +6,9 @@ using PolicyGate.Kubernetes.Kinds;
 
 namespace PolicyGate.Rules.Evaluation;
 
-/// <summary>Collects the warnings about one document's expressions, which compile, from the schemas that they read.</summary>
+/// <summary>
+/// Collects the warnings about one document's expressions, which compile, from the schemas that they read.
+/// </summary>
 internal sealed class ExpressionLint
 {
     private const int MostWarnings = 50;

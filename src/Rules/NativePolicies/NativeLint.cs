@@ -26,9 +26,11 @@ internal static class NativeLint
         var schemas = new SchemaTypes(kinds);
         var subjects =
             from rule in spec.At("matchConstraints").At("resourceRules").Items()
-            from apiGroup in rule.At("apiGroups").Texts()
             from resource in rule.At("resources").Texts()
-            select KindOf(apiGroup, resource, kinds) is { } kind ? schemas.Of(kind) : schemas.AnyObject;
+            from subject in KindsOf(resource, rule.At("apiGroups").Texts(), kinds)
+                .Select(schemas.Of)
+                .DefaultIfEmpty(schemas.AnyObject)
+            select subject;
         var lint = new ExpressionLint($"Policy {policy.Name}", schemas, CelType.Union(subjects)) { IsNative = true };
         lint.Variables["request"] = AdmissionTypes.Request;
         lint.Variables[NativeScope.Params] = policy.ParamKind is { } type ? schemas.Of(type.Kind) : CelType.Dyn;
@@ -45,11 +47,9 @@ internal static class NativeLint
         return lint.Warnings;
     }
 
-    /// <summary>Null for a wildcard, a subresource, or a resource that is not known.</summary>
-    private static Kind? KindOf(string group, string resource, KnownKinds kinds) =>
+    /// <summary>None for a wildcard, a subresource, or a resource that is known in none of the groups.</summary>
+    private static IEnumerable<Kind> KindsOf(string resource, ImmutableArray<string> groups, KnownKinds kinds) =>
         BuiltInKinds
             .All.Concat(kinds.Defined)
-            .Where(kind => kind.Group == group && kinds.Plural(kind) == resource)
-            .Cast<Kind?>()
-            .FirstOrDefault();
+            .Where(kind => (groups.Contains(kind.Group) || groups.Contains("*")) && kinds.Plural(kind) == resource);
 }

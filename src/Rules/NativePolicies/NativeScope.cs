@@ -75,6 +75,6 @@ internal sealed class NativeScope(NativePolicy policy, NativeTarget target, Json
         ServedVersions.Convert(content, apiVersion, target.Kinds) is { } converted
             ? OrNull(converted)
             : CelValue.Undecided(
-                $"it reads a {content.Text("kind")} of {content.Text("apiVersion")}, which is not converted to {apiVersion} offline"
+                $"it reads a {content.Text("kind")} in {apiVersion}, and the file has it in {content.Text("apiVersion")}"
             );
 }

@@ -53,7 +53,9 @@ internal sealed class ResourceRule(JsonElement rule)
                 list.Texts() is { Length: > 1 } values && values.Contains(Any) ? "* must stand alone" : null,
         };
 
-    /// <summary>The API server notices only some overlaps: for the most part, those where the wildcard comes first.</summary>
+    /// <summary>
+    /// The API server notices only some overlaps: for the most part, those where the wildcard comes first.
+    /// </summary>
     private static string? Overlap(ImmutableArray<string> resources)
     {
         if (resources.Length > 1 && resources.Contains("*/*"))

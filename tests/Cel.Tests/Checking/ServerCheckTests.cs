@@ -41,7 +41,7 @@ public sealed class ServerCheckTests
     [InlineData("1 == 1.0", "convert the integer with double(…)")]
     [InlineData("o.a in ['a', o.b]", "1:16: Kubernetes does not let a literal mix string and dyn")]
     [InlineData("type(o) in [int, string]", "mix type(int) and type(string)")]
-    [InlineData("(o.a ? 'x' : null) == 'x'", "the branches of '?:' be string and null")]
+    [InlineData("(o.a ? 'x' : null) == 'x'", "the branches of '?:' are string and null")]
     [InlineData("user.groups.exists(g, g)", "'exists' needs a bool, not string")]
     [InlineData("user.groups.existsOne(g, true)", "write exists_one")]
     [InlineData("user.groups.flatten() == []", "'flatten' has no overload for (list(string))")]

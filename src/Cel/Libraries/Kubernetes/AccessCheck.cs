@@ -32,7 +32,9 @@ internal sealed record AccessCheck(Func<AccessCheck, CelValue> Ask)
 
     /// <summary>As in "get pods/log web in shop".</summary>
     public override string ToString() =>
-        $"{Verb} {Path ?? Resource}{Part(".", Group)}{Part("/", Subresource)}{Part(" ", Name)}{Part(" in ", Namespace)}";
+        $"{Verb} {Path ?? Resource}{Part(".", Group)}{Part("/", Subresource)}"
+        + Part(" ", Name)
+        + Part(" in ", Namespace);
 
     private static string Part(string prefix, string text) => text == "" ? "" : prefix + text;
 }
