@@ -16,18 +16,15 @@ internal sealed class RevocationReach(AuthoritySnapshot snapshot, DateTimeOffset
 {
     private readonly KeysWithAuthority _keys = new(snapshot, now);
 
-    private ILookup<string, Grant> ByJti =>
-        field ??= snapshot
-            .Grants.All.Where(grant => grant.IsWellFormed)
-            .ToLookup(grant => grant.Claim.Id, StringComparer.OrdinalIgnoreCase);
-
     /// <summary>The held grant that a token entry names.</summary>
     public Grant? GrantOf(BundleEntry entry) =>
         entry.Terms.Category != RevocationCategory.Token
             ? null
             : entry
                 .Names.Select(name =>
-                    Digest.Parse(name) is { } digest ? snapshot.Grants.Find(digest) : ByJti[name].FirstOrDefault()
+                    Digest.Parse(name) is { } digest
+                        ? snapshot.Grants.Find(digest)
+                        : snapshot.Grants.ByJti[name].FirstOrDefault()
                 )
                 .FirstOrDefault(grant => grant is { IsWellFormed: true });
 

@@ -37,6 +37,15 @@ internal sealed class GrantIndex
 
     public Sigchains Sigchains { get; }
 
+    /// <summary>No decision needs this or <see cref="HeldByKey"/>, so each is built when first asked for.</summary>
+    public ILookup<string, Grant> ByJti =>
+        field ??= All.Where(grant => grant.IsWellFormed)
+            .ToLookup(grant => grant.Claim.Id, StringComparer.OrdinalIgnoreCase);
+
+    public ILookup<Did, Grant> HeldByKey =>
+        field ??= All.Where(grant => grant is { Defect: null, Subject.IsKey: true })
+            .ToLookup(grant => grant.Claim.Subject);
+
     public Grant? Find(Digest grantRef) => _byRef.GetValueOrDefault(grantRef);
 
     /// <summary>The waivers that cover the resource, whoever holds them.</summary>

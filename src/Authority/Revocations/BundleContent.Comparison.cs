@@ -23,8 +23,9 @@ internal sealed partial class BundleContent
         if (others.Any(other => other.Digest == Digest))
             return [];
 
-        // Most entries are copied letter for letter, and need no parsing.
+        // Most entries are copied letter for letter, and need no parsing. For a few, a look-up of each is quicker.
         var copied = others
+            .Where(other => other.Count < 10 * Count)
             .SelectMany(other => other.Places().Select(place => other._text[place]))
             .ToHashSet(SameBytes.Comparer);
         return Places()

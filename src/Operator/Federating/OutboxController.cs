@@ -149,7 +149,8 @@ internal sealed class OutboxController : Controller
         var spec = held.Type == Grant.Type && !isReceived ? item.At("spec").Detached() : default;
         _sharing.AddOrUpdate(held, new(scope, isReceived, relayed, spec));
         Enqueue();
-        Relabelled?.Invoke();
+        if (!isReceived)
+            Relabelled?.Invoke();
     }
 
     private IEnumerable<OutboxFact?> Own(SharedBundle shared, NodeIdentity self) =>
