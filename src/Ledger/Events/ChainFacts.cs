@@ -22,7 +22,8 @@ internal sealed record ChainFacts(Anchor? Anchor, byte[] Bind, byte[] Links, str
 
     public static ChainFacts Of(Chain chain)
     {
-        if (Known.TryGetValue(chain.Leaf, out var facts) && facts.Anchor == chain.Anchor && facts.Root == chain.Links[0])
+        var root = chain.Links[0];
+        if (Known.TryGetValue(chain.Leaf, out var facts) && facts.Anchor == chain.Anchor && facts.Root == root)
             return facts;
         facts = new(
             chain.Anchor,
@@ -33,7 +34,7 @@ internal sealed record ChainFacts(Anchor? Anchor, byte[] Bind, byte[] Links, str
         )
         {
             Claims = CanonicalJson.Of(chain.Links.Select(link => ClaimOf(link, chain.Anchor)).ToJsonArray()),
-            Root = chain.Links[0],
+            Root = root,
         };
         Known.AddOrUpdate(chain.Leaf, facts);
         return facts;

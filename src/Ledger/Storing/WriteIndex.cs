@@ -32,7 +32,7 @@ internal static class WriteIndex
             )
             .ToListAsync();
 
-    /// <summary>All that is left of events that were cut before they were indexed: each name's last admission.</summary>
+    /// <summary>What is left of events that were cut before they were indexed: each name's last admission.</summary>
     public static async IAsyncEnumerable<List<Entry>> RemnantsAsync(Session session)
     {
         for (var page = new Page([], ""); page.Next is { } cursor;)
