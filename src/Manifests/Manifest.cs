@@ -56,9 +56,13 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     {
         var version = kinds?.CustomVersionOf(Kind, root.Text("apiVersion"));
         if (_admitted.Namespace != space || _admitted.Version != version)
-            _admitted = (space, version, Admit(space, version));
+            _admitted = (space, version, Admit(space, version, null));
         return _admitted.Value;
     }
+
+    /// <summary>The same, with whatever else the server adds to it.</summary>
+    public JsonElement AdmittedIn(string space, KnownKinds kinds, Action<JsonObject> add) =>
+        Admit(space, kinds.CustomVersionOf(Kind, root.Text("apiVersion")), add);
 
     /// <summary>The object as a cluster that holds it would give it, for one among the policy files.</summary>
     public JsonElement StoredWith(KnownKinds kinds) =>
@@ -91,7 +95,7 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
 
     public InputError ErrorAt(Problem problem) => new(file, LineOf(problem.Path), problem.ToString());
 
-    private JsonElement Admit(string space, CustomVersion? version)
+    private JsonElement Admit(string space, CustomVersion? version, Action<JsonObject>? add)
     {
         var json = ToJson();
         var metadata = json["metadata"] as JsonObject;
@@ -113,6 +117,7 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
             throw new InputException(file, Line, $"the defaults of its definition come to more than {most} MiB");
         }
 
+        add?.Invoke(json);
         var admitted = json.ToElement();
         var problems = ObjectShapes.Problems(new(Kind, admitted));
         return problems.Count == 0 ? admitted : throw new InputException([.. problems.Select(ErrorAt)]);

@@ -1,4 +1,5 @@
 using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Storing;
 using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Linting;
 
@@ -8,6 +9,12 @@ namespace PolicyGate.Manifests.Tests;
 internal static class Checks
 {
     public static readonly DateTimeOffset Now = new(2027, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
+    public static readonly ServerFields Server = new(new(), Now, _ => default);
+
+    /// <summary>What admission would see when the object is created.</summary>
+    public static JsonElement Created(Manifest file, string space) =>
+        file.AdmittedIn(space, new(), node => Server.AddTo(file.Kind, node, default, Requester.Nobody));
 
     public static PolicySet Policy(string text) =>
         new([KeyValuePair.Create("policy", PolicyFile.Read(ManifestReader.Read("policy", text)))]);

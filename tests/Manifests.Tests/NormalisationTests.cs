@@ -5,7 +5,6 @@ using PolicyGate.Kubernetes.Content;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Schemas;
-using PolicyGate.Kubernetes.Storing;
 using PolicyGate.Kubernetes.Workloads;
 using PolicyGate.Manifests.Checking;
 
@@ -13,8 +12,6 @@ namespace PolicyGate.Manifests.Tests;
 
 public class NormalisationTests
 {
-    private static readonly ServerFields Server = new(new(), Checks.Now, _ => default);
-
     private static IEnumerable<Manifest> Samples =>
         ManifestReader.ReadFile(Repository.PathOf("tests/Manifests.Tests/Objects/kinds.yaml"));
 
@@ -37,14 +34,7 @@ public class NormalisationTests
 
     [Fact]
     public void Nothing_that_the_server_adds_changes_the_current_digest() =>
-        Assert.All(
-            Samples,
-            file =>
-            {
-                var sent = Server.Sent(file.Kind, file.Admitted, default, Requester.Nobody);
-                Assert.Equal(DigestOf(file.Written), DigestOf(sent));
-            }
-        );
+        Assert.All(Samples, file => Assert.Equal(DigestOf(file.Written), DigestOf(Checks.Created(file, "shop"))));
 
     [Theory]
     [InlineData("Service", "spec.internalTrafficPolicy", "Local")]
@@ -53,7 +43,11 @@ public class NormalisationTests
     [InlineData("Service", "spec.newerThanOurSchema", "false")]
     [InlineData("Pod", "spec.resources.requests", "{cpu: 1m}")]
     [InlineData("Pod", "spec.automountServiceAccountToken", "false")]
-    [InlineData("Pod", "spec.topologySpreadConstraints.0.labelSelector.matchExpressions", "[{key: release, operator: Exists}]")]
+    [InlineData(
+        "Pod",
+        "spec.topologySpreadConstraints.0.labelSelector.matchExpressions",
+        "[{key: release, operator: Exists}]"
+    )]
     [InlineData("Role", "rules.0.resourceNames", "['']")]
     [InlineData("NetworkPolicy", "spec.ingress.0.from", "[{namespaceSelector: {}}]")]
     [InlineData("NetworkPolicy", "spec.policyTypes", "[Egress]")]
@@ -92,7 +86,10 @@ public class NormalisationTests
             new() { CommentHandling = JsonCommentHandling.Skip }
         );
         Assert.Empty(
-            table.Members().SelectMany(type => type.Value.Members(), (type, each) => $"{type.Name} {each.Name.TrimEnd('?')}").Except(fields)
+            table
+                .Members()
+                .SelectMany(type => type.Value.Members(), (type, each) => $"{type.Name} {each.Name.TrimEnd('?')}")
+                .Except(fields)
         );
         Assert.Contains(
             $"Kubernetes {BuiltInSchemas.Release}.",
@@ -120,12 +117,15 @@ public class NormalisationTests
                     RoundTrip.Apply(twice, version.Schema);
                     Assert.Equal(CanonicalJson.Of(once), CanonicalJson.Of(twice));
                     Assert.Equal(Current(written), Current(once));
-                    Server.Sent(Kind.Of(kind.Group, kind.Name), once.ToElement(), once.ToElement(), Requester.Nobody);
+
+                    Checks.Server.AddTo(Kind.Of(kind.Group, kind.Name), twice, once.ToElement(), Requester.Nobody);
+                    Assert.True(twice["metadata"] is not JsonObject metadata || metadata.ContainsKey("uid"));
                 }
             );
     }
 
-    private static Digest DigestOf(JsonElement content) => ObjectContent.DigestOf(new Workload(Kind.Of(content), content));
+    private static Digest DigestOf(JsonElement content) =>
+        ObjectContent.DigestOf(new Workload(Kind.Of(content), content));
 
     private static string Current(JsonObject content) =>
         System.Text.Encoding.UTF8.GetString(

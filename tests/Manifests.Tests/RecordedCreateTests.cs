@@ -3,8 +3,6 @@ using PolicyGate.Engine.Linting;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Content;
 using PolicyGate.Kubernetes.Kinds;
-using PolicyGate.Kubernetes.Requests;
-using PolicyGate.Kubernetes.Storing;
 using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Manifests.Tests;
@@ -34,13 +32,7 @@ public partial class RecordedCreateTests
     public void Check_sees_each_file_as_admission_did_apart_from_generated_values() =>
         Assert.All(
             Creates.Where(name => name != Gated),
-            name =>
-            {
-                var file = FileOf(name);
-                var server = new ServerFields(new(), Checks.Now, _ => default);
-                var predicted = server.Sent(file.Kind, file.AdmittedIn("rec"), default, Requester.Nobody);
-                Assert.Equal(Comparable(ObjectOf(name)), Comparable(predicted));
-            }
+            name => Assert.Equal(Comparable(ObjectOf(name)), Comparable(Checks.Created(FileOf(name), "rec")))
         );
 
     [Fact]
@@ -70,7 +62,8 @@ public partial class RecordedCreateTests
         Sorted(content.With("metadata", null).With("status", null))!.ToText(true);
 
     private static string Comparable(JsonElement content) =>
-        Generated().Replace(Sorted(content.ToNode()!.AsObject().With("metadata.managedFields", null))!.ToText(true), "?");
+        Generated()
+            .Replace(Sorted(content.ToNode()!.AsObject().With("metadata.managedFields", null))!.ToText(true), "?");
 
     private static JsonNode? Sorted(JsonNode? node) =>
         node switch
@@ -84,7 +77,8 @@ public partial class RecordedCreateTests
         };
 
     [GeneratedRegex(
-        """[0-9a-f-]{36}|20\d\d-\d\d-\S+Z|(?<=(kube-api-access|migrate)-)\w{5}|(10\.96|192\.0)\.[\d.]+|(?<=odePort": )\d+"""
+        """[0-9a-f-]{36}|20\d\d-\d\d-\S+Z|(?<=(kube-api-access|migrate)-)\w{5}"""
+            + """|(10\.96|192\.0)\.[\d.]+|(?<=odePort": )\d+"""
     )]
     private static partial Regex Generated();
 }

@@ -22,7 +22,7 @@ public class ServerFieldTests
     [InlineData("v1 Namespace", "status: {phase: Terminating}", "object.status.phase == 'Active'")]
     [InlineData("v1 Secret", "data: {a: \"aG\\nk=\"}", "object.data.a == 'aGk='")]
     [InlineData("v1 ConfigMap", "later: {empty: []}", "object.later.empty == [] && !has(object.metadata.generation)")]
-    [InlineData("rbac.authorization.k8s.io/v1 Role", "rules: [{resourceNames: []}]", "!has(object.rules[0].resourceNames)")]
+    [InlineData("rbac.authorization.k8s.io/v1 Role", "rules: [{resourceNames: []}]", "object.rules[0].size() == 1")]
     [InlineData("networking.k8s.io/v1 NetworkPolicy", "spec: {egress: [{}]}", "'Egress' in object.spec.policyTypes")]
     [InlineData("storage.k8s.io/v1 StorageClass", "provisioner: a", "object.reclaimPolicy == 'Delete'")]
     [InlineData("example.com/v1 Bucket", "spec: {a: []}", "object.spec.a == [] && object.metadata.generation == 1")]

@@ -150,9 +150,16 @@ public class WarningTests
     public void The_shipped_policies_and_real_manifests_raise_no_warning()
     {
         Assert.Empty(PolicyLint.Run([Repository.PathOf("policies")], null, Now, 0).Findings);
-        string?[] folders = [Repository.PathOf("examples/shop/deploy"), Repository.Outside("manifests"), Repository.Outside("pod-security")];
+        string?[] folders =
+        [
+            Repository.PathOf("examples/shop/deploy"),
+            Repository.Outside("manifests"),
+            Repository.Outside("pod-security"),
+        ];
         Assert.All(
-            InputFiles.Expand(folders.OfType<string>(), skipHidden: true).SelectMany(file => ManifestReader.ReadFile(file)),
+            InputFiles
+                .Expand(folders.OfType<string>(), skipHidden: true)
+                .SelectMany(file => ManifestReader.ReadFile(file)),
             manifest => Assert.Empty(ObjectLint.Of(manifest.Written, new()))
         );
     }

@@ -7,7 +7,7 @@ namespace PolicyGate.Cli.Reports;
 internal static class JsonReport
 {
     public static JsonObject Of(CheckReport report) =>
-        new()
+        new JsonObject
         {
             ["results"] = report.Results.Select(Result).ToJsonArray(),
             ["warnings"] = report.Warnings.Select(Warning).ToJsonArray(),
@@ -18,7 +18,8 @@ internal static class JsonReport
                 ["skipped"] = report.Skipped,
                 ["undecided"] = report.Undecided > 0 ? report.Undecided : null,
             }.WithoutNulls(),
-        };
+            ["skipped"] = report.Skipped > 0 ? report.Unconcerned.Select(Place).ToJsonArray() : null,
+        }.WithoutNulls();
 
     public static JsonObject Result(CheckResult result) =>
         new()
@@ -31,6 +32,14 @@ internal static class JsonReport
             ["grantRef"] = result.Chain?.Leaf.Ref.ToString(),
             ["bindSnapshot"] = result.Chain?.Bind.ToJson(),
             ["findings"] = result.Findings.Select(Finding).ToJsonArray(),
+        };
+
+    private static JsonObject Place(CheckResult result) =>
+        new()
+        {
+            ["file"] = result.File,
+            ["line"] = result.Line,
+            ["resource"] = result.Resource.ToString(),
         };
 
     private static JsonObject Warning(LintFinding warning) =>

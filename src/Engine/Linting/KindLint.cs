@@ -77,7 +77,9 @@ internal static class KindLint
 
     /// <summary>For a kind that no server has been asked about.</summary>
     private static Finding? Doubt(Kind kind, KnownKinds kinds) =>
-        kinds.Exists(kind) is null && Hint(kind, kinds) is var hint && (hint != "" || BuiltInKinds.IsReserved(kind.Group))
+        kinds.Exists(kind) is null
+        && Hint(kind, kinds) is var hint
+        && (hint != "" || BuiltInKinds.IsReserved(kind.Group))
             ? new(Codes.UnknownKind, $"No kind {kind} is known, so it may match nothing.{hint}")
             : null;
 

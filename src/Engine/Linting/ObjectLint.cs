@@ -76,20 +76,21 @@ internal sealed class ObjectLint
         {
             Warn(Codes.TypeMismatch, path, $"The API server takes {Prose.Quote($"{path}")} only as {expected}.");
         }
-        else if (schema.Type == SchemaType.List)
+        else if (schema.Type == SchemaType.List && value.Exists())
         {
             var index = 0;
-            foreach (var item in value.Items())
+            foreach (var item in value.EnumerateArray())
                 Check(item, schema.Items!, path[index++]);
         }
-        else if (schema.Type is SchemaType.Object or SchemaType.Map)
+        else if (schema.Type is SchemaType.Object or SchemaType.Map && value.Exists())
         {
-            foreach (var member in value.Members())
+            foreach (var member in value.EnumerateObject())
             {
-                if (schema.At(member.Name) is { } known)
-                    Check(member.Value, known, path[member.Name]);
+                var field = path[member.Name];
+                if (schema.At(field.Name!) is { } known)
+                    Check(member.Value, known, field);
                 else if (_findings.Count < MostFindings)
-                    WarnOfField(schema, path[member.Name]);
+                    WarnOfField(schema, field);
             }
         }
     }

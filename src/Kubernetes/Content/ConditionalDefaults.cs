@@ -6,6 +6,8 @@ namespace PolicyGate.Kubernetes.Content;
 /// <summary>The defaults that depend on the fields beside them, which may lack their own defaults yet.</summary>
 internal static class ConditionalDefaults
 {
+    private const string Rbac = "rbac.authorization.k8s.io";
+
     /// <summary>A null value is no default.</summary>
     /// <param name="key">See <see cref="Defaults.Key"/>.</param>
     /// <param name="node">A value of that type.</param>
@@ -34,9 +36,12 @@ internal static class ConditionalDefaults
                 "policyTypes",
                 node["egress"] is null ? new JsonArray("Ingress") : new JsonArray("Ingress", "Egress")
             ),
-            "rbac.Subject" when node["kind"].Text() is "User" or "Group" => One("apiGroup", "rbac.authorization.k8s.io"),
+            "rbac.Subject" when node["kind"].Text() is "User" or "Group" => One("apiGroup", Rbac),
             "resource.ExactDeviceRequest"
-            or "resource.DeviceSubRequest" when node["allocationMode"].Text() is null or "ExactCount" => One("count", 1),
+            or "resource.DeviceSubRequest" when node["allocationMode"].Text() is null or "ExactCount" => One(
+                "count",
+                1
+            ),
             "apiextensions.CustomResourceDefinitionNames" when node["kind"].Text() is { } kind =>
             [
                 new("singular", kind.ToLowerInvariant()),

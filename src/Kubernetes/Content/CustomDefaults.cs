@@ -3,7 +3,7 @@ using PolicyGate.Kubernetes.Schemas;
 
 namespace PolicyGate.Kubernetes.Content;
 
-/// <summary>What a definition's schema does to a custom resource: it prunes unknown fields, and fills defaults.</summary>
+/// <summary>Prunes a custom resource's unknown fields and fills its defaults, as its definition says.</summary>
 internal sealed class CustomDefaults
 {
     /// <summary>The most that the API server takes in one request.</summary>

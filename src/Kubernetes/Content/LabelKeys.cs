@@ -3,8 +3,8 @@ using PolicyGate.Formats.Parsing;
 namespace PolicyGate.Kubernetes.Content;
 
 /// <summary>
-/// A Pod's affinity terms and spread constraints can name keys of its own labels. The server adds a requirement for each
-/// to their selectors when it creates the Pod.
+/// A Pod's affinity terms and spread constraints can name keys of its own labels. The server adds a requirement for
+/// each to their selectors when it creates the Pod.
 /// </summary>
 internal static class LabelKeys
 {

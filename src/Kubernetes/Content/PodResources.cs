@@ -20,7 +20,8 @@ internal static class PodResources
             select limit.Key;
         foreach (var name in pages.Distinct())
         {
-            if (Total(spec, "limits", name) is { } total && (resources["limits"] ??= new JsonObject()) is JsonObject all)
+            var total = Total(spec, "limits", name);
+            if (total is not null && (resources["limits"] ??= new JsonObject()) is JsonObject all)
                 all[name] ??= total.ToString();
         }
 
@@ -58,7 +59,7 @@ internal static class PodResources
     private static Quantity? AmountOf(JsonObject holder, string list, string name) =>
         Defaults.Dig(holder, "resources", list, name).Text() is { } text ? Quantity.Parse(text) : null;
 
-    /// <summary>The most that its containers need at once. An init container runs beside the sidecars before it.</summary>
+    /// <summary>The most that runs at once. An init container runs beside the sidecars before it.</summary>
     private static Quantity? Total(JsonObject spec, string list, string name)
     {
         Quantity? lasting = null;

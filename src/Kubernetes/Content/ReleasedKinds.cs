@@ -12,7 +12,8 @@ internal static class ReleasedKinds
     [ThreadStatic]
     private static Dictionary<Kind, ReleasedType>? _built;
 
-    private static ReleasedType Replicated => new ReleasedType().Field("replicas", 1).Child("template", ReleasedPods.Template);
+    private static ReleasedType Replicated =>
+        new ReleasedType().Field("replicas", 1).Child("template", ReleasedPods.Template);
 
     public static ReleasedType? Of(Kind kind)
     {
@@ -43,7 +44,10 @@ internal static class ReleasedKinds
                 new ReleasedType()
                     .Child("template", ReleasedPods.Template)
                     .Field("revisionHistoryLimit", 10)
-                    .Struct("updateStrategy", Strategy(new ReleasedType().Field("maxSurge", 0).Field("maxUnavailable", 1)))
+                    .Struct(
+                        "updateStrategy",
+                        Strategy(new ReleasedType().Field("maxSurge", 0).Field("maxUnavailable", 1))
+                    )
             ),
             "statefulset.apps" => Spec(StatefulSetSpec()),
             "job.batch" => Spec(JobSpec(isJob: true).BeforeStrip(JobSelector.Strip)),
@@ -62,7 +66,9 @@ internal static class ReleasedKinds
                     .Field("sessionAffinity", "None")
                     .Child(
                         "ports",
-                        new ReleasedType().Field("protocol", "TCP").Field("targetPort", port => port["port"]?.DeepClone())
+                        new ReleasedType()
+                            .Field("protocol", "TCP")
+                            .Field("targetPort", port => port["port"]?.DeepClone())
                     )
             ),
             "configmap" => new(),

@@ -93,7 +93,10 @@ internal static class ReleasedPods
             .Child("image", new ReleasedType().Field("pullPolicy", image => PodDefaults.PullPolicy(image["reference"])))
             .Child(
                 "ephemeral",
-                new ReleasedType().Child("volumeClaimTemplate", new ReleasedType().Struct("metadata").Child("spec", ClaimSpec))
+                new ReleasedType().Child(
+                    "volumeClaimTemplate",
+                    new ReleasedType().Struct("metadata").Child("spec", ClaimSpec)
+                )
             )
             .Child("iscsi", new ReleasedType().Field("iscsiInterface", "default").Field("lun", 0))
             .Child(

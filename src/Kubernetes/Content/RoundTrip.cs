@@ -51,7 +51,7 @@ internal static class RoundTrip
         {
             (SchemaType.List, JsonValueKind.Array) => field.OmitsEmpty && value.AsArray().Count == 0,
             (SchemaType.Map, JsonValueKind.Object) => field.OmitsEmpty && value.AsObject().Count == 0,
-            (SchemaType.String or SchemaType.Bytes or SchemaType.IntOrString, JsonValueKind.String) => value.Text() == "",
+            (SchemaType.String or SchemaType.Bytes or SchemaType.IntOrString, _) when value.Text() == "" => true,
             (SchemaType.Integer or SchemaType.IntOrString, JsonValueKind.Number) => value.ToJsonString() == "0",
             (SchemaType.Boolean, JsonValueKind.False) => true,
             _ => false,

@@ -19,7 +19,7 @@ internal sealed class KnownKinds
             .Keys.Union(_seen.Keys)
             .Select(kind => (kind, Plural(kind) ?? _seen.GetValueOrDefault(kind) ?? BuiltInKinds.Plural(kind)));
 
-    /// <summary>Takes in a CustomResourceDefinition. A later one updates the schema, and cannot change the scope.</summary>
+    /// <summary>Takes in a CRD. A later one updates the schema, and cannot change the scope.</summary>
     public void Define(JsonElement definition)
     {
         var spec = definition.At("spec");

@@ -5,8 +5,9 @@ namespace PolicyGate.Kubernetes.Schemas;
 
 /// <summary>
 /// The types of Kubernetes' own kinds, from built-in.txt. That file lists each version of each kind, then an empty
-/// line, then one line for each Go type: <c>NAME=field:TYPE field:TYPE</c>. A type may start with <c>*</c> for a pointer,
-/// <c>[]</c> for a list or <c>{}</c> for a map, and ends in <c>?</c> for omitempty. Only the lines in use are parsed.
+/// line, then one line for each Go type: <c>NAME=field:TYPE field:TYPE</c>. A type may start with <c>*</c> for a
+/// pointer, <c>[]</c> for a list or <c>{}</c> for a map, and ends in <c>?</c> for omitempty. Only the lines in use are
+/// parsed.
 /// </summary>
 internal static class BuiltInSchemas
 {

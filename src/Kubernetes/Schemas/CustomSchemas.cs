@@ -13,7 +13,7 @@ internal static class CustomSchemas
         // The first form of definitions keeps unknown fields, and may have its one version outside the list.
         var isBeta = definition.Text("apiVersion") == "apiextensions.k8s.io/v1beta1";
         var prunes = !isBeta && !spec.At("preserveUnknownFields").IsTrue();
-        var listed = spec.At("versions").Items().Where(version => version.At("served").ValueKind != JsonValueKind.False);
+        var listed = spec.At("versions").Items().Where(each => each.At("served").ValueKind != JsonValueKind.False);
         return
         [
             .. from version in spec.At("versions").Exists() ? listed : [spec]

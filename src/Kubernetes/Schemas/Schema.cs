@@ -27,14 +27,14 @@ internal enum SchemaType
     Boolean,
 }
 
-/// <summary>The type of a value in a Kubernetes object. Fields are read when asked for, as a type may hold itself.</summary>
+/// <summary>The type of a value in an object. Fields are read when asked for, as a type may hold itself.</summary>
 internal sealed class Schema(SchemaType type, Func<Dictionary<string, SchemaField>>? readFields = null)
 {
     public static readonly Schema Any = new(SchemaType.Any);
 
     public SchemaType Type => type;
 
-    /// <summary>For an object of a built-in kind, its Go type, such as <c>core/v1.Container</c>. Otherwise empty.</summary>
+    /// <summary>An object's Go type, such as <c>core/v1.Container</c>. Empty if it has none.</summary>
     public string Name { get; init; } = "";
 
     /// <summary>The type of a list's items or of a map's values. Otherwise null.</summary>

@@ -23,26 +23,29 @@ internal sealed class ServerFields(KnownKinds kinds, DateTimeOffset now, Func<Ob
     public static bool Consults(Kind kind) => kind == Kind.ServiceAccount || kind == Kind.PriorityClass;
 
     /// <summary>An object that the cluster holds. One with a uid came from there, and lacks nothing.</summary>
-    public JsonElement Stored(Kind kind, JsonElement content) =>
-        !content.Exists() || content.At("metadata").Text("uid") is not null
-            ? content
-            : Prepare(kind, content, null, keepsStatus: true).ToElement();
-
-    /// <summary>An object that is being created, or that replaces a <see cref="Stored"/> one.</summary>
-    public JsonElement Sent(Kind kind, JsonElement content, JsonElement stored, Requester requester)
+    public JsonElement Stored(Kind kind, JsonElement content)
     {
-        var node = Prepare(kind, content, stored.ToNode() as JsonObject, keepsStatus: kind == Kind.Node);
-        if (kind == Kind.SigningRequest && !stored.Exists() && node["spec"] is JsonObject spec)
-            (spec["username"], spec["groups"]) = (requester.Name, requester.Groups.ToJsonArray());
-        if (!stored.Exists() || node["metadata"] is not JsonObject metadata || metadata["generation"] is null)
-            return node.ToElement();
-
-        var changes = !JsonNode.DeepEquals(Body(kind, node.ToElement()), Body(kind, stored));
-        metadata["generation"] = (stored.At("metadata").At("generation").Whole() ?? 1) + (changes ? 1 : 0);
+        if (!content.Exists() || content.At("metadata").Text("uid") is not null)
+            return content;
+        var node = content.ToNode()!.AsObject();
+        Prepare(kind, node, null, keepsStatus: true);
         return node.ToElement();
     }
 
-    /// <summary>The field to change for one that a finding names, which the server may have made from an annotation.</summary>
+    /// <summary>Edits an object that is being created, or that replaces a <see cref="Stored"/> one.</summary>
+    public void AddTo(Kind kind, JsonObject node, JsonElement stored, Requester requester)
+    {
+        Prepare(kind, node, stored.ToNode() as JsonObject, keepsStatus: kind == Kind.Node);
+        if (kind == Kind.SigningRequest && !stored.Exists() && node["spec"] is JsonObject spec)
+            (spec["username"], spec["groups"]) = (requester.Name, requester.Groups.ToJsonArray());
+        if (stored.Exists() && node["metadata"] is JsonObject metadata && CountsGenerations(kind))
+        {
+            var changes = !JsonNode.DeepEquals(Body(kind, node.ToElement()), Body(kind, stored));
+            metadata["generation"] = (stored.At("metadata").At("generation").Whole() ?? 1) + (changes ? 1 : 0);
+        }
+    }
+
+    /// <summary>What to change for a finding's field, which the server may have made from an annotation.</summary>
     public static FieldPath? SourceOf(FieldPath? field, JsonElement written)
     {
         for (var step = field; step is not null; step = step.Parent)
@@ -80,11 +83,10 @@ internal sealed class ServerFields(KnownKinds kinds, DateTimeOffset now, Func<Ob
             items.Add((JsonNode)item);
     }
 
-    private JsonObject Prepare(Kind kind, JsonElement content, JsonObject? stored, bool keepsStatus)
+    private void Prepare(Kind kind, JsonObject node, JsonObject? stored, bool keepsStatus)
     {
-        var node = content.ToNode()!.AsObject();
         if (node["metadata"] is not JsonObject metadata)
-            return node;
+            return;
         if (metadata["name"] is null && metadata["generateName"].Text() is { } prefix)
             metadata["name"] = prefix + "xxxxx";
         if (kinds.IsClusterScoped(kind) == true)
@@ -98,7 +100,6 @@ internal sealed class ServerFields(KnownKinds kinds, DateTimeOffset now, Func<Ob
         SetStatus(kind, node, stored, keepsStatus);
         if (node["spec"] is JsonObject spec)
             PrepareSpec(kind, node, metadata, spec, stored);
-        return node;
     }
 
     /// <summary>Where the status is a subresource, writing the object does not set it.</summary>
@@ -152,8 +153,8 @@ internal sealed class ServerFields(KnownKinds kinds, DateTimeOffset now, Func<Ob
     {
         var space = metadata["namespace"].Text() ?? ResourceId.None;
         var account = find(new(Kind.ServiceAccount, space, spec["serviceAccountName"].Text() ?? ""));
-        var automount =
-            spec["automountServiceAccountToken"]?.GetValueKind() ?? account.At("automountServiceAccountToken").ValueKind;
+        const string Automount = "automountServiceAccountToken";
+        var automount = spec[Automount]?.GetValueKind() ?? account.At(Automount).ValueKind;
         var volume = AdmissionAdditions.TokenVolumeOf(stored);
         if (stored is null ? automount != JsonValueKind.False : volume is not null)
             AdmissionAdditions.AddToken(spec, volume);

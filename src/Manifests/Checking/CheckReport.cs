@@ -7,9 +7,11 @@ using PolicyGate.Manifests.Linting;
 namespace PolicyGate.Manifests.Checking;
 
 /// <param name="Results">The objects that some policy concerns, in the order read.</param>
-/// <param name="Skipped">How many others there were.</param>
-internal sealed record CheckReport(IReadOnlyList<CheckResult> Results, int Skipped)
+/// <param name="Unconcerned">The others.</param>
+internal sealed record CheckReport(IReadOnlyList<CheckResult> Results, IReadOnlyList<CheckResult> Unconcerned)
 {
+    public int Skipped => Unconcerned.Count;
+
     /// <summary>The warnings that belong to no result: about the policy, and about objects that were skipped.</summary>
     public IReadOnlyList<LintFinding> Warnings { get; init; } = [];
 

@@ -51,7 +51,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     public CheckReport Run(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
     {
         var skipped = Judge(manifests, old, lints: true).ToLookup(result => result.Basis == Basis.Unconcerned);
-        return new([.. skipped[false]], skipped[true].Count())
+        return new([.. skipped[false]], [.. skipped[true]])
         {
             Warnings =
             [
@@ -116,14 +116,11 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     private Request RequestFor(Manifest manifest, bool standIns)
     {
         var key = _placement.KeyOf(manifest);
-        var content = _placement.Admitted(manifest);
         var old = key.Name.EndsWith('*') ? default : _old.GetValueOrDefault(key);
-        if (standIns)
-        {
-            old = Server.Stored(key.Kind, old);
-            content = Server.Sent(key.Kind, content, old, requester);
-        }
-
+        old = standIns ? Server.Stored(key.Kind, old) : old;
+        var content = standIns
+            ? manifest.AdmittedIn(key.Namespace, Kinds, node => Server.AddTo(key.Kind, node, old, requester))
+            : _placement.Admitted(manifest);
         return new()
         {
             Operation = old.Exists() ? Operation.Update : Operation.Create,

@@ -42,6 +42,7 @@ public sealed class CheckWarningTests : IDisposable
             [("rule.yaml", "not_enforced"), ("web.yaml", "unknown_kind")],
             report.At("warnings").Items().Select(warning => (warning.Text("file"), warning.Text("code")))
         );
+        Assert.Equal("k8s://-/default/deployment/web", report.At("skipped")[0].Text("resource"));
         (await _scratch.Ok("lint rule.yaml")).Says("1 warning");
         (await _scratch.Run("lint rule.yaml --strict")).Exits(1);
     }
