@@ -115,6 +115,16 @@ public class PresentedContentTests
     }
 
     [Fact]
+    public void A_server_without_dual_stack_may_drop_a_services_families()
+    {
+        var approved = _world
+            .Set("protect.1.kinds", "[Service]")
+            .Approve(Yaml("{apiVersion: v1, kind: Service, metadata: {name: web}, spec: {ipFamilies: [IPv4]}}"));
+        Assert.Equal("allowed", Apply(approved.With("spec.ipFamilies", null)));
+        Assert.Equal("bad_presentation", Apply(approved.WithYaml("spec.ipFamilies", "[IPv6]")));
+    }
+
+    [Fact]
     public void A_presentation_does_not_let_anyone_restart()
     {
         var live = _world.Approve(Deployment()).With(RestartedAt, "noon");
