@@ -119,7 +119,9 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
 
         add?.Invoke(json);
         var admitted = json.ToElement();
-        var problems = ObjectShapes.Problems(new(Kind, admitted));
+
+        // Decoding turns a missing maxReplicas into 0.
+        var problems = ObjectShapes.Problems(new(Kind, Kind == Kind.Autoscaler ? Written : admitted));
         return problems.Count == 0 ? admitted : throw new InputException([.. problems.Select(ErrorAt)]);
     }
 }

@@ -28,6 +28,9 @@ internal sealed class PolicyFile
     /// <summary>What is no PolicyGate document: namespaces, native policies, their parameters and anything else.</summary>
     public List<Manifest> Others { get; } = [];
 
+    /// <summary>Its other objects are then a PolicyTest's.</summary>
+    public bool HasTests { get; private set; }
+
     /// <summary>Why grants were set aside. They stay among the documents, so that denials can name them.</summary>
     public List<InputError> SetAside =>
         [
@@ -53,11 +56,13 @@ internal sealed class PolicyFile
         var file = new PolicyFile(lean);
         try
         {
-            foreach (var manifest in open().Where(manifest => manifest.Kind != Manifest.TestKind))
+            foreach (var manifest in open())
             {
                 if (manifest.Kind == Kind.Namespace)
                     file.Objects[ObjectKey.OfNamespace(manifest.Name)] = manifest.StoredWith(new());
-                if (IsMeantAsPolicy(manifest))
+                if (manifest.Kind == Manifest.TestKind)
+                    file.HasTests = true;
+                else if (IsMeantAsPolicy(manifest))
                     file.Add(manifest, errors);
                 else
                     file.Others.Add(manifest);

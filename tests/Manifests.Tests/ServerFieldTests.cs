@@ -61,6 +61,13 @@ public class ServerFieldTests
     }
 
     [Fact]
+    public void A_missing_ceiling_is_not_taken_for_zero() =>
+        Assert.Contains(
+            "spec.maxReplicas",
+            Assert.Throws<InputException>(() => Autoscaler(1).With("spec.maxReplicas", null).Admitted()).Message
+        );
+
+    [Fact]
     public void A_receipt_gets_no_stand_in()
     {
         List<JsonElement> recorded = [];

@@ -150,6 +150,8 @@ public class WarningTests
     public void The_shipped_policies_and_real_manifests_raise_no_warning()
     {
         Assert.Empty(PolicyLint.Run([Repository.PathOf("policies")], null, Now, 0).Findings);
+        string[] examples = [Repository.PathOf("examples/pod-security"), Repository.PathOf("examples/native-policy")];
+        Assert.Equal(0, PolicyLint.Run(examples, null, Now, 0).Count(Severity.Warning));
         string?[] folders =
         [
             Repository.PathOf("examples/shop/deploy"),

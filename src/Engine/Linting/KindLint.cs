@@ -59,8 +59,6 @@ internal static class KindLint
 
     private static Finding? WhyDead(PolicyDocument document, Kind kind, KnownKinds kinds)
     {
-        if (kinds.Exists(kind) == false)
-            return new(Codes.UnknownKind, $"The cluster serves no kind {kind}.{Hint(kind, kinds)}");
         var reason = kind.Group switch
         {
             "admissionregistration.k8s.io" when BuiltInKinds.IsBuiltIn(kind) =>
@@ -72,7 +70,10 @@ internal static class KindLint
                 $"The rule matches only CONNECT, which the webhook sees for Pods and not for a {kind}.",
             _ => null,
         };
-        return reason is null ? null : new(Codes.NotEnforced, reason);
+        return reason is not null ? new(Codes.NotEnforced, reason)
+            : kinds.Exists(kind) == false
+                ? new(Codes.UnknownKind, $"The cluster serves no kind {kind}.{Hint(kind, kinds)}")
+            : null;
     }
 
     /// <summary>For a kind that no server has been asked about.</summary>

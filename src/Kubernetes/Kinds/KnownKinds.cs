@@ -6,6 +6,9 @@ namespace PolicyGate.Kubernetes.Kinds;
 /// <summary>The built-in kinds, and what definitions, objects and a server's discovery have shown of others.</summary>
 internal sealed class KnownKinds
 {
+    /// <summary>Each unknown kind is compared with all that were seen.</summary>
+    private const int MostSeen = 1000;
+
     private readonly Dictionary<Kind, Custom> _defined = [];
     private readonly Dictionary<Kind, string?> _seen = [];
     private readonly HashSet<string> _wholeGroups = [];
@@ -34,7 +37,7 @@ internal sealed class KnownKinds
     /// <summary>Takes in that a file has an object of what may be a custom kind.</summary>
     public void See(Kind kind)
     {
-        if (!BuiltInKinds.IsBuiltIn(kind) && !BuiltInKinds.IsReserved(kind.Group))
+        if (_seen.Count < MostSeen && !BuiltInKinds.IsBuiltIn(kind) && !BuiltInKinds.IsReserved(kind.Group))
             _seen.TryAdd(kind, null);
     }
 

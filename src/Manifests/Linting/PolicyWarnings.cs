@@ -17,7 +17,9 @@ internal static class PolicyWarnings
         Func<string, bool>? isChecked = null
     )
     {
-        foreach (var unused in UnusedDocuments.Of(policy.Others, isChecked))
+        var tests = policy.Files.Where(file => file.Value.HasTests).Select(file => file.Key).ToHashSet();
+        bool HasManifests(string file) => tests.Contains(file) || isChecked?.Invoke(file) == true;
+        foreach (var unused in UnusedDocuments.Of(policy.Others, HasManifests))
             yield return unused;
         foreach (var idle in native.Idle)
             yield return LintFinding.Of(idle, Codes.Unbound, Severity.Warning);

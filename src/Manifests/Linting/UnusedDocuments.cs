@@ -23,8 +23,8 @@ internal static class UnusedDocuments
     ];
 
     /// <param name="others">What is no PolicyGate document.</param>
-    /// <param name="isChecked">Whether a file is there for its manifests too.</param>
-    public static IEnumerable<LintFinding> Of(IEnumerable<Manifest> others, Func<string, bool>? isChecked)
+    /// <param name="hasManifests">Whether a file is there to have its objects judged.</param>
+    public static IEnumerable<LintFinding> Of(IEnumerable<Manifest> others, Func<string, bool> hasManifests)
     {
         var isNative = others.ToLookup(manifest => NativeDocument.IsMeant(manifest.Kind));
         var parameters = isNative[true].Select(native => Kind.Of(native.Written.At("spec").At("paramKind"))).ToList();
@@ -32,14 +32,17 @@ internal static class UnusedDocuments
         {
             var group = $".{manifest.Kind.Group}";
             var isPolicy = Engines.Any(engine => group.EndsWith($".{engine}", StringComparison.Ordinal));
-            if (!isPolicy && isChecked?.Invoke(manifest.File) == true)
+            if (!isPolicy && hasManifests(manifest.File))
                 continue;
             var name = (manifest.Root["metadata"] as Mapping)?.Text("name") ?? "";
             var what = $"{manifest.Root.Text("kind")} {Prose.Quote(name)} of {manifest.Root.Text("apiVersion")}";
             var message = isPolicy
                 ? $"PolicyGate does not enforce the {what}."
                 : $"The {what} is no policy, and no policy reads it.";
-            yield return new(manifest.File, manifest.Line, Severity.Warning, Codes.NotEnforced, message);
+
+            // Nobody takes a workload for a policy.
+            var severity = manifest.Kind.IsWorkload ? Severity.Info : Severity.Warning;
+            yield return new(manifest.File, manifest.Line, severity, Codes.NotEnforced, message);
         }
     }
 
