@@ -73,9 +73,12 @@ internal static class LiteralTypes
         while (Interpolation.TakeClause(ref template) is var (verb, _))
         {
             if (verb == '\0')
+            {
                 return count == values.Count
                     ? null
                     : $"the template has {Prose.Count(count, "clause")} for {Prose.Count(values.Count, "argument")}";
+            }
+
             if (verb != '%' && count++ < values.Count && !Takes(verb, values[count - 1]))
                 return $"%{verb} does not take {values[count - 1].Type}; convert the value, or use another clause";
         }

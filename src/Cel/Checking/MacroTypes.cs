@@ -87,10 +87,13 @@ internal static class MacroTypes
     {
         var any = CelType.MapOf(CelType.Dyn, CelType.Dyn);
         if (!OverloadMatch.Fits(any, entries, checker.Dialect))
+        {
             return checker.Report(
                 call.Offset,
                 () => $"'{call.Name}' must give a map, not {entries}; write {{key: value}}"
             );
+        }
+
         return entries is { Kind: CelKind.Map, Fields: null } ? entries : any;
     }
 

@@ -111,9 +111,12 @@ internal sealed class NativeGate(NativeSet policies, NativeTarget target)
         }
 
         if (version != target.ApiVersion)
+        {
             details = details.Add(
                 new(Detail.Note, $"the policy is for {version}, and the object is in {target.ApiVersion}")
             );
+        }
+
         return finding with { Rule = policy.Name, About = $"binding {binding.Name}", Details = details };
     }
 }
