@@ -59,9 +59,9 @@ internal sealed class NativeFiles
         Errors.Count > 0
             ? []
             : from source in _sources
-            let problem = Set.WhyIdle(source.Key)
-            where problem is not null
-            select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
+              let problem = Set.WhyIdle(source.Key)
+              where problem is not null
+              select new InputError(source.Value.File, source.Value.LineOf(problem.Path), problem.Message);
 
     /// <summary>What cannot work in the policies' expressions, by the schemas of what they read.</summary>
     public IEnumerable<(Finding Finding, Manifest Source)> Warnings(KnownKinds kinds)
@@ -73,7 +73,9 @@ internal sealed class NativeFiles
                     ? NativeLint.Of(policy, source.Written.At("spec"), kinds)
                     : []
             )
+            {
                 yield return (finding, source);
+            }
         }
     }
 

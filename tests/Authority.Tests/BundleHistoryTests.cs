@@ -38,6 +38,21 @@ public class BundleHistoryTests
         Assert.Equal("allowed", Verdict());
     }
 
+    [Fact]
+    public void The_next_bundle_carries_on_from_those_that_ffc5a04_wrote_and_keeps_their_lift()
+    {
+        _world.Grant("user:bob");
+        var released = File.ReadAllText(Repository.PathOf("tests/Authority.Tests/Released/bundles.yaml"));
+        _world.Documents.AddRange(released.Split("\n---\n").Select(Yaml));
+        Assert.Equal(("revoked", "allowed"), (Verdict(), _world.Create(user: "bob").Verdict()));
+
+        var next = new NextBundle(Snapshot.Revocations, World.Authority, [], _world.Now);
+        var text = next.ToJson(new() { ["issuedAt"] = Timestamp.Format(_world.Now) });
+        _world.Documents.RemoveAt(_world.Documents.Count - 1);
+        _world.Add(SignedBundle.Sign("next", text, World.Key("root")));
+        Assert.Equal((3, "revoked", "allowed"), (next.Sequence, Verdict(), _world.Create(user: "bob").Verdict()));
+    }
+
     [Theory]
     [InlineData("reason", "reworded", false)]
     [InlineData("revokedAt", "'2026-01-01T00:00:00Z'", false)]

@@ -1,4 +1,3 @@
-using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Syntax;

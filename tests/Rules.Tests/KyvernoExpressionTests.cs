@@ -59,7 +59,8 @@ public class KyvernoExpressionTests(ITestOutputHelper output)
             return [Rule(kinds, spec, spec.At("matchConditions").Items().Concat(spec.At("validations").Items()))];
         }
 
-        return from rule in spec.At("rules").Items()
+        return
+            from rule in spec.At("rules").Items()
             let cel = rule.At("validate").At("cel")
             where cel.Exists()
             let match = rule.At("match")

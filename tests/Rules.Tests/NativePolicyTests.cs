@@ -1,4 +1,3 @@
-using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests.Syntax;
 using PolicyGate.Manifests.Writing;
 using static PolicyGate.Fixtures.NativeObjects;

@@ -49,9 +49,12 @@ internal sealed class AllowedImages(IEnumerable<ImagePattern> patterns) : Dimens
             return [];
         var makesPods = context.Enforcer.Controllers.IsOwner(subject.Kind);
         if (makesPods && !subject.HasPods)
+        {
             return Unenforceable(
                 $"{subject.Kind} makes pods, and has no spec.template or other known template that shows their images"
             );
+        }
+
         if (
             (makesPods || subject.HasPods)
             && !AllowsAll

@@ -26,12 +26,18 @@ internal sealed class MaxReplicas(long limit) : Dimension("maxReplicas")
             context.Action is not { Object: null, Replicas: { Count: { } groups } scale }
             || context.Action.Kind != KnownLayouts.LeaderWorkerSet
         )
+        {
             return Test(context.Action.Replicas, context);
+        }
+
         if (
             context.Subject(out var failure)?.Content.ToNode() is not JsonObject target
             || target["spec"] is not JsonObject spec
         )
+        {
             return Unenforceable(failure ?? $"{context.Action.Resource.InWords} was not found");
+        }
+
         spec["replicas"] = groups;
         return Test(scale with { Count = new Workload(context.Action.Kind, target.ToElement()).Pods.Count }, context);
     }

@@ -105,7 +105,8 @@ internal sealed class PresentedContent(JsonElement details, Func<Digest, bool> s
 
         // A server without dual stack drops the families, and any other fills them in.
         var dropsFamilies = !workload.Content.At("spec").At("ipFamilies").Exists();
-        return from path in Signed(AllocatedKey).Union(kept.Keys)
+        return
+            from path in Signed(AllocatedKey).Union(kept.Keys)
             where !(dropsFamilies && path.StartsWith("spec.ipFamil", StringComparison.Ordinal))
             let approved = details.Text(AllocatedKey + path) ?? HashOf(kept.GetValueOrDefault(path))
             where HashOf(values.GetValueOrDefault(path)) != approved

@@ -1,7 +1,6 @@
 using PolicyGate.Cel.Libraries.Server;
 using PolicyGate.Cel.Libraries.Strings;
 using PolicyGate.Cel.Syntax;
-using PolicyGate.Cel.Values;
 using PolicyGate.Formats.Text;
 
 namespace PolicyGate.Cel.Checking;

@@ -11,7 +11,7 @@ internal sealed class QuantifierNode(Loop loop, Node predicate, bool decisive) :
             return range;
 
         CelValue undecided = !decisive;
-        for (var iteration = new Iteration(loop, range, activation); iteration.MoveNext(); )
+        for (var iteration = new Iteration(loop, range, activation); iteration.MoveNext();)
         {
             var value = predicate.Evaluate(activation);
             if (value.Kind == CelKind.Bool && value.IsTrue == decisive)
@@ -32,7 +32,7 @@ internal sealed class ExistsOneNode(Loop loop, Node predicate) : Node
             return range;
 
         var matches = 0L;
-        for (var iteration = new Iteration(loop, range, activation); iteration.MoveNext(); )
+        for (var iteration = new Iteration(loop, range, activation); iteration.MoveNext();)
         {
             var value = predicate.Evaluate(activation);
             if (value.Kind != CelKind.Bool)

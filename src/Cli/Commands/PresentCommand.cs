@@ -92,7 +92,9 @@ internal sealed class PresentCommand : Subcommand
         foreach (
             var manifest in policy.Others.Concat(files.SelectMany(file => ManifestReader.Read(file.Path, file.Bytes)))
         )
+        {
             placement.Learn(manifest);
+        }
 
         string? Approve(Manifest manifest)
         {

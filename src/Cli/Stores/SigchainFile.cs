@@ -76,7 +76,9 @@ internal static class SigchainFile
             link is not null && elsewhere.TryGetValue(link.Digest, out var claim);
             link = claim.Claim.Previous
         )
+        {
             taken.Push(claim);
+        }
 
         var document = sign(LinkTo(head));
         List<JsonObject> added =

@@ -51,9 +51,10 @@ internal static class KindLint
                 (kind, Spec["match"]["kinds"])
             ),
             ImagePolicy images => images.Kinds.Select(kind => (kind, Spec["kinds"])),
-            TrustPolicy policy => from entry in policy.Protections.Index()
-            from kind in entry.Item.Kinds.OrderBy(kind => kind.ToString(), StringComparer.Ordinal)
-            select (kind, Spec["protect"][entry.Index]["kinds"]),
+            TrustPolicy policy =>
+                from entry in policy.Protections.Index()
+                from kind in entry.Item.Kinds.OrderBy(kind => kind.ToString(), StringComparer.Ordinal)
+                select (kind, Spec["protect"][entry.Index]["kinds"]),
             _ => [],
         };
 

@@ -69,7 +69,8 @@ internal static class RevocationLint
         // A listed issuer's entries fall short only by their scopes, and its bundle may be very large.
         var isListed = index.Lists(bundle.Issuer);
         var authoritative = index.Authoritative(now).ToList();
-        return from entry in isListed ? bundle.Scoped : bundle.MissingFrom(authoritative, now)
+        return
+            from entry in isListed ? bundle.Scoped : bundle.MissingFrom(authoritative, now)
             where now < entry.Terms.Until && !authoritative.Exists(other => other.Lifts(entry))
             let shortfall = reach.Of(entry, bundle.Issuer, reach.GrantOf(entry))
             where shortfall is not null

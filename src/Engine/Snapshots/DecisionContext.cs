@@ -40,7 +40,10 @@ internal sealed record DecisionContext(Snapshot Snapshot, Request Request, DateT
             || Scaling.ToCeiling(Request) is not { } scale
             || !Snapshot.Rules.Find(digest)!.Match.MayInclude(scale)
         )
+        {
             return own;
+        }
+
         if (!Request.DryRun && Facts.Find(scale.Key) is { Failure: null } found && !found.Value.Exists())
         {
             obstacle = $"{scale.ResourceIn(null).InWords} was not found; create it first";

@@ -108,7 +108,7 @@ internal sealed class Controllers
     public HashSet<Kind> WithOwners(IEnumerable<Kind> kinds)
     {
         var closed = kinds.ToHashSet();
-        for (var before = -1; before < closed.Count; )
+        for (var before = -1; before < closed.Count;)
         {
             before = closed.Count;
             closed.UnionWith([

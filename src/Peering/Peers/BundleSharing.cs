@@ -65,7 +65,8 @@ internal static class BundleSharing
                 .Any(entry => entry.Until > now);
 
         // A revoked user may be in any group, and may deploy what any key approved.
-        return from each in shared
+        return
+            from each in shared
             where (each.Scope & ~bundle.Scopes) != 0 && each.Grant.Defect is null
             where each.Grant.Claim.Expires > now.ToUnixTimeSeconds()
             where

@@ -68,7 +68,9 @@ internal sealed class RuleIndex
                         (!onlyDefault || rule.Match.HasDefaultKinds && rule.Match.MayInclude(request))
                         && rule.Match.Covers(operation, request.Namespace, facts)
                     )
+                    {
                         found.Add(rule);
+                    }
                 }
             }
         }

@@ -94,9 +94,11 @@ internal sealed record RuleSubject(Workload? Object, Workload? OldObject)
         foreach (var (spec, _) in workload.Templates)
         {
             if (spec.In(workload.Content).At("hostNetwork").IsTrue())
+            {
                 PodDefaults.FillHostPorts(
                     ObjectContent.Find(copy ??= workload.Content.ToNode()!.AsObject(), spec)!.AsObject()
                 );
+            }
         }
 
         return copy is null ? workload : workload.With(copy);

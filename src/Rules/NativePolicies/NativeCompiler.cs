@@ -78,7 +78,10 @@ internal sealed class NativeCompiler
         if (
             Expressions.Compile(_scope, entry.Value, entry.Path, field, _problems, CelDialect.Server) is not { } program
         )
+        {
             return (null, CelType.Dyn);
+        }
+
         var (type, problems) = TypeChecker.Check(program.Source, types, CelDialect.Server, results);
         if (problems is [var first, ..])
             _problems.Add(new(entry.Path[field], $"does not compile: {first.Error}"));

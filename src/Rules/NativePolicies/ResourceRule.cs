@@ -70,7 +70,10 @@ internal sealed class ResourceRule(JsonElement rule)
                 resource.Split('/', 2) is [var main, var sub]
                 && (earlier.Contains($"{main}/*") || earlier.Contains($"*/{sub}"))
             )
+            {
                 return $"a wildcard already covers {Prose.Quote(resource)}";
+            }
+
             earlier.Add(resource);
         }
 

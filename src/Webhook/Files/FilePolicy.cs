@@ -192,10 +192,12 @@ internal sealed partial class FilePolicy : IPolicySource
 
         var inFiles = new RevocationIndex(_set.Snapshot.Policy, _set.Documents.OfType<SignedBundle>(), [], []);
         foreach (var lifted in LiftedEntry.Between(held, inFiles, now))
+        {
             Revocations(
                 _log,
                 $"No policy file revokes {lifted.Entry} any more, so a restart lifts it. Pass --state to keep it."
             );
+        }
     }
 
     [LoggerMessage(LogLevel.Warning, "{Notice}")]

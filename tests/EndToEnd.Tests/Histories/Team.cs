@@ -8,7 +8,6 @@ using PolicyGate.Formats.Canonical;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.Documents;
-using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 using PolicyGate.Peering.Peers;
@@ -54,7 +53,7 @@ internal sealed class Team
     public void Do(Step step, int admin, int pick, bool flag)
     {
         _world.Now = _world.Now.AddSeconds(step == Step.Wait ? 9 * 3600 : pick % 2);
-        Action<Admin, int, bool> act = step switch
+        Action<Admin, int, bool>? act = step switch
         {
             Step.Issue => Issue,
             Step.Delegate => Delegate,
@@ -66,9 +65,9 @@ internal sealed class Team
             Step.Restart => (_, _, isPeer) => (isPeer ? _peer : _home).Restart(),
             Step.Sync => (_, _, _) => Sync(),
             Step.Deploy => Deploy,
-            _ => (_, _, _) => { },
+            _ => null,
         };
-        act(_admins[admin], pick, flag);
+        act?.Invoke(_admins[admin], pick, flag);
         CheckRevocations(_home);
         CheckRevocations(_peer);
         CheckImpact();

@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.Formats.Parsing;

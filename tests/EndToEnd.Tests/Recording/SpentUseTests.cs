@@ -1,5 +1,4 @@
 using PolicyGate.EndToEnd.Tests.Harness;
-using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Recording;
 

@@ -5,7 +5,6 @@ using PolicyGate.Ledger.Api;
 using PolicyGate.Ledger.Events;
 using PolicyGate.Ledger.Reading;
 using PolicyGate.Ledger.Spooling;
-using PolicyGate.Ledger.Storing;
 using PolicyGate.Ledger.Tests.Harness;
 using static PolicyGate.Ledger.Tests.Harness.Samples;
 

@@ -63,7 +63,10 @@ internal static class ServerConversions
             text.Split('p', 'P') is not [var mantissa, var exponent]
             || mantissa.Split('.') is not { Length: < 3 } parts
         )
+        {
             return null;
+        }
+
         var fraction = parts.Length > 1 ? parts[1].Length : 0;
         return
             ulong.TryParse(string.Concat(parts), NumberStyles.AllowHexSpecifier, null, out var digits)

@@ -116,7 +116,10 @@ internal class Interpolation(CostMeter cost)
             (depth > 0 ? Member(value) : Scalar(verb, precision, value)) is not { } text
             || !cost.ChargeText(text.Length)
         )
+        {
             return false;
+        }
+
         _text.Append(text);
         return true;
     }

@@ -92,7 +92,10 @@ internal sealed class BundleMerge(BundleFile file, VerifyingKey key, TrustPolicy
             ) is
             { } idle
         )
+        {
             throw new UsageException($"--adopt: no bundle here is signed by {idle.Id}");
+        }
+
         if (held.Count + kept.Count == 0 && policy is null && !mayStart)
         {
             throw new InputException(
@@ -108,9 +111,12 @@ internal sealed class BundleMerge(BundleFile file, VerifyingKey key, TrustPolicy
 
         var own = file.Stored?.Content.Entries.Select(entry => entry.Key).ToHashSet() ?? [];
         if (next.Entries.Where(entry => !own.Contains(entry.Key)).ToList() is { Count: > 0 } merged)
+        {
             Terminal.Note(
                 $"Merged {Prose.Count(merged.Count, "revocation")} that {file.Path} lacked: {Prose.List(merged)}."
             );
+        }
+
         return next;
     }
 

@@ -34,12 +34,15 @@ internal static class BundleScopes
             ? stored | BundleSharing.Union(newer.Select(other => BundleSharing.ScopesIn(other.Labels)))
             : Scoping.Parse(asked);
 
-        var grants = policy
-            .Documents.OfType<Grant>()
-            .Select(grant => (Grant: (Grant?)grant, Labels: policy.SourceOf(grant).Written.At("metadata").At("labels")))
-            .Concat(entries.Select(entry => (entry.Grant, entry.Labels)))
-            .Where(each => each.Grant is not null)
-            .Select(each => (each.Grant!, BundleSharing.ScopesIn(each.Labels)));
+        var held =
+            from source in policy.Files
+            from grant in source.Value.Documents.OfType<Grant>()
+            select (grant, BundleSharing.ScopesIn(source.Value.SourceOf(grant)!.Written.At("metadata").At("labels")));
+        var grants = held.Concat(
+            from entry in entries
+            where entry.Grant is not null
+            select (entry.Grant!, BundleSharing.ScopesIn(entry.Labels))
+        );
         var missed = BundleSharing
             .OutOfReach(new(signed, scopes), grants, policy.Snapshot, signed.Content.IssuedAt)
             .ToList();
