@@ -2,7 +2,9 @@ using PolicyGate.Authority.Chains;
 using PolicyGate.Engine.Decisions;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Kubernetes.Resources;
+using PolicyGate.Manifests.Coverage;
 using PolicyGate.Manifests.Linting;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Checking;
 
@@ -15,9 +17,19 @@ internal sealed record CheckReport(IReadOnlyList<CheckResult> Results, IReadOnly
     /// <summary>The warnings that belong to no result: about the policy, and about objects that were skipped.</summary>
     public IReadOnlyList<LintFinding> Warnings { get; init; } = [];
 
-    /// <summary>Those and the results' own.</summary>
+    /// <summary>Everything that got no verdict, with what is broken.</summary>
+    public IReadOnlyList<NotJudged> NotJudged { get; init; } = [];
+
+    /// <summary>The manifests that are broken, and the charts and overlays that do not render.</summary>
+    public IEnumerable<NotJudged> Errors => NotJudged.Where(each => each.Reason == Reasons.Error);
+
+    /// <summary>What could not be read of the earlier state. Its objects were judged as creates.</summary>
+    public IReadOnlyList<InputError> EarlierErrors { get; init; } = [];
+
+    /// <summary>The warnings above, the results' own, and what may deploy workloads and was not judged.</summary>
     public int WarningCount =>
         Warnings.Count(warning => warning.Severity == Severity.Warning)
+        + NotJudged.Count(each => each.Warns)
         + Results.Sum(result => result.Findings.Count(placed => placed.Finding.Severity == Severity.Warning));
 
     public int Allowed => Results.Count(result => result.Allowed);
@@ -40,10 +52,19 @@ internal sealed record CheckResult(
     IReadOnlyList<PlacedFinding> Findings
 )
 {
+    /// <summary>The overlay, release or application that produced it.</summary>
+    public string? Via { get; init; }
+
     /// <summary>Nothing denies it, but a cluster might.</summary>
     public bool IsUndecided =>
         !Allowed
         && Findings.All(placed => placed.Finding is { Severity: not Severity.Error } or { Code: Codes.Undecided });
 }
 
-internal sealed record PlacedFinding(Finding Finding, int Line);
+/// <param name="Finding">What was found.</param>
+/// <param name="Line">Its field's line in the result's file.</param>
+internal sealed record PlacedFinding(Finding Finding, int Line)
+{
+    /// <summary>The patch or value that gave the field its value, where that is known.</summary>
+    public Place? SetBy { get; init; }
+}
