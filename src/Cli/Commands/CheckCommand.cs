@@ -10,7 +10,6 @@ using PolicyGate.Ledger.Spooling;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Linting;
-using PolicyGate.Manifests.Rendering;
 
 namespace PolicyGate.Cli.Commands;
 
@@ -49,7 +48,7 @@ internal sealed class CheckCommand : Subcommand
     );
     private readonly Option<bool> _strict = Flags.Switch("--strict", "Exit 1 for warnings too.");
     private readonly RegistryFlags _registries = new();
-    private readonly HelmFlags _helm = new();
+    private readonly SourceFlags _sources = new();
     private readonly Option<string> _output = Flags.Output(CheckFormats.Names);
 
     public CheckCommand()
@@ -73,7 +72,7 @@ internal sealed class CheckCommand : Subcommand
             _fetchKeys,
             _strict,
             .. _registries.Local,
-            .. _helm.All,
+            .. _sources.All,
             _output,
         ]);
 
@@ -127,6 +126,7 @@ internal sealed class CheckCommand : Subcommand
             {
                 RulesOnly = given.GetValue(_rulesOnly),
                 Images = images,
+                ActsAsNamedAccounts = given.GetValue(_user) is null,
                 Recorder = receipts is null
                     ? null
                     : (request, decision) =>
@@ -135,9 +135,9 @@ internal sealed class CheckCommand : Subcommand
                             .Decision,
             };
 
-        var (helm, oldHelm) = _helm.Read(given, given.GetRequiredValue(_namespace));
-        var old = Sources.Read(given.All(_old), oldHelm, Terminal.Input).ToList();
-        var manifests = Sources.Read(paths, helm, Terminal.Input);
+        var (reading, earlier) = _sources.Read(given, paths, given.All(_old), given.GetRequiredValue(_namespace));
+        var old = earlier.Objects.ToList();
+        var manifests = reading.Objects;
 
         // Images take earlier rounds, which leave no receipt. Standard input can be read only once.
         if (!policy.Snapshot.Images.All.IsEmpty)
@@ -162,7 +162,12 @@ internal sealed class CheckCommand : Subcommand
 
         // These were printed when the policy was loaded.
         var setAside = policy.SetAside.Select(error => LintFinding.Of(error, Codes.NotEnforced, Severity.Warning));
-        report = report with { Warnings = [.. setAside, .. warnings] };
+        report = report with
+        {
+            Warnings = [.. setAside, .. warnings],
+            NotJudged = [.. reading.NotJudged, .. report.NotJudged],
+            EarlierErrors = [.. earlier.Errors, .. report.EarlierErrors],
+        };
         return new(report, policy.Snapshot, now, Unrecorded: spool?.Fault is not null);
     }
 

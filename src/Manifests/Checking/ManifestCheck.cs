@@ -27,6 +27,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     /// <summary>Leaves out the need for a grant.</summary>
     public bool RulesOnly { get; init; }
 
+    /// <summary>An object whose GitOps resource names a service account is applied by that, not the requester.</summary>
+    public bool ActsAsNamedAccounts { get; init; }
+
     /// <summary>Given each object's one final decision, and returns the decision to report.</summary>
     public Func<Request, Decision, Decision>? Recorder { get; init; }
 

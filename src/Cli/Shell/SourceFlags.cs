@@ -1,9 +1,10 @@
 using PolicyGate.Manifests.Rendering;
+using PolicyGate.Manifests.Repositories;
 
 namespace PolicyGate.Cli.Shell;
 
-/// <summary>How charts are rendered.</summary>
-internal sealed class HelmFlags
+/// <summary>How a repository is walked, and how its charts and overlays are rendered.</summary>
+internal sealed class SourceFlags
 {
     private readonly Option<string?> _release = Flags.Text(
         "--helm-release",
@@ -20,9 +21,14 @@ internal sealed class HelmFlags
     public IEnumerable<Option> All => [_release, _values, _oldValues];
 
     /// <summary>The earlier state has values of its own, or a change of values would pass for no change.</summary>
-    public (HelmRelease New, HelmRelease Old) Read(ParseResult given, string space) =>
+    public (RepositoryReading New, RepositoryReading Old) Read(
+        ParseResult given,
+        IReadOnlyList<string> paths,
+        IReadOnlyList<string> old,
+        string space
+    ) =>
         (
-            new(space, given.GetValue(_release), given.All(_values)),
-            new(space, given.GetValue(_release), given.All(_oldValues))
+            new(Sources.Read(paths, new(space, given.GetValue(_release), given.All(_values)), Terminal.Input)),
+            new(Sources.Read(old, new(space, given.GetValue(_release), given.All(_oldValues)), Terminal.Input))
         );
 }
