@@ -5,6 +5,7 @@ ARG RUNTIME_IMAGE=mcr.microsoft.com/dotnet/runtime-deps:10.0-noble-chiseled-extr
 FROM $SDK_IMAGE AS build
 WORKDIR /source
 COPY .editorconfig global.json Directory.*.props ./
+COPY policies policies
 COPY src src
 RUN dotnet publish src/Cli --configuration Release --use-current-runtime -p:PublishAot=true --output /published \
     && mkdir /app && cp /published/policygate /published/*.so /app \

@@ -82,7 +82,10 @@ internal sealed class PolicySet
         bool lean = false
     ) =>
         new([
-            .. from path in InputFiles.Expand(paths, skipHidden: true)
+            // These come first, so that a different rule with the name of one is reported in the user's own file.
+            .. from file in BuiltInPolicies.Expand(paths.Where(BuiltInPolicies.IsMeant))
+            select KeyValuePair.Create(file, PolicyFile.Read(() => BuiltInPolicies.Read(file), errors, lean)),
+            .. from path in InputFiles.Expand(paths.Where(path => !BuiltInPolicies.IsMeant(path)), skipHidden: true)
             select KeyValuePair.Create(
                 path,
                 PolicyFile.Read(() => ManifestReader.ReadFile(path, standardInput), errors, lean)

@@ -9,10 +9,12 @@ internal static class JsonSchemas
 {
     private const string Preserve = "x-kubernetes-preserve-unknown-fields";
 
-    public static JsonObject ForEditors(DocumentType type)
+    public static JsonObject ForEditors(DocumentType type) => ForEditors(type.Kind, type.Description, type.Shape);
+
+    public static JsonObject ForEditors(string title, string description, Shape shape)
     {
-        var schema = Of(type.Shape, structural: false, type.Description);
-        schema.Insert(0, "title", type.Kind);
+        var schema = Of(shape, structural: false, description);
+        schema.Insert(0, "title", title);
         schema.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
         return schema;
     }

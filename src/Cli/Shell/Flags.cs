@@ -11,9 +11,10 @@ namespace PolicyGate.Cli.Shell;
 internal static class Flags
 {
     public const string KeyVariable = "POLICYGATE_KEY";
+    public const string Repeatable = " May be repeated.";
 
     public static Option<string[]> Policy(bool required = true) =>
-        Many("--policy", "PATH", "A policy file or folder.", required);
+        Many("--policy", "PATH", $"A policy file or folder, or a name such as {BuiltInPolicies.Restricted}.", required);
 
     public static Option<string?> Key() =>
         Text("--key", "FILE", $"The signing key: a file, or env:NAME. The default is ${KeyVariable}.");
@@ -76,7 +77,7 @@ internal static class Flags
             new Option<string[]>(name)
             {
                 HelpName = value,
-                Description = description + " May be repeated.",
+                Description = description + Repeatable,
                 Required = required,
                 Arity = ArgumentArity.OneOrMore,
             }
@@ -157,6 +158,14 @@ internal static class Flags
         var policy = PolicySet.Load(given.All(option), Terminal.Input);
         foreach (var error in policy.SetAside)
             Terminal.Warning(error.ToString());
+        if (given.All(option).Contains(BuiltInPolicies.AllowedRegistries))
+        {
+            Terminal.Note(
+                $"{BuiltInPolicies.AllowedRegistries} allows only two example registries. "
+                    + "To list your own, use a copy of PolicyGate's policies/best-practices/allowed-registries.yaml."
+            );
+        }
+
         return policy;
     }
 

@@ -68,7 +68,10 @@ internal sealed class PolicyTest
 
     public IReadOnlyList<Expectation> Expectations { get; }
 
-    public IEnumerable<string> Policy => PathsOf("policy");
+    public IEnumerable<string> Policy =>
+        from entry in Located.Items(_spec.At("policy"), Spec["policy"])
+        let written = entry.Value.Text()!
+        select BuiltInPolicies.IsMeant(written) ? written : Resolve(written, entry.Path);
 
     public IEnumerable<string> Manifests => PathsOf("manifests");
 

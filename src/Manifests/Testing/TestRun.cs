@@ -64,7 +64,7 @@ internal sealed class TestRun(IReadOnlyList<string> sharedPolicy, DateTimeOffset
     private PolicySet PolicyOf(PolicyTest test)
     {
         List<string> paths = [.. sharedPolicy, .. test.Policy];
-        var key = string.Join('\0', paths.Select(Path.GetFullPath));
+        var key = string.Join('\0', paths.Select(path => BuiltInPolicies.IsMeant(path) ? path : Path.GetFullPath(path)));
         if (!_policies.TryGetValue(key, out var policy))
             _policies[key] = policy = PolicySet.Load(paths);
         return policy.HasPolicyToCheck
