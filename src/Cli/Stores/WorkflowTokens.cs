@@ -1,4 +1,5 @@
 using PolicyGate.Cli.Shell;
+using PolicyGate.Cluster.Http;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Signatures;
 
@@ -9,9 +10,9 @@ internal sealed class WorkflowTokens : IDisposable
 {
     private const string UrlVariable = "ACTIONS_ID_TOKEN_REQUEST_URL";
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false })
+    private readonly HttpClient _http = new(new RetryingHandler(new SocketsHttpHandler { AllowAutoRedirect = false }))
     {
-        Timeout = TimeSpan.FromSeconds(30),
+        Timeout = RetryingHandler.TimeLimit,
         MaxResponseContentBufferSize = 64 << 10,
     };
     private readonly Uri _url;

@@ -10,22 +10,43 @@ internal static class IssuerDiscovery
     private const int Largest = 256 << 10;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    /// <summary>Any failure is an <see cref="IOException"/> whose message does not repeat what the server said.</summary>
+    /// <summary>For a command: through the environment's proxy, and with retries.</summary>
     public static Task<FetchedKeys> FetchAsync(GitHubIssuer issuer, DateTimeOffset now, CancellationToken cancel) =>
+        FetchAsync(issuer, OutboundHttp.CommandClient, RetryingHandler.TimeLimit, now, cancel);
+
+    /// <summary>For a server: one attempt, with no proxy.</summary>
+    public static Task<FetchedKeys> FetchDirectlyAsync(
+        GitHubIssuer issuer,
+        DateTimeOffset now,
+        CancellationToken cancel
+    ) => FetchAsync(issuer, OutboundHttp.Client, Patience, now, cancel);
+
+    /// <summary>Any failure is an <see cref="IOException"/> whose message does not repeat what the server said.</summary>
+    private static Task<FetchedKeys> FetchAsync(
+        GitHubIssuer issuer,
+        Func<string?, HttpClient> client,
+        TimeSpan timeLimit,
+        DateTimeOffset now,
+        CancellationToken cancel
+    ) =>
         Download.WithinAsync(
             $"cannot fetch the keys of {issuer.Url}",
-            Patience,
-            deadline => DiscoverAsync(issuer, now, deadline),
+            timeLimit,
+            async deadline =>
+            {
+                using var http = client(issuer.CaBundle);
+                return await DiscoverAsync(http, issuer, now, deadline);
+            },
             cancel
         );
 
     private static async Task<FetchedKeys> DiscoverAsync(
+        HttpClient http,
         GitHubIssuer issuer,
         DateTimeOffset now,
         CancellationToken cancel
     )
     {
-        using var http = OutboundHttp.Client(issuer.CaBundle);
         async Task<JsonElement> Get(Uri url) =>
             StrictJson.TryParse(await Download.GetAsync(http, url, Largest, cancel), out var json, out _)
                 ? json

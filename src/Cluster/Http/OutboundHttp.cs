@@ -21,20 +21,14 @@ internal static class OutboundHttp
 
     /// <param name="authorities">PEM certificates to trust in place of the system's.</param>
     public static HttpClient Client(string? authorities) =>
-        new(
-            new SocketsHttpHandler
-            {
-                AllowAutoRedirect = false,
-                UseCookies = false,
-                UseProxy = false,
-                ConnectCallback = ConnectAsync,
-                PooledConnectionLifetime = TimeSpan.FromMinutes(10),
-                SslOptions = new() { CertificateChainPolicy = authorities is null ? null : Trusting(authorities) },
-            }
-        )
-        {
-            Timeout = Timeout.InfiniteTimeSpan,
-        };
+        new(Handler(authorities, useProxy: false)) { Timeout = Timeout.InfiniteTimeSpan };
+
+    /// <summary>
+    /// For a command, whose machine may have no way out but the proxy that its environment names. The proxy then
+    /// resolves names and chooses what may be reached. Faults that may pass are retried.
+    /// </summary>
+    public static HttpClient CommandClient(string? authorities) =>
+        new(new RetryingHandler(Handler(authorities, useProxy: true))) { Timeout = RetryingHandler.TimeLimit };
 
     public static X509ChainPolicy Trusting(string pem)
     {
@@ -68,4 +62,15 @@ internal static class OutboundHttp
             throw;
         }
     }
+
+    private static SocketsHttpHandler Handler(string? authorities, bool useProxy) =>
+        new()
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            UseProxy = useProxy,
+            ConnectCallback = ConnectAsync,
+            PooledConnectionLifetime = TimeSpan.FromMinutes(10),
+            SslOptions = new() { CertificateChainPolicy = authorities is null ? null : Trusting(authorities) },
+        };
 }

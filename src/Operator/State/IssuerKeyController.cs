@@ -33,7 +33,8 @@ internal sealed class IssuerKeyController(InstallationApi installation) : Contro
             return due;
         try
         {
-            var (fetched, held) = (await IssuerDiscovery.FetchAsync(issuer, now, cancel), state.Snapshot.FetchedKeys);
+            var fetched = await IssuerDiscovery.FetchDirectlyAsync(issuer, now, cancel);
+            var held = state.Snapshot.FetchedKeys;
             if (
                 held?.Issuer != issuer.Url
                 || now > held.At + Restamp

@@ -200,6 +200,42 @@ public sealed class ActionTests : IDisposable
         (await Check([Deployment()], "approve-grant: none")).Ends(2, "error").Log.Says("there is no grant");
     }
 
+    [Theory]
+    [InlineData(503, 0, "allowed", 6)]
+    [InlineData(403, 2, "error", 1)]
+    public async Task Approving_repeats_a_request_after_a_fault_that_may_pass(
+        int status,
+        int exit,
+        string verdict,
+        int requests
+    )
+    {
+        await using var github = await ApprovingGitHub();
+        var count = 0;
+        github.Fault = _ => ++count % 2 == 1 ? status : null;
+        (await Check([Deployment()], "approve-grant: g1")).Ends(exit, verdict);
+        Assert.Equal(requests, count);
+    }
+
+    [Fact]
+    public async Task Approving_gets_its_tokens_and_the_issuers_keys_through_the_runners_proxy()
+    {
+        await using var github = await ApprovingGitHub();
+        var issuer = new Uri(github.Url);
+        using var proxy = new LocalProxy(issuer.Port);
+        _job.Shell = _job.Shell.With("https_proxy", proxy.Url).With("no_proxy", "").With("NO_PROXY", "");
+        (await Check([Deployment()], "approve-grant: g1")).Ends(0, "allowed");
+        Assert.Equal(Enumerable.Repeat($"CONNECT {issuer.Authority} HTTP/1.1", 2), proxy.Requests);
+    }
+
+    private async Task<LocalGitHub> ApprovingGitHub()
+    {
+        var github = await LocalGitHub.Start();
+        _job.Shell = github.Job(_job.Shell);
+        _world.Set("github", github.Settings.ToText()).Grant("github:acme/shop");
+        return github;
+    }
+
     private Task<Step> Check(JsonObject[] objects, string with = "")
     {
         _job.Workspace.Write("policy.yaml", _world.ToYaml());

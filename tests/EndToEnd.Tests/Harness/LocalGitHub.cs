@@ -15,7 +15,7 @@ internal sealed class LocalGitHub : IAsyncDisposable
     private LocalGitHub()
     {
         _issuer = new(Url);
-        _app = Loopback.Server(_port, context => context.Response.WriteAsync(Answer(context.Request).ToText()));
+        _app = Loopback.Server(_port, Serve);
     }
 
     public string Url => $"https://127.0.0.1:{_port}";
@@ -25,6 +25,9 @@ internal sealed class LocalGitHub : IAsyncDisposable
 
     /// <summary>Changes the claims of the tokens that it issues next.</summary>
     public Func<JsonObject, JsonObject> Edit { get; set; } = claims => claims;
+
+    /// <summary>Sees each request, and may give a status to fail it with.</summary>
+    public Func<HttpRequest, int?> Fault { get; set; } = _ => null;
 
     public static async Task<LocalGitHub> Start()
     {
@@ -49,6 +52,14 @@ internal sealed class LocalGitHub : IAsyncDisposable
     {
         _issuer.Dispose();
         return _app.DisposeAsync();
+    }
+
+    private Task Serve(HttpContext context)
+    {
+        if (Fault(context.Request) is not { } status)
+            return context.Response.WriteAsync(Answer(context.Request).ToText());
+        context.Response.StatusCode = status;
+        return Task.CompletedTask;
     }
 
     private JsonObject Answer(HttpRequest request) =>
