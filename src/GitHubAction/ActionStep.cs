@@ -38,7 +38,7 @@ internal sealed class ActionStep(
         try
         {
             var inputs = ActionInputs.Read();
-            using var plan = new CheckPlan(inputs);
+            using var plan = new CheckPlan(inputs, Caution);
             var outcome = Restated(await JudgeAsync(inputs, plan), plan);
             Publish(inputs, plan, outcome);
 

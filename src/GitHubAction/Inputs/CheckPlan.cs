@@ -6,7 +6,7 @@ using PolicyGate.Manifests.Syntax;
 namespace PolicyGate.GitHubAction.Inputs;
 
 /// <summary>The inputs as the arguments of <c>check</c>, with the commits that those point into.</summary>
-internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
+internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : IDisposable
 {
     private GitTree? _trusted;
     private GitTree? _earlier;
@@ -84,7 +84,7 @@ internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
     {
         if (inputs.PolicyRef is not { } name)
             return Some("policy", pattern, Glob.Match(pattern));
-        _trusted ??= new("policy-ref", name);
+        _trusted ??= new("policy-ref", new GitRefs("policy-ref", name, caution).Trusted());
         return _trusted.SubmoduleIn(pattern) is { } module
             ? throw ActionInputs.Problem(
                 "policy",
@@ -98,7 +98,7 @@ internal sealed class CheckPlan(ActionInputs inputs) : IDisposable
     {
         if (inputs.BaseRef is not { } name)
             return [];
-        _earlier ??= new("base-ref", name);
+        _earlier ??= new("base-ref", new GitRefs("base-ref", name, caution).Earlier());
         var old = inputs.Manifests.SelectMany(_earlier.Match).ToList();
         var hadChart = InputFiles
             .Expand(old.Select(Sources.FolderIfMarker), skipHidden: false, Sources.IsRendered)

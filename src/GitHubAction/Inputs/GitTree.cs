@@ -8,19 +8,18 @@ internal sealed class GitTree : IDisposable
 {
     private readonly string _input;
     private readonly string _folder;
-    private readonly string _root;
     private readonly string _here;
     private readonly string[] _submodules;
 
-    public GitTree(string input, string name)
+    public GitTree(string input, string commit)
     {
-        (_input, Commit) = (input, GitRefs.Resolve(input, name));
-        var git = new ExternalProgram("git", $"input {input}");
+        (_input, Commit) = (input, commit);
+        var git = new ExternalProgram("git", $"input {input}") { Variables = { ["GIT_TERMINAL_PROMPT"] = "0" } };
         var repository = git.Run("rev-parse", "--absolute-git-dir").TrimEnd('\n');
         var prefix = git.Run("rev-parse", "--show-prefix").TrimEnd('\n');
         _folder = Runner.NewFolder();
-        _root = Directory.CreateDirectory(Path.Combine(_folder, "tree")).FullName;
-        _here = Path.Combine(_root, prefix);
+        Root = Directory.CreateDirectory(Path.Combine(_folder, input)).FullName;
+        _here = Path.Combine(Root, prefix);
 
         // With an index and a work tree of its own, a pull request's .gitattributes cannot filter the files.
         // git archive would drop those marked export-ignore.
@@ -28,23 +27,29 @@ internal sealed class GitTree : IDisposable
         string[] apart =
         [
             "-C",
-            _root,
+            Root,
             $"--git-dir={repository}",
-            $"--work-tree={_root}",
+            $"--work-tree={Root}",
             "-c",
             "core.sparseCheckout=false",
         ];
-        git.Run([.. apart, "read-tree", Commit]);
-        git.Run([.. apart, "checkout-index", "--all"]);
+
+        // In a partial clone, read-tree fetches all missing files at once. checkout-index would fetch each apart.
+        git.Run([.. apart, "read-tree", "--reset", "-u", "--no-recurse-submodules", Commit]);
         _submodules =
         [
             .. from entry in git.Run([.. apart, "ls-files", "--stage", "-z"]).Split('\0')
             where entry.StartsWith("160000 ", StringComparison.Ordinal)
-            select Path.Combine(_root, entry.Split('\t', 2)[1]),
+            select Path.Combine(Root, entry.Split('\t', 2)[1]),
         ];
+
+        // This marks the root for check, which would otherwise look for one above the temporary folder.
+        Directory.CreateDirectory(Path.Combine(Root, ".git"));
     }
 
     public string Commit { get; }
+
+    public string Root { get; }
 
     /// <summary>What a path or glob of the working folder matches in the commit. Nothing, if it leads outside.</summary>
     public List<string> Match(string pattern) =>
@@ -60,19 +65,19 @@ internal sealed class GitTree : IDisposable
                 InputFiles.IsWithin(module, start) || InputFiles.IsWithin(start, module)
             )
                 is { } found
-            ? Path.GetRelativePath(_root, found)
+            ? Path.GetRelativePath(Root, found)
             : null;
     }
 
-    public bool Holds(string path) => InputFiles.IsWithin(path, _root);
+    public bool Holds(string path) => InputFiles.IsWithin(path, Root);
 
     /// <summary>The error with the repository's paths in place of the temporary ones.</summary>
     public InputError Restate(InputError error) =>
         Holds(error.File)
-            ? new($"{Path.GetRelativePath(_root, error.File)} at {_input}", error.Line, Shorten(error.Message))
+            ? new($"{Path.GetRelativePath(Root, error.File)} at {_input}", error.Line, Shorten(error.Message))
             : error with { Message = Shorten(error.Message) };
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 
-    private string Shorten(string text) => text.Replace(_root + Path.DirectorySeparatorChar, "");
+    private string Shorten(string text) => text.Replace(Root + Path.DirectorySeparatorChar, "");
 }

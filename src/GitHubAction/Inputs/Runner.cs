@@ -9,8 +9,9 @@ internal static class Runner
 
     public static string? Repository => Variable("GITHUB_REPOSITORY");
 
-    public static bool IsPullRequest =>
-        Variable("GITHUB_EVENT_NAME") is "pull_request" or "pull_request_target" or "merge_group";
+    public static string? EventName => Variable("GITHUB_EVENT_NAME");
+
+    public static bool IsPullRequest => EventName is "pull_request" or "pull_request_target" or "merge_group";
 
     /// <summary>The runner keeps the hyphens of an input's name, and a shell needs underscores, so both are read.</summary>
     public static string? Input(string name) =>
@@ -28,12 +29,13 @@ internal static class Runner
 
     public static void AddSummary(string markdown) => Append("GITHUB_STEP_SUMMARY", markdown);
 
+    /// <summary>Null if it is empty.</summary>
+    public static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
+
     private static void Append(string variable, string text)
     {
         if (Variable(variable) is { } file)
             File.AppendAllText(file, text);
     }
-
-    private static string? Variable(string name) =>
-        Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
 }

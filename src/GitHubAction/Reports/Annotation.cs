@@ -57,7 +57,7 @@ internal sealed record Annotation(
         List<(string, string)> properties = [];
         if (File is not (null or InputFiles.StandardInput))
         {
-            properties.Add(("file", FindingText.PathFrom(workspace, File)));
+            properties.Add(("file", CheckoutPaths.Of(workspace, File)));
             if (Line > 0)
                 properties.Add(("line", $"{Line}"));
         }

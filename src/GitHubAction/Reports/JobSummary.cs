@@ -99,7 +99,7 @@ internal static class JobSummary
         );
 
     private static string Place(CheckResult result, int line) =>
-        $"{FindingText.PathFrom(Runner.Workspace, result.File)}:{line}";
+        $"{CheckoutPaths.Of(Runner.Workspace, result.File)}:{line}";
 
     private static string Grant(Chain chain, long now, string last) =>
         Row(

@@ -96,6 +96,6 @@ internal static class SarifReport
 
     private static string UriOf(string file, string root) =>
         InputFiles.IsWithin(file, root)
-            ? string.Join('/', FindingText.PathFrom(root, file).Split('/').Select(Uri.EscapeDataString))
+            ? string.Join('/', CheckoutPaths.Of(root, file).Split('/').Select(Uri.EscapeDataString))
             : new Uri(Path.GetFullPath(file)).AbsoluteUri;
 }

@@ -6,6 +6,7 @@ namespace PolicyGate.EndToEnd.Tests.Ci;
 public sealed class ExecutableTests : IDisposable
 {
     private const string Inputs = "manifests: web.yaml, policy: policy.yaml, namespace: shop";
+    private const string Pin = "0123456789012345678901234567890123456789";
 
     private readonly Job _job = new();
 
@@ -20,10 +21,10 @@ public sealed class ExecutableTests : IDisposable
     [Fact]
     public async Task A_release_runs_from_its_archive_and_is_fetched_once_in_a_job()
     {
-        await Release();
+        var downloads = await Release();
         var step = (await _job.Uses($"{{{Inputs}, executable: ''}}")).Ends(1, "denied");
         Assert.Equal(_job.Workspace.Read("policygate"), File.ReadAllText(step.Outputs["executable"]));
-        Directory.Delete(_job.Release, recursive: true);
+        Directory.Delete(downloads, recursive: true);
         (await _job.Uses($"{{{Inputs}, executable: ''}}")).Ends(1, "denied");
     }
 
@@ -33,19 +34,43 @@ public sealed class ExecutableTests : IDisposable
     [InlineData("rm SHA256SUMS", "has no SHA256SUMS")]
     public async Task An_archive_that_cannot_be_checked_is_not_run(string damage, string complaint)
     {
-        await Release();
-        (await new Shell(_job.Release).Run("bash", ["-c", damage])).Succeeds();
+        (await new Shell(await Release()).Run("bash", ["-c", damage])).Succeeds();
         (await _job.Uses($"{{{Inputs}, executable: ''}}")).Ends(2, "").Log.Says(complaint);
     }
 
-    [Fact]
-    public async Task A_branch_is_built_from_source_and_says_so_if_it_lacks_the_SDK()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task A_major_or_minor_tag_runs_its_releases_archive(int numbers)
     {
         await Release();
-        _job.ActionRef = "main";
-        _job.Workspace.Write("bin/dotnet", "#!/bin/sh\nexit 1\n");
-        await _job.Shell.Run("chmod", ["+x", "bin/dotnet"]);
-        _job.Shell = _job.Shell.With("PATH", $"{_job.Workspace["bin"]}:{Environment.GetEnvironmentVariable("PATH")}");
+        _job.ActionRef = string.Join('.', _job.ActionRef.Split('.').Take(numbers));
+        (await _job.Uses($"{{{Inputs}, executable: ''}}")).Ends(1, "denied");
+    }
+
+    [Fact]
+    public async Task A_pinned_commit_runs_the_archive_that_was_built_from_it()
+    {
+        File.WriteAllText(Path.Combine(await Release(), "provenance.json"), "{}");
+        _job.ActionRef = Pin;
+        await Replace("gh", """echo "$@" >gh-arguments""");
+        (await _job.Uses($"{{{Inputs}, executable: ''}}")).Ends(1, "denied");
+        Assert.Matches(
+            $@"^attestation verify \S+\.tar\.gz --bundle \S+ --repo acme/policygate .* --source-digest {Pin} ",
+            _job.Workspace.Read("gh-arguments")
+        );
+    }
+
+    [Theory]
+    [InlineData("main")]
+    [InlineData("v999")]
+    [InlineData(Pin)]
+    public async Task Any_other_source_is_built_and_says_so_if_it_lacks_the_SDK(string name)
+    {
+        File.WriteAllText(Path.Combine(await Release(), "provenance.json"), "{}");
+        _job.ActionRef = name;
+        await Replace("gh", "exit 1");
+        await Replace("dotnet", "exit 1");
         (await _job.Uses($"{{{Inputs}, executable: ''}}")).Ends(2, "").Log.Says("needs the .NET 10 SDK");
     }
 
@@ -53,8 +78,8 @@ public sealed class ExecutableTests : IDisposable
     public async Task A_given_executable_must_exist() =>
         (await _job.Uses($"{{{Inputs}, executable: ./absent}}")).Ends(2, "").Log.Says("names no program");
 
-    /// <summary>An archive whose policygate starts the one under test.</summary>
-    private async Task Release()
+    /// <summary>An archive whose policygate starts the one under test. Gives the folder that holds it.</summary>
+    private async Task<string> Release()
     {
         async Task<string> Script(string name) =>
             (await _job.Shell.Run("bash", [Repository.PathOf("scripts/" + name)])).Succeeds().Output.Trim();
@@ -65,8 +90,17 @@ public sealed class ExecutableTests : IDisposable
         (
             await _job.Shell.Run(
                 "bash",
-                ["-ec", Pack, "bash", _job.Release, $"policygate-{version}-{await Script("platform")}.tar.gz"]
+                ["-ec", Pack, "bash", _job.Release(version), $"policygate-{version}-{await Script("platform")}.tar.gz"]
             )
         ).Succeeds();
+        return _job.Release(version);
+    }
+
+    /// <summary>Puts a script on the PATH in place of a program.</summary>
+    private async Task Replace(string program, string script)
+    {
+        _job.Workspace.Write($"bin/{program}", $"#!/bin/sh\n{script}\n");
+        await _job.Shell.Run("chmod", ["+x", $"bin/{program}"]);
+        _job.Shell = _job.Shell.With("PATH", $"{_job.Workspace["bin"]}:{Environment.GetEnvironmentVariable("PATH")}");
     }
 }

@@ -36,6 +36,8 @@ internal sealed partial class Job : IDisposable
             .With("GITHUB_WORKSPACE", Workspace.Shell.Folder)
             .With("GITHUB_REPOSITORY", "acme/shop")
             .With("GITHUB_EVENT_NAME", "push")
+            .With("GITHUB_EVENT_PATH", "")
+            .With("GITHUB_BASE_REF", "")
             .With("GITHUB_SERVER_URL", new Uri(_runner["server"]).AbsoluteUri)
             .With("RUNNER_TEMP", Directory.CreateDirectory(_runner["temp"]).FullName);
     }
@@ -47,9 +49,9 @@ internal sealed partial class Job : IDisposable
     /// <summary>What follows the @ in <c>uses</c>.</summary>
     public string ActionRef { get; set; } = "main";
 
-    /// <summary>The folder that stands for the downloads of the release at <see cref="ActionRef"/>.</summary>
-    public string Release =>
-        Directory.CreateDirectory(_runner[$"server/acme/policygate/releases/download/{ActionRef}"]).FullName;
+    /// <summary>The folder that stands for the downloads of a release.</summary>
+    public string Release(string version) =>
+        Directory.CreateDirectory(_runner[$"server/acme/policygate/releases/download/v{version}"]).FullName;
 
     /// <param name="with">The step's inputs, as YAML.</param>
     public async Task<Step> Uses(string with)
@@ -118,13 +120,13 @@ internal sealed partial class Job : IDisposable
             .Succeeds()
             .Output.Trim();
 
-    /// <summary>Commits the workspace, on main the first time, and gives the commit's id.</summary>
-    public async Task<string> Commit()
+    /// <summary>Commits the workspace or a folder of it, on main the first time, and gives the commit's id.</summary>
+    public async Task<string> Commit(string folder = ".")
     {
-        await Git("init --initial-branch main");
-        await Git("add --all");
-        await Git("commit --message change");
-        return await Git("rev-parse HEAD");
+        await Git($"-C {folder} init --initial-branch main");
+        await Git($"-C {folder} add --all");
+        await Git($"-C {folder} commit --message change");
+        return await Git($"-C {folder} rev-parse HEAD");
     }
 
     public void Dispose()
