@@ -11,7 +11,7 @@ jobs:
   version:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
       - name: The tag, the source and the chart have one version
@@ -25,25 +25,32 @@ jobs:
     needs: version
     uses: ./.github/workflows/ci.yml
 
-  # A native build is for the machine that makes it, and for that C library or a later one.
+  # A native build is for the machine that makes it, and for that C library or a later one. The container keeps
+  # that library at glibc 2.35, whichever runners GitHub retires.
   archive:
     needs: test
     strategy:
       matrix:
-        runner: [ubuntu-22.04, ubuntu-22.04-arm, macos-latest]
+        include:
+          - {runner: ubuntu-latest, container: "ubuntu:22.04"}
+          - {runner: ubuntu-24.04-arm, container: "ubuntu:22.04"}
+          - {runner: macos-latest, container: ""}
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     steps:
-      - uses: actions/checkout@v4
+      - if: runner.os == 'Linux'
+        env:
+          DEBIAN_FRONTEND: noninteractive
+        run: apt-get update && apt-get install --yes ca-certificates clang curl git libicu70 zlib1g-dev
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: actions/setup-dotnet@v4
+      - uses: actions/setup-dotnet@v6
         with:
           global-json-file: global.json
-      - if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install --yes clang zlib1g-dev
       - run: scripts/publish artifacts/native
       - run: artifacts/native/policygate demo
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: archive-${{ matrix.runner }}
           path: artifacts/native/*.tar.gz
@@ -61,7 +68,7 @@ jobs:
       contents: read
       packages: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
       - env:
@@ -78,20 +85,32 @@ jobs:
     needs: image
     runs-on: ubuntu-latest
     permissions:
+      attestations: write
       contents: write
+      id-token: write
       packages: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: actions/setup-dotnet@v4
+      - uses: actions/setup-dotnet@v6
         with:
           global-json-file: global.json
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: archive-*
           merge-multiple: true
           path: artifacts/release
+      # The Action checks this when it is pinned to a commit. Most private repositories cannot have one.
+      - id: attest
+        if: ${{ !github.event.repository.private }}
+        uses: actions/attest@v4
+        with:
+          subject-path: artifacts/release/*.tar.gz
+      - if: steps.attest.outcome == 'success'
+        env:
+          BUNDLE: ${{ steps.attest.outputs.bundle-path }}
+        run: cp "$BUNDLE" artifacts/release/provenance.json
       - run: dotnet pack src/Cli --output artifacts/release
       - name: Publish the image for both architectures, and a chart that names it
         env:
@@ -121,3 +140,13 @@ jobs:
           else
             dotnet nuget push artifacts/release/*.nupkg --api-key "$NUGET_API_KEY" --source nuget.org
           fi
+
+  # Last, so that a workflow that uses vMAJOR never gets a source whose archives are not there yet.
+  tags:
+    needs: publish
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v7
+      - run: scripts/move-tags
