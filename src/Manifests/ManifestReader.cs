@@ -12,7 +12,11 @@ internal static class ManifestReader
     public static IEnumerable<Manifest> Read(string file, string text) => Read(file, Encoding.UTF8.GetBytes(text));
 
     public static IEnumerable<Manifest> Read(string file, ReadOnlyMemory<byte> bytes) =>
-        Documents(file, bytes).SelectMany(document => Objects(file, document.Root, document.Repeat, null));
+        Documents(file, bytes).SelectMany(document => Objects(file, document));
+
+    /// <summary>The document's object, or the items of a list.</summary>
+    public static IEnumerable<Manifest> Objects(string file, Document document) =>
+        Objects(file, document.Root, document.Repeat, null);
 
     /// <summary>The file's documents, whatever they hold. Empty ones are left out.</summary>
     public static IEnumerable<Document> Documents(string file, ReadOnlyMemory<byte> bytes)

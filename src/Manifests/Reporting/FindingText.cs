@@ -1,4 +1,5 @@
 using PolicyGate.Formats.Findings;
+using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Manifests.Reporting;
 
@@ -8,6 +9,9 @@ internal static class FindingText
     /// <summary>The headline and its details. Each is safe to print as one line.</summary>
     public static IEnumerable<string> Lines(this Finding finding) =>
         finding.Details.Select(detail => $"  {detail}").Prepend(finding.Headline);
+
+    /// <summary>The same, with the patch or value that set the field.</summary>
+    public static IEnumerable<string> Lines(this PlacedFinding placed) => FoldedFinding.Of([placed]).Finding.Lines();
 
     /// <summary>A file as a repository names it: from the root, with forward slashes.</summary>
     public static string PathFrom(string root, string file) =>

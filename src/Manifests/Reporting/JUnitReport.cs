@@ -3,20 +3,26 @@ using System.Xml.Linq;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Text;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Coverage;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Reporting;
 
-/// <summary>Verdicts as JUnit XML: a suite for each file, and a test case for each object.</summary>
+/// <summary>Verdicts as JUnit XML: a suite for each file, and a test case for each object or thing not judged.</summary>
 internal static class JUnitReport
 {
     public static string Of(CheckReport report)
     {
-        // Of two cases with one name, as two overlays of a base can give, GitLab keeps the first.
-        var suites = report
+        // Of two cases with one name, GitLab keeps the first.
+        var cases = report
             .Results.OrderBy(result => result.Allowed)
-            .GroupBy(result => result.File)
-            .Select(file => new XElement("testsuite", Counts(file.Key, [.. file]), file.Select(Case)));
-        var all = new XElement("testsuites", Counts("policygate", report.Results), suites);
+            .Select(result => (result.File, Element: Case(result)))
+            .Concat(report.NotJudged.OrderBy(item => item.Severity()).Select(item => (item.File, Element: Case(item))))
+            .ToList();
+        var suites = cases
+            .GroupBy(each => each.File, each => each.Element)
+            .Select(file => new XElement("testsuite", Counts(file.Key, [.. file]), file));
+        var all = new XElement("testsuites", Counts("policygate", cases.ConvertAll(each => each.Element)), suites);
         if (report.Warnings.Count > 0)
         {
             var lines = string.Join('\n', report.Warnings.Select(warning => Text(warning.ToString())));
@@ -26,13 +32,43 @@ internal static class JUnitReport
         return $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{all}\n";
     }
 
-    private static List<XAttribute> Counts(string name, IReadOnlyList<CheckResult> results) =>
+    private static List<XAttribute?> Counts(string name, List<XElement> cases)
+    {
+        int With(string outcome) => cases.Count(each => each.Element(outcome) is not null);
+
+        return
         [
             new("name", Text(name)),
-            new("tests", results.Count),
-            new("failures", results.Count(result => !result.Allowed && !result.IsUndecided)),
-            new("errors", results.Count(result => result.IsUndecided)),
+            new("tests", cases.Count),
+            new("failures", With("failure")),
+            new("errors", With("error")),
+            With("skipped") is > 0 and var skipped ? new("skipped", skipped) : null,
         ];
+    }
+
+    private static List<XAttribute> Names(string subject, string? via, string file, int line) =>
+        [
+            new("name", Text(via is null ? subject : $"{subject} via {via}")),
+            new("classname", Text(file)),
+            new("file", Text(file)),
+            new("line", line),
+        ];
+
+    private static XElement Case(NotJudged item) =>
+        new(
+            "testcase",
+            Names(
+                $"{item.Resource ?? new Place(item.File, item.Line).ToString()} ({item.Reason})",
+                item.Via,
+                item.File,
+                item.Line
+            ),
+            new XElement(
+                item.Severity() == Severity.Error ? "error" : "skipped",
+                new XAttribute("message", Text($"{item.Reason}: {item.Message}")),
+                Text(item.ToString())
+            )
+        );
 
     private static XElement Case(CheckResult result)
     {
@@ -41,15 +77,12 @@ internal static class JUnitReport
             string.Join(
                 '\n',
                 denies[errors]
-                    .SelectMany(placed => placed.Finding.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text))
+                    .SelectMany(placed => placed.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text))
             );
 
         return new(
             "testcase",
-            new XAttribute("name", Text(result.Resource.InWords)),
-            new XAttribute("classname", Text(result.File)),
-            new XAttribute("file", Text(result.File)),
-            new XAttribute("line", result.Line),
+            Names(result.Resource.InWords, result.Via, result.File, result.Line),
             denies[true].FirstOrDefault()?.Finding is { } first
                 ? new XElement(
                     result.IsUndecided ? "error" : "failure",
