@@ -1,4 +1,5 @@
-# Give the paths and the policy in args. Whole folders are checked, since a change of policy concerns every manifest.
+# The options come from .policygate.yaml, or from args.
+# Whole folders are checked, since a change of policy concerns every manifest.
 - id: policygate
   name: policygate check
   description: Gives the cluster's verdict on manifests. Builds PolicyGate with the .NET 10 SDK.

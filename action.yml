@@ -6,27 +6,29 @@ branding:
 
 inputs:
   manifests:
-    description: Files, folders, Helm charts, Kustomize folders or globs, one a line.
-    required: true
+    description: Files, folders, Helm charts, Kustomize folders or globs, one a line. The default is the config's paths, or the working folder.
+    required: false
   policy:
-    description: Policy files, folders or globs, one a line.
-    required: true
+    description: Policy files, folders, globs or names such as builtin:pod-security/restricted, one a line. The default is the config's policy.
+    required: false
+  config:
+    description: A file of options. The default is .policygate.yaml at the repository's root.
+    required: false
   policy-ref:
-    description: The trusted branch, tag or commit to read the policy from. Without it, a pull request can edit the policy that judges it.
+    description: The trusted branch, tag or commit to read the policy and the config from, such as github.base_ref. Without it, a pull request can edit what judges it.
     required: false
   base-ref:
     description: The branch, tag or commit with the manifests' earlier state, so that updates are judged as updates.
     required: false
   as:
-    description: Who would apply the manifests, as a user name or sa:NAMESPACE/NAME. The default is this repository's did:github.
+    description: Who would apply the manifests, as a user name or sa:NAMESPACE/NAME. The default is whoever a GitOps resource or the config names, or else this repository's did:github.
     required: false
   as-groups:
     description: That user's groups, one a line.
     required: false
   namespace:
-    description: The namespace of objects that name none.
+    description: The namespace of objects that name none. The default is the config's, or else default.
     required: false
-    default: default
   helm-release:
     description: The release's name, for a chart.
     required: false
@@ -44,9 +46,8 @@ inputs:
     description: Decide as of this time, in RFC 3339 or Unix seconds.
     required: false
   fail-on:
-    description: What fails the step. One of error (a denial), warning or never. Input that cannot be judged always fails it.
+    description: What fails the step. One of error (a denial), warning or never. Input that cannot be judged always fails it. The default is error, or warning if the config is strict.
     required: false
-    default: error
   sarif-file:
     description: Where to write the findings as SARIF 2.1.0.
     required: false
@@ -77,6 +78,9 @@ outputs:
   skipped:
     description: How many objects no policy concerns.
     value: ${{ steps.check.outputs.skipped }}
+  not-judged:
+    description: How many files, folders and objects got no verdict.
+    value: ${{ steps.check.outputs.not-judged }}
   warnings:
     description: How many findings are warnings.
     value: ${{ steps.check.outputs.warnings }}
@@ -114,6 +118,7 @@ runs:
         EXECUTABLE: ${{ steps.locate.outputs.executable }}
         INPUT_MANIFESTS: ${{ inputs.manifests }}
         INPUT_POLICY: ${{ inputs.policy }}
+        INPUT_CONFIG: ${{ inputs.config }}
         INPUT_POLICY_REF: ${{ inputs.policy-ref }}
         INPUT_BASE_REF: ${{ inputs.base-ref }}
         INPUT_AS: ${{ inputs.as }}

@@ -1,3 +1,4 @@
+using PolicyGate.Cli.Commands.Checking;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Cli.Shell;
 using PolicyGate.GitHubAction;
@@ -14,24 +15,17 @@ internal sealed class ActionCommand()
     )
 {
     protected override async Task<int> RunAsync(ParseResult given) =>
-        await new ActionStep(CheckAsync, PresentAsync, JsonReport.Of, Terminal.Document).RunAsync() switch
+        await new ActionStep(CheckAsync, PresentAsync, WriteText, JsonReport.Of, Terminal.Document).RunAsync() switch
         {
             StepResult.Passed => ExitCode.Fine,
             StepResult.Failed => ExitCode.Denied,
             _ => ExitCode.Undecided,
         };
 
+    private static void WriteText(CheckReport report) => TextReport.Write(report, listsNotJudged: true);
+
     private static Task<CheckOutcome> CheckAsync(IReadOnlyList<string> arguments) =>
-        CallAsync(
-            new CheckCommand(),
-            arguments,
-            async (check, given) =>
-            {
-                var outcome = await check.JudgeAsync(given);
-                TextReport.Write(outcome.Report);
-                return outcome;
-            }
-        );
+        CallAsync(new Check(), arguments, (check, given) => check.JudgeAsync(given));
 
     private static Task<int> PresentAsync(IReadOnlyList<string> arguments) =>
         CallAsync(
@@ -58,6 +52,21 @@ internal sealed class ActionCommand()
         catch (Exception error) when (error is UsageException or IOException or UnauthorizedAccessException)
         {
             throw new InputException(command.Name, 0, error.Message);
+        }
+    }
+
+    /// <summary>Gives the outcome even if no object got a verdict, so that the reasons reach the annotations.</summary>
+    private sealed class Check : Subcommand
+    {
+        private readonly CheckFlags _flags = new();
+
+        public Check()
+            : base("check", "The Action's run of check.", "check") => Takes(_flags.All);
+
+        public Task<CheckOutcome> JudgeAsync(ParseResult given)
+        {
+            var arguments = new CheckArguments(this, _flags, given);
+            return new FileCheck(_flags, arguments.Given).RunAsync(arguments.Paths);
         }
     }
 }

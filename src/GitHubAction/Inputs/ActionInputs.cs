@@ -15,9 +15,11 @@ internal sealed class ActionInputs
 {
     private ActionInputs() { }
 
-    public string[] Manifests { get; } = Required("manifests");
+    public string[] Manifests { get; } = Lines("manifests");
 
-    public string[] Policy { get; } = Required("policy");
+    public string[] Policy { get; } = Lines("policy");
+
+    public string? Config { get; } = Runner.Input("config");
 
     public string? PolicyRef { get; } = Runner.Input("policy-ref");
 
@@ -25,8 +27,7 @@ internal sealed class ActionInputs
     public string? BaseRef { get; } =
         Runner.Input("base-ref") is { } name && !(name.Length >= 40 && name.All(c => c == '0')) ? name : null;
 
-    public string? As { get; } =
-        Runner.Input("as") ?? (Runner.Repository is { } repository ? $"github:{repository}" : null);
+    public string? As { get; } = Runner.Input("as");
 
     public string[] Groups { get; } = Lines("as-groups");
 
@@ -38,12 +39,13 @@ internal sealed class ActionInputs
 
     public string[] RegistryAuthorities { get; } = Lines("registry-ca");
 
-    public bool RulesOnly { get; } = Choice("rules-only", "false", "true") == "true";
+    public bool RulesOnly { get; } = Switch("rules-only");
 
     public string? Now { get; } = Runner.Input("now");
 
-    public FailOn FailOn { get; } =
-        Enum.Parse<FailOn>(Choice("fail-on", "error", "warning", "never"), ignoreCase: true);
+    /// <summary>Null leaves it to the config.</summary>
+    public FailOn? FailOn { get; } =
+        Choice("fail-on", "error", "warning", "never") is { } level ? Enum.Parse<FailOn>(level, ignoreCase: true) : null;
 
     public string? SarifFile { get; } = Runner.Input("sarif-file");
 
@@ -58,12 +60,10 @@ internal sealed class ActionInputs
     private static string[] Lines(string name) =>
         Runner.Input(name)?.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 
-    private static string[] Required(string name) =>
-        Lines(name) is { Length: > 0 } lines ? lines : throw Problem(name, "is required: paths or globs, one a line");
+    private static bool Switch(string name) => Choice(name, "false", "true") == "true";
 
-    /// <summary>The first choice is the default.</summary>
-    private static string Choice(string name, params string[] choices) =>
-        (Runner.Input(name) ?? choices[0]) is var value && choices.Contains(value)
-            ? value
-            : throw Problem(name, $"expected one of {Prose.List(choices)}, found {Prose.Quote(value)}");
+    private static string? Choice(string name, params string[] choices) =>
+        Runner.Input(name) is { } value && !choices.Contains(value)
+            ? throw Problem(name, $"expected one of {Prose.List(choices)}, found {Prose.Quote(value)}")
+            : Runner.Input(name);
 }

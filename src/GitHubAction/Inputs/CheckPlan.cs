@@ -1,11 +1,14 @@
-using PolicyGate.Formats.Text;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Rendering;
 using PolicyGate.Manifests.Syntax;
+using PolicyGate.Manifests.Walking;
+using static PolicyGate.GitHubAction.Inputs.Arguments;
 
 namespace PolicyGate.GitHubAction.Inputs;
 
 /// <summary>The inputs as the arguments of <c>check</c>, with the commits that those point into.</summary>
+/// <param name="inputs">The Action's inputs.</param>
+/// <param name="caution">Is told if a commit may be out of date.</param>
 internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : IDisposable
 {
     private GitTree? _trusted;
@@ -16,36 +19,54 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
     {
         get
         {
-            yield return ("As", inputs.As ?? "nobody");
+            yield return inputs.As is { } user
+                ? ("As", user)
+                : ("Unless the config or a GitOps resource names someone, as", DefaultUser ?? "nobody");
             yield return ("policy from", _trusted?.Commit[..12] ?? "the checkout");
             if (_earlier is not null)
                 yield return ("compared with", _earlier.Commit[..12]);
         }
     }
 
+    private static string? DefaultUser => Runner.Repository is { } repository ? $"github:{repository}" : null;
+
+    private IEnumerable<GitTree> Trees => new[] { _trusted, _earlier }.OfType<GitTree>();
+
     private IEnumerable<string> Manifests =>
-        inputs.Manifests.SelectMany(pattern => Some("manifests", pattern, Glob.Match(pattern)));
+        inputs.Manifests.SelectMany(pattern => Paths("manifests", pattern, Glob.Match(pattern)));
 
-    /// <summary>The arguments of <c>present</c>.</summary>
+    private PolicySource Source =>
+        new(
+            inputs,
+            inputs.PolicyRef is { } name
+                ? _trusted ??= new("policy-ref", new GitRefs("policy-ref", name, caution).Trusted())
+                : null
+        );
+
+    /// <summary>The arguments of <c>present</c>, which edits files and reads no config.</summary>
     public List<string> Approval(string grant) =>
-        [
-            "--github",
-            "--in-place",
-            .. Option("grant", grant),
-            .. Option("policy", inputs.Policy.SelectMany(PolicyFiles)),
-            .. Option("namespace", inputs.Namespace),
-            "--",
-            .. Manifests,
-        ];
+        inputs.Manifests.Length == 0 || inputs.Policy.Length == 0
+            ? throw ActionInputs.Problem("approve-grant", "needs the inputs manifests and policy")
+            :
+            [
+                "--github",
+                "--in-place",
+                .. Option("grant", grant),
+                .. Source.Policy,
+                .. Option("namespace", inputs.Namespace),
+                "--",
+                .. Manifests,
+            ];
 
-    public List<string> Arguments(bool withEarlierState)
+    public List<string> Check(bool withEarlierState)
     {
         var manifests = Manifests.ToList();
         return
         [
-            .. Option("policy", inputs.Policy.SelectMany(PolicyFiles)),
-            .. withEarlierState ? EarlierState() : [],
-            .. Option("as", inputs.As),
+            .. Source.Policy,
+            .. Source.Config,
+            .. withEarlierState ? EarlierState(manifests) : [],
+            .. inputs.As is null ? Option("default-as", DefaultUser) : Option("as", inputs.As),
             .. Option("as-group", inputs.Groups),
             .. Option("namespace", inputs.Namespace),
             .. Option("helm-release", inputs.HelmRelease),
@@ -53,8 +74,8 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
             .. Option("registry-ca", inputs.RegistryAuthorities),
             .. Option("now", inputs.Now),
             .. Option("ledger", inputs.Ledger),
-            .. inputs.RulesOnly ? ["--rules-only"] : Array.Empty<string>(),
-            .. inputs.ApproveGrant is null ? Array.Empty<string>() : ["--fetch-github-keys"],
+            .. Switch("rules-only", inputs.RulesOnly),
+            .. Switch("fetch-github-keys", inputs.ApproveGrant is not null),
             "--",
             .. manifests,
         ];
@@ -62,8 +83,16 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
 
     public bool IsInEarlierState(InputError error) => _earlier?.Holds(error.File) == true;
 
+    /// <summary>A file of another commit is named by its path there, and the input that named the commit.</summary>
     public InputError Restate(InputError error) =>
-        new[] { _trusted, _earlier }.OfType<GitTree>().Aggregate(error, (restated, tree) => tree.Restate(restated));
+        new(
+            Trees.FirstOrDefault(tree => tree.Holds(error.File))?.NameOf(error.File) ?? error.File,
+            error.Line,
+            Restate(error.Message)
+        );
+
+    /// <summary>The text with the repository's paths in place of the temporary ones.</summary>
+    public string Restate(string text) => Trees.Aggregate(text, (restated, tree) => tree.Shorten(restated));
 
     public void Dispose()
     {
@@ -71,30 +100,11 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
         _earlier?.Dispose();
     }
 
-    private static IEnumerable<string> Option(string name, params IEnumerable<string?> values) =>
-        values.OfType<string>().Select(value => $"--{name}={value}");
-
-    /// <summary>A file whose name starts with a hyphen must not pass for an option or for standard input.</summary>
-    private static IEnumerable<string> Some(string input, string pattern, List<string> matches, string where = "") =>
-        matches.Count > 0
-            ? matches.Select(path => path.StartsWith('-') ? Path.Combine(".", path) : path)
-            : throw ActionInputs.Problem(input, $"{Prose.Quote(pattern)} matches nothing{where}");
-
-    private IEnumerable<string> PolicyFiles(string pattern)
-    {
-        if (inputs.PolicyRef is not { } name)
-            return Some("policy", pattern, Glob.Match(pattern));
-        _trusted ??= new("policy-ref", new GitRefs("policy-ref", name, caution).Trusted());
-        return _trusted.SubmoduleIn(pattern) is { } module
-            ? throw ActionInputs.Problem(
-                "policy",
-                $"{Prose.Quote(pattern)} reaches the submodule {module}, which policy-ref cannot read"
-            )
-            : Some("policy", pattern, _trusted.Match(pattern), $" at policy-ref {name}");
-    }
-
-    /// <summary>A path that the earlier commit lacks is new.</summary>
-    private IEnumerable<string> EarlierState()
+    /// <summary>
+    /// <c>--old-root</c> gives the same paths, with the config's values. Globs are matched afresh, since a file may
+    /// have moved. A path that the earlier commit lacks is new.
+    /// </summary>
+    private IEnumerable<string> EarlierState(List<string> manifests)
     {
         if (inputs.BaseRef is not { } name)
             return [];
@@ -103,8 +113,13 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
         var hadChart = InputFiles
             .Expand(old.Select(Sources.FolderIfMarker), skipHidden: false, Sources.IsRendered)
             .Any(HelmChart.IsAt);
+
+        // A submodule's paths start from its own root, and would name other files in this commit.
+        var root = RepositoryRoot.Of(".");
+        var areOurs = manifests.All(path => RepositoryRoot.Of(path) == root);
         return
         [
+            .. Option("old-root", areOurs ? _earlier.Root : null),
             .. Option("old", old),
             .. Option("old-helm-values", hadChart ? inputs.HelmValues.SelectMany(_earlier.Match) : []),
         ];

@@ -1,5 +1,4 @@
 using PolicyGate.Manifests;
-using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.GitHubAction.Inputs;
 
@@ -51,33 +50,38 @@ internal sealed class GitTree : IDisposable
 
     public string Root { get; }
 
+    public bool HasSubmodules => _submodules.Length > 0;
+
+    /// <summary>Where a path of the working folder lies in the commit.</summary>
+    public string PathOf(string path) => Path.Combine(_here, Path.GetRelativePath(".", path));
+
     /// <summary>What a path or glob of the working folder matches in the commit. Nothing, if it leads outside.</summary>
     public List<string> Match(string pattern) =>
         Glob.Match(Path.IsPathRooted(pattern) ? Path.GetRelativePath(".", pattern) : pattern, _here).FindAll(Holds);
 
-    /// <summary>A submodule that a path or glob reaches into. The commit holds none of its files.</summary>
+    /// <summary>A submodule that a path or glob of the working folder reaches into.</summary>
     public string? SubmoduleIn(string pattern)
     {
         var plain = string.Join('/', pattern.Split('/').TakeWhile(segment => !segment.AsSpan().ContainsAny('*', '?')));
-        var start = Path.Combine(_here, Path.GetRelativePath(".", plain == "" ? "." : plain));
-        return
-            _submodules.FirstOrDefault(module =>
-                InputFiles.IsWithin(module, start) || InputFiles.IsWithin(start, module)
-            )
-                is { } found
-            ? Path.GetRelativePath(Root, found)
-            : null;
+        return SubmoduleAt(PathOf(plain == "" ? "." : plain));
     }
+
+    /// <summary>A submodule at, above or below a path of this tree. The commit holds none of its files.</summary>
+    public string? SubmoduleAt(string path) =>
+        _submodules
+            .Where(module => InputFiles.IsWithin(module, path) || InputFiles.IsWithin(path, module))
+            .Select(module => Path.GetRelativePath(Root, module))
+            .FirstOrDefault();
 
     public bool Holds(string path) => InputFiles.IsWithin(path, Root);
 
-    /// <summary>The error with the repository's paths in place of the temporary ones.</summary>
-    public InputError Restate(InputError error) =>
-        Holds(error.File)
-            ? new($"{Path.GetRelativePath(Root, error.File)} at {_input}", error.Line, Shorten(error.Message))
-            : error with { Message = Shorten(error.Message) };
+    public string NameOf(string path) => $"{Path.GetRelativePath(Root, path)} at {_input}";
+
+    /// <summary>Takes this folder out of a text's paths. The longer spelling goes first, as it can end in the other.</summary>
+    public string Shorten(string text) =>
+        new[] { Path.GetRelativePath(".", Root), Root }
+            .OrderByDescending(root => root.Length)
+            .Aggregate(text, (sofar, root) => sofar.Replace(root + Path.DirectorySeparatorChar, "").Replace(root, _input));
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
-
-    private string Shorten(string text) => text.Replace(Root + Path.DirectorySeparatorChar, "");
 }

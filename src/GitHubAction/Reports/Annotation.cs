@@ -1,7 +1,9 @@
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Text;
+using PolicyGate.GitHubAction.Inputs;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Coverage;
 using PolicyGate.Manifests.Linting;
 using PolicyGate.Manifests.Reporting;
 using PolicyGate.Manifests.Syntax;
@@ -17,22 +19,50 @@ internal sealed record Annotation(
     int Line = 0
 )
 {
+    private const int MostNames = 10;
+
+    /// <summary>What was not judged comes first in its level, since nothing else on a pull request would show it.</summary>
     public static IEnumerable<Annotation> Of(CheckReport report) =>
-        report.Warnings.Select(Of).Concat(OfResults(report));
+        [
+            .. report.NotJudged.Where(item => item.Severity() != Severity.Info).Select(Of),
+            .. OfPassedOver([.. report.NotJudged.Where(item => item.Severity() == Severity.Info)]),
+            .. report.Warnings.Select(Of),
+            .. OfResults(report),
+        ];
+
+    /// <summary>What is wrong with the run itself.</summary>
+    public static Annotation Caution(string message) => new(Severity.Warning, "PolicyGate", [message]);
 
     /// <summary>Every object's first finding comes before any second one, since few are shown.</summary>
     private static IEnumerable<Annotation> OfResults(CheckReport report) =>
         from result in report.Results
-        from ranked in result.Findings.OrderBy(placed => placed.Finding.Severity).Index()
+        from ranked in ShownFinding.Of(result).Index()
         let finding = ranked.Item.Finding
         orderby ranked.Index
         select new Annotation(
             finding.Severity,
-            $"{finding.Code}: {result.Resource.InWords}",
+            $"{finding.Code}: {result.Subject()}",
             [.. finding.Lines()],
-            result.File,
-            ranked.Item.Line
+            ranked.Item.Place.File,
+            ranked.Item.Place.Line
         );
+
+    private static Annotation Of(NotJudged item) =>
+        new(item.Severity(), $"Not judged: {item.Reason}", [item.Text], item.File, item.Line);
+
+    /// <summary>One notice for them all, with a line for each reason.</summary>
+    private static IEnumerable<Annotation> OfPassedOver(List<NotJudged> items)
+    {
+        if (items.Count == 0)
+            yield break;
+        var lines =
+            from item in items
+            group CheckoutPaths.Of(Runner.Workspace, item.File) by item.Reason into files
+            let names = files.Distinct().ToList()
+            let more = names.Count > MostNames ? $" and {names.Count - MostNames} more" : ""
+            select $"{files.Key}: {string.Join(", ", names.Take(MostNames))}{more}";
+        yield return new(Severity.Info, $"Not judged: {Prose.Count(items.Count, "item")}", [.. lines]);
+    }
 
     private static Annotation Of(LintFinding warning) =>
         new(
