@@ -130,6 +130,9 @@ internal static class Flags
 
     public static string[] All(this ParseResult given, Option<string[]> option) => given.GetValue(option) ?? [];
 
+    /// <summary>Whether the command line has the option, and does not leave it to its default.</summary>
+    public static bool Has(this ParseResult given, Option option) => given.GetResult(option) is { Implicit: false };
+
     /// <summary>The KEY=VALUE pairs of a repeated option.</summary>
     public static IEnumerable<(string Key, string Value)> Pairs(this ParseResult given, Option<string[]> option) =>
         given

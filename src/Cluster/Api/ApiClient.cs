@@ -15,6 +15,8 @@ internal sealed class ApiClient(ApiConnection connection) : IDisposable
 
     public Uri Server => connection.Server;
 
+    public string ContextNamespace => connection.ContextNamespace;
+
     /// <summary>Whether kubectl would have a configuration to read.</summary>
     public static bool IsConfigured =>
         Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } listed

@@ -28,6 +28,9 @@ internal sealed class ApiConnection : IDisposable
 
     public Uri Server { get; }
 
+    /// <summary>The namespace that kubectl would use without -n.</summary>
+    public string ContextNamespace => string.IsNullOrEmpty(_config.Namespace) ? "default" : _config.Namespace;
+
     /// <summary>Null if a certificate is the only credential. A token that expires is renewed here.</summary>
     public async Task<AuthenticationHeaderValue?> CredentialAsync(CancellationToken cancel)
     {

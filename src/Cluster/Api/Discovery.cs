@@ -60,7 +60,11 @@ internal sealed class Discovery(ApiClient client)
     }
 
     /// <summary>Each kind of a group, once for each version that serves it. The preferred version is first.</summary>
-    public async IAsyncEnumerable<(Kind Kind, ApiResource Resource)> ListAsync(
+    public IAsyncEnumerable<(Kind Kind, ApiResource Resource)> ListAsync(string group, CancellationToken cancel) =>
+        ServedAsync(group, cancel).Select(served => (served.Kind, served.Resource));
+
+    /// <summary>The same, with each kind's scope and whether it can be listed.</summary>
+    public async IAsyncEnumerable<ServedKind> ServedAsync(
         string group,
         [EnumeratorCancellation] CancellationToken cancel
     )
@@ -79,8 +83,14 @@ internal sealed class Discovery(ApiClient client)
             var listed = await client.FindAsync(ApiResource.Root(version), cancel);
             foreach (var resource in listed.At("resources").Items())
             {
-                if (resource.Text("name") is { } plural && !plural.Contains('/'))
-                    yield return (Kind.Of(group, resource.Text("kind") ?? ""), new(version, plural));
+                if (resource.Text("name") is not { } plural || plural.Contains('/'))
+                    continue;
+                yield return new(
+                    Kind.Of(group, resource.Text("kind") ?? ""),
+                    new(version, plural),
+                    resource.At("namespaced").IsTrue(),
+                    resource.At("verbs").Texts().Contains("list")
+                );
             }
         }
     }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Kubernetes.Workloads;
 
 namespace PolicyGate.Cluster.Api;
@@ -17,7 +18,20 @@ internal static class LiveWorkloads
     {
         if (await discovery.LocateAsync(kind, cancel) is not { } resource)
             yield break;
-        await foreach (var page in client.PagesAsync(resource.Path(), cancel))
+        await foreach (var workload in AtAsync(client, kind, resource, cancel: cancel))
+            yield return workload;
+    }
+
+    /// <summary>The objects of a collection, in one namespace or in all, a page at a time.</summary>
+    public static async IAsyncEnumerable<Workload> AtAsync(
+        ApiClient client,
+        Kind kind,
+        ApiResource resource,
+        string space = ResourceId.None,
+        [EnumeratorCancellation] CancellationToken cancel = default
+    )
+    {
+        await foreach (var page in client.PagesAsync(resource.Path(space), cancel))
         {
             foreach (var item in page.At("items").Items())
             {

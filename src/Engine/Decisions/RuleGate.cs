@@ -18,6 +18,11 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     private InjectedPod? _injected;
     private List<Violation>? _waivedInjections;
 
+    public static Enforcement EnforcementOf(DenyRule rule, Finding finding, Kind kind) =>
+        rule.Enforcement == Enforcement.Deny && WorkloadEvaluation.OnlyWarns(rule, finding, kind)
+            ? Enforcement.Warn
+            : rule.Enforcement!.Value;
+
     public Decision Apply(Decision decision) => Apply(decision, snapshot.Rules.For(request, facts));
 
     /// <summary>For a request that stands for a revision's pod. Its fields are not those of the revision.</summary>
@@ -46,13 +51,8 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
             Codes.RuleError,
             $"The rules could not be evaluated, because the object could not be read: {failure}."
         );
-        return finding.Under(rules.Min(rule => EnforcementOf(rule, finding)));
+        return finding.Under(rules.Min(rule => EnforcementOf(rule, finding, request.Kind)));
     }
-
-    private Enforcement EnforcementOf(DenyRule rule, Finding finding) =>
-        rule.Enforcement == Enforcement.Deny && WorkloadEvaluation.OnlyWarns(rule, finding, request.Kind)
-            ? Enforcement.Warn
-            : rule.Enforcement!.Value;
 
     private Decision Apply(Decision decision, List<DenyRule> rules)
     {
@@ -105,7 +105,7 @@ internal sealed class RuleGate(Snapshot snapshot, Request request, DateTimeOffse
     private Finding Enforce(Violation violation, RuleSubject subject, ExistingViolations existing)
     {
         var (rule, finding) = (violation.Rule, violation.Finding);
-        if (EnforcementOf(rule, finding) is not Enforcement.Deny and var enforcement)
+        if (EnforcementOf(rule, finding, request.Kind) is not Enforcement.Deny and var enforcement)
             return finding.Under(enforcement);
         if (existing.Excuse(violation) is { } earlier)
             return Excused(finding, earlier);

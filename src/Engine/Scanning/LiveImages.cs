@@ -2,7 +2,6 @@ using PolicyGate.Engine.SignedImages;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
-using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Kubernetes.Workloads;
 using PolicyGate.Rules.ImagePolicies;
@@ -12,7 +11,7 @@ namespace PolicyGate.Engine.Scanning;
 /// <summary>What the image policies find in objects that already run. Give it owners before what they own.</summary>
 internal sealed class LiveImages(Snapshot snapshot, ImagePolicyIndex policies, DateTimeOffset now, IImageFacts facts)
 {
-    private readonly Dictionary<string, string[]> _imagesByOwner = [];
+    private readonly LiveOwners<string[]> _owners = new();
 
     /// <summary>The faults of the images that the object does not have from its owner.</summary>
     public List<Finding> Violations(Workload workload)
@@ -22,19 +21,16 @@ internal sealed class LiveImages(Snapshot snapshot, ImagePolicyIndex policies, D
             return [];
         if (LiveScan.HasEnded(workload))
             return [];
-        if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid)
-            _imagesByOwner[uid] = [.. workload.Images.Select(use => use.Text)];
+        _owners.Remember(workload, [.. workload.PerTemplate().SelectMany(each => each.Images, (_, use) => use.Text)]);
 
-        var inherited = _imagesByOwner.GetValueOrDefault(LiveScan.OwnerOf(workload) ?? "", []);
-        var (evaluator, access) = (
-            new ImageEvaluator(snapshot.Revocations, now, facts),
-            PullAccess.Of(space, workload.PodSpec)
-        );
+        var inherited = _owners.Of(workload) ?? [];
+        var evaluator = new ImageEvaluator(snapshot.Revocations, now, facts);
         return
         [
-            .. from use in workload.Images.ExceptBy(inherited, use => use.Text)
+            .. from template in workload.PerTemplate()
+            from use in template.Images.ExceptBy(inherited, use => use.Text)
             from policy in policies.For(use)
-            let fault = evaluator.Evaluate(use, policy, access)
+            let fault = evaluator.Evaluate(use, policy, PullAccess.Of(space, template.PodSpec))
             where fault is not null
             select fault.Finding,
         ];

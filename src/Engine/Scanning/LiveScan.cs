@@ -33,29 +33,35 @@ internal sealed class LiveScan(Snapshot snapshot, DateTimeOffset now, IFacts fac
     [
         .. snapshot.Grants.All.Where(grant => grant.Defect is null && grant.Verb == Verb.Waive),
     ];
-    private readonly Dictionary<string, List<Violation>> _byOwner = [];
+    private readonly LiveOwners<List<Violation>> _owners = new();
+
+    /// <summary>Who is taken to have created the objects. That is not known unless the host is told.</summary>
+    public Requester? Creator { get; init; }
+
+    /// <summary>The rules that apply to creating an object, and that can be decided.</summary>
+    public IEnumerable<DenyRule> RulesFor(Request request) =>
+        snapshot
+            .Rules.For(request, facts)
+            .Where(rule => rule.Match.Includes(request.Workload) && (Creator is not null || !ReadsRequester(rule)));
 
     /// <summary>The violations that no waiver lifts and that are not the object's owner's too.</summary>
     public List<Finding> Violations(Workload workload)
     {
-        var request = Request.ToCreate(workload.Kind, workload.Content, Requester.Nobody);
+        var request = Request
+            .ToCreate(workload.Kind, workload.Content, Creator ?? Requester.Nobody)
+            .Under(workload.Conventions);
         if (snapshot.Policy?.Exempts(request) == true || HasEnded(workload))
             return [];
 
         var subject = new RuleSubject(workload, null);
         var context = new DecisionContext(snapshot, request, now, facts);
-        var evaluation = new RuleEvaluation(subject, context.ForRules());
-        var violations = snapshot
-            .Rules.For(request, facts)
-            .Where(rule => !ReadsRequester(rule))
-            .SelectMany(rule => evaluation.Of(rule) ?? [])
-            .ToList();
+        var evaluation = new WorkloadEvaluation(subject, context.ForRules());
+        var violations = RulesFor(request).SelectMany(rule => evaluation.Of(rule) ?? []).ToList();
         if (violations.Count == 0)
             return [];
-        if (workload.Kind != Kind.Pod && workload.Metadata.Text("uid") is { } uid)
-            _byOwner[uid] = violations;
+        _owners.Remember(workload, violations);
 
-        var inherited = _byOwner.GetValueOrDefault(OwnerOf(workload) ?? "", []);
+        var inherited = _owners.Of(workload) ?? [];
         return
         [
             .. violations
@@ -65,18 +71,15 @@ internal sealed class LiveScan(Snapshot snapshot, DateTimeOffset now, IFacts fac
         ];
     }
 
-    public static string? OwnerOf(Workload workload) => workload.Controller.Text("uid");
-
     /// <summary>A finished pod, or the ReplicaSet of an earlier rollout.</summary>
     public static bool HasEnded(Workload workload) =>
         workload.Kind == Kind.Pod
             ? workload.Content.At("status").Text("phase") is "Succeeded" or "Failed"
-            : workload.Kind == Kind.ReplicaSet && workload.Replicas == 0 && OwnerOf(workload) is not null;
+            : workload.Kind == Kind.ReplicaSet && workload.Replicas == 0 && workload.Controller.Exists();
 
-    /// <summary>Who created a live object is not known.</summary>
-    private static bool ReadsRequester(DenyRule rule) => rule.Mentions("userInfo") || rule.AsksAuthorizer;
+    public static bool ReadsRequester(DenyRule rule) => rule.Mentions("userInfo") || rule.AsksAuthorizer;
 
-    /// <summary>For the same reason, any subject's waiver counts. Null if one lifts it.</summary>
+    /// <summary>Who created a live object is not known, so any subject's waiver counts. Null if one lifts it.</summary>
     private Finding? Unwaived(Violation violation, DecisionContext context, Workload workload)
     {
         if (!violation.Rule.IsWaivable || snapshot.Policy is not { } policy)

@@ -19,6 +19,10 @@ internal sealed class NativeSet(IReadOnlyCollection<NativeDocument> documents, I
 
     public bool HasPolicy => !Policies.IsEmpty;
 
+    /// <summary>The resource rules of the policies that are bound.</summary>
+    public IEnumerable<ResourceRule> ResourceRules =>
+        Policies.Where(policy => BindingsOf(policy).Any()).SelectMany(policy => policy.Match.Included);
+
     public IEnumerable<NativeBinding> BindingsOf(NativePolicy policy) => _bindings[policy.Name];
 
     public IEnumerable<JsonElement> ParametersOf(Kind kind) => _parameters[kind];

@@ -29,6 +29,8 @@ internal sealed class ResourceMatch(JsonElement match)
     private readonly NamespaceSet _namespaces = new(default, match.At("namespaceSelector"));
     private readonly LabelSelector? _objects = LabelSelector.Read(match.At("objectSelector"));
 
+    public IReadOnlyList<ResourceRule> Included => _included;
+
     /// <summary>
     /// The apiVersion in which it covers a request, or null if it does not. A namespace whose labels are unknown may
     /// match, so it does. A version that may not be served includes, and does not exclude.

@@ -44,6 +44,13 @@ internal sealed class ResourceRule(JsonElement rule)
         && (_names.IsEmpty || _names.Contains(target.Request.Name))
         && _resources.Any(resource => resource == Any || target.IsServedAs(resource));
 
+    /// <summary>Whether it can cover a create in a group, or of one of its resources.</summary>
+    public bool MayCover(string group, string? resource) =>
+        Lists(_groups, group) && Lists(_operations, "CREATE") && (resource is null || Lists(_resources, resource));
+
+    /// <summary>The same, with no wildcard for the resource.</summary>
+    public bool Names(string group, string resource) => MayCover(group, resource) && _resources.Contains(resource);
+
     public IEnumerable<string> VersionsIn(string group) => _versions.Select(version => $"{group}/{version}");
 
     private static Shape AnyOr(Shape item) =>

@@ -24,11 +24,12 @@ internal sealed class CheckArguments
     public CheckArguments(Command check, CheckFlags flags, ParseResult typed)
     {
         (_check, _flags, _typed) = (check, flags, typed);
+        flags.RefuseMisplaced(typed);
         var named = typed.GetValue(flags.Paths) ?? [];
         _repository = new(named);
         _config = FindConfig() is { } file ? ConfigFile.Read(file, check) : null;
         Paths =
-            named.Length > 0 ? named
+            named.Length > 0 || typed.GetValue(flags.Cluster) ? named
             : _config?.Paths(ConfigFormat.Paths, _repository.Root) is { Count: > 0 } configured ? configured
             : ["."];
         if (_config is not null)
@@ -94,6 +95,7 @@ internal sealed class CheckArguments
             key switch
             {
                 ConfigFormat.Version => false,
+                _ when _typed.GetValue(_flags.Cluster) && !ConfigFormat.ForClusters.Contains(key) => false,
                 ConfigFormat.Paths => !namesPaths,
                 ConfigFormat.Exclude => true,
                 _ when Typed(key) is not null => false,

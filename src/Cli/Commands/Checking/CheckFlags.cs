@@ -1,6 +1,9 @@
 using PolicyGate.Cli.Commands.Images;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Cli.Shell;
+using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Walking;
 
 namespace PolicyGate.Cli.Commands.Checking;
@@ -63,6 +66,11 @@ internal sealed class CheckFlags
     public Option<bool> ShowNotJudged { get; } =
         Flags.Switch("--show-not-judged", "List everything that was not judged, in place of a count by reason.");
 
+    public Option<bool> Cluster { get; } =
+        Flags.Switch("--cluster", "Judge a live cluster's objects, in all namespaces unless -n is given. It only reads.");
+
+    public ClusterFlags Connection { get; } = new();
+
     public RegistryFlags Registries { get; } = new();
 
     public SourceFlags Sources { get; } = new();
@@ -89,8 +97,36 @@ internal sealed class CheckFlags
             FetchKeys,
             Strict,
             ShowNotJudged,
+            Cluster,
+            .. Connection.Connection,
             .. Registries.Local,
             .. Sources.All,
             Output,
         ];
+
+    public Requester Requester(ParseResult given)
+    {
+        var option = given.GetValue(User) is null ? DefaultUser : User;
+        var user = given.GetValue(option) ?? "";
+        return Impersonation.Problem(user) is { } problem
+            ? throw new UsageException($"{option.Name} {problem}")
+            : Impersonation.Of(user, given.All(Groups), given.Pairs(Extra));
+    }
+
+    /// <summary>Throws for an option that would have no effect, since it is for files and this is a cluster or the reverse.</summary>
+    public void RefuseMisplaced(ParseResult given)
+    {
+        if (!given.GetValue(Cluster))
+        {
+            if (Connection.IsNamed(given))
+                throw new UsageException("--kubeconfig and --context need --cluster");
+            return;
+        }
+
+        if (given.GetValue(Paths) is [var path, ..])
+            throw new UsageException($"give --cluster or a PATH such as {Prose.Quote(path)}, not both");
+        Option[] forFiles = [DefaultUser, Old, OldRoot, Ledger, FetchKeys, .. Sources.All];
+        if (forFiles.FirstOrDefault(given.Has) is { } option)
+            throw new UsageException($"{option.Name} is for files, and cannot be used with --cluster");
+    }
 }

@@ -18,6 +18,9 @@ internal static class ConfigFormat
     public const string HelmValues = "helm-values";
     public const string Set = "set";
 
+    /// <summary>The other keys are about the repository's files. Its namespace must not narrow a cluster's check.</summary>
+    public static readonly string[] ForClusters = [Policy, "strict", "show-not-judged"];
+
     /// <summary>
     /// The file comes with the repository, so it gets no option that writes, uses credentials, or sets the time or the
     /// earlier state.

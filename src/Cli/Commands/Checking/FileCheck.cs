@@ -1,6 +1,5 @@
 using PolicyGate.Cli.Shell;
 using PolicyGate.Cluster.Http;
-using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Ledger;
 using PolicyGate.Ledger.Spooling;
 using PolicyGate.Manifests;
@@ -17,7 +16,7 @@ internal sealed class FileCheck(CheckFlags flags, ParseResult given)
         if (inputs.Count(path => path == InputFiles.StandardInput) > 1)
             throw new UsageException("standard input can be read only once");
 
-        var requester = Requester();
+        var requester = flags.Requester(given);
         var policy = CheckedPolicy.Load(given, flags.Policy);
         if (given.GetValue(flags.FetchKeys) && policy.Snapshot.Policy?.GitHub is { Listed: null } issuer)
         {
@@ -72,14 +71,5 @@ internal sealed class FileCheck(CheckFlags flags, ParseResult given)
         {
             Strict = given.GetValue(flags.Strict),
         };
-    }
-
-    private Requester Requester()
-    {
-        var option = given.GetValue(flags.User) is null ? flags.DefaultUser : flags.User;
-        var user = given.GetValue(option) ?? "";
-        return Impersonation.Problem(user) is { } problem
-            ? throw new UsageException($"{option.Name} {problem}")
-            : Impersonation.Of(user, given.All(flags.Groups), given.Pairs(flags.Extra));
     }
 }
