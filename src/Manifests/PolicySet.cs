@@ -46,8 +46,7 @@ internal sealed class PolicySet
                 select new InputError(file.Key, 0, "is empty; if it held rules or revocations, they do not apply")
             );
 
-    public IReadOnlyList<InputError> Rejections =>
-        [.. Snapshot.Rejections.Select(rejection => SourceOf(rejection.Document).ErrorAt(rejection.Problem))];
+    public IReadOnlyList<InputError> Rejections => [.. Snapshot.Rejections.Select(ErrorOf)];
 
     public IEnumerable<Manifest> Others => _files.SelectMany(file => file.Others);
 
@@ -65,13 +64,27 @@ internal sealed class PolicySet
     public bool HasPolicyToCheck => Native.Set.HasPolicy || Snapshot.HasPolicy;
 
     /// <summary>Throws, with the errors of every file, if any document other than a grant is unusable.</summary>
-    public static PolicySet Load(IEnumerable<string> paths, Stream? standardInput = null, bool lean = false)
+    /// <param name="paths">Files, folders and built-in policies.</param>
+    /// <param name="standardInput">For the path <c>-</c>.</param>
+    /// <param name="lean">For a server. See <see cref="PolicyFile"/>.</param>
+    /// <param name="mayBeRejected">Picks the documents that the snapshot may reject without that being an error.</param>
+    public static PolicySet Load(
+        IEnumerable<string> paths,
+        Stream? standardInput = null,
+        bool lean = false,
+        Func<PolicyDocument, bool>? mayBeRejected = null
+    )
     {
         List<InputError> errors = [];
         var set = Read(paths, standardInput, errors, lean);
-        if (errors.Count > 0)
-            throw new InputException(errors);
-        return set.Rejections is { Count: > 0 } rejections ? throw new InputException(rejections) : set;
+        if (errors.Count == 0)
+        {
+            errors.AddRange(
+                set.Snapshot.Rejections.Where(each => mayBeRejected?.Invoke(each.Document) != true).Select(set.ErrorOf)
+            );
+        }
+
+        return errors.Count == 0 ? set : throw new InputException(errors);
     }
 
     /// <summary>Keeps what is usable, and reports the rest as errors. Throws only for a missing path.</summary>
@@ -94,4 +107,6 @@ internal sealed class PolicySet
 
     public Manifest SourceOf(PolicyDocument document) =>
         _files.Select(file => file.SourceOf(document)).First(source => source is not null)!;
+
+    private InputError ErrorOf(Rejection rejection) => SourceOf(rejection.Document).ErrorAt(rejection.Problem);
 }

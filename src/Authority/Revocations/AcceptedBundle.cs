@@ -14,20 +14,20 @@ internal sealed record AcceptedBundle(SignedBundle Bundle, VerifyingKey Signer)
     /// <summary>False once its key has left the policy. It applies until a trusted bundle replaces it.</summary>
     public bool IsTrusted { get; init; } = true;
 
+    public static AcceptedBundle? Verify(SignedBundle bundle, TrustPolicy? policy) =>
+        KeysOf(bundle.Content.Issuer, policy).FirstOrDefault(bundle.IsBy) is { } signer ? new(bundle, signer) : null;
+
+    /// <summary>The same, with why not. That can take parsing every entry.</summary>
     public static AcceptedBundle? Verify(SignedBundle bundle, TrustPolicy? policy, out Problem? problem)
     {
+        problem = null;
+        if (Verify(bundle, policy) is { } accepted)
+            return accepted;
         var issuer = bundle.Content.Issuer;
-        var keys = KeysOf(issuer, policy);
-        var signer = keys.FirstOrDefault(bundle.IsBy);
-        problem =
-            signer is not null ? null
-            : keys.IsEmpty
-                ? new(
-                    FieldPath.Of("spec", "bundle"),
-                    $"its issuer {issuer} is not listed in the TrustPolicy's revocation"
-                )
+        problem = KeysOf(issuer, policy).IsEmpty
+            ? new(FieldPath.Of("spec", "bundle"), $"its issuer {issuer} is not listed in the TrustPolicy's revocation")
             : new(FieldPath.Of("spec", "signature"), $"no key of {issuer} made this signature of this text");
-        if (problem is not null && ClaimedSigner(bundle) is { } former)
+        if (ClaimedSigner(bundle) is { } former)
         {
             problem = problem with
             {
@@ -38,7 +38,7 @@ internal sealed record AcceptedBundle(SignedBundle Bundle, VerifyingKey Signer)
             };
         }
 
-        return signer is null ? null : new(bundle, signer);
+        return null;
     }
 
     /// <summary>The key that the bundle names, if it did sign. That gives it no authority.</summary>

@@ -1,6 +1,7 @@
 using System.CommandLine.Parsing;
 using System.Globalization;
 using PolicyGate.Formats.Text;
+using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Kubernetes.Selectors;
 using PolicyGate.Manifests;
 using PolicyGate.Peering.Peers;
@@ -156,9 +157,13 @@ internal static class Flags
     }
 
     /// <summary>Loads the policy and reports the grants that it sets aside.</summary>
-    public static PolicySet LoadPolicy(this ParseResult given, Option<string[]> option)
+    public static PolicySet LoadPolicy(
+        this ParseResult given,
+        Option<string[]> option,
+        Func<PolicyDocument, bool>? mayBeRejected = null
+    )
     {
-        var policy = PolicySet.Load(given.All(option), Terminal.Input);
+        var policy = PolicySet.Load(given.All(option), Terminal.Input, mayBeRejected: mayBeRejected);
         foreach (var error in policy.SetAside)
             Terminal.Warning(error.ToString());
         if (given.All(option).Contains(BuiltInPolicies.AllowedRegistries))

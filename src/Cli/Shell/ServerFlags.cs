@@ -6,8 +6,7 @@ namespace PolicyGate.Cli.Shell;
 /// <summary>The options of the commands that run in or beside a cluster.</summary>
 internal sealed class ServerFlags
 {
-    private readonly Option<string?> _kubeconfig = Flags.Kubeconfig();
-    private readonly Option<string?> _context = Flags.Text("--context", "NAME", "The kubeconfig's context.");
+    private readonly ClusterFlags _cluster = new();
     private readonly Option<string?> _namespace = Flags.Text(
         "--namespace",
         "NAME",
@@ -19,7 +18,7 @@ internal sealed class ServerFlags
         "The most that stopping servers may leave of unshipped receipts in ConfigMaps, in all. The default is 64."
     );
 
-    public IEnumerable<Symbol> All => [_kubeconfig, _context, _namespace, _handover];
+    public IEnumerable<Symbol> All => [.. _cluster.Connection, _namespace, _handover];
 
     public static Option<ListenAddress?> Listen()
     {
@@ -37,7 +36,7 @@ internal sealed class ServerFlags
             ListenAddress.Parse
         );
 
-    public bool NamesCluster(ParseResult given) => (given.GetValue(_kubeconfig) ?? given.GetValue(_context)) is not null;
+    public bool NamesCluster(ParseResult given) => _cluster.IsNamed(given);
 
     public long HandoverBytes(ParseResult given) =>
         (given.GetValue(_handover) ?? 64) is >= 0 and <= 1024 and var mebibytes
@@ -46,7 +45,7 @@ internal sealed class ServerFlags
 
     public InstallationApi Connect(ParseResult given)
     {
-        var (client, own) = ApiClient.Connect(given.GetValue(_kubeconfig), given.GetValue(_context));
+        var (client, own) = ApiClient.Connect(_cluster.Kubeconfig(given), _cluster.Context(given));
         return new(
             client,
             given.GetValue(_namespace) ?? own ?? throw new UsageException("outside a pod, give --namespace NAME")

@@ -62,8 +62,8 @@ internal static class SeenBundles
         async Task<List<SeenBundle>> ReadAsync()
         {
             using var client = ApiClient.Connect(null).Client;
-            var name = await ClusterFlags.NameOfAsync(client);
-            return policyCluster is null || name is null || name == policyCluster
+            var name = policyCluster is null ? null : await ClusterFlags.NameOfAsync(client);
+            return name is null || name == policyCluster
                 ? await InAsync(new(client, Installation.DefaultNamespace))
                 : throw new ApiException(null, $"it is not {policyCluster}");
         }

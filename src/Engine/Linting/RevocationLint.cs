@@ -25,7 +25,7 @@ internal static class RevocationLint
     {
         var (content, index) = (bundle.Content, snapshot.Revocations);
         if (
-            AcceptedBundle.Verify(bundle, snapshot.Policy, out _) is not { } accepted
+            AcceptedBundle.Verify(bundle, snapshot.Policy) is not { } accepted
             || index.Superseding(content, now) is not null
         )
         {

@@ -33,7 +33,7 @@ internal sealed class ArchiveController : Controller
         var fetched = state
             .Documents[SignedBundle.Type]
             .Values.Select(held =>
-                _poller.ResultOf(held)?.Bundle is { } bundle ? AcceptedBundle.Verify(bundle, policy, out _) : null
+                _poller.ResultOf(held)?.Bundle is { } bundle ? AcceptedBundle.Verify(bundle, policy) : null
             )
             .OfType<AcceptedBundle>()
             .Where(bundle =>

@@ -93,7 +93,7 @@ internal static class BundleSharing
         var holding = resources.ToLookup(each => each.Content.Digest, each => each.Scopes);
         var verified = resources
             .Where(each => each.Scopes != FactScopes.Local)
-            .Where(each => AcceptedBundle.Verify(each.Bundle, snapshot.Policy, out _) is not null)
+            .Where(each => AcceptedBundle.Verify(each.Bundle, snapshot.Policy) is not null)
             .ToLookup(each => each.Content.Issuer);
         List<SharedBundle> current =
         [

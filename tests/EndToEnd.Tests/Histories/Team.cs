@@ -163,7 +163,7 @@ internal sealed class Team
         var own = seen.ToList();
         seen.AddRange(seesCluster ? _home.Bundles : []);
         var held = seen.Where(bundle => bundle.Content.Issuer == Issuer)
-            .Select(bundle => AcceptedBundle.Verify(bundle, policy, out _))
+            .Select(bundle => AcceptedBundle.Verify(bundle, policy))
             .OfType<AcceptedBundle>()
             .ToList();
         var kept = seen.Where(bundle =>

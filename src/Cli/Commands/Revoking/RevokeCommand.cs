@@ -9,7 +9,6 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Signatures;
 using PolicyGate.Formats.Text;
 using PolicyGate.Manifests;
-using PolicyGate.Manifests.Syntax;
 using PolicyGate.Manifests.Writing;
 
 namespace PolicyGate.Cli.Commands.Revoking;
@@ -150,19 +149,8 @@ internal sealed class RevokeCommand : Subcommand
     }
 
     /// <summary>The policy rejects the bundles of a key that it no longer lists, which are the ones to adopt.</summary>
-    private PolicySet LoadPolicy(ParseResult given, VerifyingKey[] adopted)
-    {
-        if (adopted.Length == 0)
-            return given.LoadPolicy(_policy);
-        List<InputError> errors = [];
-        var policy = PolicySet.Read(given.All(_policy), Terminal.Input, errors);
-        errors.AddRange(
-            from rejection in policy.Snapshot.Rejections
-            where !(rejection.Document is SignedBundle bundle && adopted.Any(bundle.IsBy))
-            select policy.SourceOf(rejection.Document).ErrorAt(rejection.Problem)
-        );
-        return errors.Count == 0 ? policy : throw new InputException(errors);
-    }
+    private PolicySet LoadPolicy(ParseResult given, VerifyingKey[] adopted) =>
+        given.LoadPolicy(_policy, document => document is SignedBundle bundle && adopted.Any(bundle.IsBy));
 
     private static List<BundleEntry> Lift(NextBundle next, string word, PolicySet policy)
     {
