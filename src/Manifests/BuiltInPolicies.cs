@@ -3,7 +3,7 @@ using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests;
 
-/// <summary>The files of <c>policies/</c>, which are embedded under names such as <c>builtin:best-practices/a.yaml</c>.</summary>
+/// <summary>The files of <c>policies/</c>, each embedded as <c>builtin:</c> and its path there.</summary>
 internal static class BuiltInPolicies
 {
     public const string Restricted = PodSecurity + "restricted";

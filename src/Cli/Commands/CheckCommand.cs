@@ -35,7 +35,9 @@ internal sealed class CheckCommand : Subcommand
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var arguments = new CheckArguments(this, _flags, given);
-        return given.GetValue(_flags.Cluster) ? await CheckClusterAsync(arguments.Given) : await CheckFilesAsync(arguments);
+        return given.GetValue(_flags.Cluster)
+            ? await CheckClusterAsync(arguments.Given)
+            : await CheckFilesAsync(arguments);
     }
 
     private static bool IsEmpty(CheckReport report) => report.Results.Count + report.Skipped == 0;
@@ -77,5 +79,9 @@ internal sealed class CheckCommand : Subcommand
     }
 
     private void Write(ParseResult given, CheckReport report) =>
-        CheckFormats.Write(given.GetRequiredValue(_flags.Output), report, given.GetValue(_flags.ShowNotJudged) || IsEmpty(report));
+        CheckFormats.Write(
+            given.GetRequiredValue(_flags.Output),
+            report,
+            listsNotJudged: given.GetValue(_flags.ShowNotJudged) || IsEmpty(report)
+        );
 }

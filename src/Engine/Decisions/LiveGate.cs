@@ -12,7 +12,7 @@ namespace PolicyGate.Engine.Decisions;
 /// <summary>Gives verdicts on objects that a cluster already holds, which need no grant. Give it owners first.</summary>
 /// <param name="snapshot">The policy.</param>
 /// <param name="native">The native policies beside it.</param>
-/// <param name="creator">Who is taken to have created them. Without one, rules that read the requester are left out.</param>
+/// <param name="creator">Who is taken to have created them. Null leaves out the rules that read that.</param>
 /// <param name="now">When.</param>
 /// <param name="facts">The namespaces, and the images' signatures.</param>
 internal sealed class LiveGate(Snapshot snapshot, NativeSet native, Requester? creator, DateTimeOffset now, IFacts facts)
@@ -63,7 +63,9 @@ internal sealed class LiveGate(Snapshot snapshot, NativeSet native, Requester? c
             findings.Count == 0
             && owner is not null
             && (owner.Basis != Basis.Unconcerned || decision.Basis == Basis.Unconcerned);
-        return addsNothing ? null : decision with { Findings = [.. live.Kind == Secret ? findings.Select(Discreet) : findings] };
+        return addsNothing
+            ? null
+            : decision with { Findings = [.. live.Kind == Secret ? findings.Select(Discreet) : findings] };
     }
 
     private static bool IsAboutCreates(DenyRule rule) =>

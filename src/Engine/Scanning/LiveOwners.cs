@@ -11,12 +11,12 @@ namespace PolicyGate.Engine.Scanning;
 /// </summary>
 internal sealed class LiveOwners<T>
 {
-    private readonly Dictionary<(string? Namespace, string? Uid), (Kind Kind, LabelSelector? Selector, T Found)> _owners = [];
+    private readonly Dictionary<(string? Namespace, string? Uid), Entry> _owners = [];
 
     public void Remember(Workload owner, T found)
     {
         if (owner.Kind != Kind.Pod && owner.HasPods && owner.Metadata.Text("uid") is { } uid)
-            _owners[(owner.Metadata.Text("namespace"), uid)] = (owner.Kind, SelectorOf(owner), found);
+            _owners[(owner.Metadata.Text("namespace"), uid)] = new(owner.Kind, SelectorOf(owner), found);
     }
 
     /// <summary>What was remembered of its owner, if it has one that was.</summary>
@@ -44,4 +44,6 @@ internal sealed class LiveOwners<T>
                 : selector
         );
     }
+
+    private sealed record Entry(Kind Kind, LabelSelector? Selector, T Found);
 }

@@ -35,7 +35,9 @@ public sealed class BuiltInPolicyTests : IDisposable
     [Fact]
     public async Task An_edited_copy_cannot_replace_a_built_in_rule()
     {
-        var shipped = File.ReadAllText(Repository.PathOf("policies/pod-security/baseline/baseline-host-namespaces.yaml"));
+        var shipped = File.ReadAllText(
+            Repository.PathOf("policies/pod-security/baseline/baseline-host-namespaces.yaml")
+        );
         _scratch.Write("mine.yaml", shipped.Replace("hostPID", "hostIPC"));
         (await _scratch.Run($"check web.yaml --policy mine.yaml {Baseline}"))
             .Exits(2)
@@ -52,7 +54,8 @@ public sealed class BuiltInPolicyTests : IDisposable
             .Says("builtin:best-practices/resource-limits");
 
     [Fact]
-    public async Task With_no_policy_check_says_how_to_start() => (await _scratch.Run("check")).Exits(2).Says(Restricted);
+    public async Task With_no_policy_check_says_how_to_start() =>
+        (await _scratch.Run("check")).Exits(2).Says(Restricted);
 
     [Fact]
     public async Task A_rule_with_a_placeholder_says_so() =>

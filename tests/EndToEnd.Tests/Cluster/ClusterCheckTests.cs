@@ -51,11 +51,16 @@ public sealed class ClusterCheckTests(ClusterCheckTests.BareCluster cluster)
     [Fact]
     public async Task Rules_see_real_labels_any_kind_and_every_page()
     {
-        var maps = Enumerable.Range(0, 510).Select(index => Yaml($"{{apiVersion: v1, kind: ConfigMap, metadata: {{name: m{index}}}}}"));
+        var maps = Enumerable
+            .Range(0, 510)
+            .Select(index => Yaml($"{{apiVersion: v1, kind: ConfigMap, metadata: {{name: m{index}}}}}"));
         await Create("labelled", [.. maps]);
         await Create("unlabelled", maps.Last());
         (await Plane.Kubectl("label namespace labelled tier=prod")).Succeeds();
-        Rule("{kinds: [ConfigMap], namespaceSelector: {matchLabels: {tier: prod}}}", "object.metadata.name in ['m99', 'm509']");
+        Rule(
+            "{kinds: [ConfigMap], namespaceSelector: {matchLabels: {tier: prod}}}",
+            "object.metadata.name in ['m99', 'm509']"
+        );
         var verdicts = Verdicts((await Check("--policy rule.yaml -o json")).Exits(1));
         Assert.Equal(
             ["labelled/configmap/m509 own", "labelled/configmap/m99 own"],
@@ -80,7 +85,8 @@ public sealed class ClusterCheckTests(ClusterCheckTests.BareCluster cluster)
         _scratch.Write(
             "rule.yaml",
             """
-            {apiVersion: policygate.dev/v1, kind: DenyRule, metadata: {name: own}, spec: {match: {kinds: [Secret]}, deny: [
+            {apiVersion: policygate.dev/v1, kind: DenyRule, metadata: {name: own},
+             spec: {match: {kinds: [Secret]}, deny: [
               {when: has(object.data.word), message: Bad., messageExpression: object.data.word},
               {when: "int(object.data.word) > 0", message: Worse.}]}}
             """
@@ -96,12 +102,13 @@ public sealed class ClusterCheckTests(ClusterCheckTests.BareCluster cluster)
         _scratch.Write(
             "native.yaml",
             """
-            {apiVersion: admissionregistration.k8s.io/v1, kind: ValidatingAdmissionPolicy, metadata: {name: names}, spec: {
-              matchConstraints: {resourceRules: [{apiGroups: ['*'], apiVersions: ['*'], operations: [CREATE], resources: ['*']}]},
+            {apiVersion: admissionregistration.k8s.io/v1, kind: ValidatingAdmissionPolicy, metadata: {name: names},
+             spec: {matchConstraints: {resourceRules: [
+                {apiGroups: ['*'], apiVersions: ['*'], operations: [CREATE], resources: ['*']}]},
               validations: [{expression: "object.metadata.name != 'web'"}]}}
             ---
-            {apiVersion: admissionregistration.k8s.io/v1, kind: ValidatingAdmissionPolicyBinding, metadata: {name: names},
-             spec: {policyName: names, validationActions: [Deny]}}
+            {apiVersion: admissionregistration.k8s.io/v1, kind: ValidatingAdmissionPolicyBinding,
+             metadata: {name: names}, spec: {policyName: names, validationActions: [Deny]}}
             """
         );
         var run = (await Check("-n native --policy native.yaml -o json")).Exits(1).Says("Secrets are read only");
@@ -113,7 +120,9 @@ public sealed class ClusterCheckTests(ClusterCheckTests.BareCluster cluster)
     {
         const string Policy = "--policy builtin:best-practices/no-cluster-admin";
         (await Check(Policy)).Succeeds().Says("no-cluster-admin is left out");
-        (await Check($"{Policy} --as alice")).Exits(1).Says("denied  clusterrolebinding.rbac.authorization.k8s.io/cluster-admin");
+        (await Check($"{Policy} --as alice"))
+            .Exits(1)
+            .Says("denied  clusterrolebinding.rbac.authorization.k8s.io/cluster-admin");
     }
 
     [Fact]
@@ -210,7 +219,8 @@ public sealed class ClusterCheckTests(ClusterCheckTests.BareCluster cluster)
     /// <summary>The kubeconfig of a namespace's default account, bound to the view role.</summary>
     private async Task<string> Viewer(string space, string binding)
     {
-        (await Plane.Kubectl($"create {binding} {space} -n {space} --clusterrole view --serviceaccount {space}:default")).Succeeds();
+        var create = $"create {binding} {space} -n {space} --clusterrole view --serviceaccount {space}:default";
+        (await Plane.Kubectl(create)).Succeeds();
         var issued = await Plane.Kubectl(
             $"create --raw /api/v1/namespaces/{space}/serviceaccounts/default/token -f -",
             """{"apiVersion": "authentication.k8s.io/v1", "kind": "TokenRequest", "spec": {}}"""

@@ -12,6 +12,12 @@ internal sealed class CheckArguments
 {
     private const string Chart = "Chart.yaml";
 
+    private static readonly EnumerationOptions AtAnyDepth = new()
+    {
+        RecurseSubdirectories = true,
+        AttributesToSkip = FileAttributes.ReparsePoint,
+    };
+
     private readonly Command _check;
     private readonly CheckFlags _flags;
     private readonly ParseResult _typed;
@@ -57,13 +63,7 @@ internal sealed class CheckArguments
     /// <summary>Helm values are an error where there is no chart to take them.</summary>
     private static bool HoldsChart(string path) =>
         Directory.Exists(path)
-            ? Directory
-                .EnumerateFiles(
-                    path,
-                    Chart,
-                    new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint }
-                )
-                .Any()
+            ? Directory.EnumerateFiles(path, Chart, AtAnyDepth).Any()
             : Path.GetFileName(path) == Chart || Path.GetExtension(path) == ".tgz";
 
     private string? FindConfig()
@@ -130,7 +130,9 @@ internal sealed class CheckArguments
         var config = EarlierConfig(copy);
         if (Typed("old-helm-values") is null)
         {
-            var configured = config?.Values(ConfigFormat.HelmValues).Select(path => Path.Combine(_repository.Root, path));
+            var configured = config
+                ?.Values(ConfigFormat.HelmValues)
+                .Select(path => Path.Combine(_repository.Root, path));
             _added["old-helm-values"] = _repository.In(copy, Typed(ConfigFormat.HelmValues) ?? configured ?? []);
         }
 
@@ -138,7 +140,7 @@ internal sealed class CheckArguments
             _added["old-set"] = Typed(ConfigFormat.Set) ?? config?.Values(ConfigFormat.Set) ?? [];
     }
 
-    /// <summary>The copy's own config gives its values, or a change of them in the config would pass for no change.</summary>
+    /// <summary>The copy's own config gives its values, or a change of them would pass for no change.</summary>
     private ConfigFile? EarlierConfig(string copy)
     {
         if (_typed.GetValue(_flags.NoConfig) || _typed.GetValue(_flags.Config) is not null)

@@ -47,11 +47,12 @@ internal sealed class CheckFlags
         Flags.Many("--old", "PATH", "The objects' earlier state. An object found there is an update.");
 
     public Option<string?> OldRoot { get; } =
-        Flags.Text("--old-root", "DIR", "An earlier copy of the repository. The same paths in it are the earlier state.");
+        Flags.Text("--old-root", "DIR", "An earlier copy of the repository, which holds the earlier state.");
 
     public Option<DateTimeOffset?> Now { get; } = Flags.Now();
 
-    public Option<bool> RulesOnly { get; } = Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
+    public Option<bool> RulesOnly { get; } =
+        Flags.Switch("--rules-only", "Apply the rules, and do not ask for a grant.");
 
     public Option<string?> Ledger { get; } = Flags.Text("--ledger", "DIR", "Append a receipt of each verdict here.");
 
@@ -67,7 +68,7 @@ internal sealed class CheckFlags
         Flags.Switch("--show-not-judged", "List everything that was not judged, in place of a count by reason.");
 
     public Option<bool> Cluster { get; } =
-        Flags.Switch("--cluster", "Judge a live cluster's objects, in all namespaces unless -n is given. It only reads.");
+        Flags.Switch("--cluster", "Judge a live cluster's objects, in all namespaces unless -n is given.");
 
     public ClusterFlags Connection { get; } = new();
 
@@ -113,7 +114,7 @@ internal sealed class CheckFlags
             : Impersonation.Of(user, given.All(Groups), given.Pairs(Extra));
     }
 
-    /// <summary>Throws for an option that would have no effect, since it is for files and this is a cluster or the reverse.</summary>
+    /// <summary>Throws for an option about files beside --cluster, or one about a cluster without it.</summary>
     public void RefuseMisplaced(ParseResult given)
     {
         if (!given.GetValue(Cluster))

@@ -45,6 +45,7 @@ internal static class CheckedPolicy
             Terminal.Warning(warning.ToString());
 
         // These were printed when the policy was loaded.
-        return [.. policy.SetAside.Select(error => LintFinding.Of(error, Codes.NotEnforced, Severity.Warning)), .. warnings];
+        var setAside = policy.SetAside.Select(error => LintFinding.Of(error, Codes.NotEnforced, Severity.Warning));
+        return [.. setAside, .. warnings];
     }
 }

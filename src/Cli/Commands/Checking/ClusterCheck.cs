@@ -16,7 +16,7 @@ namespace PolicyGate.Cli.Commands.Checking;
 internal sealed class ClusterCheck(CheckFlags flags, ParseResult given)
 {
     /// <summary>The file of a result that has none. Its line is 0.</summary>
-    public const string NoFile = "";
+    private const string NoFile = "";
 
     public async Task<CheckOutcome> RunAsync()
     {
@@ -74,11 +74,12 @@ internal sealed class ClusterCheck(CheckFlags flags, ParseResult given)
     private static IEnumerable<LintFinding> RulesLeftOut(PolicySet policy) =>
         from rule in LiveGate.RulesAboutRequesters(policy.Snapshot)
         let message = $"The rule {rule.Name} is left out, because it reads the requester. Pass --as USER to apply it."
-        select LintFinding.Of(new Finding(Codes.NotEnforced, message) { Severity = Severity.Warning }, policy.SourceOf(rule));
+        let finding = new Finding(Codes.NotEnforced, message) { Severity = Severity.Warning }
+        select LintFinding.Of(finding, policy.SourceOf(rule));
 
     private static IEnumerable<NotJudged> UnknownLabels(LiveNamespaces namespaces)
     {
-        var message = $"the labels of {Prose.List(namespaces.Missed)} cannot be read, so every selector counts as matching";
+        var message = $"the labels of {Prose.List(namespaces.Missed)} cannot be read, so every selector matches";
         if (namespaces.Missed.Count > 0)
             yield return new(NoFile, 0, Reasons.Unreadable, message) { Resource = "namespace", Warns = true };
     }

@@ -100,5 +100,5 @@ internal sealed class ClusterReader(ApiClient client, string? only, IReadOnlyLis
     private static bool IsAboutOneKind(ApiException error) => error.Status is not (null or HttpStatusCode.Unauthorized);
 
     private void Leave(string what, string why, string reason = Reasons.Unreadable) =>
-        NotJudged.Add(new(ClusterCheck.NoFile, 0, reason, why) { Resource = what, Warns = reason == Reasons.Unreadable });
+        NotJudged.Add(new("", 0, reason, why) { Resource = what, Warns = reason == Reasons.Unreadable });
 }

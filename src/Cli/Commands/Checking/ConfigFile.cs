@@ -35,7 +35,7 @@ internal sealed class ConfigFile
 
     public List<string> Values(string key) => _values.GetValueOrDefault(key)?.ConvertAll(value => value.Text) ?? [];
 
-    /// <summary>A key's paths, from the working folder. Throws for one that is missing, or not within the root.</summary>
+    /// <summary>A key's paths, from the working folder. Throws for one that is missing, or outside the root.</summary>
     public List<string> Paths(string key, string root) =>
         _values
             .GetValueOrDefault(key)

@@ -5,7 +5,7 @@ using PolicyGate.Manifests.Checking;
 
 namespace PolicyGate.Cli.Commands.Checking;
 
-/// <summary>What <c>.policygate.yaml</c> may hold. Its keys and their types come from the options of <c>check</c>.</summary>
+/// <summary>What <c>.policygate.yaml</c> may hold. Its keys come from the options of <c>check</c>.</summary>
 internal static class ConfigFormat
 {
     public const string Version = "version";
@@ -18,7 +18,7 @@ internal static class ConfigFormat
     public const string HelmValues = "helm-values";
     public const string Set = "set";
 
-    /// <summary>The other keys are about the repository's files. Its namespace must not narrow a cluster's check.</summary>
+    /// <summary>The other keys are about files. The files' namespace must not narrow a cluster's check.</summary>
     public static readonly string[] ForClusters = [Policy, "strict", "show-not-judged"];
 
     /// <summary>

@@ -32,8 +32,9 @@ internal sealed class FileCheck(CheckFlags flags, ParseResult given)
         var now = given.GetValue(flags.Now) ?? DateTimeOffset.UtcNow;
         using var verifier = flags.Registries.Verifier(given);
         var images = verifier.Gather();
+        var space = given.GetRequiredValue(flags.Namespace);
         ManifestCheck Check(Spool? receipts) =>
-            new(policy, requester, given.GetRequiredValue(flags.Namespace), now)
+            new(policy, requester, space, now)
             {
                 RulesOnly = given.GetValue(flags.RulesOnly),
                 Images = images,
@@ -46,7 +47,7 @@ internal sealed class FileCheck(CheckFlags flags, ParseResult given)
                             .Decision,
             };
 
-        var (reading, earlier) = flags.Sources.Read(given, paths, given.All(flags.Old), given.GetRequiredValue(flags.Namespace));
+        var (reading, earlier) = flags.Sources.Read(given, paths, given.All(flags.Old), space);
         var old = earlier.Objects.ToList();
         var manifests = reading.Objects;
 

@@ -10,7 +10,7 @@ using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Cli.Commands.Checking;
 
-/// <summary>A cluster's namespaces, as far as the caller may read them. The policy files stand in for the rest.</summary>
+/// <summary>A cluster's namespaces, as far as the caller may read them. Policy files give the rest.</summary>
 internal sealed class LiveNamespaces(ApiClient client, PolicySet policy, IImageFacts images) : IFacts
 {
     /// <summary>One that does not exist, or may not be read, is an element that does not exist.</summary>
