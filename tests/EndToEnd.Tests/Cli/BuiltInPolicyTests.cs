@@ -77,4 +77,14 @@ public sealed class BuiltInPolicyTests : IDisposable
         await _scratch.Ok("lint builtin:pod-security/restricted --strict");
         (await _scratch.Ok($"rule digest {Baseline}")).Says("baseline-privileged");
     }
+
+    [Fact]
+    public async Task A_webhook_keeps_the_built_in_rules_when_it_reloads_its_files()
+    {
+        _scratch.Write("policy/none.yaml", "# There are none.\n");
+        using var webhook = await WebhookProcess.StartReady(_scratch, $"{Baseline} --policy policy");
+        _scratch.Write("policy/none.yaml", "# There are still none.\n");
+        await webhook.Daemon.Logs("Reloaded the policy");
+        Assert.Equal("rule_denied", await webhook.Verdict(WebhookProcess.Review(Pod().With("spec.hostPID", true))));
+    }
 }
