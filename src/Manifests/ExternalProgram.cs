@@ -11,10 +11,15 @@ namespace PolicyGate.Manifests;
 internal sealed class ExternalProgram(string name, string subject)
 {
     private const int LongestComplaint = 2000;
+    private const string Absent = "is needed for this, and is not on the PATH";
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
     public Dictionary<string, string> Variables { get; } = [];
+
+    /// <summary>Whether an error says only that a program is not installed.</summary>
+    public static bool IsAbsence(InputException error) =>
+        error.Errors is [var only] && only.Message.EndsWith(Absent, StringComparison.Ordinal);
 
     /// <summary>Its output. Throws with its own words if it fails.</summary>
     public string Run(params IEnumerable<string> arguments) =>
@@ -69,7 +74,7 @@ internal sealed class ExternalProgram(string name, string subject)
             .Where(Path.IsPathRooted)
             .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
             .FirstOrDefault(File.Exists)
-        ?? throw Failure("is needed for this, and is not on the PATH");
+        ?? throw Failure(Absent);
 
     private static async Task<string?> Drain(Process process, StreamReader reader)
     {

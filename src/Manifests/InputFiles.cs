@@ -38,9 +38,10 @@ internal static class InputFiles
         && !Path.IsPathRooted(relative)
         && relative.Split(Path.DirectorySeparatorChar)[0] != "..";
 
-    public static ReadOnlyMemory<byte> Read(string path, Stream? standardInput = null) =>
+    /// <summary>Errors call the file <paramref name="shownAs"/>, if that is given.</summary>
+    public static ReadOnlyMemory<byte> Read(string path, Stream? standardInput = null, string? shownAs = null) =>
         Guard(
-            path,
+            shownAs ?? path,
             () =>
             {
                 if (path == StandardInput)
@@ -58,7 +59,7 @@ internal static class InputFiles
                     FileShare.ReadWrite | FileShare.Delete,
                     bufferSize: 0
                 );
-                return Drain(stream, path);
+                return Drain(stream, shownAs ?? path);
             }
         );
 

@@ -32,6 +32,14 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
 
     public int Line => LineOf(null);
 
+    /// <summary>How it gets to a cluster, for one that was found in a repository.</summary>
+    public Delivery? Delivery { get; set; }
+
+    public Hook Hook { get; set; }
+
+    /// <summary>For a rendered object: the patch or value that set a field, where that is known.</summary>
+    public Func<FieldPath, Place?>? SetBy { get; init; }
+
     /// <summary>A key that its document repeats. kubectl takes the last, but a policy must have one reading.</summary>
     public InputError? Repeat => repeat;
 
@@ -42,6 +50,9 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     public string Name =>
         Request.NameOf((root["metadata"] as Mapping)?.Text("name"), (root["metadata"] as Mapping)?.Text("generateName"))
         ?? throw new InputException([ErrorAt(new(FieldPath.Of("metadata", "name"), "is required, as a string"))]);
+
+    /// <summary>Its kind and name, with the namespace if it names one.</summary>
+    public string InWords => new ResourceId("", Namespace ?? ResourceId.None, Kind.ToString(), Name).InWords;
 
     public JsonElement Written => _written.Exists() ? _written : _written = root.ToElement();
 
@@ -92,6 +103,18 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     public JsonObject ToJson() => root.ToJson().AsObject();
 
     public int LineOf(FieldPath? path) => locate?.Invoke(path) ?? (path is null ? root.Line : root.LineOf(path));
+
+    /// <summary>Where a field got its value.</summary>
+    public Place PlaceOf(FieldPath path) => SetBy?.Invoke(path) ?? new(file, LineOf(path));
+
+    /// <summary>The same object after a change that keeps its fields in their places.</summary>
+    public Manifest With(Mapping changed, Func<FieldPath, Place?>? setBy = null) =>
+        new(file, changed, repeat, LineOf)
+        {
+            Delivery = Delivery,
+            Hook = Hook,
+            SetBy = setBy ?? SetBy,
+        };
 
     public InputError ErrorAt(Problem problem) => new(file, LineOf(problem.Path), problem.ToString());
 

@@ -1,5 +1,6 @@
 using PolicyGate.Manifests;
-using PolicyGate.Manifests.Rendering;
+using PolicyGate.Manifests.Helm;
+using PolicyGate.Manifests.Repositories;
 using PolicyGate.Manifests.Syntax;
 using PolicyGate.Manifests.Walking;
 using static PolicyGate.GitHubAction.Inputs.Arguments;

@@ -1,6 +1,7 @@
 using System.IO.Enumeration;
 using PolicyGate.Manifests;
-using PolicyGate.Manifests.Rendering;
+using PolicyGate.Manifests.Kustomize;
+using PolicyGate.Manifests.Repositories;
 
 namespace PolicyGate.GitHubAction.Inputs;
 

@@ -5,7 +5,9 @@ using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
 using PolicyGate.Kubernetes.Storing;
+using PolicyGate.Manifests.Coverage;
 using PolicyGate.Manifests.Linting;
+using PolicyGate.Manifests.Syntax;
 using PolicyGate.Rules.ImagePolicies;
 
 namespace PolicyGate.Manifests.Checking;
@@ -19,10 +21,13 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     : IFacts
 {
     private readonly Placement _placement = new(defaultNamespace);
-    private readonly Dictionary<ObjectKey, JsonElement> _old = [];
-    private readonly Dictionary<ObjectKey, JsonElement> _applied = [];
+    private readonly EarlierState _old = new();
+    private readonly ScopedObjects<JsonElement> _applied = new();
     private readonly Dictionary<ObjectKey, JsonElement> _held = [];
     private bool _consultedFiles;
+
+    /// <summary>That of the object that is being decided.</summary>
+    private string _scope = "";
 
     /// <summary>Leaves out the need for a grant.</summary>
     public bool RulesOnly { get; init; }
@@ -49,13 +54,25 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         return new(key.Kind == Kind.Namespace ? Server.Stored(key.Kind, Existing(key)) : Existing(key));
     }
 
+    /// <summary>A broken object is listed as an error, and the others are still judged.</summary>
     /// <param name="manifests">The objects to apply.</param>
     /// <param name="old">Their earlier states. An object that has one is an update.</param>
     public CheckReport Run(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old)
     {
-        var skipped = Judge(manifests, old, lints: true).ToLookup(result => result.Basis == Basis.Unconcerned);
+        List<NotJudged> broken = [];
+        List<InputError> brokenEarlier = [];
+        var skipped = Judge(
+                manifests,
+                old,
+                lints: true,
+                (manifest, error) => broken.AddRange(NotJudged.Of(error).Select(each => each with { Via = manifest.Delivery?.Via })),
+                (_, error) => brokenEarlier.AddRange(error.Errors)
+            )
+            .ToLookup(result => result.Basis == Basis.Unconcerned);
         return new([.. skipped[false]], [.. skipped[true]])
         {
+            NotJudged = broken,
+            EarlierErrors = brokenEarlier,
             Warnings =
             [
                 .. from result in skipped[true]
@@ -66,63 +83,101 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         };
     }
 
-    /// <summary>A result for every object: <see cref="Basis.Unconcerned"/> if no policy concerns it.</summary>
+    /// <summary>A result for every object: <see cref="Basis.Unconcerned"/> if no policy concerns it. Throws for a broken one.</summary>
     /// <param name="manifests">The objects to apply.</param>
     /// <param name="old">Their earlier states.</param>
-    /// <param name="lints">Adds warnings about what does not fit an object's schema.</param>
-    public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old, bool lints = false)
+    public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old) =>
+        Judge(manifests, old, lints: false, null, null);
+
+    private List<CheckResult> Judge(
+        IEnumerable<Manifest> manifests,
+        IReadOnlyList<Manifest> old,
+        bool lints,
+        Action<Manifest, InputException>? broken,
+        Action<Manifest, InputException>? brokenEarlier
+    )
     {
         foreach (var manifest in policy.Others.Concat(old))
             _placement.Learn(manifest);
         foreach (var manifest in policy.Others.Where(manifest => ServerFields.Consults(manifest.Kind)))
-            Keep(_held, manifest);
-        foreach (var manifest in old.Where(manifest => !Placement.IsUncertain(manifest)))
-            Keep(_old, manifest);
+            _held[_placement.KeyOf(manifest)] = _placement.Admitted(manifest);
+        var isUncertain = old.Where(manifest => manifest.Hook == Hook.None).ToLookup(Placement.IsUncertain);
+        Each(isUncertain[false], brokenEarlier, KeepOld);
 
         // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
         List<CheckResult?> results = [];
-        List<(int Index, Manifest Manifest)> waiting = [];
-        foreach (var manifest in manifests)
+        OrderedDictionary<Manifest, int> waiting = [];
+        Each(manifests, broken, manifest =>
         {
-            _placement.Learn(manifest);
-            Kinds.See(manifest.Kind);
-            if (manifest.Kind != Kind.Pod)
-                Keep(_applied, manifest);
-            _consultedFiles = false;
-            var first = Placement.IsUncertain(manifest) ? null : Decide(manifest);
-            var waits = first is null || _consultedFiles;
-            if (waits)
-                waiting.Add((results.Count, manifest));
-            results.Add(waits ? null : Conclude(manifest, first!, lints));
-        }
+            var first = DecideEarly(manifest);
+            if (first is null)
+                waiting[manifest] = results.Count;
+            results.Add(first is null ? null : Conclude(manifest, first, lints));
+        });
 
         // Only now has every definition been read.
-        foreach (var manifest in old.Where(Placement.IsUncertain))
-            Keep(_old, manifest);
-        foreach (var (_, manifest) in waiting.Where(each => Placement.IsUncertain(each.Manifest)))
-            Keep(_applied, manifest);
-        foreach (var (index, manifest) in waiting)
-            results[index] = Conclude(manifest, Decide(manifest), lints);
+        Each(isUncertain[true], brokenEarlier, KeepOld);
+        Each(waiting.Keys.Where(Placement.IsUncertain), broken is null ? null : (_, _) => { }, manifest => Note(manifest));
+        Each(waiting.Keys, broken, manifest => results[waiting[manifest]] = Conclude(manifest, Decide(manifest), lints));
         return [.. results.OfType<CheckResult>()];
     }
 
-    private void Keep(Dictionary<ObjectKey, JsonElement> objects, Manifest manifest) =>
-        objects[_placement.KeyOf(manifest)] = _placement.Admitted(manifest);
+    private static void Each(IEnumerable<Manifest> manifests, Action<Manifest, InputException>? broken, Action<Manifest> act)
+    {
+        foreach (var manifest in manifests)
+        {
+            try
+            {
+                act(manifest);
+            }
+            catch (InputException error) when (broken is not null)
+            {
+                broken(manifest, error);
+            }
+        }
+    }
+
+    private static string ScopeOf(Manifest manifest) => manifest.Delivery?.Scope ?? "";
+
+    /// <summary>Null if an object that is read later could change the decision.</summary>
+    private Decision? DecideEarly(Manifest manifest)
+    {
+        _placement.Learn(manifest);
+        Kinds.See(manifest.Kind);
+        if (!Note(manifest) && manifest.Delivery?.Via is not null || Placement.IsUncertain(manifest))
+            return null;
+        _consultedFiles = false;
+        var decision = Decide(manifest);
+        return _consultedFiles ? null : decision;
+    }
+
+    /// <summary>Keeps it for others to refer to. False if its earlier state may be that of another overlay's object.</summary>
+    private bool Note(Manifest manifest)
+    {
+        var key = _placement.KeyOf(manifest);
+        if (manifest.Kind != Kind.Pod && manifest.Hook != Hook.NotApplied)
+            _applied.Set(key, ScopeOf(manifest), _placement.Admitted(manifest));
+        return _old.Claim(key, ScopeOf(manifest));
+    }
+
+    private void KeepOld(Manifest manifest) => _old.Keep(_placement.KeyOf(manifest), ScopeOf(manifest), _placement.Admitted(manifest));
 
     private JsonElement Existing(ObjectKey key) =>
-        _applied.TryGetValue(key, out var found) || _old.TryGetValue(key, out found)
-            ? found
-            : _held.GetValueOrDefault(key);
+        _applied.Nearest(key, _scope) is var applied && applied.Exists() ? applied
+        : _old.Nearest(key, _scope) is var old && old.Exists() ? old
+        : _held.GetValueOrDefault(key);
 
     /// <param name="manifest">What is applied.</param>
     /// <param name="standIns">Whether its objects get what the API server would generate.</param>
     private Request RequestFor(Manifest manifest, bool standIns)
     {
         var key = _placement.KeyOf(manifest);
-        var old = key.Name.EndsWith('*') ? default : _old.GetValueOrDefault(key);
+        var asker = ActsAsNamedAccounts && manifest.Delivery?.ServiceAccount is { } account ? Requester.Authenticated(account, []) : requester;
+        _scope = ScopeOf(manifest);
+        var old = manifest.Hook == Hook.None ? _old.Of(key, _scope) : default;
         old = standIns ? Server.Stored(key.Kind, old) : old;
         var content = standIns
-            ? manifest.AdmittedIn(key.Namespace, Kinds, node => Server.AddTo(key.Kind, node, old, requester))
+            ? manifest.AdmittedIn(key.Namespace, Kinds, node => Server.AddTo(key.Kind, node, old, asker))
             : _placement.Admitted(manifest);
         return new()
         {
@@ -130,7 +185,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
             Kind = key.Kind,
             Namespace = key.Namespace,
             Name = key.Name,
-            Requester = requester,
+            Requester = asker,
             Object = content,
             Written = manifest.Written,
             OldObject = old,
@@ -148,12 +203,18 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
     private CheckResult Conclude(Manifest manifest, Decision decision, bool lints)
     {
+        if (manifest.Hook == Hook.NotApplied)
+            return new(manifest.File, manifest.Line, decision.Resource, true, Basis.Unconcerned, null, []) { Via = manifest.Delivery?.Via };
+
         // A receipt must not give a stand-in as fact.
         decision = Recorder?.Invoke(RequestFor(manifest, standIns: false), decision) ?? decision;
         var findings = decision
             .Findings.Concat(lints ? ObjectLint.Of(manifest.Written, Kinds) : [])
             .Select(finding => finding with { Field = ServerFields.SourceOf(finding.Field, manifest.Written) })
-            .Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field)));
+            .Select(finding => new PlacedFinding(finding, manifest.LineOf(finding.Field))
+            {
+                SetBy = finding.Field is null ? null : manifest.SetBy?.Invoke(finding.Field),
+            });
         return new(
             manifest.File,
             manifest.Line,
@@ -162,6 +223,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
             decision.Basis,
             decision.Chains.FirstOrDefault(),
             [.. findings]
-        );
+        )
+        {
+            Via = manifest.Delivery?.Via,
+        };
     }
 }

@@ -1,4 +1,5 @@
 using PolicyGate.Formats.Text;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Coverage;
 
@@ -20,6 +21,15 @@ internal sealed record NotJudged(string File, int Line, string Reason, string Me
 
     /// <summary>All but the place and the reason's code.</summary>
     public string Text => (Resource is null ? "" : $"{Resource}: ") + Message + (Via is null ? "" : $" (via {Via})");
+
+    public static NotJudged Of(Manifest manifest, string reason, string message) =>
+        new(manifest.File, manifest.Line, reason, message) { Resource = manifest.InWords, Via = manifest.Delivery?.Via };
+
+    public static IEnumerable<NotJudged> Of(InputException error) =>
+        error.Errors.Select(each => new NotJudged(each.File, each.Line, Reasons.Error, each.Message));
+
+    public static NotJudged Warning(Place place, string reason, string message) =>
+        new(place.File, place.Line, reason, message) { Warns = true };
 
     public override string ToString() => Prose.Printable($"{File}{(Line > 0 ? $":{Line}" : "")}: {Text} ({Reason})");
 }

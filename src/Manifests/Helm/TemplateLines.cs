@@ -1,4 +1,4 @@
-namespace PolicyGate.Manifests.Rendering;
+namespace PolicyGate.Manifests.Helm;
 
 /// <summary>Helm keeps no positions, so this lines its output up with the template as a diff would.</summary>
 internal static class TemplateLines

@@ -1,4 +1,4 @@
-namespace PolicyGate.Cli.Commands.Ledger;
+namespace PolicyGate.Cli.Shell;
 
 /// <summary>One line of standard error, drawn only on a terminal and wiped at the end.</summary>
 internal sealed class ProgressBar(string label) : IDisposable

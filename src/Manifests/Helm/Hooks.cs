@@ -1,0 +1,47 @@
+using PolicyGate.Manifests.Coverage;
+using PolicyGate.Manifests.Rendering;
+
+namespace PolicyGate.Manifests.Helm;
+
+/// <summary>Reads the annotations that make an object a hook. To kubectl and Flux's Kustomization they mean nothing.</summary>
+internal static class Hooks
+{
+    private const string HelmHook = "helm.sh/hook";
+    private const string ArgoHook = "argocd.argoproj.io/hook";
+
+    private static readonly string[] HelmElsewhere = ["test", "test-success", "test-failure", "pre-delete", "post-delete"];
+    private static readonly string[] ArgoElsewhere = ["PreDelete", "PostDelete", "Skip"];
+
+    public static Manifest OfHelm(Manifest manifest, Rendition rendition) =>
+        Mark(manifest, HelmHook, HelmElsewhere, rendition);
+
+    /// <summary>Argo CD's own annotation comes before Helm's.</summary>
+    public static Manifest OfArgo(Manifest manifest, Rendition rendition) =>
+        EventsOf(manifest, ArgoHook).Length > 0 ? Mark(manifest, ArgoHook, ArgoElsewhere, rendition) : OfHelm(manifest, rendition);
+
+    public static bool IsHelmHook(Manifest manifest) => EventsOf(manifest, HelmHook).Length > 0;
+
+    public static bool IsHelmTest(Manifest manifest) =>
+        EventsOf(manifest, HelmHook).Any(each => each.StartsWith("test", StringComparison.Ordinal));
+
+    private static Manifest Mark(Manifest manifest, string annotation, string[] elsewhere, Rendition rendition)
+    {
+        var events = EventsOf(manifest, annotation);
+        manifest.Hook =
+            events.Length == 0 ? Hook.None
+            : events.All(elsewhere.Contains) ? Hook.NotApplied
+            : Hook.Created;
+        if (manifest.Hook == Hook.NotApplied)
+        {
+            rendition.NotJudged.Add(
+                NotJudged.Of(manifest, Reasons.Hook, $"is a {string.Join(", ", events)} hook, which no install or upgrade applies")
+            );
+        }
+
+        return manifest;
+    }
+
+    private static string[] EventsOf(Manifest manifest, string annotation) =>
+        Setting.Of(manifest)["metadata"]["annotations"][annotation]
+            .Text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+}

@@ -1,0 +1,118 @@
+using System.Text.RegularExpressions;
+using PolicyGate.Kubernetes.Kinds;
+using PolicyGate.Manifests.Coverage;
+using PolicyGate.Manifests.Syntax;
+
+namespace PolicyGate.Manifests.Rendering;
+
+/// <summary>How sure it is that a file holds manifests.</summary>
+internal enum Expectation
+{
+    /// <summary>The user named it, so whatever is no object is an error.</summary>
+    Named,
+
+    /// <summary>A GitOps resource deploys its folder as it is. It may be another tool's, but cannot be a template.</summary>
+    Deployed,
+
+    /// <summary>A walk found it.</summary>
+    Found,
+}
+
+/// <summary>A YAML or JSON file that nothing renders, and that may be another tool's.</summary>
+internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
+{
+    /// <summary>Its objects, as they are asked for. What is wrong with it, or that it has none, is added to a list.</summary>
+    public IEnumerable<Manifest> Objects(Expectation expectation, List<NotJudged> notJudged)
+    {
+        List<NotJudged> errors = [];
+        var holdsObjects = expectation == Expectation.Named;
+        foreach (var document in Survive(() => ManifestReader.Documents(name, bytes), errors, () => holdsObjects |= MentionsObject()))
+        {
+            var isMeant = expectation == Expectation.Named || IsMeantAsObject(document.Root);
+            holdsObjects |= isMeant;
+            if (!isMeant && document.Root is Mapping map && map.Text("kind") is not null && map.Text("apiVersion") is not null)
+            {
+                errors.Add(new(name, map.Line, Reasons.Error, "metadata.name: is required, as a string"));
+                continue;
+            }
+
+            foreach (var manifest in Survive(() => ManifestReader.Objects(name, document), errors, () => { }))
+                yield return manifest;
+        }
+
+        if (!holdsObjects)
+            notJudged.Add(AsOtherTools());
+        else if (errors.Count > 0 && expectation == Expectation.Found && Placeholder().IsMatch(Text))
+            notJudged.Add(NotJudged.Warning(new(name, errors[0].Line), Reasons.Template, "is a template that no chart renders; check what is made of it"));
+        else
+            notJudged.AddRange(errors);
+    }
+
+    private string Text
+    {
+        get
+        {
+            try
+            {
+                return Encoding.UTF8.GetString(TextEncoding.ToUtf8(name, bytes).Span);
+            }
+            catch (InputException)
+            {
+                return Encoding.Latin1.GetString(bytes.Span);
+            }
+        }
+    }
+
+    /// <summary>
+    /// It takes two of an apiVersion, a kind and a name, since other tools use each of those words. Many of them have
+    /// an apiVersion and a kind of their own, and no metadata.
+    /// </summary>
+    private static bool IsMeantAsObject(Node root)
+    {
+        if (root is not Mapping map)
+            return root is Sequence { Items: [var first, ..] } && IsMeantAsObject(first);
+        var (version, kind, metadata) = (map.Text("apiVersion"), map.Text("kind"), map["metadata"] as Mapping);
+        var isNamed = metadata?["name"] is not null || metadata?["generateName"] is not null;
+        return version is not null && kind is not null
+            ? isNamed || map["items"] is Sequence || BuiltInKinds.IsBuiltIn(Kind.Of(Kind.GroupOf(version), kind)) || metadata is not null && map["spec"] is not null
+            : isNamed && (version is not null || kind is not null);
+    }
+
+    /// <summary>For a file that cannot be parsed.</summary>
+    private bool MentionsObject() => Text is var text && TopKey().Matches(text).Select(match => match.Groups["key"].Value).Distinct().Count() == 2;
+
+    private NotJudged AsOtherTools() =>
+        Path.GetFileName(name).Contains("values", StringComparison.OrdinalIgnoreCase)
+            ? new(name, 0, FileRole.Values.Reason, FileRole.Values.Message)
+            : new(name, 0, Reasons.OtherTool, "holds no Kubernetes object");
+
+    /// <summary>Goes through some items until reading them fails.</summary>
+    private static IEnumerable<T> Survive<T>(Func<IEnumerable<T>> open, List<NotJudged> errors, Action failed)
+    {
+        IEnumerator<T>? items = null;
+        bool Next()
+        {
+            try
+            {
+                return (items ??= open().GetEnumerator()).MoveNext();
+            }
+            catch (InputException error)
+            {
+                errors.AddRange(NotJudged.Of(error));
+                failed();
+                return false;
+            }
+        }
+
+        while (Next())
+            yield return items!.Current;
+    }
+
+    /// <summary>At the start of a line, or as a key of the outermost braces.</summary>
+    [GeneratedRegex("""(^|^[ \t]{1,4}"|^\{(.{0,200}?[ ,])?"?)"?(?<key>apiVersion)"?[ \t]*:|(^[ \t]{0,4}|[{,][ \t]*)"?(?<key>kind)"?[ \t]*:""", RegexOptions.Multiline)]
+    private static partial Regex TopKey();
+
+    /// <summary>Of Go, Jinja, ERB or ytt, outside a comment.</summary>
+    [GeneratedRegex(@"^[^#\n]*?(\{\{[^{}\n]+\}\}|\{%[^%\n]+%\}|<%[^%\n]+%>)|^[ \t]*#@ ", RegexOptions.Multiline)]
+    private static partial Regex Placeholder();
+}
