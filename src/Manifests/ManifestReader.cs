@@ -18,33 +18,40 @@ internal static class ManifestReader
     public static IEnumerable<Manifest> Objects(string file, Document document) =>
         Objects(file, document.Root, document.Repeat, null);
 
-    /// <summary>The file's documents, whatever they hold. Empty ones are left out.</summary>
+    /// <summary>The file's documents, whatever they hold. Empty ones and Helm's preamble are left out.</summary>
     public static IEnumerable<Document> Documents(string file, ReadOnlyMemory<byte> bytes)
     {
         var utf8 = TextEncoding.ToUtf8(file, bytes);
         var documents = JsonReader.Opens(utf8.Span) ? JsonOrYaml(file, utf8) : new YamlReader(file).Read(utf8);
-        return documents.Where(document => document.Root is not Scalar { Value: null });
+        return documents.Where(document => document.Root is not Scalar { Value: null } && !IsHelmPreamble(document.Root));
     }
 
-    /// <summary>YAML can open with a brace too.</summary>
+    /// <summary>YAML can open with a brace too, and kubectl turns to it if the first or second value is not JSON.</summary>
     private static List<Document> JsonOrYaml(string file, ReadOnlyMemory<byte> utf8)
     {
+        var json = new JsonReader(file, utf8);
+        if (json.Read() is not { } asJson)
+            return json.Documents;
+        if (json.Documents.Count > 1)
+            throw new InputException([asJson]);
+
         try
         {
-            return new JsonReader(file, utf8).Read();
+            var rest = json.Rest;
+            var line = 1 + utf8.Span[..^rest.Length].Count((byte)'\n');
+            return [.. json.Documents, .. new YamlReader(file).Read(rest, line)];
         }
-        catch (InputException asJson)
+        catch (InputException) when (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
         {
-            try
-            {
-                return [.. new YamlReader(file).Read(utf8)];
-            }
-            catch (InputException) when (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
-            {
-                throw asJson;
-            }
+            throw new InputException([asJson]);
         }
     }
+
+    /// <summary>What Helm prints ahead of a chart from a registry. With any other key, it may be an object.</summary>
+    private static bool IsHelmPreamble(Node root) =>
+        root is Mapping { Entries.Count: 2 } map
+        && map.Text("Pulled") is not null
+        && map.Text("Digest")?.StartsWith("sha256:", StringComparison.Ordinal) == true;
 
     private static IEnumerable<Manifest> Objects(string file, Node node, InputError? repeat, Mapping? list)
     {

@@ -8,6 +8,7 @@ namespace PolicyGate.Manifests.Tests;
 public class ManifestReaderTests
 {
     private const string Head = "apiVersion: v1\nkind: Thing\nmetadata: {name: a}\n";
+    private const string Pulled = "Pulled: registry.example/charts/web:1.0.0\nDigest: sha256:00\n";
 
     [Theory]
     [InlineData("[yes, No, on, OFF, y, 'yes', yEs, ~, Null]", """[true,false,true,false,true,"yes","yEs",null,null]""")]
@@ -43,6 +44,13 @@ public class ManifestReaderTests
     )]
     [InlineData("{apiVersion: v1, kind: A, metadata: {name: a}}\n---\n" + Head, "a/a@1 thing/a@3")]
     [InlineData("apiVersion: v1\nkind: List\nitems:\n", "")]
+    [InlineData("{\"apiVersion\":\"v1\",\"kind\":\"A\",\n\"metadata\":{\"name\":\"a\"}}\n" + Head, "a/a@1 thing/a@3")]
+    [InlineData("\u00a0{apiVersion: v1, kind: A, metadata: {name: a}}", "a/a@1")]
+    [InlineData(Head + "---\n\ufeff" + Head, "thing/a@1 thing/a@5")]
+    [InlineData("---#a comment\n" + Head, "thing/a@2")]
+    [InlineData(Head + "a: 'x\u2028y'\n...\n%YAML 1.1\n---\n" + Head, "thing/a@1 thing/a@8")]
+    [InlineData(Pulled + "---\n" + Head + "---\n" + Pulled + "---\n" + Head, "thing/a@4 thing/a@11")]
+    [InlineData(Pulled + Head, "thing/a@1")]
     public void Every_object_is_found_at_its_line(string text, string expected) =>
         Assert.Equal(
             expected,
@@ -96,12 +104,14 @@ public class ManifestReaderTests
     [InlineData(Head + "a: 'open\nb: 1\nc: 2\n", "f:4: not valid YAML")]
     [InlineData(Head + "a:\n  b: 1\n c: 2\nd: 3\n", "f:6: not valid YAML")]
     [InlineData(Head + "a: {{ .Values.x }}", "render it first")]
-    [InlineData(Head + "a: *none", "f:4: the alias *none")]
-    [InlineData(Head + "a: &self [*self]", "f:4: the alias *self")]
-    [InlineData(Head + "a: &x 1\n---\n" + Head + "b: *x", "f:9: the alias *x")]
+    [InlineData(Head + "a: *none", "f:4: not valid YAML: the alias *none")]
+    [InlineData(Head + "a: &self [*self]", "f:4: not valid YAML: the alias *self")]
+    [InlineData(Head + "a: &x 1\n---\n" + Head + "b: *x", "f:9: not valid YAML: the alias *x")]
     [InlineData(Head + "a: .inf", "f:4: .inf cannot be sent as JSON")]
     [InlineData(Head + "<<: text", "f:4: << needs a mapping")]
     [InlineData(Head + "...\n" + Head, "f:5: ")]
+    [InlineData(Pulled + "items: [{apiVersion: v1, kind: Pod}]", "f:1: this object has no kind")]
+    [InlineData("Pulled: {apiVersion: v1, kind: Pod}\nDigest: sha256:00", "f:1: this object has no kind")]
     [InlineData("--- {a: b}", "f:1: only a comment may follow")]
     [InlineData("- a", "f:1: expected a Kubernetes object")]
     [InlineData("apiversion: v1\nkind: A", "has no apiVersion; is \"apiversion\" misspelt?")]

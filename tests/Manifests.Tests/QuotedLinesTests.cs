@@ -26,8 +26,8 @@ public class QuotedLinesTests
     [Fact]
     public void A_file_is_read_again_only_so_often() =>
         Assert.Contains(
-            "wrong indentation",
-            Refusal(Head + string.Concat(Enumerable.Range(0, 5_000).Select(n => $"  k{n}: \"a\n  b\"\n"))).Message
+            "unknown escape",
+            Refusal(Head + "  slash: \"\\/\"\n" + string.Concat(Enumerable.Range(0, 5_000).Select(n => $"  k{n}: \"a\n  b\"\n"))).Message
         );
 
     private static InputError Refusal(string text) =>

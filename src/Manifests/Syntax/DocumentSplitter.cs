@@ -8,16 +8,21 @@ internal static class DocumentSplitter
 {
     public const int LargestDocument = 16 << 20;
 
-    public static IEnumerable<(ReadOnlyMemory<byte> Text, int FirstLine)> Split(string file, ReadOnlyMemory<byte> utf8)
+    public static IEnumerable<(ReadOnlyMemory<byte> Text, int FirstLine)> Split(
+        string file,
+        ReadOnlyMemory<byte> utf8,
+        int firstLine
+    )
     {
-        var (start, firstLine, line) = (0, 1, 1);
+        var (start, line) = (0, firstLine);
         for (var offset = 0; offset < utf8.Length; line++)
         {
             var length = utf8.Span[offset..].IndexOf((byte)'\n') is >= 0 and var end ? end + 1 : utf8.Length - offset;
-            if (IsSeparator(utf8.Span.Slice(offset, length), file, line))
+
+            // A separator with nothing before it stays in the document, where "---#: x" is a key.
+            if (IsSeparator(utf8.Span.Slice(offset, length), file, line) && offset > start)
             {
-                if (offset > start)
-                    yield return (utf8[start..offset], firstLine);
+                yield return (utf8[start..offset], firstLine);
                 (start, firstLine) = (offset + length, line + 1);
             }
 
@@ -36,7 +41,7 @@ internal static class DocumentSplitter
     {
         if (!text.StartsWith("---"u8))
             return false;
-        return text[3..].Trim(" \t\r\n"u8) is [] or [(byte)'#', ..]
+        return Encoding.UTF8.GetString(text[3..]).TrimStart() is [] or ['#', ..]
             ? true
             : throw new InputException(file, line, "only a comment may follow --- on its line");
     }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.Manifests.Syntax;
@@ -66,8 +67,11 @@ internal sealed class Scalar : Node
     public Scalar(int line, object? value)
         : base(line)
     {
-        // JSON has one kind of number, and kubectl sends 5.0 as 5.
-        Value = value is double real && double.IsInteger(real) && Math.Abs(real) < long.MaxValue ? (long)real : value;
+        // JSON has one kind of number, and kubectl sends 5.0 as 5. It writes the fewest digits, and then zeros.
+        Value =
+            value is double real && double.IsInteger(real) && Math.Abs(real) < long.MaxValue
+                ? long.Parse(real.ToString(CultureInfo.InvariantCulture), NumberStyles.Float, CultureInfo.InvariantCulture)
+                : value;
         Weight += (value as string)?.Length ?? 0;
     }
 

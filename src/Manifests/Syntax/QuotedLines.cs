@@ -3,8 +3,8 @@ using YamlDotNet.Core;
 namespace PolicyGate.Manifests.Syntax;
 
 /// <summary>
-/// kubectl reads a string in double quotes however little its later lines are indented, and long CEL expressions are
-/// often written so. Our parser does not, so such a string is indented and its document is read again.
+/// Long CEL expressions are often written in double quotes with their later lines not indented. The library behind
+/// <see cref="Yaml12Parser"/> refuses that, so such a string is indented and its document is read again.
 /// </summary>
 internal static class QuotedLines
 {

@@ -1,0 +1,91 @@
+using PolicyGate.Cli.Reports;
+using PolicyGate.Engine.Decisions;
+using PolicyGate.Formats.Findings;
+using PolicyGate.Formats.Parsing;
+using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Coverage;
+
+namespace PolicyGate.EndToEnd.Tests.Ci;
+
+public sealed class LargeReportTests : IDisposable
+{
+    private const string Check = "check pods.yaml --policy policy.yaml";
+
+    private readonly Job _job = new();
+
+    public LargeReportTests() =>
+        _job.Workspace.Write(
+            "policy.yaml",
+            """
+            apiVersion: policygate.dev/v1
+            kind: DenyRule
+            metadata: {name: never}
+            spec:
+              deny: [{forEach: containers, when: "true", message: Mend it.}]
+            """
+        );
+
+    public void Dispose() => _job.Dispose();
+
+    [Fact]
+    public async Task A_small_run_folds_its_containers_and_counts_nothing()
+    {
+        WritePods(1);
+
+        Assert.Equal(
+            """
+            pods.yaml:6  denied  pod/p0 in default
+              rule_denied (never, containers a, b): Mend it. (lines 6, 7)
+            0 allowed, 1 denied, 0 skipped
+
+            """,
+            (await _job.Shell.Run(Check)).Exits(1).Output
+        );
+    }
+
+    [Fact]
+    public async Task A_large_run_ends_with_a_count_by_rule_and_its_json_is_not_folded()
+    {
+        WritePods(5);
+
+        Assert.EndsWith(
+            "Findings by rule:\n  10  never  in 5 objects\n0 allowed, 5 denied, 0 skipped\n",
+            (await _job.Shell.Run(Check)).Output
+        );
+        var json = (await _job.Shell.Run($"{Check} -o json")).Json;
+        Assert.Equal(2, json.At("results")[0].At("findings").GetArrayLength());
+        Assert.Equal(0, json.At("notJudged").GetArrayLength());
+    }
+
+    [Fact]
+    public void Json_says_where_things_came_from_and_what_was_not_judged()
+    {
+        PlacedFinding finding = new(new(Codes.RuleDenied, "No."), 3) { SetBy = new("prod/patch.yaml", 8) };
+        CheckResult result = new("web.yaml", 1, new("-", "shop", Kubernetes.Kinds.Kind.Pod, "web"), false, Basis.Unconcerned, null, [finding]) { Via = "prod" };
+        NotJudged remote = new("r.yaml", 2, Reasons.RemoteChart, "remote") { Resource = "helmrelease/r", Warns = true };
+
+        var json = JsonReport.Of(new([result], [result]) { NotJudged = [remote] });
+
+        Assert.Equal(("prod", "prod"), (json["results"]![0]!["via"].Text(), json["skipped"]![0]!["via"].Text()));
+        Assert.Equal("""{"file":"prod/patch.yaml","line":8}""", json["results"]![0]!["findings"]![0]!["setBy"]!.ToText());
+        Assert.Equal(
+            """[{"file":"r.yaml","line":2,"resource":"helmrelease/r","reason":"remote_chart","message":"remote","via":null,"severity":"warning"}]""",
+            json["notJudged"]!.ToText()
+        );
+        Assert.Equal(1, (int)json["summary"]!["notJudged"]!);
+    }
+
+    private void WritePods(int count) =>
+        _job.Workspace.Write("pods.yaml", string.Join("\n---\n", Enumerable.Range(0, count).Select(Pod)));
+
+    private static string Pod(int number) =>
+        $$"""
+            apiVersion: v1
+            kind: Pod
+            metadata: {name: p{{number}}}
+            spec:
+              containers:
+                - {name: a, image: nginx}
+                - {name: b, image: nginx}
+            """;
+}
