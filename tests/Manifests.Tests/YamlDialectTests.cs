@@ -56,6 +56,10 @@ public class YamlDialectTests
         Assert.StartsWith($"f:{line}: kubectl ignores", Refusal(yaml));
 
     [Fact]
+    public void A_no_break_space_is_named_as_a_likely_cause() =>
+        Assert.Contains("Line 4 has a no-break space", Refusal(Head + "x:\u00a01\nz: 2\n"));
+
+    [Fact]
     public void A_replaced_null_key_does_not_get_a_document_read_in_another_dialect() =>
         Assert.StartsWith("f:4: a key must be", Refusal(Head + "w: [?]\nw: 1\nx: [?a]\n"));
 

@@ -18,7 +18,9 @@ internal sealed class YamlComposer(string file, long aliasBudget)
     private readonly Dictionary<string, Node> _anchors = [];
     private readonly Stack<Node> _open = [];
     private readonly HashSet<Node> _mergeKeys = [];
-    private readonly HashSet<(Mapping Map, string Name)> _merged = [];
+
+    /// <summary>The keys that merges gave to each open mapping. To write one of them again is no repeat.</summary>
+    private readonly Dictionary<Node, HashSet<string>> _merged = [];
 
     /// <summary>As a key 1e6 is "1e+06", though as a value it is a whole number.</summary>
     private readonly Dictionary<Node, double> _reals = [];
@@ -49,7 +51,7 @@ internal sealed class YamlComposer(string file, long aliasBudget)
     public T Close<T>(T collection)
         where T : Node
     {
-        _open.Pop();
+        _merged.Remove(_open.Pop());
         return collection;
     }
 
@@ -81,7 +83,7 @@ internal sealed class YamlComposer(string file, long aliasBudget)
         }
 
         var name = NameOf(key, line);
-        if (map.Entries.ContainsKey(name) && !_merged.Remove((map, name)))
+        if (map.Entries.ContainsKey(name) && _merged.GetValueOrDefault(map)?.Remove(name) != true)
             _repeat ??= new(file, line, $"the key {Prose.Quote(name)} appears twice");
         map.Set(name, new(value, line));
     }
@@ -111,13 +113,14 @@ internal sealed class YamlComposer(string file, long aliasBudget)
     /// <summary>In kubectl a merge overrides the keys before it, and the first of several merged mappings wins.</summary>
     private void Merge(Mapping map, Node value, int line)
     {
+        var names = _merged[map] = _merged.GetValueOrDefault(map) ?? [];
         foreach (var source in Enumerable.Reverse((value as Sequence)?.Items ?? [value]))
         {
             if (source is not Mapping merged)
                 throw Error(line, "<< needs a mapping or a list of mappings");
             foreach (var (name, entry) in merged.Entries)
             {
-                _merged.Add((map, name));
+                names.Add(name);
                 map.Set(name, entry);
             }
         }

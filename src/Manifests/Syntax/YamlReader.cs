@@ -18,6 +18,16 @@ internal sealed class YamlReader(string file)
         && map["items"] is null
         && map.Text("apiVersion")?.StartsWith($"{PolicyDocument.Group}/", StringComparison.Ordinal) == true;
 
+    /// <summary>Likely causes of a fault that the line in question may not show.</summary>
+    private static string Hint(ReadOnlySpan<byte> text, int firstLine)
+    {
+        if (text.IndexOf("{{"u8) >= 0)
+            return ". If this is a template, render it first.";
+        return text.IndexOf("\u00A0"u8) is >= 0 and var found
+            ? $". Line {firstLine + text[..found].Count((byte)'\n')} has a no-break space, which is no space in YAML."
+            : "";
+    }
+
     private Document ReadDocument(ReadOnlyMemory<byte> text, int firstLine)
     {
         _aliasBudget += 10L * text.Length;
@@ -36,9 +46,8 @@ internal sealed class YamlReader(string file)
         }
         catch (YamlSyntaxException error)
         {
-            var hint = text.Span.IndexOf("{{"u8) >= 0 ? ". If this is a template, render it first." : "";
             return AsYaml12(text.Span, firstLine)
-                ?? throw new InputException(file, error.Line, $"not valid YAML: {error.Message}{hint}");
+                ?? throw new InputException(file, error.Line, $"not valid YAML: {error.Message}{Hint(text.Span, firstLine)}");
         }
 
         _aliasBudget = composer.AliasBudget;

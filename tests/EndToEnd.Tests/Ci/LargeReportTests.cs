@@ -61,7 +61,7 @@ public sealed class LargeReportTests : IDisposable
     public void Json_says_where_things_came_from_and_what_was_not_judged()
     {
         PlacedFinding finding = new(new(Codes.RuleDenied, "No."), 3) { SetBy = new("prod/patch.yaml", 8) };
-        CheckResult result = new("web.yaml", 1, new("-", "shop", Kubernetes.Kinds.Kind.Pod, "web"), false, Basis.Unconcerned, null, [finding]) { Via = "prod" };
+        CheckResult result = new("web.yaml", 1, new("-", "shop", "pod", "web"), false, Basis.Unconcerned, null, [finding]) { Via = "prod" };
         NotJudged remote = new("r.yaml", 2, Reasons.RemoteChart, "remote") { Resource = "helmrelease/r", Warns = true };
 
         var json = JsonReport.Of(new([result], [result]) { NotJudged = [remote] });
