@@ -23,7 +23,9 @@ internal static class ManifestReader
     {
         var utf8 = TextEncoding.ToUtf8(file, bytes);
         var documents = JsonReader.Opens(utf8.Span) ? JsonOrYaml(file, utf8) : new YamlReader(file).Read(utf8);
-        return documents.Where(document => document.Root is not Scalar { Value: null } && !IsHelmPreamble(document.Root));
+        return documents.Where(document =>
+            document.Root is not Scalar { Value: null } && !IsHelmPreamble(document.Root)
+        );
     }
 
     /// <summary>YAML can open with a brace too, and kubectl turns to it if the first or second value is not JSON.</summary>

@@ -27,7 +27,11 @@ public class QuotedLinesTests
     public void A_file_is_read_again_only_so_often() =>
         Assert.Contains(
             "unknown escape",
-            Refusal(Head + "  slash: \"\\/\"\n" + string.Concat(Enumerable.Range(0, 5_000).Select(n => $"  k{n}: \"a\n  b\"\n"))).Message
+            Refusal(
+                Head
+                    + "  slash: \"\\/\"\n"
+                    + string.Concat(Enumerable.Range(0, 5_000).Select(n => $"  k{n}: \"a\n  b\"\n"))
+            ).Message
         );
 
     private static InputError Refusal(string text) =>

@@ -16,7 +16,12 @@ public sealed class ReportingTests
     [
         new("a.yaml", 0, Reasons.OtherTool, "no object"),
         new("b.yaml", 0, Reasons.OtherTool, "no object"),
-        new("r.yaml", 3, Reasons.RemoteChart, "remote") { Resource = "helmrelease/r", Via = "prod", Warns = true },
+        new("r.yaml", 3, Reasons.RemoteChart, "remote")
+        {
+            Resource = "helmrelease/r",
+            Via = "prod",
+            Warns = true,
+        },
         new("bad.yaml", 7, Reasons.Error, "<broken>\u0001"),
     ];
 
@@ -24,9 +29,15 @@ public sealed class ReportingTests
     public void One_message_for_several_containers_names_them_with_their_lines_and_sources()
     {
         var folded = FoldedFinding.Fold([
-            Found("root", "container a", 5) with { SetBy = new("patch.yaml", 2) },
+            Found("root", "container a", 5) with
+            {
+                SetBy = new("patch.yaml", 2),
+            },
             Found("caps", "container a", 6),
-            Found("root", "container b", 9) with { SetBy = new("values.yaml", 4) },
+            Found("root", "container b", 9) with
+            {
+                SetBy = new("values.yaml", 4),
+            },
         ]);
 
         Assert.Equal(
@@ -75,7 +86,11 @@ public sealed class ReportingTests
         var counts = RuleCount.Of(new([result, result], []));
 
         Assert.Equal(
-            [new("root", Severity.Error, 4, 2), new("caps", Severity.Error, 2, 2), new("unknown_field", Severity.Warning, 2, 2)],
+            [
+                new("root", Severity.Error, 4, 2),
+                new("caps", Severity.Error, 2, 2),
+                new("unknown_field", Severity.Warning, 2, 2),
+            ],
             counts
         );
         Assert.False(RuleCount.AreWorthShowing(counts));
@@ -92,7 +107,10 @@ public sealed class ReportingTests
     [Fact]
     public void JUnit_keeps_overlays_apart_and_names_what_was_not_judged()
     {
-        var report = new CheckReport([Denied with { Via = "dev" }, Denied with { Via = "prod" }], []) { NotJudged = PassedOver };
+        var report = new CheckReport([Denied with { Via = "dev" }, Denied with { Via = "prod" }], [])
+        {
+            NotJudged = PassedOver,
+        };
 
         var root = XDocument.Parse(JUnitReport.Of(report)).Root!;
 
@@ -105,12 +123,21 @@ public sealed class ReportingTests
                 "skipped a.yaml (other_tool)",
                 "skipped b.yaml (other_tool)",
             ],
-            root.Descendants("testcase").Select(each => $"{each.Elements().First().Name} {each.Attribute("name")!.Value}")
+            root.Descendants("testcase")
+                .Select(each => $"{each.Elements().First().Name} {each.Attribute("name")!.Value}")
         );
         Assert.Equal(["policygate", "6", "2", "1", "3"], root.Attributes().Select(count => count.Value));
         Assert.Equal(@"error: <broken>\u0001", root.Descendants("error").Single().Attribute("message")!.Value);
     }
 
     private static PlacedFinding Found(string rule, string about, int line, Severity severity = Severity.Error) =>
-        new(new(Codes.RuleDenied, "Mend it.") { Rule = rule, About = about, Severity = severity }, line);
+        new(
+            new(Codes.RuleDenied, "Mend it.")
+            {
+                Rule = rule,
+                About = about,
+                Severity = severity,
+            },
+            line
+        );
 }

@@ -32,7 +32,10 @@ public class YamlDialectTests
     [InlineData("x: |\n  a", "a")]
     [InlineData("x: |\n  a\r\r\n  b\n", "a\n\nb\n")]
     public void Text_in_a_policy_keeps_the_line_breaks_that_its_digest_rests_on(string yaml, string text) =>
-        Assert.Equal(text, ManifestReader.Read("f", Head.Replace("v1", "policygate.dev/v1") + yaml).Single().Root.Text("x"));
+        Assert.Equal(
+            text,
+            ManifestReader.Read("f", Head.Replace("v1", "policygate.dev/v1") + yaml).Single().Root.Text("x")
+        );
 
     [Theory]
     [InlineData("x: a: b\n", "f:4: not valid YAML: a key cannot start here")]
@@ -46,7 +49,8 @@ public class YamlDialectTests
     [InlineData("x: \"\\d+\"\n", "f:4: not valid YAML: this string has an unknown escape")]
     [InlineData("x: | a\n", "f:4: not valid YAML: the text after | or > must start on the next line")]
     [InlineData("x: {~: 1}\n", "f:4: not valid YAML: a key must be a string or a number")]
-    public void A_fault_has_its_line_and_cause(string yaml, string message) => Assert.StartsWith(message, Refusal(Head + yaml));
+    public void A_fault_has_its_line_and_cause(string yaml, string message) =>
+        Assert.StartsWith(message, Refusal(Head + yaml));
 
     [Theory]
     [InlineData(" a: 1\nb: 2\n", 2)]
@@ -85,41 +89,39 @@ public class YamlDialectTests
     public void A_changed_sample_is_refused_at_one_of_its_lines_or_leaves_the_next_object_at_its_own()
     {
         var read = 0;
-        YamlSamples.Mutated.Holds(
-            5000,
-            yaml =>
+        YamlSamples.Mutated.Holds(5000, yaml =>
+        {
+            var first = Head + yaml + "\n---\n";
+            try
             {
-                var first = Head + yaml + "\n---\n";
-                try
-                {
-                    var last = ManifestReader.Documents("f", Encoding.UTF8.GetBytes(first + Head)).Last();
-                    Assert.Equal(first.Count('\n') + 3, last.Root.LineOf(FieldPath.Of("metadata")));
-                    read++;
-                }
-                catch (InputException error)
-                {
-                    Assert.InRange(error.Errors.Single().Line, 3, first.Count('\n') + first.Count('\r'));
-                }
+                var last = ManifestReader.Documents("f", Encoding.UTF8.GetBytes(first + Head)).Last();
+                Assert.Equal(first.Count('\n') + 3, last.Root.LineOf(FieldPath.Of("metadata")));
+                read++;
             }
-        );
+            catch (InputException error)
+            {
+                Assert.InRange(error.Errors.Single().Line, 3, first.Count('\n') + first.Count('\r'));
+            }
+        });
         Assert.InRange(read, 1000, 4000);
     }
 
     [Fact]
     public void A_key_has_its_line_after_a_value_of_any_style() =>
         Seeded
-            .Any([.. YamlSamples.Read.Select(sample => sample.Yaml).Where(yaml => yaml.EndsWith('\n') && !yaml.Contains('\r'))])
+            .Any([
+                .. YamlSamples
+                    .Read.Select(sample => sample.Yaml)
+                    .Where(yaml => yaml.EndsWith('\n') && !yaml.Contains('\r')),
+            ])
             .Array[1, 5]
             .Select(Seeded.Any("\n", "\r\n"))
-            .Holds(
-                500,
-                sample =>
-                {
-                    var before = Head + string.Concat(sample.Item1);
-                    var manifest = ManifestReader.Read("f", (before + "last: 1\n").Replace("\n", sample.Item2)).Single();
-                    Assert.Equal(before.Count('\n') + 1, manifest.LineOf(FieldPath.Of("last")));
-                }
-            );
+            .Holds(500, sample =>
+            {
+                var before = Head + string.Concat(sample.Item1);
+                var manifest = ManifestReader.Read("f", (before + "last: 1\n").Replace("\n", sample.Item2)).Single();
+                Assert.Equal(before.Count('\n') + 1, manifest.LineOf(FieldPath.Of("last")));
+            });
 
     private static string ValueOfX(string text) =>
         ManifestReader.Read("f", text).Single().Root["x"]!.ToJson(keepNulls: true)!.ToText();

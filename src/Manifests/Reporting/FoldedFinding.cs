@@ -1,5 +1,6 @@
 using PolicyGate.Formats.Findings;
 using PolicyGate.Manifests.Checking;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests.Reporting;
 
@@ -31,7 +32,8 @@ internal sealed record FoldedFinding(Finding Finding, IReadOnlyList<int> Lines)
             finding = finding with { About = $"containers {string.Join(", ", names)}" };
         }
 
-        if (string.Join(", ", alike.Select(placed => placed.SetBy).Where(place => place is not null).Distinct()) is { Length: > 0 } places)
+        var places = string.Join(", ", alike.Select(placed => placed.SetBy).OfType<Place>().Distinct());
+        if (places != "")
             finding = finding with { Details = [new(SetIn, places), .. finding.Details] };
         return new(finding, [.. alike.Select(placed => placed.Line)]);
     }

@@ -76,8 +76,7 @@ internal static class JUnitReport
         string Body(bool errors) =>
             string.Join(
                 '\n',
-                denies[errors]
-                    .SelectMany(placed => placed.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text))
+                denies[errors].SelectMany(placed => placed.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text))
             );
 
         return new(

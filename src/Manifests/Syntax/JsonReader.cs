@@ -62,7 +62,10 @@ internal sealed class JsonReader(string file, ReadOnlyMemory<byte> utf8)
     private static int SpaceLength(ReadOnlySpan<byte> text)
     {
         var space = 0;
-        while (Rune.DecodeFromUtf8(text[space..], out var rune, out var length) == OperationStatus.Done && Rune.IsWhiteSpace(rune))
+        while (
+            Rune.DecodeFromUtf8(text[space..], out var rune, out var length) == OperationStatus.Done
+            && Rune.IsWhiteSpace(rune)
+        )
             space += length;
         return space;
     }

@@ -70,7 +70,11 @@ internal sealed class Scalar : Node
         // JSON has one kind of number, and kubectl sends 5.0 as 5. It writes the fewest digits, and then zeros.
         Value =
             value is double real && double.IsInteger(real) && Math.Abs(real) < long.MaxValue
-                ? long.Parse(real.ToString(CultureInfo.InvariantCulture), NumberStyles.Float, CultureInfo.InvariantCulture)
+                ? long.Parse(
+                    real.ToString(CultureInfo.InvariantCulture),
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture
+                )
                 : value;
         Weight += (value as string)?.Length ?? 0;
     }

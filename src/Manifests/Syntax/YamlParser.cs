@@ -144,9 +144,10 @@ internal sealed class YamlParser(YamlCursor start, YamlComposer composer)
     {
         var first = _at;
         var properties = TakeKeyProperties(ref _at);
-        var key = _at.AtIndicator(':') && !properties.IsEmpty
-            ? composer.Scalar(properties, "", isPlain: true)
-            : Content(properties, column, inFlow: false);
+        var key =
+            _at.AtIndicator(':') && !properties.IsEmpty
+                ? composer.Scalar(properties, "", isPlain: true)
+                : Content(properties, column, inFlow: false);
         _at.SkipBlanks();
         return _at.LineStart == first.LineStart && _at.AtIndicator(':')
             ? key

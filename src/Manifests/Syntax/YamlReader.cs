@@ -47,7 +47,11 @@ internal sealed class YamlReader(string file)
         catch (YamlSyntaxException error)
         {
             return AsYaml12(text.Span, firstLine)
-                ?? throw new InputException(file, error.Line, $"not valid YAML: {error.Message}{Hint(text.Span, firstLine)}");
+                ?? throw new InputException(
+                    file,
+                    error.Line,
+                    $"not valid YAML: {error.Message}{Hint(text.Span, firstLine)}"
+                );
         }
 
         _aliasBudget = composer.AliasBudget;

@@ -71,8 +71,7 @@ internal sealed class YamlStrings
             else
             {
                 var start = at.Offset;
-                do
-                    at.Advance();
+                do at.Advance();
                 while (at.Current != quote && at.Current != '\\' && !at.IsSpace(0));
                 _text.Write(at.Since(start));
             }
@@ -234,7 +233,12 @@ internal sealed class YamlStrings
     {
         if (
             at.Rest.Length < digits
-            || !int.TryParse(at.Rest[..digits], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var code)
+            || !int.TryParse(
+                at.Rest[..digits],
+                NumberStyles.AllowHexSpecifier,
+                CultureInfo.InvariantCulture,
+                out var code
+            )
         )
         {
             throw at.Error($"an escape in this string needs {digits} hexadecimal digits");

@@ -33,9 +33,8 @@ public sealed class KubectlYamlTests : IDisposable
         var read = await ReadByKubectl(samples);
 
         Assert.InRange(read.Count, 1000, 3500);
-        Assert.DoesNotContain(
-            read.Select(each => Difference(each.Text, each.Value)),
-            difference => difference?.Contains("kubectl ignores", StringComparison.Ordinal) == false
+        Assert.DoesNotContain(read.Select(each => Difference(each.Text, each.Value)), difference =>
+            difference?.Contains("kubectl ignores", StringComparison.Ordinal) == false
         );
     }
 
@@ -68,14 +67,22 @@ public sealed class KubectlYamlTests : IDisposable
     /// <summary>Those that it takes. It goes on to the next file after one that it does not.</summary>
     private async Task<List<(string Text, JsonNode Value)>> ReadByKubectl(IEnumerable<string> bodies)
     {
-        var files = bodies.Index().ToDictionary(each => $"n{each.Index}", each => YamlSamples.Head($"n{each.Index}") + each.Item);
+        var files = bodies
+            .Index()
+            .ToDictionary(each => $"n{each.Index}", each => YamlSamples.Head($"n{each.Index}") + each.Item);
         foreach (var (name, text) in files)
             _job.Workspace.Write($"samples/{name}.yaml", text);
 
-        var outcome = await _job.Shell.Run("kubectl", Shell.Words("patch --local -f samples --type merge -p {} -o json"));
+        var outcome = await _job.Shell.Run(
+            "kubectl",
+            Shell.Words("patch --local -f samples --type merge -p {} -o json")
+        );
 
         List<(string, JsonNode)> read = [];
-        var json = new Utf8JsonReader(Encoding.UTF8.GetBytes(outcome.Output), new JsonReaderOptions { AllowMultipleValues = true });
+        var json = new Utf8JsonReader(
+            Encoding.UTF8.GetBytes(outcome.Output),
+            new JsonReaderOptions { AllowMultipleValues = true }
+        );
         while (json.Read())
         {
             var value = JsonNode.Parse(ref json)!;

@@ -61,13 +61,27 @@ public sealed class LargeReportTests : IDisposable
     public void Json_says_where_things_came_from_and_what_was_not_judged()
     {
         PlacedFinding finding = new(new(Codes.RuleDenied, "No."), 3) { SetBy = new("prod/patch.yaml", 8) };
-        CheckResult result = new("web.yaml", 1, new("-", "shop", "pod", "web"), false, Basis.Unconcerned, null, [finding]) { Via = "prod" };
+        CheckResult result = new(
+            "web.yaml",
+            1,
+            new("-", "shop", "pod", "web"),
+            false,
+            Basis.Unconcerned,
+            null,
+            [finding]
+        )
+        {
+            Via = "prod",
+        };
         NotJudged remote = new("r.yaml", 2, Reasons.RemoteChart, "remote") { Resource = "helmrelease/r", Warns = true };
 
         var json = JsonReport.Of(new([result], [result]) { NotJudged = [remote] });
 
         Assert.Equal(("prod", "prod"), (json["results"]![0]!["via"].Text(), json["skipped"]![0]!["via"].Text()));
-        Assert.Equal("""{"file":"prod/patch.yaml","line":8}""", json["results"]![0]!["findings"]![0]!["setBy"]!.ToText());
+        Assert.Equal(
+            """{"file":"prod/patch.yaml","line":8}""",
+            json["results"]![0]!["findings"]![0]!["setBy"]!.ToText()
+        );
         Assert.Equal(
             """[{"file":"r.yaml","line":2,"resource":"helmrelease/r","reason":"remote_chart","message":"remote","via":null,"severity":"warning"}]""",
             json["notJudged"]!.ToText()
