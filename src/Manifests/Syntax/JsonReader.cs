@@ -66,7 +66,10 @@ internal sealed class JsonReader(string file, ReadOnlyMemory<byte> utf8)
             Rune.DecodeFromUtf8(text[space..], out var rune, out var length) == OperationStatus.Done
             && Rune.IsWhiteSpace(rune)
         )
+        {
             space += length;
+        }
+
         return space;
     }
 

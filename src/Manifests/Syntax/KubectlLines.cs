@@ -83,7 +83,8 @@ internal static class KubectlLines
             return null;
         if (text[start..].StartsWith(ByteOrderMark))
             return start;
-        for (var edge = 0; edge < text.Length; )
+        var edge = 0;
+        while (edge < text.Length)
         {
             // A buffer ends before a character that does not fit in it.
             edge = StartOfCharacter(text, Math.Min(edge + ParserBuffer, text.Length));

@@ -45,7 +45,8 @@ internal static partial class YamlScalars
         if (!Convert.TryFromBase64String(base64, bytes, out var count))
             return null;
         var text = new StringBuilder();
-        for (var rest = bytes.AsSpan(0, count); !rest.IsEmpty; )
+        var rest = bytes.AsSpan(0, count);
+        while (!rest.IsEmpty)
         {
             var isValid = Rune.DecodeFromUtf8(rest, out var rune, out var length) == OperationStatus.Done;
             text.Append(rune.ToString());
