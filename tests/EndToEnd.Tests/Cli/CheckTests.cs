@@ -138,8 +138,6 @@ public sealed class CheckTests : IDisposable
 
     [Theory]
     [InlineData("check missing.yaml " + AsAlice, "missing.yaml: no such file")]
-    [InlineData("check empty.yaml " + AsAlice, "no manifest")]
-    [InlineData("check web.yaml broken.yaml " + AsAlice, "broken.yaml:")]
     [InlineData("check web.yaml --policy web.yaml", "no policy")]
     [InlineData("check web.yaml", "--policy")]
     [InlineData("check web.yaml --policy policy.yaml --now tomorrow", "--now: expected a time")]
@@ -151,9 +149,26 @@ public sealed class CheckTests : IDisposable
     {
         _scratch.Write("policy.yaml", _world.ToYaml());
         _scratch.Write("web.yaml", Deployment());
-        _scratch.Write("empty.yaml", "# nothing\n");
-        _scratch.Write("broken.yaml", "a: [\n");
         Assert.Equal("", (await _scratch.Run(command)).Exits(2).Says(message).Output);
+    }
+
+    [Theory]
+    [InlineData("web.yaml broken.yaml")]
+    [InlineData("web.yaml --old broken.yaml")]
+    public async Task A_broken_file_exits_2_after_the_other_verdicts(string arguments)
+    {
+        _scratch.Write("web.yaml", Deployment());
+        _scratch.Write("broken.yaml", "a: [\n");
+        (await Check(arguments)).Exits(2).Says("denied  deployment.apps/web").Says("broken.yaml:");
+    }
+
+    [Fact]
+    public async Task With_no_object_it_exits_2_after_listing_what_it_passed_over()
+    {
+        _scratch.Write("deploy/settings.yaml", "colour: blue\n");
+        _scratch.Write("empty.yaml", "# nothing\n");
+        (await Check("deploy")).Exits(2).Says("deploy/settings.yaml  not judged  other_tool").Says("no manifest");
+        (await Check("empty.yaml")).Exits(2).Says("no manifest");
     }
 
     [Fact]

@@ -46,6 +46,15 @@ public sealed class ConfigFileTests : IDisposable
     }
 
     [Fact]
+    public async Task Exclusions_add_up()
+    {
+        _scratch.Write("repo/more/host.yaml", _scratch.Read("repo/other/host.yaml"));
+        Configure(Baseline + "exclude: /other\nenableHelm: false\nload-restrictor: LoadRestrictionsRootOnly\n");
+        (await Check("")).Exits(1);
+        (await Check("--exclude more --show-not-judged")).Succeeds().Says("not judged  excluded");
+    }
+
+    [Fact]
     public async Task Another_user_does_not_get_the_configured_users_groups()
     {
         _world.Grant("group:devs");
@@ -90,6 +99,8 @@ public sealed class ConfigFileTests : IDisposable
     [InlineData("namespace: Shop", "namespace: \"Shop\" is not a namespace's name")]
     [InlineData("as-extra: team", "as-extra: \"team\": expected KEY=VALUE")]
     [InlineData("policy: x", "")]
+    [InlineData("kube-version: 1.30", "kube-version: expected a string, found 1.3; put it in quotes")]
+    [InlineData("loadRestrictor: LoadRestrictionNone", "loadRestrictor: \"LoadRestrictionNone\" is not known; did you")]
     [InlineData("ledger: receipts", "ledger: a repository's file cannot set this")]
     [InlineData("now: 1", "now: a repository's file cannot set this")]
     [InlineData("oldRoot: .", "oldRoot: a repository's file cannot set this")]

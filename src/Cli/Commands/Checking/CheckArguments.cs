@@ -1,5 +1,6 @@
 using System.CommandLine.Parsing;
 using PolicyGate.Cli.Shell;
+using PolicyGate.Manifests.Helm;
 using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands.Checking;
@@ -10,8 +11,6 @@ namespace PolicyGate.Cli.Commands.Checking;
 /// </summary>
 internal sealed class CheckArguments
 {
-    private const string Chart = "Chart.yaml";
-
     private static readonly EnumerationOptions AtAnyDepth = new()
     {
         RecurseSubdirectories = true,
@@ -62,9 +61,9 @@ internal sealed class CheckArguments
 
     /// <summary>Helm values are an error where there is no chart to take them.</summary>
     private static bool HoldsChart(string path) =>
-        Directory.Exists(path)
-            ? Directory.EnumerateFiles(path, Chart, AtAnyDepth).Any()
-            : Path.GetFileName(path) == Chart || Path.GetExtension(path) == ".tgz";
+        (Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", AtAnyDepth) : [path]).Any(file =>
+            Path.GetFileName(file) == ChartFile.Name || ChartFile.IsArchiveName(file)
+        );
 
     private string? FindConfig()
     {
@@ -100,7 +99,7 @@ internal sealed class CheckArguments
                 ConfigFormat.Exclude => true,
                 _ when Typed(key) is not null => false,
                 ConfigFormat.Groups or ConfigFormat.Extra => !hasOtherUser,
-                ConfigFormat.HelmValues or ConfigFormat.Set => Paths.Any(HoldsChart),
+                ConfigFormat.HelmValues => Paths.Any(HoldsChart),
                 _ => true,
             };
 

@@ -8,8 +8,6 @@ namespace PolicyGate.Cli.Commands.Checking;
 /// <summary>The repository that the paths on a command line are in.</summary>
 internal sealed class CheckedRepository
 {
-    private const int MostLinks = 40;
-
     private readonly List<string> _roots;
 
     /// <summary>Standard input, and a path outside any repository, count as the working folder's.</summary>
@@ -31,9 +29,7 @@ internal sealed class CheckedRepository
 
     /// <summary>Whether a path is within a root, once links are followed.</summary>
     public static bool Holds(string root, string path) =>
-        InputFiles.IsWithin(path, root)
-        && (Followed(Path.GetFullPath(path)), Followed(Path.GetFullPath(root))) is ({ } target, { } folder)
-        && InputFiles.IsWithin(target, folder);
+        InputFiles.IsWithin(path, root) && InputFiles.IsWithin(Links.Resolve(path), Links.Resolve(root));
 
     /// <summary>A short name for reports, which is never taken for standard input or a built-in policy.</summary>
     public static string FromWorkingFolder(string path) =>
@@ -69,29 +65,4 @@ internal sealed class CheckedRepository
             where Path.Exists(twin)
             select twin,
         ];
-
-    /// <summary>A full path with no link in it. Null if the links go round in a circle.</summary>
-    private static string? Followed(string path)
-    {
-        var links = 0;
-        string? Follow(string from, string rest)
-        {
-            var start = Path.GetPathRoot(rest) ?? "";
-            string? at = start == "" ? from : start;
-            foreach (var name in rest[start.Length..].Split(['/', Path.DirectorySeparatorChar]))
-            {
-                var next = Path.GetFullPath(Path.Combine(at, name));
-                at =
-                    new FileInfo(next).LinkTarget is not { } target ? next
-                    : ++links > MostLinks ? null
-                    : Follow(at, target);
-                if (at is null)
-                    break;
-            }
-
-            return at;
-        }
-
-        return Follow("", path);
-    }
 }
