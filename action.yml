@@ -14,6 +14,9 @@ inputs:
   config:
     description: A file of options. The default is .policygate.yaml at the repository's root.
     required: false
+  exclude:
+    description: Patterns of paths not to judge, one a line, as in a .gitignore at the repository's root.
+    required: false
   policy-ref:
     description: The trusted branch, tag or commit to read the policy and the config from, such as github.base_ref. Without it, a pull request can edit what judges it.
     required: false
@@ -34,6 +37,29 @@ inputs:
     required: false
   helm-values:
     description: Files of values for a chart, one a line.
+    required: false
+  helm-set:
+    description: Values for a chart as KEY=VALUE, one a line.
+    required: false
+  kube-version:
+    description: The version of Kubernetes that charts are rendered for.
+    required: false
+  api-versions:
+    description: API versions that charts are told the cluster has, one a line.
+    required: false
+  is-upgrade:
+    description: Render charts as for an upgrade.
+    required: false
+    default: "false"
+  fetch-charts:
+    description: Pull the remote charts that releases and applications name, and judge them.
+    required: false
+    default: "false"
+  enable-helm:
+    description: Render a kustomization's helmCharts, unless this is false.
+    required: false
+  load-restrictor:
+    description: LoadRestrictionsRootOnly or LoadRestrictionsNone. By default a kustomization may read any file of the repository.
     required: false
   registry-ca:
     description: Files with CAs in PEM that registries may use beside the system's, one a line.
@@ -119,6 +145,7 @@ runs:
         INPUT_MANIFESTS: ${{ inputs.manifests }}
         INPUT_POLICY: ${{ inputs.policy }}
         INPUT_CONFIG: ${{ inputs.config }}
+        INPUT_EXCLUDE: ${{ inputs.exclude }}
         INPUT_POLICY_REF: ${{ inputs.policy-ref }}
         INPUT_BASE_REF: ${{ inputs.base-ref }}
         INPUT_AS: ${{ inputs.as }}
@@ -126,6 +153,13 @@ runs:
         INPUT_NAMESPACE: ${{ inputs.namespace }}
         INPUT_HELM_RELEASE: ${{ inputs.helm-release }}
         INPUT_HELM_VALUES: ${{ inputs.helm-values }}
+        INPUT_HELM_SET: ${{ inputs.helm-set }}
+        INPUT_KUBE_VERSION: ${{ inputs.kube-version }}
+        INPUT_API_VERSIONS: ${{ inputs.api-versions }}
+        INPUT_IS_UPGRADE: ${{ inputs.is-upgrade }}
+        INPUT_FETCH_CHARTS: ${{ inputs.fetch-charts }}
+        INPUT_ENABLE_HELM: ${{ inputs.enable-helm }}
+        INPUT_LOAD_RESTRICTOR: ${{ inputs.load-restrictor }}
         INPUT_REGISTRY_CA: ${{ inputs.registry-ca }}
         INPUT_RULES_ONLY: ${{ inputs.rules-only }}
         INPUT_NOW: ${{ inputs.now }}

@@ -21,6 +21,8 @@ internal sealed class ActionInputs
 
     public string? Config { get; } = Runner.Input("config");
 
+    public string[] Excluded { get; } = Lines("exclude");
+
     public string? PolicyRef { get; } = Runner.Input("policy-ref");
 
     /// <summary>A push that makes a branch gives zeros as the commit before it.</summary>
@@ -36,6 +38,21 @@ internal sealed class ActionInputs
     public string? HelmRelease { get; } = Runner.Input("helm-release");
 
     public string[] HelmValues { get; } = Lines("helm-values");
+
+    public string[] HelmSettings { get; } = Lines("helm-set");
+
+    public string? KubeVersion { get; } = Runner.Input("kube-version");
+
+    public string[] ApiVersions { get; } = Lines("api-versions");
+
+    public bool IsUpgrade { get; } = Switch("is-upgrade");
+
+    public bool FetchCharts { get; } = Switch("fetch-charts");
+
+    /// <summary>Null leaves it to the config.</summary>
+    public string? EnableHelm { get; } = Choice("enable-helm", "true", "false");
+
+    public string? LoadRestrictor { get; } = Runner.Input("load-restrictor");
 
     public string[] RegistryAuthorities { get; } = Lines("registry-ca");
 

@@ -36,6 +36,19 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
     private IEnumerable<string> Manifests =>
         inputs.Manifests.SelectMany(pattern => Paths("manifests", pattern, Glob.Match(pattern)));
 
+    private IEnumerable<string> Rendering =>
+        [
+            .. Option("helm-release", inputs.HelmRelease),
+            .. Option("helm-values", inputs.HelmValues),
+            .. Option("set", inputs.HelmSettings),
+            .. Option("kube-version", inputs.KubeVersion),
+            .. Option("api-versions", inputs.ApiVersions),
+            .. Option("enable-helm", inputs.EnableHelm),
+            .. Option("load-restrictor", inputs.LoadRestrictor),
+            .. Switch("is-upgrade", inputs.IsUpgrade),
+            .. Switch("fetch-charts", inputs.FetchCharts),
+        ];
+
     private PolicySource Source =>
         new(
             inputs,
@@ -70,8 +83,9 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
             .. inputs.As is null ? Option("default-as", DefaultUser) : Option("as", inputs.As),
             .. Option("as-group", inputs.Groups),
             .. Option("namespace", inputs.Namespace),
-            .. Option("helm-release", inputs.HelmRelease),
-            .. Option("helm-values", inputs.HelmValues),
+            .. Option("exclude", inputs.Excluded),
+            .. Option("repository", GitCheckout.HasAnyRemote() ? null : Runner.RepositoryUrl),
+            .. Rendering,
             .. Option("registry-ca", inputs.RegistryAuthorities),
             .. Option("now", inputs.Now),
             .. Option("ledger", inputs.Ledger),
@@ -123,6 +137,7 @@ internal sealed class CheckPlan(ActionInputs inputs, Action<string> caution) : I
             .. Option("old-root", areOurs ? _earlier.Root : null),
             .. Option("old", old),
             .. Option("old-helm-values", hadChart ? inputs.HelmValues.SelectMany(_earlier.Match) : []),
+            .. Option("old-set", hadChart ? inputs.HelmSettings : []),
         ];
     }
 }

@@ -1,4 +1,5 @@
 using PolicyGate.Manifests;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.GitHubAction.Inputs;
 
@@ -20,6 +21,19 @@ internal sealed class GitCheckout(string input)
 
     /// <summary>Throws, with git's own words, outside a repository.</summary>
     public bool HasRemote => _offline.Run("remote").Split('\n').Contains(Remote);
+
+    /// <summary>False outside a repository too. Without git, actions/checkout unpacks an archive.</summary>
+    public static bool HasAnyRemote()
+    {
+        try
+        {
+            return new ExternalProgram("git", ".").Try("remote") is { Length: > 0 };
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
 
     public string? Local(string name) => _offline.Try("rev-parse", "--verify", "--quiet", $"{name}^{{commit}}")?.Trim();
 

@@ -9,6 +9,9 @@ internal static class Runner
 
     public static string? Repository => Variable("GITHUB_REPOSITORY");
 
+    public static string? RepositoryUrl =>
+        Repository is null ? null : $"{Variable("GITHUB_SERVER_URL") ?? "https://github.com"}/{Repository}";
+
     public static string? EventName => Variable("GITHUB_EVENT_NAME");
 
     public static bool IsPullRequest => EventName is "pull_request" or "pull_request_target" or "merge_group";

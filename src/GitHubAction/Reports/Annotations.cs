@@ -12,7 +12,7 @@ internal sealed class Annotations
 
     public Annotations(IEnumerable<Annotation> annotations)
     {
-        _shown = [.. annotations];
+        _shown = [.. annotations.OrderBy(annotation => annotation.Severity)];
         var levels = _shown.ToLookup(annotation => annotation.Severity);
         if (levels.All(level => level.Count() <= MostOfALevel))
             return;

@@ -100,7 +100,7 @@ public sealed class GitRefTests : IDisposable
     {
         _world.Grant();
         _job.Workspace.Write("policy/trust.yaml", _world.ToYaml());
-        _job.Workspace.Write("deploy/web.yaml", "kind: [\n");
+        _job.Workspace.Write("deploy/web.yaml", "apiVersion: apps/v1\nkind: Deployment\nspec: [\n");
         await _job.Commit();
         _job.Workspace.Write("deploy/web.yaml", Deployment());
         var step = (await _job.Uses($"{{{Inputs}, base-ref: main}}")).Ends(0, "allowed");
