@@ -58,6 +58,40 @@ public sealed class LargeReportTests : IDisposable
     }
 
     [Fact]
+    public async Task What_was_not_judged_is_counted_and_is_listed_on_request()
+    {
+        WriteFolderWithABrokenFile();
+
+        var counted = await _job.Shell.Run("check repo --policy policy.yaml");
+        var listed = await _job.Shell.Run("check repo --policy policy.yaml --show-not-judged");
+
+        Assert.EndsWith(
+            "Not judged: 1 error, 1 other_tool (--show-not-judged lists them)\n0 allowed, 1 denied, 0 skipped\n",
+            counted.Output
+        );
+        Assert.DoesNotContain("tool.yaml", counted.Output);
+        Assert.Contains("repo/tool.yaml  not judged  other_tool: ", listed.Output);
+    }
+
+    [Theory]
+    [InlineData("text")]
+    [InlineData("json")]
+    [InlineData("sarif")]
+    [InlineData("junit")]
+    [InlineData("github")]
+    public async Task A_broken_file_is_named_on_standard_error_beside_the_verdicts(string format)
+    {
+        WriteFolderWithABrokenFile();
+
+        var outcome = (await _job.Shell.Run($"check repo --policy policy.yaml -o {format}")).Exits(2);
+
+        Assert.Contains("Mend it.", outcome.Output);
+        Assert.Single(outcome.Error.Split('\n'), line =>
+            line.StartsWith("error: repo/broken.yaml:3: ", StringComparison.Ordinal)
+        );
+    }
+
+    [Fact]
     public void Json_says_where_things_came_from_and_what_was_not_judged()
     {
         PlacedFinding finding = new(new(Codes.RuleDenied, "No."), 3) { SetBy = new("prod/patch.yaml", 8) };
@@ -87,6 +121,13 @@ public sealed class LargeReportTests : IDisposable
             json["notJudged"]!.ToText()
         );
         Assert.Equal(1, (int)json["summary"]!["notJudged"]!);
+    }
+
+    private void WriteFolderWithABrokenFile()
+    {
+        _job.Workspace.Write("repo/pod.yaml", Pod(0));
+        _job.Workspace.Write("repo/tool.yaml", "colour: blue\n");
+        _job.Workspace.Write("repo/broken.yaml", "apiVersion: v1\nkind: Pod\nmetadata: [\n");
     }
 
     private void WritePods(int count) =>
