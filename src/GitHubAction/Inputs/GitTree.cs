@@ -77,11 +77,14 @@ internal sealed class GitTree : IDisposable
 
     public string NameOf(string path) => $"{Path.GetRelativePath(Root, path)} at {_input}";
 
-    /// <summary>Takes this folder out of a text's paths. The longer spelling goes first, as it can end in the other.</summary>
+    /// <summary>Takes this folder out of a text. Its longer spelling goes first, as it can end in the other.</summary>
     public string Shorten(string text) =>
         new[] { Path.GetRelativePath(".", Root), Root }
             .OrderByDescending(root => root.Length)
-            .Aggregate(text, (sofar, root) => sofar.Replace(root + Path.DirectorySeparatorChar, "").Replace(root, _input));
+            .Aggregate(
+                text,
+                (sofar, root) => sofar.Replace(root + Path.DirectorySeparatorChar, "").Replace(root, _input)
+            );
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 }

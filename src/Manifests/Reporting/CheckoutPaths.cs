@@ -5,7 +5,7 @@ internal static class CheckoutPaths
 {
     public static string Of(string workspace, string file) => FindingText.PathFrom(RootOf(workspace, file), file);
 
-    /// <summary>The outermost checkout in the workspace, so that a submodule's files keep its folder in their names.</summary>
+    /// <summary>The outermost checkout in the workspace, so that a submodule's folder stays in the name.</summary>
     private static string RootOf(string workspace, string file)
     {
         if (!InputFiles.IsWithin(file, workspace))

@@ -29,7 +29,9 @@ internal static class SarifReport
             cut =
                 kept.Count == all.Count
                     ? null
-                    : $"Left out of the SARIF log, to stay within GitHub's limits: {Prose.Count(all.Count - kept.Count, "item")} of {all.Count}. Denials are kept first. The JSON report has everything.";
+                    : "Left out of the SARIF log, to stay within GitHub's limits: "
+                        + $"{Prose.Count(all.Count - kept.Count, "item")} of {all.Count}. "
+                        + "Denials are kept first. The JSON report has everything.";
             var log = Log(kept, cut, root);
             var size = CompressedSize(log);
             if (size <= LargestCompressed)

@@ -2,7 +2,7 @@ using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Ci;
 
-/// <summary>The Action on charts, overlays and GitOps resources, and what it shows of those that it could not judge.</summary>
+/// <summary>The Action on charts, overlays and GitOps resources, and what it shows of those not judged.</summary>
 public sealed class WholeRepositoryTests : IDisposable
 {
     private const string Baseline = "policy: 'builtin:pod-security/baseline', sarif-file: out.sarif";
