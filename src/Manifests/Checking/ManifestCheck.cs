@@ -4,6 +4,7 @@ using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Kubernetes.Kinds;
 using PolicyGate.Kubernetes.Requests;
+using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Kubernetes.Storing;
 using PolicyGate.Manifests.Coverage;
 using PolicyGate.Manifests.Linting;
@@ -109,6 +110,12 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         OrderedDictionary<Manifest, int> waiting = [];
         Each(manifests, broken, manifest =>
         {
+            if (manifest.Hook == Hook.NotApplied)
+            {
+                results.Add(Skip(manifest));
+                return;
+            }
+
             var first = DecideEarly(manifest);
             if (first is null)
                 waiting[manifest] = results.Count;
@@ -139,6 +146,13 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
     private static string ScopeOf(Manifest manifest) => manifest.Delivery?.Scope ?? "";
 
+    private CheckResult Skip(Manifest manifest)
+    {
+        var key = _placement.KeyOf(manifest);
+        ResourceId resource = new(policy.Snapshot.Policy?.Cluster ?? ResourceId.None, key.Namespace, key.Kind.ToString(), key.Name);
+        return new(manifest.File, manifest.Line, resource, true, Basis.Unconcerned, null, []) { Via = manifest.Delivery?.Via };
+    }
+
     /// <summary>Null if an object that is read later could change the decision.</summary>
     private Decision? DecideEarly(Manifest manifest)
     {
@@ -155,7 +169,7 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     private bool Note(Manifest manifest)
     {
         var key = _placement.KeyOf(manifest);
-        if (manifest.Kind != Kind.Pod && manifest.Hook != Hook.NotApplied)
+        if (manifest.Kind != Kind.Pod)
             _applied.Set(key, ScopeOf(manifest), _placement.Admitted(manifest));
         return _old.Claim(key, ScopeOf(manifest));
     }
@@ -203,9 +217,6 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
     private CheckResult Conclude(Manifest manifest, Decision decision, bool lints)
     {
-        if (manifest.Hook == Hook.NotApplied)
-            return new(manifest.File, manifest.Line, decision.Resource, true, Basis.Unconcerned, null, []) { Via = manifest.Delivery?.Via };
-
         // A receipt must not give a stand-in as fact.
         decision = Recorder?.Invoke(RequestFor(manifest, standIns: false), decision) ?? decision;
         var findings = decision

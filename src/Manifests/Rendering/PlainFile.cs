@@ -21,6 +21,9 @@ internal enum Expectation
 /// <summary>A YAML or JSON file that nothing renders, and that may be another tool's.</summary>
 internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
 {
+    /// <summary>Of a Go, Jinja or ERB template.</summary>
+    private const string Tag = @"(?>\{\{.{1,400}?\}\}|\{%.{1,400}?%\}|<%.{1,400}?%>)";
+
     /// <summary>Its objects, as they are asked for. What is wrong with it, or that it has none, is added to a list.</summary>
     public IEnumerable<Manifest> Objects(Expectation expectation, List<NotJudged> notJudged)
     {
@@ -42,7 +45,7 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
 
         if (!holdsObjects)
             notJudged.Add(AsOtherTools());
-        else if (errors.Count > 0 && expectation == Expectation.Found && Placeholder().IsMatch(Text))
+        else if (errors.Count > 0 && expectation == Expectation.Found && IsTemplate())
             notJudged.Add(NotJudged.Warning(new(name, errors[0].Line), Reasons.Template, "is a template that no chart renders; check what is made of it"));
         else
             notJudged.AddRange(errors);
@@ -76,6 +79,15 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
         return version is not null && kind is not null
             ? isNamed || map["items"] is Sequence || BuiltInKinds.IsBuiltIn(Kind.Of(Kind.GroupOf(version), kind)) || metadata is not null && map["spec"] is not null
             : isNamed && (version is not null || kind is not null);
+    }
+
+    /// <summary>Many a manifest has braces in its strings, so they count only if the file can be read without them.</summary>
+    private bool IsTemplate()
+    {
+        var filled = Placeholder().Replace(Directive().Replace(Text, ""), "x");
+        List<NotJudged> errors = [];
+        _ = new PlainFile(name, Encoding.UTF8.GetBytes(filled)).Objects(Expectation.Deployed, errors).ToList();
+        return filled != Text && !errors.Exists(each => each.Reason == Reasons.Error);
     }
 
     /// <summary>For a file that cannot be parsed.</summary>
@@ -112,7 +124,10 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
     [GeneratedRegex("""(^|^[ \t]{1,4}"|^\{(.{0,200}?[ ,])?"?)"?(?<key>apiVersion)"?[ \t]*:|(^[ \t]{0,4}|[{,][ \t]*)"?(?<key>kind)"?[ \t]*:""", RegexOptions.Multiline)]
     private static partial Regex TopKey();
 
-    /// <summary>Of Go, Jinja, ERB or ytt, outside a comment.</summary>
-    [GeneratedRegex(@"^[^#\n]*?(\{\{[^{}\n]+\}\}|\{%[^%\n]+%\}|<%[^%\n]+%>)|^[ \t]*#@ ", RegexOptions.Multiline)]
+    [GeneratedRegex(Tag)]
     private static partial Regex Placeholder();
+
+    /// <summary>A line of nothing else.</summary>
+    [GeneratedRegex($@"^[ \t]*(({Tag})[ \t]*)+\r?$", RegexOptions.Multiline)]
+    private static partial Regex Directive();
 }

@@ -37,6 +37,21 @@ internal sealed class KustomizationGraph
     /// <summary>The files that some kustomization names, and the Chart.yaml of each chart that one inflates.</summary>
     public Dictionary<string, FileRole> Roles { get; } = [];
 
+    /// <summary>Takes only the patches of a kustomization that is not rendered, so that none passes for a manifest.</summary>
+    public void ReadPatches(FoundFile marker, RenderContext context)
+    {
+        try
+        {
+            var references = Reference.In(Overlay.Read(marker.Folder, new(context, marker.Checkout)));
+            foreach (var patch in references.Where(each => each is { Kind: ReferenceKind.Patch, IsInline: false, IsRemote: false }))
+                Roles.TryAdd(patch.Target, new(Reasons.Patch, "is a patch of a kustomization that is not rendered"));
+        }
+        catch (InputException)
+        {
+            // It is listed as not rendered.
+        }
+    }
+
     /// <summary>Whether it is no component, and no other includes it.</summary>
     public bool IsTop(string folder) => _tops.Contains(folder);
 

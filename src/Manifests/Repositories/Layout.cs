@@ -37,6 +37,8 @@ internal sealed partial class Layout
         var markers = files.Where(IsKustomization).ToList();
         _overlays = [.. markers.Select(file => file.Folder)];
         _graph = new(markers, context);
+        foreach (var marker in files.Where(file => Overlay.IsMarker(file.Name) && _charts.ContainsKey(file.Folder)))
+            _graph.ReadPatches(marker, context);
         _pickedFrom = [.. _graph.Roles.Keys.Select(Path.GetDirectoryName)];
     }
 
