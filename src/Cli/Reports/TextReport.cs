@@ -19,7 +19,7 @@ internal static class TextReport
         foreach (var item in listsNotJudged ? report.NotJudged : [])
         {
             Terminal.Line(
-                ($"{new Place(item.File, item.Line)}  ", TextStyle.None),
+                (new Place(item.File, item.Line).Then("  "), TextStyle.None),
                 ("not judged", item.Severity() == Severity.Info ? TextStyle.Dim : TextStyle.Yellow),
                 ($"  {item.Reason}: {item.Text}", TextStyle.None)
             );
@@ -59,7 +59,7 @@ internal static class TextReport
             _ => "",
         };
         Terminal.Line(
-            ($"{result.File}:{line}  ", TextStyle.None),
+            (new Place(result.File, line).Then("  "), TextStyle.None),
             result.Allowed ? ("allowed", TextStyle.Green)
                 : result.IsUndecided ? ("undecided", TextStyle.Yellow)
                 : ("denied", TextStyle.Red),

@@ -57,7 +57,8 @@ internal sealed record Annotation(
             yield break;
         var lines =
             from item in items
-            group CheckoutPaths.Of(Runner.Workspace, item.File) by item.Reason into files
+            let name = item.File == Place.NoFile ? item.Resource : CheckoutPaths.Of(Runner.Workspace, item.File)
+            group name by item.Reason into files
             let names = files.Distinct().ToList()
             let more = names.Count > MostNames ? $" and {names.Count - MostNames} more" : ""
             select $"{files.Key}: {string.Join(", ", names.Take(MostNames))}{more}";
@@ -85,7 +86,7 @@ internal sealed record Annotation(
     public string Command(string workspace)
     {
         List<(string, string)> properties = [];
-        if (File is not (null or InputFiles.StandardInput))
+        if (File is not (null or Place.NoFile or InputFiles.StandardInput))
         {
             properties.Add(("file", CheckoutPaths.Of(workspace, File)));
             if (Line > 0)

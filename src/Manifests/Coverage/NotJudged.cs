@@ -31,5 +31,5 @@ internal sealed record NotJudged(string File, int Line, string Reason, string Me
     public static NotJudged Warning(Place place, string reason, string message) =>
         new(place.File, place.Line, reason, message) { Warns = true };
 
-    public override string ToString() => Prose.Printable($"{File}{(Line > 0 ? $":{Line}" : "")}: {Text} ({Reason})");
+    public override string ToString() => Prose.Printable($"{new Place(File, Line).Then(": ")}{Text} ({Reason})");
 }

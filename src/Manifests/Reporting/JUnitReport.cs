@@ -21,7 +21,7 @@ internal static class JUnitReport
             .ToList();
         var suites = cases
             .GroupBy(each => each.File, each => each.Element)
-            .Select(file => new XElement("testsuite", Counts(file.Key, [.. file]), file));
+            .Select(file => new XElement("testsuite", Counts(SuiteOf(file.Key), [.. file]), file));
         var all = new XElement("testsuites", Counts("policygate", cases.ConvertAll(each => each.Element)), suites);
         if (report.Warnings.Count > 0)
         {
@@ -46,12 +46,14 @@ internal static class JUnitReport
         ];
     }
 
-    private static List<XAttribute> Names(string subject, string? via, string file, int line) =>
+    private static string SuiteOf(string file) => file == Place.NoFile ? "cluster" : file;
+
+    private static List<XAttribute?> Names(string subject, string? via, string file, int line) =>
         [
             new("name", Text(via is null ? subject : $"{subject} via {via}")),
-            new("classname", Text(file)),
-            new("file", Text(file)),
-            new("line", line),
+            new("classname", Text(SuiteOf(file))),
+            file == Place.NoFile ? null : new("file", Text(file)),
+            file == Place.NoFile ? null : new("line", line),
         ];
 
     private static XElement Case(NotJudged item) =>
@@ -76,7 +78,10 @@ internal static class JUnitReport
         string Body(bool errors) =>
             string.Join(
                 '\n',
-                denies[errors].SelectMany(placed => placed.Lines().Prepend($"{result.File}:{placed.Line}").Select(Text))
+                denies[errors]
+                    .SelectMany(placed => placed.Lines().Prepend(new Place(result.File, placed.Line).ToString()))
+                    .Where(line => line != Place.NoFile)
+                    .Select(Text)
             );
 
         return new(

@@ -74,7 +74,7 @@ internal sealed record SarifEntry(Finding Finding, string Text, Place Place)
                 _ => "note",
             },
             ["message"] = Message(Text),
-            ["locations"] = Locations(Place, root),
+            ["locations"] = Place.File == Place.NoFile ? LogicalLocations() : Locations(Place, root),
             ["relatedLocations"] = Field is null ? null : Locations(Field, root),
             ["properties"] = new JsonObject
             {
@@ -118,6 +118,9 @@ internal sealed record SarifEntry(Finding Finding, string Text, Place Place)
                 },
             }
         );
+
+    private JsonArray LogicalLocations() =>
+        new(new JsonObject { ["logicalLocations"] = new JsonArray(new JsonObject { ["name"] = Resource }) });
 
     private static string UriOf(string file, string root) =>
         InputFiles.IsWithin(file, root)

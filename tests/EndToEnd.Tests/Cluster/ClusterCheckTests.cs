@@ -1,3 +1,4 @@
+using System.Xml.Linq;
 using PolicyGate.EndToEnd.Tests.Harness;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests.Writing;
@@ -164,6 +165,20 @@ public sealed class ClusterCheckTests(ClusterCheckTests.BareCluster cluster)
         var run = await Check("-n partly --policy rule.yaml");
         (await Plane.Kubectl("delete apiservice v1.down.example.org")).Succeeds();
         run.Exits(1).Says("pod/web in partly").Says("down.example.org: the API group's kinds cannot be listed");
+    }
+
+    [Fact]
+    public async Task No_format_makes_up_a_file_or_a_line()
+    {
+        await Create("formats", Yaml("{apiVersion: v1, kind: LimitRange, metadata: {name: web}}"));
+        Rule("{kinds: [LimitRange, ClusterRole]}", "true");
+        async Task<Outcome> As(string format) =>
+            (await Check($"-n formats --policy rule.yaml --show-not-judged -o {format}")).Exits(1).Says("clusterrole");
+
+        Assert.StartsWith("denied  limitrange/web in formats\n", (await As("text")).Output);
+        Assert.DoesNotContain("physicalLocation", (await As("sarif")).Says("formats/limitrange/web").Output);
+        Assert.DoesNotMatch("file=|line=", (await As("github")).Says("::error").Output);
+        Assert.DoesNotMatch("file=|line=|:0", XDocument.Parse((await As("junit")).Says("<failure").Output).ToString());
     }
 
     [Theory]

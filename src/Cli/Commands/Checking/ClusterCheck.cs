@@ -9,15 +9,13 @@ using PolicyGate.Manifests;
 using PolicyGate.Manifests.Checking;
 using PolicyGate.Manifests.Coverage;
 using PolicyGate.Manifests.Linting;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands.Checking;
 
 /// <summary>Judges the objects that a cluster holds.</summary>
 internal sealed class ClusterCheck(CheckFlags flags, ParseResult given)
 {
-    /// <summary>The file of a result that has none. Its line is 0.</summary>
-    private const string NoFile = "";
-
     public async Task<CheckOutcome> RunAsync()
     {
         var policy = CheckedPolicy.Load(given, flags.Policy);
@@ -62,7 +60,7 @@ internal sealed class ClusterCheck(CheckFlags flags, ParseResult given)
 
     private static CheckResult ResultOf(Decision decision) =>
         new(
-            NoFile,
+            Place.NoFile,
             0,
             decision.Resource,
             decision.Allowed,
@@ -81,6 +79,6 @@ internal sealed class ClusterCheck(CheckFlags flags, ParseResult given)
     {
         var message = $"the labels of {Prose.List(namespaces.Missed)} cannot be read, so every selector matches";
         if (namespaces.Missed.Count > 0)
-            yield return new(NoFile, 0, Reasons.Unreadable, message) { Resource = "namespace", Warns = true };
+            yield return new(Place.NoFile, 0, Reasons.Unreadable, message) { Resource = "namespace", Warns = true };
     }
 }

@@ -9,6 +9,7 @@ using PolicyGate.Kubernetes.Resources;
 using PolicyGate.Kubernetes.Workloads;
 using PolicyGate.Manifests;
 using PolicyGate.Manifests.Coverage;
+using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Cli.Commands.Checking;
 
@@ -100,5 +101,7 @@ internal sealed class ClusterReader(ApiClient client, string? only, IReadOnlyLis
     private static bool IsAboutOneKind(ApiException error) => error.Status is not (null or HttpStatusCode.Unauthorized);
 
     private void Leave(string what, string why, string reason = Reasons.Unreadable) =>
-        NotJudged.Add(new("", 0, reason, why) { Resource = what, Warns = reason == Reasons.Unreadable });
+        NotJudged.Add(
+            new(Place.NoFile, 0, reason, why) { Resource = what, Warns = reason == Reasons.Unreadable }
+        );
 }
