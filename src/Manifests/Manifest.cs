@@ -48,13 +48,16 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     public string? Namespace => (root["metadata"] as Mapping)?.Text("namespace") is { Length: > 0 } name ? name : null;
 
     public string Name =>
-        Request.NameOf((root["metadata"] as Mapping)?.Text("name"), (root["metadata"] as Mapping)?.Text("generateName"))
+        NameIfAny
         ?? throw new InputException([ErrorAt(new(FieldPath.Of("metadata", "name"), "is required, as a string"))]);
 
     /// <summary>Its kind and name, with the namespace if it names one.</summary>
-    public string InWords => new ResourceId("", Namespace ?? ResourceId.None, Kind.ToString(), Name).InWords;
+    public string InWords => new ResourceId("", Namespace ?? ResourceId.None, Kind.ToString(), NameIfAny ?? "").InWords;
 
     public JsonElement Written => _written.Exists() ? _written : _written = root.ToElement();
+
+    private string? NameIfAny =>
+        Request.NameOf((root["metadata"] as Mapping)?.Text("name"), (root["metadata"] as Mapping)?.Text("generateName"));
 
     public JsonElement Admitted => AdmittedIn(Namespace ?? ResourceId.None);
 

@@ -16,8 +16,8 @@ internal sealed class Setting
 
     public bool Exists => Node is not (null or Scalar { Value: null });
 
-    /// <summary>Null unless it is a string with something in it.</summary>
-    public string? Text => Node is Scalar { Value: string { Length: > 0 } text } ? text : null;
+    /// <summary>Null unless it is a string with something in it. No path or argument can hold a NUL, so that is replaced.</summary>
+    public string? Text => Node is Scalar { Value: string { Length: > 0 } text } ? text.Replace('\0', '\uFFFD') : null;
 
     /// <summary>Any scalar as text, for a version that YAML takes for a number.</summary>
     public string? Literal => Text ?? (Node is Scalar { Value: not (null or string) } ? Node.ToJson()!.ToJsonString() : null);

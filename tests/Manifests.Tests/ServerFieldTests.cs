@@ -112,8 +112,8 @@ public class ServerFieldTests
                 + $"items: {{type: object, properties: {{{properties}}}}}}}";
         }
 
-        var error = Assert.Throws<InputException>(() => Run(Bucket, Definition(properties)));
-        Assert.Equal("f:1: the defaults of its definition come to more than 3 MiB", error.Message);
+        var error = Assert.Single(Run(Bucket, Definition(properties)).Errors);
+        Assert.Equal("f:1: the defaults of its definition come to more than 3 MiB (error)", error.ToString());
     }
 
     internal static string Definition(string properties) =>

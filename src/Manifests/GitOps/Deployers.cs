@@ -41,7 +41,7 @@ internal static class Deployers
 
     private sealed class Unfollowed(Manifest manifest) : Deployer(manifest)
     {
-        public static Deployer Of(Manifest manifest) => new Unfollowed(manifest);
+        public static Unfollowed Of(Manifest manifest) => new(manifest);
 
         public override IEnumerable<Manifest> Render(Rendition rendition, RepositoryObjects objects)
         {

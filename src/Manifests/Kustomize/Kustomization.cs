@@ -23,7 +23,7 @@ internal sealed class Kustomization(Rendition rendition)
     {
         var tree = OverlayTree.Of(overlay, rendition);
         var printed = (
-            from text in Build(tree).ReplaceLineEndings("\n").Split("\n---\n")
+            from text in Build(tree).Split("\n---\n")
             from manifest in ManifestReader.Read($"{overlay.Place.File} (as rendered)", text + "\n")
             select (Manifest: manifest, Text: text + "\n")
         ).ToList();
@@ -74,7 +74,11 @@ internal sealed class Kustomization(Rendition rendition)
     {
         var folder = new Staging(rendition, Restrictor, dropsRemote).FolderOf(tree);
         var subject = tree.Overlay.File is null ? tree.Overlay.Place.File : rendition.Names.Walked(Path.GetDirectoryName(tree.Overlay.File)!);
-        var kubectl = new ExternalProgram("kubectl", subject) { Variables = { ["GIT_TERMINAL_PROMPT"] = "0" } };
+        var kubectl = new ExternalProgram("kubectl", subject) 
+        {
+            // A build is one thread's work. Go's collector on other cores only slows the builds beside it.
+            Variables = { ["GIT_TERMINAL_PROMPT"] = "0", ["GOMAXPROCS"] = "1", ["GOGC"] = "400" },
+        };
         return kubectl.Run([
             "kustomize",
             .. Restrictor == LoadRestrictor.None ? ["--load-restrictor=LoadRestrictionsNone"] : Array.Empty<string>(),

@@ -6,6 +6,9 @@ namespace PolicyGate.Manifests.Kustomize;
 /// <summary>The patches of kustomizations, read when a finding first asks.</summary>
 internal sealed class PatchFiles(Rendition rendition)
 {
+    /// <summary>In the order that Kustomize applies them.</summary>
+    private static readonly string[] Lists = ["patchesStrategicMerge", "patches", "patchesJson6902"];
+
     private readonly Dictionary<OverlayTree, List<(Setting Target, Setting Document)>> _read = [];
 
     public List<(Setting Target, Setting Document)> Of(OverlayTree tree)
@@ -16,7 +19,7 @@ internal sealed class PatchFiles(Rendition rendition)
                 ? known
                 : _read[tree] =
                 [
-                    .. from list in new[] { "patchesStrategicMerge", "patches", "patchesJson6902" }
+                    .. from list in Lists
                     from item in tree.Overlay.List(list)
                     from document in DocumentsOf(tree, item)
                     select (item["target"], document),

@@ -54,7 +54,7 @@ internal sealed class Deployment
         // With no program to follow a resource, what it points at is still judged on its own.
         rendition.Run(
             Deployer?.Manifest.File ?? context.Names.Walked(Source.Location),
-            () => Delivered(Deployer?.Render(rendition, objects) ?? Source.Render(rendition), delivery, rendition),
+            () => Delivered(Whole([.. Deployer?.Render(rendition, objects) ?? Source.Render(rendition)], rendition), delivery, rendition),
             excused: error => Deployer is not null && ExternalProgram.IsAbsence(error)
         );
         for (var index = 0; index < rendition.NotJudged.Count; index++)
@@ -86,6 +86,16 @@ internal sealed class Deployment
         var resource = Deployer!.Manifest;
         Rendition = new(context, Source.File.Checkout);
         Rendition.Run(resource.File, () => throw new InputException(resource.File, resource.Line, why));
+    }
+
+    private static List<Manifest> Whole(List<Manifest> objects, Rendition rendition)
+    {
+        if (!rendition.IsPartial)
+            return objects;
+        List<NotJudged> incomplete = [];
+        var whole = Incomplete.SetAside(objects, incomplete, Reasons.NotRendered, "is incomplete without what was left out");
+        rendition.NotJudged.AddRange(incomplete);
+        return whole;
     }
 
     private static IEnumerable<Manifest> Delivered(IEnumerable<Manifest> objects, Delivery delivery, Rendition rendition) =>

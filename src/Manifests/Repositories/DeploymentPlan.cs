@@ -94,6 +94,8 @@ internal sealed class DeploymentPlan(IEnumerable<Source> sources, ExpectedPaths 
         }
 
         var known = _done + slow.Count;
+        if (slow.Count > 0)
+            progress(_done, known);
         SideBySide.Run(slow, deployment =>
         {
             deployment.Render(context, _objects);

@@ -10,6 +10,9 @@ namespace PolicyGate.Manifests.Repositories;
 /// <summary>Which of a repository's kustomizations include which others, and which files they use.</summary>
 internal sealed class KustomizationGraph
 {
+    private static readonly FileRole UnusedComponent = new(Reasons.Component, "belongs to a component that nothing here includes");
+    private static readonly FileRole Unrendered = new(Reasons.NotRendered, "belongs to a kustomization that was not rendered");
+
     private readonly Dictionary<string, List<string>> _includes = [];
     private readonly HashSet<string> _components = [];
     private readonly HashSet<string> _tops;
@@ -68,12 +71,12 @@ internal sealed class KustomizationGraph
     private void Read(FoundFile marker, Rendition rendition)
     {
         var includes = _includes[marker.Folder] = [];
-        var unused = new FileRole(Reasons.Component, "belongs to a component that nothing here includes");
         try
         {
             var overlay = Overlay.Read(marker.Folder, rendition);
             if (overlay.IsComponent)
                 _components.Add(marker.Folder);
+            var unused = overlay.IsComponent ? UnusedComponent : Unrendered;
             Roles[marker.Target] = unused;
             foreach (var reference in Reference.In(overlay).Where(each => !each.IsInline && !each.IsRemote))
             {

@@ -42,7 +42,7 @@ internal sealed class RepositoryReading
             if (kind is not null)
             {
                 var isNamed = path is not null || kind is SourceKind.Chart or SourceKind.Overlay && !ChartFile.IsArchiveName(file.Name) && typed.ContainsKey(file.Folder);
-                sources.Add(new(kind.Value, file, isNamed) { Content = content });
+                sources.Add(new(kind.Value, file, isNamed) { Content = content, HasOptions = kind == SourceKind.Chart && options.ValueFiles.Count + options.Sets.Count > 0 });
             }
         }
 
@@ -94,7 +94,7 @@ internal sealed class RepositoryReading
             inventory.Add(path, checkouts.TryGetValue(root, out var known) ? known : checkouts[root] = new(root, _context.Options.Excluded));
         }
 
-        inventory.FollowLinks(isAnothers: link => HelmChart.Around(link, HelmChart.IsAt) is not null);
+        inventory.FollowLinks(isHelms: link => HelmChart.Around(link, HelmChart.IsAt) is not null);
         return inventory;
     }
 

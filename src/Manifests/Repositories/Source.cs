@@ -1,5 +1,4 @@
 using PolicyGate.Manifests.Coverage;
-using PolicyGate.Manifests.GitOps;
 using PolicyGate.Manifests.Helm;
 using PolicyGate.Manifests.Kustomize;
 using PolicyGate.Manifests.Rendering;
@@ -28,8 +27,11 @@ internal sealed class Source(SourceKind kind, FoundFile file, bool isNamed)
 
     public bool IsFile => kind is SourceKind.File or SourceKind.StrayFile;
 
-    /// <summary>It was asked for by name, and is more than where the walk starts.</summary>
-    public bool IsPicked => isNamed && Location != file.Checkout.Root;
+    /// <summary>It is a chart for which the user gave values.</summary>
+    public bool HasOptions { get; init; }
+
+    /// <summary>The user asked for it as it is, and not only as the place where the walk starts.</summary>
+    public bool IsPicked => HasOptions || isNamed && Location != file.Checkout.Root;
 
     /// <summary>What a pipe gave, which cannot be read again.</summary>
     public ReadOnlyMemory<byte>? Content { get; init; }
@@ -79,31 +81,11 @@ internal sealed class Source(SourceKind kind, FoundFile file, bool isNamed)
         }
     }
 
-    /// <summary>What is broken in it may be a patch that is no longer used, and so is only a warning.</summary>
     private List<Manifest> Strays(Rendition rendition)
     {
         List<NotJudged> notJudged = [];
-        List<Manifest> whole = [];
-        foreach (var manifest in Read(rendition, notJudged))
-        {
-            try
-            {
-                _ = (manifest.Name, Placeholders.Settle(manifest, []).Admitted);
-                whole.Add(manifest);
-            }
-            catch (InputException error)
-            {
-                notJudged.Add(NotJudged.Of(error).First());
-            }
-        }
-
-        rendition.NotJudged.AddRange(
-            notJudged.Select(each =>
-                each.Reason != Reasons.Error
-                    ? each
-                    : each with { Reason = Reasons.NotIncluded, Message = $"nothing includes it, and it is no whole manifest: {each.Message}", Warns = true }
-            )
-        );
+        var whole = Incomplete.SetAside(Read(rendition, notJudged), notJudged, Reasons.NotIncluded, "nothing includes it, and it is no whole manifest");
+        rendition.NotJudged.AddRange(notJudged);
         return whole;
     }
 }

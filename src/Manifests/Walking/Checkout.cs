@@ -29,15 +29,22 @@ internal sealed class Checkout
 
     public IReadOnlyList<RepositoryUrl> Remotes => _remotes.Value;
 
-    /// <summary>Where nothing marks a root, it is the working folder if that holds the path, and else the path's.</summary>
-    public static string RootOf(string path) =>
-        RepositoryRoot.Of(path)
-        ?? (
-            Environment.CurrentDirectory is var here && InputFiles.IsWithin(path, here) && here != Path.GetPathRoot(here)
-                ? here
-            : Directory.Exists(path) ? path
-            : Path.GetDirectoryName(path)!
-        );
+    /// <summary>
+    /// Where nothing marks a root, it is the working folder if that holds the path, and else the path's own folder. A
+    /// pipe counts as a file of the working folder.
+    /// </summary>
+    public static string RootOf(string path)
+    {
+        var here = Environment.CurrentDirectory;
+        if (path.Split('/') is ["", "proc", _, "fd", _] or ["", "dev", "fd", _] or ["", "dev", "stdin"])
+            path = here;
+        return RepositoryRoot.Of(path)
+            ?? (
+                InputFiles.IsWithin(path, here) && here != Path.GetPathRoot(here) ? here
+                : Directory.Exists(path) ? path
+                : Path.GetDirectoryName(path)!
+            );
+    }
 
     public bool Holds(string path) => InputFiles.IsWithin(path, Root);
 

@@ -56,13 +56,17 @@ internal sealed class Inventory(PathNames names, Func<string, bool> isWanted)
     }
 
     /// <summary>Links come after all the paths, so that a folder is walked once, and under its own name.</summary>
-    /// <param name="isAnothers">Picks the links that a renderer follows by itself.</param>
-    public void FollowLinks(Func<string, bool> isAnothers)
+    /// <param name="isHelms">Picks the links that are part of a chart.</param>
+    public void FollowLinks(Func<string, bool> isHelms)
     {
         while (_links.TryDequeue(out var link))
         {
-            if (isAnothers(link.Path))
+            if (isHelms(link.Path))
+            {
+                PassWhole(link.Path, Reasons.Link, "is a link, which Helm follows as part of its chart");
                 continue;
+            }
+
             var target = Links.Resolve(link.Path);
             if (!link.Checkout.Holds(target) && !_folders.Contains(target))
             {

@@ -29,9 +29,7 @@ internal static class Links
             return here;
         }
 
-        return path.Contains('\0')
-            ? throw new InputException(path, 0, "is not a file's name")
-            : Follow("", Path.GetFullPath(path));
+        return Follow("", Path.GetFullPath(path));
     }
 
     /// <summary>The same for a path that starts from a folder.</summary>

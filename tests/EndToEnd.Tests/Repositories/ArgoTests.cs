@@ -29,7 +29,7 @@ public sealed class ArgoTests : RepositoryTest
     [Fact]
     public async Task A_kustomization_takes_its_options_and_the_folders_overrides()
     {
-        Write("rule.yaml", "apiVersion: policygate.io/v1alpha1\nkind: DenyRule\nmetadata: {name: tag}\nspec:\n  match: {kinds: [deployment.apps]}\n  deny: [{when: \"object.spec.template.spec.containers[0].image == 'far.example/web:2' && object.spec.replicas == 3 && object.metadata.labels.team == 'a'\", message: Found.}]\n");
+        Write("rule.yaml", "apiVersion: policygate.dev/v1\nkind: DenyRule\nmetadata: {name: tag}\nspec:\n  match: {kinds: [deployment.apps]}\n  deny: [{when: \"object.spec.template.spec.containers[0].image == 'far.example/web:2' && object.spec.replicas == 3 && object.metadata.labels.team == 'a'\", message: Found.}]\n");
         Write("web/kustomization.yaml", "resources: [web.yaml]\nimages: [{name: registry.example/web, newName: far.example/web}]\n");
         Write("web/web.yaml", Workload("web", "false"));
         Write("web/.argocd-source-app.yaml", "kustomize: {images: ['registry.example/web=*:2']}\n");

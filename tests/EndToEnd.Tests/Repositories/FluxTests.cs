@@ -119,6 +119,16 @@ public sealed class FluxTests : RepositoryTest
     }
 
     [Fact]
+    public async Task A_chart_that_needs_values_which_only_the_cluster_has_is_a_warning()
+    {
+        Chart("charts/web", values: "privileged: false\nimage: web\n");
+        Write("charts/web/templates/web.yaml", Workload("web").Replace("registry.example/web:1", "{{ .Values.image }}"));
+        Write("release.yaml", Release("web", $"{LocalChart}\nvalues: {{image: ''}}\nvaluesFrom: [{{kind: Secret, name: image, targetPath: image}}]"));
+        Assert.Equal(["unknown_values", "not_rendered"], (await Check(".", 0)).Warnings);
+        Assert.Equal(["default/web"], (await Check(". --set image=other", 1)).Denied);
+    }
+
+    [Fact]
     public async Task The_service_account_that_it_names_applies_it_unless_someone_is_named()
     {
         var world = new World(DateTimeOffset.UtcNow);

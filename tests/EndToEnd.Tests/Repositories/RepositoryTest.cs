@@ -95,11 +95,12 @@ public abstract class RepositoryTest : IDisposable
         File.CreateSymbolicLink(Files[name], target);
     }
 
-    protected async Task Run(string program, string words) => (await Files.Shell.Run(program, Shell.Words(words))).Succeeds();
+    protected async Task Run(string program, string words) => (await Files.Shell.Run(Programs.Find(program)!, Shell.Words(words))).Succeeds();
 
     private protected async Task<Checked> Check(string words, int exit, string policy = "builtin:pod-security/baseline")
     {
         var outcome = (await Files.Run($"check {words} --policy {policy} -o json")).Exits(exit);
+        Assert.True(outcome.Output != "", outcome.Error);
         Assert.Empty(Directory.GetDirectories(Files.Variables["TMPDIR"], "policygate-*"));
         return new(outcome);
     }
