@@ -11,7 +11,12 @@ switch (args)
         Rebuilding.Measure();
         await Watching.MeasureAsync();
         await Checking.MeasureAsync();
+        await Overlays.MeasureAsync();
         await ThroughApiServer.MeasureAsync();
+        return 0;
+    case ["check"]:
+        await Checking.MeasureAsync();
+        await Overlays.MeasureAsync();
         return 0;
     case ["throughput"]:
         await Throughput.MeasureAsync();
@@ -40,7 +45,7 @@ switch (args)
         return await Measures.CompareQueriesAsync(small, large) ? 0 : 1;
     default:
         Console.Error.WriteLine(
-            "Usage: table | throughput | beside EXECUTABLE | watching | faults | soak | engine --filter '*' | ledger (see scripts/bench-ledger)"
+            "Usage: table | check | throughput | beside EXECUTABLE | watching | faults | soak | engine --filter '*' | ledger (see scripts/bench-ledger)"
         );
         return 2;
 }

@@ -57,7 +57,10 @@ internal sealed class Manifest(string file, Mapping root, InputError? repeat, Fu
     public JsonElement Written => _written.Exists() ? _written : _written = root.ToElement();
 
     private string? NameIfAny =>
-        Request.NameOf((root["metadata"] as Mapping)?.Text("name"), (root["metadata"] as Mapping)?.Text("generateName"));
+        Request.NameOf(
+            (root["metadata"] as Mapping)?.Text("name"),
+            (root["metadata"] as Mapping)?.Text("generateName")
+        );
 
     public JsonElement Admitted => AdmittedIn(Namespace ?? ResourceId.None);
 

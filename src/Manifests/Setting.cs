@@ -20,7 +20,8 @@ internal sealed class Setting
     public string? Text => Node is Scalar { Value: string { Length: > 0 } text } ? text.Replace('\0', '\uFFFD') : null;
 
     /// <summary>Any scalar as text, for a version that YAML takes for a number.</summary>
-    public string? Literal => Text ?? (Node is Scalar { Value: not (null or string) } ? Node.ToJson()!.ToJsonString() : null);
+    public string? Literal =>
+        Text ?? (Node is Scalar { Value: not (null or string) } ? Node.ToJson()!.ToJsonString() : null);
 
     public bool IsTrue => Node is Scalar { Value: true };
 
@@ -41,7 +42,10 @@ internal sealed class Setting
     /// <summary>A value that is made here from what stands at some place.</summary>
     public static Setting Of(JsonNode? value, Place place) =>
         new Setting(
-            ManifestReader.Documents(place.File, new JsonObject { ["value"] = value?.DeepClone() }.ToUtf8()).Single().Root,
+            ManifestReader
+                .Documents(place.File, new JsonObject { ["value"] = value?.DeepClone() }.ToUtf8())
+                .Single()
+                .Root,
             FieldPath.Root,
             _ => place
         )["value"];
@@ -61,7 +65,11 @@ internal sealed class Setting
         var isOneLine = place.Line > 0 && !text.Contains('\n');
         try
         {
-            return Parse(place.File, Encoding.UTF8.GetBytes(text), line => isOneLine ? place : place with { Line = place.Line + line });
+            return Parse(
+                place.File,
+                Encoding.UTF8.GetBytes(text),
+                line => isOneLine ? place : place with { Line = place.Line + line }
+            );
         }
         catch (InputException error)
         {
@@ -99,8 +107,7 @@ internal sealed class Setting
 
     public JsonNode? ToJson() => Node?.ToJson(keepNulls: true);
 
-    public InputException Error(string message) =>
-        new(Place.File, Place.Line, new Problem(_path, message).ToString());
+    public InputException Error(string message) => new(Place.File, Place.Line, new Problem(_path, message).ToString());
 
     private static List<Setting> Parse(string file, ReadOnlyMemory<byte> bytes, Func<int, Place> placeOf) =>
         [

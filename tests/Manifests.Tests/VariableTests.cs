@@ -12,7 +12,10 @@ public sealed class VariableTests
     [InlineData("${absent:=${none:=${v:0:2}}}", "eu")]
     [InlineData("${#v} ${v^} ${v^^} ${v:3} ${v:3:4} ${v:40}", "10 Eu-west-1a EU-WEST-1A west-1a west ")]
     [InlineData("${v#*-} ${v##*-} ${v%-*} ${v%%-*} ${v#x}", "west-1a 1a eu-west eu eu-west-1a")]
-    [InlineData(@"${v/-/_} ${v//-/\/} ${v/#eu/us} ${v/%1a/} ${v/#west/x}", "eu_west-1a eu/west/1a us-west-1a eu-west- eu-west-1a")]
+    [InlineData(
+        @"${v/-/_} ${v//-/\/} ${v/#eu/us} ${v/%1a/} ${v/#west/x}",
+        "eu_west-1a eu/west/1a us-west-1a eu-west- eu-west-1a"
+    )]
     public void Variables_are_substituted_as_Flux_does(string text, string expected) =>
         Assert.Equal(expected, new Variables(Values, isComplete: true).Substitute(text));
 
@@ -34,7 +37,27 @@ public sealed class VariableTests
     [Fact]
     public void Any_text_is_substituted_or_refused()
     {
-        string[] pieces = ["${", "}", "$", "v", "none", ":", "=", "-", "#", "%", "/", "*", "[", "\\", "^", ",", "1", "99999999999"];
+        string[] pieces =
+        [
+            "${",
+            "}",
+            "$",
+            "v",
+            "none",
+            ":",
+            "=",
+            "-",
+            "#",
+            "%",
+            "/",
+            "*",
+            "[",
+            "\\",
+            "^",
+            ",",
+            "1",
+            "99999999999",
+        ];
         var (random, read) = (new Random(1), 0);
         for (var round = 0; round < 20_000; round++)
         {

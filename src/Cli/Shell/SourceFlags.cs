@@ -16,7 +16,10 @@ internal sealed class SourceFlags
         "GLOB",
         "Leave out what this matches, as a line of the repository's .gitignore would."
     );
-    private readonly Option<bool> _fetchCharts = Flags.Switch("--fetch-charts", "Pull remote charts, and keep them in a cache.");
+    private readonly Option<bool> _fetchCharts = Flags.Switch(
+        "--fetch-charts",
+        "Pull remote charts, and keep them in a cache."
+    );
     private readonly Option<bool> _offline = Flags.Switch("--offline", "Do not fetch a kustomization's remote bases.");
     private readonly Option<string[]> _repositories = Flags.Many(
         "--repository",
@@ -29,15 +32,27 @@ internal sealed class SourceFlags
         "The release's name, for a chart."
     );
     private readonly Option<string[]> _values = Flags.Many("--helm-values", "FILE", "Values for a chart.");
-    private readonly Option<string[]> _sets = Flags.Many("--set", "KEY=VALUE", "A value for a chart, as Helm takes it.");
+    private readonly Option<string[]> _sets = Flags.Many(
+        "--set",
+        "KEY=VALUE",
+        "A value for a chart, as Helm takes it."
+    );
     private readonly Option<string[]> _oldValues = Flags.Many(
         "--old-helm-values",
         "FILE",
         "Values for a chart in --old."
     );
     private readonly Option<string[]> _oldSets = Flags.Many("--old-set", "KEY=VALUE", "A value for a chart in --old.");
-    private readonly Option<string?> _kubeVersion = Flags.Text("--kube-version", "VERSION", "The Kubernetes version that charts see.");
-    private readonly Option<string[]> _apiVersions = Flags.Many("--api-versions", "API", "An API version that charts see.");
+    private readonly Option<string?> _kubeVersion = Flags.Text(
+        "--kube-version",
+        "VERSION",
+        "The Kubernetes version that charts see."
+    );
+    private readonly Option<string[]> _apiVersions = Flags.Many(
+        "--api-versions",
+        "API",
+        "An API version that charts see."
+    );
     private readonly Option<bool> _upgrade = Flags.Switch("--is-upgrade", "Render charts as for an upgrade.");
     private readonly Option<bool> _enableHelm = new("--enable-helm")
     {
@@ -45,20 +60,42 @@ internal sealed class SourceFlags
         DefaultValueFactory = _ => true,
     };
     private readonly Option<string?> _restrictor = Flags
-        .Text("--load-restrictor", "NAME", $"{OwnFiles} or {AnyFile}. By default a kustomization may read any file of the repository.")
+        .Text(
+            "--load-restrictor",
+            "NAME",
+            $"{OwnFiles} or {AnyFile}. By default a kustomization may read any file of the repository."
+        )
         .AcceptOnlyFromAmong(AnyFile, OwnFiles);
 
     public IEnumerable<Option> All =>
         [
-            _exclude, _fetchCharts, _offline, _repositories, _release, _values, _sets, _oldValues, _oldSets, _kubeVersion,
-            _apiVersions, _upgrade, _enableHelm, _restrictor,
+            _exclude,
+            _fetchCharts,
+            _offline,
+            _repositories,
+            _release,
+            _values,
+            _sets,
+            _oldValues,
+            _oldSets,
+            _kubeVersion,
+            _apiVersions,
+            _upgrade,
+            _enableHelm,
+            _restrictor,
         ];
 
     private static string ChartCache =>
         Path.Combine(
             Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { } cache && Path.IsPathRooted(cache)
                 ? cache
-                : Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify), ".cache"),
+                : Path.Combine(
+                    Environment.GetFolderPath(
+                        Environment.SpecialFolder.UserProfile,
+                        Environment.SpecialFolderOption.DoNotVerify
+                    ),
+                    ".cache"
+                ),
             "policygate",
             "charts"
         );

@@ -38,7 +38,9 @@ internal sealed class EarlierState
         var names = scope.Split('/').Reverse().ToList();
         var best = scopes
             .Where(other => !_taken.Contains((key, other.Key)))
-            .GroupBy(other => other.Key.Split('/').Reverse().Zip(names).TakeWhile(pair => pair.First == pair.Second).Count())
+            .GroupBy(other =>
+                other.Key.Split('/').Reverse().Zip(names).TakeWhile(pair => pair.First == pair.Second).Count()
+            )
             .MaxBy(equals => equals.Key)
             ?.ToList();
         return best is [var only] ? only.Value : default;

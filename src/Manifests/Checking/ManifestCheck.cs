@@ -66,7 +66,8 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
                 manifests,
                 old,
                 lints: true,
-                (manifest, error) => broken.AddRange(NotJudged.Of(error).Select(each => each with { Via = manifest.Delivery?.Via })),
+                (manifest, error) =>
+                    broken.AddRange(NotJudged.Of(error).Select(each => each with { Via = manifest.Delivery?.Via })),
                 (_, error) => brokenEarlier.AddRange(error.Errors)
             )
             .ToLookup(result => result.Basis == Basis.Unconcerned);
@@ -108,28 +109,44 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         // Most objects are decided as they are read and then let go. Those that may depend on later ones wait.
         List<CheckResult?> results = [];
         OrderedDictionary<Manifest, int> waiting = [];
-        Each(manifests, broken, manifest =>
-        {
-            if (manifest.Hook == Hook.NotApplied)
+        Each(
+            manifests,
+            broken,
+            manifest =>
             {
-                results.Add(Skip(manifest));
-                return;
-            }
+                if (manifest.Hook == Hook.NotApplied)
+                {
+                    results.Add(Skip(manifest));
+                    return;
+                }
 
-            var first = DecideEarly(manifest);
-            if (first is null)
-                waiting[manifest] = results.Count;
-            results.Add(first is null ? null : Conclude(manifest, first, lints));
-        });
+                var first = DecideEarly(manifest);
+                if (first is null)
+                    waiting[manifest] = results.Count;
+                results.Add(first is null ? null : Conclude(manifest, first, lints));
+            }
+        );
 
         // Only now has every definition been read.
         Each(isUncertain[true], brokenEarlier, KeepOld);
-        Each(waiting.Keys.Where(Placement.IsUncertain), broken is null ? null : (_, _) => { }, manifest => Note(manifest));
-        Each(waiting.Keys, broken, manifest => results[waiting[manifest]] = Conclude(manifest, Decide(manifest), lints));
+        Each(
+            waiting.Keys.Where(Placement.IsUncertain),
+            broken is null ? null : (_, _) => { },
+            manifest => Note(manifest)
+        );
+        Each(
+            waiting.Keys,
+            broken,
+            manifest => results[waiting[manifest]] = Conclude(manifest, Decide(manifest), lints)
+        );
         return [.. results.OfType<CheckResult>()];
     }
 
-    private static void Each(IEnumerable<Manifest> manifests, Action<Manifest, InputException>? broken, Action<Manifest> act)
+    private static void Each(
+        IEnumerable<Manifest> manifests,
+        Action<Manifest, InputException>? broken,
+        Action<Manifest> act
+    )
     {
         foreach (var manifest in manifests)
         {
@@ -149,8 +166,16 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     private CheckResult Skip(Manifest manifest)
     {
         var key = _placement.KeyOf(manifest);
-        ResourceId resource = new(policy.Snapshot.Policy?.Cluster ?? ResourceId.None, key.Namespace, key.Kind.ToString(), key.Name);
-        return new(manifest.File, manifest.Line, resource, true, Basis.Unconcerned, null, []) { Via = manifest.Delivery?.Via };
+        ResourceId resource = new(
+            policy.Snapshot.Policy?.Cluster ?? ResourceId.None,
+            key.Namespace,
+            key.Kind.ToString(),
+            key.Name
+        );
+        return new(manifest.File, manifest.Line, resource, true, Basis.Unconcerned, null, [])
+        {
+            Via = manifest.Delivery?.Via,
+        };
     }
 
     /// <summary>Null if an object that is read later could change the decision.</summary>
@@ -174,7 +199,8 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         return _old.Claim(key, ScopeOf(manifest));
     }
 
-    private void KeepOld(Manifest manifest) => _old.Keep(_placement.KeyOf(manifest), ScopeOf(manifest), _placement.Admitted(manifest));
+    private void KeepOld(Manifest manifest) =>
+        _old.Keep(_placement.KeyOf(manifest), ScopeOf(manifest), _placement.Admitted(manifest));
 
     private JsonElement Existing(ObjectKey key) =>
         _applied.Nearest(key, _scope) is var applied && applied.Exists() ? applied
@@ -186,7 +212,10 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     private Request RequestFor(Manifest manifest, bool standIns)
     {
         var key = _placement.KeyOf(manifest);
-        var asker = ActsAsNamedAccounts && manifest.Delivery?.ServiceAccount is { } account ? Requester.Authenticated(account, []) : requester;
+        var asker =
+            ActsAsNamedAccounts && manifest.Delivery?.ServiceAccount is { } account
+                ? Requester.Authenticated(account, [])
+                : requester;
         _scope = ScopeOf(manifest);
         var old = manifest.Hook == Hook.None ? _old.Of(key, _scope) : default;
         old = standIns ? Server.Stored(key.Kind, old) : old;

@@ -24,7 +24,9 @@ internal sealed class Placement(string defaultNamespace)
     public ObjectKey KeyOf(Manifest manifest) =>
         new(
             manifest.Kind,
-            Kinds.IsClusterScoped(manifest.Kind) == true ? ResourceId.None : manifest.Namespace ?? manifest.Delivery?.Namespace ?? defaultNamespace,
+            Kinds.IsClusterScoped(manifest.Kind) == true
+                ? ResourceId.None
+                : manifest.Namespace ?? manifest.Delivery?.Namespace ?? defaultNamespace,
             manifest.Name
         );
 }

@@ -23,7 +23,11 @@ internal sealed record NotJudged(string File, int Line, string Reason, string Me
     public string Text => (Resource is null ? "" : $"{Resource}: ") + Message + (Via is null ? "" : $" (via {Via})");
 
     public static NotJudged Of(Manifest manifest, string reason, string message) =>
-        new(manifest.File, manifest.Line, reason, message) { Resource = manifest.InWords, Via = manifest.Delivery?.Via };
+        new(manifest.File, manifest.Line, reason, message)
+        {
+            Resource = manifest.InWords,
+            Via = manifest.Delivery?.Via,
+        };
 
     public static IEnumerable<NotJudged> Of(InputException error) =>
         error.Errors.Select(each => new NotJudged(each.File, each.Line, Reasons.Error, each.Message));

@@ -25,17 +25,24 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
     public override Delivery Deliver(Delivery delivery, RenderOptions options, RepositoryObjects objects)
     {
         var name = Spec["project"].Text ?? "default";
-        var project = objects.Find(new(Project, Namespace, name), Manifest) ?? objects.Find(new(Project, "argocd", name), Manifest);
-        var server = Spec["destination"]["server"].Text ?? (Spec["destination"]["name"].Text == "in-cluster" ? "https://kubernetes.default.svc" : "");
+        var project =
+            objects.Find(new(Project, Namespace, name), Manifest)
+            ?? objects.Find(new(Project, "argocd", name), Manifest);
+        var server =
+            Spec["destination"]["server"].Text
+            ?? (Spec["destination"]["name"].Text == "in-cluster" ? "https://kubernetes.default.svc" : "");
         var account = (project is null ? [] : Setting.Of(project)["spec"]["destinationServiceAccounts"].Items)
             .FirstOrDefault(each =>
-                Wildcard.Matches(each["server"].Text ?? "", server) && Wildcard.Matches(each["namespace"].Text ?? "", Destination ?? "")
+                Wildcard.Matches(each["server"].Text ?? "", server)
+                && Wildcard.Matches(each["namespace"].Text ?? "", Destination ?? "")
             )
             ?["defaultServiceAccount"].Text;
         return delivery with
         {
             Namespace = Destination,
-            ServiceAccount = account is null ? null : $"system:serviceaccount:{(account.Contains(':') ? "" : (Destination ?? NamespaceOr(options)) + ":")}{account}",
+            ServiceAccount = account is null
+                ? null
+                : $"system:serviceaccount:{(account.Contains(':') ? "" : (Destination ?? NamespaceOr(options)) + ":")}{account}",
         };
     }
 
@@ -60,7 +67,12 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
 
     private IEnumerable<Manifest> Render(Setting source, Rendition rendition)
     {
-        var helm = new ArgoHelm(Name, Destination ?? rendition.Options.Namespace, rendition, (name, path, named) => Referenced(name, path, named, rendition));
+        var helm = new ArgoHelm(
+            Name,
+            Destination ?? rendition.Options.Namespace,
+            rendition,
+            (name, path, named) => Referenced(name, path, named, rendition)
+        );
         var url = source["repoURL"].Text ?? "";
         if (source["plugin"].Exists)
             return Plugin(source["plugin"], rendition);
@@ -70,7 +82,10 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
             return [];
 
         var path = source["path"].Text ?? ".";
-        if (StartOf(source, path, source["path"], rendition) is not { } start || GitSource.Target(start, path, source["path"], rendition) is not { } folder)
+        if (
+            StartOf(source, path, source["path"], rendition) is not { } start
+            || GitSource.Target(start, path, source["path"], rendition) is not { } folder
+        )
             return [];
         if (!Directory.Exists(folder))
             throw source["path"].Error("must be a folder");
@@ -86,7 +101,12 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
     }
 
     private string? StartOf(Setting source, string path, Setting named, Rendition rendition) =>
-        new GitSource(source["repoURL"].Text, GitSource.PinIn(source["targetRevision"].Literal)).Start(path, Manifest, named.Place, rendition);
+        new GitSource(source["repoURL"].Text, GitSource.PinIn(source["targetRevision"].Literal)).Start(
+            path,
+            Manifest,
+            named.Place,
+            rendition
+        );
 
     /// <summary>The folder that <c>$NAME/PATH</c> starts from.</summary>
     private string? Referenced(string name, string path, Setting named, Rendition rendition) =>
@@ -99,7 +119,11 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
 
     private static Manifest[] Plugin(Setting plugin, Rendition rendition)
     {
-        rendition.Warn(plugin.Place, Reasons.Plugin, "its plugin is never run, so what that would render is not judged");
+        rendition.Warn(
+            plugin.Place,
+            Reasons.Plugin,
+            "its plugin is never run, so what that would render is not judged"
+        );
         return [];
     }
 }

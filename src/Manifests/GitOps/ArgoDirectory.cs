@@ -19,9 +19,16 @@ internal static class ArgoDirectory
         foreach (var path in files)
         {
             var inner = Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');
-            var isManifest = Path.GetExtension(path) is ".yaml" or ".yml" or ".json" or ".jsonnet" || options["disableExtensionFilter"].IsTrue;
+            var isManifest =
+                Path.GetExtension(path) is ".yaml" or ".yml" or ".json" or ".jsonnet"
+                || options["disableExtensionFilter"].IsTrue;
             bool Fits(string pattern) => Wildcard.Matches(pattern, inner);
-            if (!isManifest || !included.Exists(Fits) || excluded.Exists(Fits) || rendition.Checkout.ExclusionOf(path) is not null)
+            if (
+                !isManifest
+                || !included.Exists(Fits)
+                || excluded.Exists(Fits)
+                || rendition.Checkout.ExclusionOf(path) is not null
+            )
                 continue;
 
             var file = rendition.Resolve(folder, inner, options);
@@ -29,10 +36,19 @@ internal static class ArgoDirectory
             {
                 rendition.Warn(new(rendition.Names.Walked(path), 0), Reasons.NotFollowed, "Jsonnet is not evaluated");
             }
-            else if (File.Exists(file) && rendition.Read(file) is var bytes && bytes.Span.IndexOf("+argocd:skip-file-rendering"u8) < 0)
+            else if (
+                File.Exists(file)
+                && rendition.Read(file) is var bytes
+                && bytes.Span.IndexOf("+argocd:skip-file-rendering"u8) < 0
+            )
             {
                 rendition.Use(file, FileRole.Source);
-                objects.AddRange(new PlainFile(rendition.Names.Walked(file), bytes).Objects(Expectation.Deployed, rendition.NotJudged));
+                objects.AddRange(
+                    new PlainFile(rendition.Names.Walked(file), bytes).Objects(
+                        Expectation.Deployed,
+                        rendition.NotJudged
+                    )
+                );
             }
         }
 
@@ -43,7 +59,7 @@ internal static class ArgoDirectory
     private static List<string> Alternatives(Setting pattern, string otherwise)
     {
         List<string> patterns = [pattern.Text ?? otherwise];
-        for (var index = 0; index < patterns.Count;)
+        for (var index = 0; index < patterns.Count; )
         {
             var each = patterns[index];
             var close = each.IndexOf('}');
@@ -55,7 +71,9 @@ internal static class ArgoDirectory
             }
 
             patterns.RemoveAt(index);
-            patterns.AddRange(each[(open + 1)..close].Split(',').Select(choice => each[..open] + choice + each[(close + 1)..]));
+            patterns.AddRange(
+                each[(open + 1)..close].Split(',').Select(choice => each[..open] + choice + each[(close + 1)..])
+            );
             if (patterns.Count > MostAlternatives)
                 throw pattern.Error($"stands for more than {MostAlternatives} patterns");
         }

@@ -10,7 +10,12 @@ namespace PolicyGate.Manifests.GitOps;
 /// <param name="destination">Its namespace.</param>
 /// <param name="rendition">The rendering.</param>
 /// <param name="referenced">Given another source's ref and a path in it, gives its root, or warns and gives null.</param>
-internal sealed class ArgoHelm(string application, string destination, Rendition rendition, Func<string, string, Setting, string?> referenced)
+internal sealed class ArgoHelm(
+    string application,
+    string destination,
+    Rendition rendition,
+    Func<string, string, Setting, string?> referenced
+)
 {
     public List<Manifest> Render(Setting helm, string chart, string root)
     {
@@ -23,9 +28,13 @@ internal sealed class ArgoHelm(string application, string destination, Rendition
     public List<Manifest> RenderRemote(Setting source)
     {
         var (url, version) = (source["repoURL"].Text ?? "", source["targetRevision"].Literal);
-        var remote = source["chart"].Text is { } name && !(url.StartsWith("oci://", StringComparison.Ordinal) && url.EndsWith("/" + name, StringComparison.Ordinal))
-            ? new RemoteChart(url.Contains("://", StringComparison.Ordinal) ? url : "oci://" + url, name, version)
-            : RemoteChart.At(url, version);
+        var remote =
+            source["chart"].Text is { } name
+            && !(
+                url.StartsWith("oci://", StringComparison.Ordinal) && url.EndsWith("/" + name, StringComparison.Ordinal)
+            )
+                ? new RemoteChart(url.Contains("://", StringComparison.Ordinal) ? url : "oci://" + url, name, version)
+                : RemoteChart.At(url, version);
         var place = source[source["chart"].Exists ? "chart" : "repoURL"].Place;
         if (remote.Fetch(place, rendition) is not { } archive)
             return [];
@@ -52,20 +61,26 @@ internal sealed class ArgoHelm(string application, string destination, Rendition
 
             var found =
                 path.Split('/', 2) is not [['$', .. var name], var inner] ? inChart(path, file)
-                : referenced(name, Path.GetDirectoryName(Wildcard.PlainPart(inner)) ?? "", file) is { } root ? Files(root, inner, file)?.ConvertAll(Read)
+                : referenced(name, Path.GetDirectoryName(Wildcard.PlainPart(inner)) ?? "", file) is { } root
+                    ? Files(root, inner, file)?.ConvertAll(Read)
                 : [];
             return found ?? (mayLack ? [] : throw file.Error($"there is no {path}"));
         }
 
         HelmSet FromFile(Setting parameter) =>
-            HelmSet.Literal(parameter["name"].Text ?? "", Named(parameter["path"], mayLack: false).FirstOrDefault()?.Text ?? "");
+            HelmSet.Literal(
+                parameter["name"].Text ?? "",
+                Named(parameter["path"], mayLack: false).FirstOrDefault()?.Text ?? ""
+            );
 
         return new(helm["namespace"].Text ?? destination, helm["releaseName"].Text ?? application)
         {
             Values =
             [
                 .. helm["valueFiles"].Items.SelectMany(file => Named(file, helm["ignoreMissingValueFiles"].IsTrue)),
-                helm["valuesObject"].Exists ? HelmValues.Inline(helm["valuesObject"]) : HelmValues.InText(helm["values"]),
+                helm["valuesObject"].Exists
+                    ? HelmValues.Inline(helm["valuesObject"])
+                    : HelmValues.InText(helm["values"]),
             ],
             Sets = [.. helm["parameters"].Items.Select(Parameter), .. helm["fileParameters"].Items.Select(FromFile)],
             KubeVersion = helm["kubeVersion"].Literal,
@@ -80,7 +95,10 @@ internal sealed class ArgoHelm(string application, string destination, Rendition
     {
         var value = Expand(parameter["value"].Literal ?? "");
         value = value is ['{', .., '}'] ? value : value.Replace(@"\,", ",").Replace(",", @"\,");
-        return new HelmSet(parameter["forceString"].IsTrue ? "--set-string" : "--set", $"{parameter["name"].Text}={value}").At(parameter["value"].Place);
+        return new HelmSet(
+            parameter["forceString"].IsTrue ? "--set-string" : "--set",
+            $"{parameter["name"].Text}={value}"
+        ).At(parameter["value"].Place);
     }
 
     /// <summary>The two variables of the build environment that need no cluster.</summary>
@@ -100,10 +118,15 @@ internal sealed class ArgoHelm(string application, string destination, Rendition
         if (plain == pattern || !Directory.Exists(found))
             return plain == pattern && File.Exists(found) ? [found] : null;
         var names = pattern[plain.Length..].TrimStart('/').Split('/');
-        return Folders.FilesBelow(found)
-            .Where(file => Wildcard.MatchesPath(names, Path.GetRelativePath(found, file).Split(Path.DirectorySeparatorChar)))
-            .Select(file => rendition.Resolve(found, file, named))
-            .ToList() is [_, ..] matches
+        return
+            Folders
+                .FilesBelow(found)
+                .Where(file =>
+                    Wildcard.MatchesPath(names, Path.GetRelativePath(found, file).Split(Path.DirectorySeparatorChar))
+                )
+                .Select(file => rendition.Resolve(found, file, named))
+                .ToList()
+                is [_, ..] matches
             ? matches
             : null;
     }

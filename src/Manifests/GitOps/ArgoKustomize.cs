@@ -17,10 +17,16 @@ internal static class ArgoKustomize
         overlay.Add("patches", options["patches"].Items);
         overlay.AddComponents(options["components"], options["ignoreMissingComponents"].IsTrue);
         if (options["commonAnnotations"].Exists)
-            overlay.Set("commonAnnotations", overlay["commonAnnotations"]?.Patched(options["commonAnnotations"]) ?? options["commonAnnotations"]);
+            overlay.Set(
+                "commonAnnotations",
+                overlay["commonAnnotations"]?.Patched(options["commonAnnotations"]) ?? options["commonAnnotations"]
+            );
         if (options["commonLabels"].Exists && !options["labelWithoutSelector"].IsTrue)
         {
-            overlay.Set("commonLabels", overlay["commonLabels"]?.Patched(options["commonLabels"]) ?? options["commonLabels"]);
+            overlay.Set(
+                "commonLabels",
+                overlay["commonLabels"]?.Patched(options["commonLabels"]) ?? options["commonLabels"]
+            );
         }
         else if (options["commonLabels"].Exists)
         {
@@ -43,7 +49,10 @@ internal static class ArgoKustomize
         var colon = parts[0].LastIndexOf(':') is var last && last > parts[0].LastIndexOf('/') ? last : parts[0].Length;
         var name = sides.Length == 2 ? sides[0] : parts[0][..colon];
         var before = overlay.List("images").FirstOrDefault(each => each["name"].Text == name);
-        string? Or(string field, string? value) => value == "*" ? before?[field].Literal : value is "" ? null : value;
+        string? Or(string field, string? value) =>
+            value == "*" ? before?[field].Literal
+            : value is "" ? null
+            : value;
         return Setting.Of(
             new JsonObject
             {

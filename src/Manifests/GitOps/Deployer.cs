@@ -45,7 +45,11 @@ internal abstract class Deployer(Manifest manifest)
 
     /// <summary>What an entry of <c>valuesFrom</c> or <c>substituteFrom</c> names.</summary>
     protected ObjectKey DataKey(Setting reference) =>
-        new(Kind.Of("", reference["kind"].Text == "Secret" ? "Secret" : "ConfigMap"), Namespace, reference["name"].Text ?? "");
+        new(
+            Kind.Of("", reference["kind"].Text == "Secret" ? "Secret" : "ConfigMap"),
+            Namespace,
+            reference["name"].Text ?? ""
+        );
 
     private static string Sorted(Setting value) =>
         value.Node is Scalar or null

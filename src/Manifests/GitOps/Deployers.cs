@@ -30,11 +30,14 @@ internal static class Deployers
         .. ByKind.Keys.Select(kind => kind.Split('.', 2)[1]).Distinct().Select(Encoding.UTF8.GetBytes),
     ];
 
-    public static Deployer? Of(Manifest manifest) => ByKind.GetValueOrDefault(manifest.Kind.ToString())?.Invoke(manifest);
+    public static Deployer? Of(Manifest manifest) =>
+        ByKind.GetValueOrDefault(manifest.Kind.ToString())?.Invoke(manifest);
 
     /// <summary>Whether an object runs pods, or deploys what may.</summary>
     public static bool MayRunPods(Manifest manifest) =>
-        manifest.Kind.IsWorkload || KnownLayouts.All.ContainsKey(manifest.Kind) || ByKind.ContainsKey(manifest.Kind.ToString());
+        manifest.Kind.IsWorkload
+        || KnownLayouts.All.ContainsKey(manifest.Kind)
+        || ByKind.ContainsKey(manifest.Kind.ToString());
 
     /// <summary>A quick look at a file, which can be wrong either way.</summary>
     public static bool AreMentionedIn(ReadOnlyMemory<byte> utf8) => Groups.Any(group => utf8.Span.IndexOf(group) >= 0);
@@ -45,7 +48,11 @@ internal static class Deployers
 
         public override IEnumerable<Manifest> Render(Rendition rendition, RepositoryObjects objects)
         {
-            rendition.Warn(new(Manifest.File, Manifest.Line), Reasons.NotFollowed, "what this kind deploys is not followed");
+            rendition.Warn(
+                new(Manifest.File, Manifest.Line),
+                Reasons.NotFollowed,
+                "what this kind deploys is not followed"
+            );
             return [];
         }
     }

@@ -11,11 +11,17 @@ internal static class FluxChanges
     {
         overlay.Add("patches", settings["patches"].Items.Select(OnlyInline));
         overlay.Add("patches", settings["patchesStrategicMerge"].Items.Select(each => AsPatch(each, each[""])));
-        overlay.Add("patches", settings["patchesJson6902"].Items.Select(each => AsPatch(each["patch"], each["target"])));
+        overlay.Add(
+            "patches",
+            settings["patchesJson6902"].Items.Select(each => AsPatch(each["patch"], each["target"]))
+        );
         foreach (var image in settings["images"].Items)
         {
             // A tag and a digest both pick the version, so either replaces both.
-            var merged = overlay.List("images").FirstOrDefault(each => each["name"].Text == image["name"].Text)?.ToJson() as JsonObject ?? [];
+            var merged =
+                overlay.List("images").FirstOrDefault(each => each["name"].Text == image["name"].Text)?.ToJson()
+                    as JsonObject
+                ?? [];
             if (image["newTag"].Exists || image["digest"].Exists)
                 _ = (merged.Remove("newTag"), merged.Remove("digest"));
             foreach (var (name, value) in image.Members.Where(member => member.Value.Exists))
@@ -42,10 +48,16 @@ internal static class FluxChanges
     private static Setting OnlyInline(Setting patch) =>
         patch.Members.All(member => member.Name is "patch" or "target")
             ? patch
-            : Setting.Of(new JsonObject { ["patch"] = patch["patch"].Text, ["target"] = patch["target"].ToJson() }, patch["patch"].Place);
+            : Setting.Of(
+                new JsonObject { ["patch"] = patch["patch"].Text, ["target"] = patch["target"].ToJson() },
+                patch["patch"].Place
+            );
 
     private static Setting AsPatch(Setting patch, Setting target) =>
-        Setting.Of(new JsonObject { ["patch"] = patch.ToJson()?.ToJsonString(), ["target"] = target.ToJson() }, patch.Place);
+        Setting.Of(
+            new JsonObject { ["patch"] = patch.ToJson()?.ToJsonString(), ["target"] = target.ToJson() },
+            patch.Place
+        );
 
     private static Mapping With(Mapping? map, IEnumerable<KeyValuePair<string, Entry>> entries)
     {

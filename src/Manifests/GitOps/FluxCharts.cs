@@ -34,7 +34,10 @@ internal sealed class FluxCharts(Manifest release, Rendition rendition, Reposito
     private FluxChart? OfRegistry(Setting spec, Setting named)
     {
         var version = spec["ref"]["digest"].Text ?? spec["ref"]["semver"].Literal ?? spec["ref"]["tag"].Literal;
-        var remote = RemoteChart.At(spec["url"].Text ?? "", version?.Replace('_', '+')) with { IsPlainHttp = spec["insecure"].IsTrue };
+        var remote = RemoteChart.At(spec["url"].Text ?? "", version?.Replace('_', '+')) with
+        {
+            IsPlainHttp = spec["insecure"].IsTrue,
+        };
         return remote.Fetch(named.Place, rendition) is { } archive ? new(archive, true, []) : null;
     }
 
@@ -43,7 +46,11 @@ internal sealed class FluxCharts(Manifest release, Rendition rendition, Reposito
         var (name, reference) = (template["chart"].Text ?? "", template["sourceRef"]);
         if (!reference.Exists || name == "")
         {
-            rendition.LeaveOut(template.Place, Reasons.NotFollowed, "names no chart and source, so nothing of it is judged");
+            rendition.LeaveOut(
+                template.Place,
+                Reasons.NotFollowed,
+                "names no chart and source, so nothing of it is judged"
+            );
             return null;
         }
 
@@ -64,8 +71,10 @@ internal sealed class FluxCharts(Manifest release, Rendition rendition, Reposito
 
     private FluxChart? InFiles(Setting reference, Manifest holder, string path, Setting template)
     {
-        if (_sources.Open(reference, holder, path) is not { } files
-            || GitSource.Target(files.Root, path, template["chart"], rendition) is not { } chart)
+        if (
+            _sources.Open(reference, holder, path) is not { } files
+            || GitSource.Target(files.Root, path, template["chart"], rendition) is not { } chart
+        )
         {
             return null;
         }
@@ -81,7 +90,12 @@ internal sealed class FluxCharts(Manifest release, Rendition rendition, Reposito
     }
 
     private static HelmValues? Packed(string archive, Setting file) =>
-        ChartFile.Extract(archive, file.Text!.StartsWith("./", StringComparison.Ordinal) ? file.Text[2..] : file.Text, file.Place.File) is { } bytes
+        ChartFile.Extract(
+            archive,
+            file.Text!.StartsWith("./", StringComparison.Ordinal) ? file.Text[2..] : file.Text,
+            file.Place.File
+        )
+            is { } bytes
             ? new(Setting.Of(null, file.Place), Encoding.UTF8.GetString(bytes))
             : null;
 
@@ -92,7 +106,12 @@ internal sealed class FluxCharts(Manifest release, Rendition rendition, Reposito
                 .Items.Prepend(template["valuesFile"])
                 .Where(file => file.Text is not null)
                 .Select(file =>
-                    read(file) ?? (template["ignoreMissingValuesFiles"].IsTrue ? null : throw file.Error($"there is no {file.Text}"))
+                    read(file)
+                    ?? (
+                        template["ignoreMissingValuesFiles"].IsTrue
+                            ? null
+                            : throw file.Error($"there is no {file.Text}")
+                    )
                 )
                 .OfType<HelmValues>(),
         ];

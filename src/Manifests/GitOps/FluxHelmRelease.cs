@@ -26,7 +26,10 @@ internal sealed class FluxHelmRelease(Manifest manifest) : Deployer(manifest)
             : name;
 
     public override Delivery Deliver(Delivery delivery, RenderOptions options, RepositoryObjects objects) =>
-        base.Deliver(delivery, options, objects) with { Namespace = TargetNamespace(options) };
+        base.Deliver(delivery, options, objects) with
+        {
+            Namespace = TargetNamespace(options),
+        };
 
     public override IEnumerable<Manifest> Render(Rendition rendition, RepositoryObjects objects)
     {
@@ -52,8 +55,14 @@ internal sealed class FluxHelmRelease(Manifest manifest) : Deployer(manifest)
             SkipsCrds = Spec["install"]["crds"].Text == "Skip" || Spec["install"]["skipCRDs"].IsTrue,
             SkipsSchema = Spec["install"]["disableSchemaValidation"].IsTrue,
         };
-        var rendered = HelmChart.Render(chart.Path, release, rendition, chart.IsPulled ? new(Manifest.File, Manifest.Line) : null);
-        return PostRender(rendered, rendition).Select(each => Hooks.OfHelm(FluxChanges.Label(each, Spec["commonMetadata"]), rendition));
+        var rendered = HelmChart.Render(
+            chart.Path,
+            release,
+            rendition,
+            chart.IsPulled ? new(Manifest.File, Manifest.Line) : null
+        );
+        return PostRender(rendered, rendition)
+            .Select(each => Hooks.OfHelm(FluxChanges.Label(each, Spec["commonMetadata"]), rendition));
     }
 
     private string TargetNamespace(RenderOptions options) => Spec["targetNamespace"].Text ?? NamespaceOr(options);
@@ -99,7 +108,8 @@ internal sealed class FluxHelmRelease(Manifest manifest) : Deployer(manifest)
         }
 
         bool IsKept(Manifest hook) =>
-            strategy is not (null or "nohooks") || strategy is null && patched.Exists(each => Values.AreSame(each.Root, hook.Root));
+            strategy is not (null or "nohooks")
+            || strategy is null && patched.Exists(each => Values.AreSame(each.Root, hook.Root));
         return [.. patched, .. hooks.Where(hook => !IsKept(hook))];
     }
 }

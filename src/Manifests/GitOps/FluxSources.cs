@@ -26,8 +26,18 @@ internal sealed class FluxSources(Manifest deployer, Rendition rendition, Reposi
     /// <summary>The YAML files that a source leaves out unless it has a list of its own.</summary>
     private static readonly string[] UsuallyIgnored =
     [
-        ".github/", ".circleci/", ".travis.yml", ".gitlab-ci.yml", "appveyor.yml", ".drone.yml", "cloudbuild.yaml",
-        "codeship-services.yml", "codeship-steps.yml", ".goreleaser.yml", ".sops.yaml", ".flux.yaml",
+        ".github/",
+        ".circleci/",
+        ".travis.yml",
+        ".gitlab-ci.yml",
+        "appveyor.yml",
+        ".drone.yml",
+        "cloudbuild.yaml",
+        "codeship-services.yml",
+        "codeship-steps.yml",
+        ".goreleaser.yml",
+        ".sops.yaml",
+        ".flux.yaml",
     ];
 
     public static ObjectKey KeyOf(Setting reference, Manifest holder) =>
@@ -73,14 +83,22 @@ internal sealed class FluxSources(Manifest deployer, Rendition rendition, Reposi
         };
         if (source is null && key.Name != Bootstrap && path.Trim('.', '/') == "" && rendition.Remotes.Count > 0)
         {
-            rendition.LeaveOut(reference.Place, Reasons.RemoteSource, $"the GitRepository {key.Name} is not among the files");
+            rendition.LeaveOut(
+                reference.Place,
+                Reasons.RemoteSource,
+                $"the GitRepository {key.Name} is not among the files"
+            );
             return null;
         }
 
         if (git.Start(path, deployer, reference.Place, rendition) is not { } root)
             return null;
         foreach (var included in spec["include"].Items)
-            rendition.LeaveOut(included.Place, Reasons.RemoteSource, "what its source includes from another is not followed");
+            rendition.LeaveOut(
+                included.Place,
+                Reasons.RemoteSource,
+                "what its source includes from another is not followed"
+            );
         return new(root, IgnoreRules.None.With(root, spec["ignore"].Text?.Split('\n') ?? UsuallyIgnored));
     }
 
@@ -92,16 +110,29 @@ internal sealed class FluxSources(Manifest deployer, Rendition rendition, Reposi
         {
             var from = (copy["from"].Text ?? "").Split('/', 2);
             var source = spec["sources"].Items.FirstOrDefault(each => "@" + each["alias"].Text == from[0]);
-            if (source is null || from.Length < 2 || KeyOf(source, generator).Kind != Git || copy["strategy"].Text is not (null or "Overwrite"))
+            if (
+                source is null
+                || from.Length < 2
+                || KeyOf(source, generator).Kind != Git
+                || copy["strategy"].Text is not (null or "Overwrite")
+            )
             {
-                rendition.LeaveOut(copy.Place, Reasons.NotFollowed, "only plain copies from a GitRepository are followed");
+                rendition.LeaveOut(
+                    copy.Place,
+                    Reasons.NotFollowed,
+                    "only plain copies from a GitRepository are followed"
+                );
                 return null;
             }
 
             var plain = Wildcard.PlainPart(from[1]);
             if (Open(source, generator, plain) is not { } files)
                 return null;
-            artifact.Copy(rendition.Resolve(files.Root, plain, copy["from"]), from[1][plain.Length..].TrimStart('/'), copy);
+            artifact.Copy(
+                rendition.Resolve(files.Root, plain, copy["from"]),
+                from[1][plain.Length..].TrimStart('/'),
+                copy
+            );
         }
 
         return new(artifact.Folder, IgnoreRules.None);

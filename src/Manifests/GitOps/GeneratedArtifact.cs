@@ -16,7 +16,9 @@ internal sealed class GeneratedArtifact(string folder)
     public void Copy(string from, string pattern, Setting copy)
     {
         var to = copy["to"].Text ?? "";
-        var target = Path.GetFullPath(Path.Join(folder, to.StartsWith(Destination, StringComparison.Ordinal) ? to[Destination.Length..] : ".."));
+        var target = Path.GetFullPath(
+            Path.Join(folder, to.StartsWith(Destination, StringComparison.Ordinal) ? to[Destination.Length..] : "..")
+        );
         if (!InputFiles.IsWithin(target, folder))
             throw copy["to"].Error($"must be a path in {Destination}");
         if (pattern == "" && (Directory.Exists(from) || to.EndsWith('/') || Directory.Exists(target)))
@@ -31,7 +33,8 @@ internal sealed class GeneratedArtifact(string folder)
         foreach (var file in Folders.FilesBelow(from))
         {
             var inner = Path.GetRelativePath(from, file);
-            var isWanted = pattern == "" || Wildcard.MatchesPath(pattern.Split('/'), inner.Split(Path.DirectorySeparatorChar));
+            var isWanted =
+                pattern == "" || Wildcard.MatchesPath(pattern.Split('/'), inner.Split(Path.DirectorySeparatorChar));
             if (isWanted && excluded.MatchBelow(from, file, isFolder: false) is null)
                 Link(Path.Combine(target, inner), file);
         }

@@ -15,7 +15,8 @@ internal sealed partial record GitSource(string? Url, string? Pin)
     public string? OwnUrl { get; init; }
 
     /// <summary>Argo CD has one field for branches, tags and commits.</summary>
-    public static string? PinIn(string? revision) => revision is not null && VersionOrCommit().IsMatch(revision) ? revision : null;
+    public static string? PinIn(string? revision) =>
+        revision is not null && VersionOrCommit().IsMatch(revision) ? revision : null;
 
     /// <summary>The folder that a path in it starts from. Null, with a warning, if this repository does not have it.</summary>
     public string? Start(string path, Manifest deployer, Place place, Rendition rendition)
@@ -34,14 +35,22 @@ internal sealed partial record GitSource(string? Url, string? Pin)
         var shown = RepositoryUrl.Shown(Url ?? "");
         if (!isOwn && (start is null || !isLikely))
         {
-            rendition.LeaveOut(place, Reasons.RemoteSource, $"{path} is in {shown}; if that is this repository, say so with --repository");
+            rendition.LeaveOut(
+                place,
+                Reasons.RemoteSource,
+                $"{path} is in {shown}; if that is this repository, say so with --repository"
+            );
             return null;
         }
 
         if (start is null)
             rendition.LeaveOut(place, Reasons.NotFollowed, $"this repository has no {path}");
         else if (!isOwn && own.Count > 0)
-            rendition.Warn(place, Reasons.RemoteSource, $"{path} was judged as it is here, and not in {shown}; see --repository");
+            rendition.Warn(
+                place,
+                Reasons.RemoteSource,
+                $"{path} was judged as it is here, and not in {shown}; see --repository"
+            );
         else if (Pin is not null)
             rendition.Warn(place, Reasons.RemoteSource, $"{path} was judged as it is here, and not at {Pin}");
         return start;
@@ -54,7 +63,9 @@ internal sealed partial record GitSource(string? Url, string? Pin)
         if (!Path.Exists(target))
             rendition.LeaveOut(named.Place, Reasons.NotFollowed, $"its source has no {path}");
         else if (rendition.Checkout.ExclusionOf(target) is { } pattern)
-            rendition.NotJudged.Add(new(named.Place.File, named.Place.Line, Reasons.Excluded, $"{path} is excluded by {pattern}"));
+            rendition.NotJudged.Add(
+                new(named.Place.File, named.Place.Line, Reasons.Excluded, $"{path} is excluded by {pattern}")
+            );
         else
             return target;
         return null;

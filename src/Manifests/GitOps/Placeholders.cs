@@ -15,7 +15,10 @@ internal static class Placeholders
     /// <summary>The object with each such field at its default, or else without it. Each is a warning.</summary>
     public static Manifest Settle(Manifest manifest, List<NotJudged> notJudged)
     {
-        if (!HasAny(manifest.Root) || BuiltInKinds.Describe(manifest.Kind)?.SchemaOf(manifest.Root.Text("apiVersion")) is not { } schema)
+        if (
+            !HasAny(manifest.Root)
+            || BuiltInKinds.Describe(manifest.Kind)?.SchemaOf(manifest.Root.Text("apiVersion")) is not { } schema
+        )
             return manifest;
 
         Node Settled(Node node, Schema? type, FieldPath path)
@@ -32,11 +35,16 @@ internal static class Placeholders
                     foreach (var (index, item) in list.Items.Index())
                         sequence.Add(Settled(item, type?.Items, path[index]));
                     return sequence;
-                case Scalar { Value: string text } when HasAny(node) && type?.Type is SchemaType.Integer or SchemaType.Number or SchemaType.Boolean:
+                case Scalar { Value: string text }
+                    when HasAny(node) && type?.Type is SchemaType.Integer or SchemaType.Number or SchemaType.Boolean:
                     var value = DefaultOf(text);
                     var taken = value is null ? "without it" : "with its default";
                     notJudged.Add(
-                        NotJudged.Of(manifest, Reasons.UnknownValues, $"nothing here substitutes {text} in {path}, so it was judged {taken}") with
+                        NotJudged.Of(
+                            manifest,
+                            Reasons.UnknownValues,
+                            $"nothing here substitutes {text} in {path}, so it was judged {taken}"
+                        ) with
                         {
                             Line = manifest.LineOf(path),
                             Warns = true,
@@ -55,7 +63,9 @@ internal static class Placeholders
     {
         try
         {
-            var value = YamlScalars.Resolve(new Variables(new Dictionary<string, string>(), isComplete: true).Substitute(text));
+            var value = YamlScalars.Resolve(
+                new Variables(new Dictionary<string, string>(), isComplete: true).Substitute(text)
+            );
             return value is string ? null : value;
         }
         catch (FormatException)

@@ -44,7 +44,12 @@ internal sealed class PostBuild
     public Manifest Apply(Manifest manifest, string printed)
     {
         var metadata = Setting.Of(manifest)["metadata"];
-        if (!_runs || !printed.Contains('$') || metadata["labels"][Switch].Text == "disabled" || metadata["annotations"][Switch].Text == "disabled")
+        if (
+            !_runs
+            || !printed.Contains('$')
+            || metadata["labels"][Switch].Text == "disabled"
+            || metadata["annotations"][Switch].Text == "disabled"
+        )
             return manifest;
 
         var variables = new Variables(_values, isComplete: _unreadable.Count == 0);
@@ -55,7 +60,10 @@ internal sealed class PostBuild
                 : throw new FormatException("the result is not one object");
             if (Deployers.MayRunPods(substituted))
                 _unknown.UnionWith(variables.Unknown);
-            return manifest.With(substituted.Root, field => VariableIn(manifest.Root, field) ?? manifest.SetBy?.Invoke(field));
+            return manifest.With(
+                substituted.Root,
+                field => VariableIn(manifest.Root, field) ?? manifest.SetBy?.Invoke(field)
+            );
         }
         catch (Exception error) when (error is FormatException or InputException)
         {

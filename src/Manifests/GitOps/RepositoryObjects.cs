@@ -23,7 +23,10 @@ internal sealed class RepositoryObjects
             foreach (var artifact in Setting.Of(manifest)["spec"]["artifacts"].Items)
                 Keep(FluxSources.Artifact, artifact["name"].Text ?? "");
         }
-        else if (manifest.Kind.Group == FluxSources.Group || manifest.Kind.ToString() is "configmap" or "secret" or "appproject.argoproj.io")
+        else if (
+            manifest.Kind.Group == FluxSources.Group
+            || manifest.Kind.ToString() is "configmap" or "secret" or "appproject.argoproj.io"
+        )
         {
             Keep(manifest.Kind, NameOf(manifest));
         }
@@ -37,7 +40,8 @@ internal sealed class RepositoryObjects
     /// <summary>The keys of a ConfigMap or Secret. A value is null if it is encrypted.</summary>
     public static Dictionary<string, Setting?> DataOf(Manifest holder)
     {
-        static Setting? Plain(Setting value) => value.Text?.StartsWith("ENC[", StringComparison.Ordinal) == true ? null : value;
+        static Setting? Plain(Setting value) =>
+            value.Text?.StartsWith("ENC[", StringComparison.Ordinal) == true ? null : value;
 
         static Setting? Decoded(Setting value) =>
             Base64.IsValid(value.Text ?? "")

@@ -12,7 +12,8 @@ internal sealed class Variables(IReadOnlyDictionary<string, string> values, bool
     /// <summary>Those that were used, and that only the cluster can know.</summary>
     public SortedSet<string> Unknown { get; } = new(StringComparer.Ordinal);
 
-    public static string NameAtStartOf(string text) => string.Concat(text.TakeWhile(c => char.IsLetterOrDigit(c) || c == '_'));
+    public static string NameAtStartOf(string text) =>
+        string.Concat(text.TakeWhile(c => char.IsLetterOrDigit(c) || c == '_'));
 
     /// <summary>Throws <see cref="FormatException"/> for what Flux could not read either.</summary>
     public string Substitute(string text) => Substitute(text, 0);
@@ -32,7 +33,8 @@ internal sealed class Variables(IReadOnlyDictionary<string, string> values, bool
             }
             else
             {
-                var end = depth < Deepest ? EndOf(text, at) : throw new FormatException("variables are nested too deeply");
+                var end =
+                    depth < Deepest ? EndOf(text, at) : throw new FormatException("variables are nested too deeply");
                 result.Append(Expand(text[(at + 1)..end], depth + 1));
                 at = end;
             }
@@ -48,7 +50,10 @@ internal sealed class Variables(IReadOnlyDictionary<string, string> values, bool
     {
         for (int at = opening + 1, open = 1; at < text.Length; at++)
         {
-            open += text[at] == '}' ? -1 : text[at] == '{' && text[at - 1] == '$' ? 1 : 0;
+            open +=
+                text[at] == '}' ? -1
+                : text[at] == '{' && text[at - 1] == '$' ? 1
+                : 0;
             if (open == 0)
                 return at;
         }
@@ -75,8 +80,11 @@ internal sealed class Variables(IReadOnlyDictionary<string, string> values, bool
         value ??= "";
         return name == "" ? throw new FormatException($"${{{expression}}} names no variable")
             : body != expression ? $"{value.Length}"
-            : fallback is not null ? value == "" ? Substitute(fallback, depth) : value
-            : Apply(Substitute(function, depth), value) ?? throw new FormatException($"${{{expression}}} is no function that Flux has");
+            : fallback is not null
+                ? value == "" ? Substitute(fallback, depth)
+                    : value
+            : Apply(Substitute(function, depth), value)
+                ?? throw new FormatException($"${{{expression}}} is no function that Flux has");
     }
 
     private static string? Apply(string function, string value) =>
@@ -88,10 +96,16 @@ internal sealed class Variables(IReadOnlyDictionary<string, string> values, bool
             "^" => value is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : "",
             "," => value is [var first, .. var rest] ? char.ToLowerInvariant(first) + rest : "",
             [':', .. var range] => Slice(value, range.Split(':')),
-            ['#', '#', .. var pattern] => value[Lengths(value).LastOrDefault(n => Wildcard.Matches(pattern, value[..n]))..],
+            ['#', '#', .. var pattern] => value[
+                Lengths(value).LastOrDefault(n => Wildcard.Matches(pattern, value[..n]))..
+            ],
             ['#', .. var pattern] => value[Lengths(value).FirstOrDefault(n => Wildcard.Matches(pattern, value[..n]))..],
-            ['%', '%', .. var pattern] => value[..^Lengths(value).LastOrDefault(n => Wildcard.Matches(pattern, value[^n..]))],
-            ['%', .. var pattern] => value[..^Lengths(value).FirstOrDefault(n => Wildcard.Matches(pattern, value[^n..]))],
+            ['%', '%', .. var pattern] => value[
+                ..^Lengths(value).LastOrDefault(n => Wildcard.Matches(pattern, value[^n..]))
+            ],
+            ['%', .. var pattern] => value[
+                ..^Lengths(value).FirstOrDefault(n => Wildcard.Matches(pattern, value[^n..]))
+            ],
             ['/', ('/' or '#' or '%') and var where, .. var rest] => Replace(value, where, rest),
             ['/', .. var rest] => Replace(value, ' ', rest),
             _ => null,
@@ -111,7 +125,10 @@ internal sealed class Variables(IReadOnlyDictionary<string, string> values, bool
     /// <summary>What is replaced is plain text, in which a backslash escapes a slash.</summary>
     private static string Replace(string value, char where, string arguments)
     {
-        var parts = arguments.Replace(@"\\", "\0").Replace(@"\/", "\u0001").Split('/', 2)
+        var parts = arguments
+            .Replace(@"\\", "\0")
+            .Replace(@"\/", "\u0001")
+            .Split('/', 2)
             .Select(part => part.Replace('\0', '\\').Replace('\u0001', '/'))
             .ToList();
         var (old, replacement) = (parts[0], parts.ElementAtOrDefault(1) ?? "");

@@ -52,7 +52,9 @@ internal sealed class ChartDependencies(Rendition rendition)
 
     /// <summary>Helm takes an entry of any name, and reads the chart's name from it.</summary>
     private bool Has(string chart, string? name) =>
-        name is null || name.Contains('/') || Entries(Path.Combine(chart, Folder)).Any(entry => ChartIn(entry)?["name"].Text == name);
+        name is null
+        || name.Contains('/')
+        || Entries(Path.Combine(chart, Folder)).Any(entry => ChartIn(entry)?["name"].Text == name);
 
     private string? Obtain(string chart, Setting dependency)
     {
@@ -85,7 +87,11 @@ internal sealed class ChartDependencies(Rendition rendition)
 
         // A lock can be older than a version that the chart names exactly.
         var wanted = dependency["version"].Literal;
-        return new(repository, name, locked is [var only] && !RemoteChart.IsExact(wanted) ? only["version"].Literal : wanted);
+        return new(
+            repository,
+            name,
+            locked is [var only] && !RemoteChart.IsExact(wanted) ? only["version"].Literal : wanted
+        );
     }
 
     /// <summary>
@@ -100,11 +106,12 @@ internal sealed class ChartDependencies(Rendition rendition)
         var asked = ListIn(current, ChartFile.Name, "requirements.yaml").Settings["dependencies"].Items;
         if (!asked.Any(each => RemoteOf(current, each) == wanted))
             return null;
-        return Entries(Path.Combine(current, Folder))
-            .Where(entry => ChartFile.IsArchiveName(entry) && checkout.Tracks(entry) == false)
-            .Where(entry => ChartIn(entry)?["name"].Text == wanted.Name)
-            .ToList()
-            is [var archive]
+        return
+            Entries(Path.Combine(current, Folder))
+                .Where(entry => ChartFile.IsArchiveName(entry) && checkout.Tracks(entry) == false)
+                .Where(entry => ChartIn(entry)?["name"].Text == wanted.Name)
+                .ToList()
+                is [var archive]
             ? archive
             : null;
     }
@@ -119,7 +126,8 @@ internal sealed class ChartDependencies(Rendition rendition)
     {
         try
         {
-            return File.Exists(Path.Combine(entry, ChartFile.Name)) ? rendition.ReadSettings(Path.Combine(entry, ChartFile.Name))
+            return File.Exists(Path.Combine(entry, ChartFile.Name))
+                    ? rendition.ReadSettings(Path.Combine(entry, ChartFile.Name))
                 : ChartFile.IsArchiveName(entry) ? ChartFile.InArchive(entry, entry)
                 : null;
         }
@@ -130,11 +138,14 @@ internal sealed class ChartDependencies(Rendition rendition)
         }
     }
 
-    private static string[] Entries(string folder) => Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder) : [];
+    private static string[] Entries(string folder) =>
+        Directory.Exists(folder) ? Directory.GetFileSystemEntries(folder) : [];
 
     private static string FreeName(string charts, string name, bool isArchive) =>
         Enumerable
             .Range(0, int.MaxValue)
-            .Select(count => Path.Combine(charts, $"{name}{(count == 0 ? "" : $"-{count}")}{(isArchive ? ".tgz" : "")}"))
+            .Select(count =>
+                Path.Combine(charts, $"{name}{(count == 0 ? "" : $"-{count}")}{(isArchive ? ".tgz" : "")}")
+            )
             .First(path => !Path.Exists(path));
 }

@@ -53,7 +53,11 @@ internal sealed class HelmChart
         var subject = named?.File ?? rendition.Names.Walked(chart);
 
         // A full path, which Helm cannot take for a URL or a repository's chart.
-        var text = new ExternalProgram("helm", subject).Run(["template", .. release.Arguments(rendition), rendering._built]);
+        var text = new ExternalProgram("helm", subject).Run([
+            "template",
+            .. release.Arguments(rendition),
+            rendering._built,
+        ]);
         return [.. Parts(text).SelectMany(part => rendering.Objects(part.Source, part.Lines))];
     }
 
@@ -128,7 +132,11 @@ internal sealed class HelmChart
             // The chart's other objects are still judged.
             _rendition.NotJudged.AddRange(
                 from each in Coverage.NotJudged.Of(error)
-                select each with { Line = Origin(each.Line), Message = $"as rendered: {each.Message}" }
+                select each with
+                {
+                    Line = Origin(each.Line),
+                    Message = $"as rendered: {each.Message}",
+                }
             );
             return [];
         }

@@ -26,7 +26,10 @@ internal sealed record HelmSet(string Flag, string Text)
             : bool.TryParse(text, out var flag) ? flag
             : long.TryParse(text, out var whole) ? whole
             : (JsonNode)text;
-        var nested = key.Split('.').Take(32).Reverse().Aggregate(value, (inner, name) => new JsonObject { [name] = inner });
+        var nested = key.Split('.')
+            .Take(32)
+            .Reverse()
+            .Aggregate(value, (inner, name) => new JsonObject { [name] = inner });
         return this with { Written = Setting.Of(nested, place) };
     }
 }
@@ -36,8 +39,7 @@ internal sealed record HelmSet(string Flag, string Text)
 /// <param name="Text">The YAML that Helm is given.</param>
 internal sealed record HelmValues(Setting Values, string Text)
 {
-    public static HelmValues Inline(Setting values) =>
-        new(values, (values.ToJson() ?? new JsonObject()).ToText());
+    public static HelmValues Inline(Setting values) => new(values, (values.ToJson() ?? new JsonObject()).ToText());
 
     /// <summary>Values written as a string.</summary>
     public static HelmValues InText(Setting text) => new(text.Documents().FirstOrDefault() ?? text, text.Text ?? "");

@@ -9,7 +9,14 @@ internal static class Hooks
     private const string HelmHook = "helm.sh/hook";
     private const string ArgoHook = "argocd.argoproj.io/hook";
 
-    private static readonly string[] HelmElsewhere = ["test", "test-success", "test-failure", "pre-delete", "post-delete"];
+    private static readonly string[] HelmElsewhere =
+    [
+        "test",
+        "test-success",
+        "test-failure",
+        "pre-delete",
+        "post-delete",
+    ];
     private static readonly string[] ArgoElsewhere = ["PreDelete", "PostDelete", "Skip"];
 
     public static Manifest OfHelm(Manifest manifest, Rendition rendition) =>
@@ -17,7 +24,9 @@ internal static class Hooks
 
     /// <summary>Argo CD's own annotation comes before Helm's.</summary>
     public static Manifest OfArgo(Manifest manifest, Rendition rendition) =>
-        EventsOf(manifest, ArgoHook).Length > 0 ? Mark(manifest, ArgoHook, ArgoElsewhere, rendition) : OfHelm(manifest, rendition);
+        EventsOf(manifest, ArgoHook).Length > 0
+            ? Mark(manifest, ArgoHook, ArgoElsewhere, rendition)
+            : OfHelm(manifest, rendition);
 
     public static bool IsHelmHook(Manifest manifest) => EventsOf(manifest, HelmHook).Length > 0;
 
@@ -34,7 +43,11 @@ internal static class Hooks
         if (manifest.Hook == Hook.NotApplied)
         {
             rendition.NotJudged.Add(
-                NotJudged.Of(manifest, Reasons.Hook, $"is a {string.Join(", ", events)} hook, which no install or upgrade applies")
+                NotJudged.Of(
+                    manifest,
+                    Reasons.Hook,
+                    $"is a {string.Join(", ", events)} hook, which no install or upgrade applies"
+                )
             );
         }
 
@@ -42,6 +55,8 @@ internal static class Hooks
     }
 
     private static string[] EventsOf(Manifest manifest, string annotation) =>
-        Setting.Of(manifest)["metadata"]["annotations"][annotation]
-            .Text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+        Setting
+            .Of(manifest)["metadata"]["annotations"][annotation]
+            .Text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+        ?? [];
 }

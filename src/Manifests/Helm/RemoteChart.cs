@@ -40,7 +40,11 @@ internal sealed partial record RemoteChart(string Repository, string Name, strin
         // Any other scheme is a downloader plugin's.
         if (!Uri.TryCreate(Repository, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https" or "oci"))
         {
-            rendition.LeaveOut(named, Reasons.RemoteChart, $"{this} is not at an HTTP or OCI address, and is never pulled");
+            rendition.LeaveOut(
+                named,
+                Reasons.RemoteChart,
+                $"{this} is not at an HTTP or OCI address, and is never pulled"
+            );
             return null;
         }
 
@@ -89,10 +93,17 @@ internal sealed partial record RemoteChart(string Repository, string Name, strin
         if (!ChartName().IsMatch(Name))
             throw new InputException(Name, 0, "that is not a chart's name");
         if (AddressesOf(url).FirstOrDefault(rendition.Options.IsForbidden) is { } forbidden)
-            throw new InputException(Name, 0, $"{forbidden} is a link-local or metadata address, which is never called");
+            throw new InputException(
+                Name,
+                0,
+                $"{forbidden} is a link-local or metadata address, which is never called"
+            );
 
         var folder = rendition.Scratch.NewFolder();
-        var helm = new ExternalProgram("helm", Name) { Variables = { ["HELM_PLUGINS"] = rendition.Scratch.NewFolder() } };
+        var helm = new ExternalProgram("helm", Name)
+        {
+            Variables = { ["HELM_PLUGINS"] = rendition.Scratch.NewFolder() },
+        };
         var isOci = Repository.StartsWith(Oci, StringComparison.Ordinal);
         string[] Arguments(bool plainHttp) =>
             [
@@ -118,7 +129,9 @@ internal sealed partial record RemoteChart(string Repository, string Name, strin
     {
         try
         {
-            return IPAddress.TryParse(url.DnsSafeHost, out var literal) ? [literal] : Dns.GetHostAddresses(url.DnsSafeHost);
+            return IPAddress.TryParse(url.DnsSafeHost, out var literal)
+                ? [literal]
+                : Dns.GetHostAddresses(url.DnsSafeHost);
         }
         catch (Exception error) when (error is SocketException or ArgumentException)
         {

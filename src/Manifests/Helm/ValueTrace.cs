@@ -32,7 +32,9 @@ internal sealed partial class ValueTrace(IReadOnlyList<Setting> layers)
 
         // The line may name the values that it is made of.
         var named = Reference().Matches(template ?? "").Select(match => match.Groups[1].Value).ToHashSet();
-        var parts = _values.FindAll(each => named.Contains(string.Join('.', each.Names)) && IsPartOf(each.Value, value));
+        var parts = _values.FindAll(each =>
+            named.Contains(string.Join('.', each.Names)) && IsPartOf(each.Value, value)
+        );
         if (parts.Count > 0)
             return parts.MaxBy(each => each.Layer).Value.Place;
 
@@ -50,9 +52,15 @@ internal sealed partial class ValueTrace(IReadOnlyList<Setting> layers)
 
     private static bool IsPartOf(Setting part, Node value) =>
         Values.AreSame(part.Node, value)
-        || value is Scalar { Value: string text } && part.Literal is { } piece && text.Contains(piece, StringComparison.Ordinal);
+        || value is Scalar { Value: string text }
+            && part.Literal is { } piece
+            && text.Contains(piece, StringComparison.Ordinal);
 
-    private static IEnumerable<(string Key, string[] Names, Setting Value)> Within(Setting value, string[] names, string key) =>
+    private static IEnumerable<(string Key, string[] Names, Setting Value)> Within(
+        Setting value,
+        string[] names,
+        string key
+    ) =>
         value
             .Members.SelectMany(member => Within(member.Value, [.. names, member.Name], $"{key}\n{member.Name}"))
             .Concat(value.Items.SelectMany((item, index) => Within(item, names, $"{key}\n{index}")))

@@ -11,7 +11,12 @@ namespace PolicyGate.Manifests.Kustomize;
 /// <param name="Names">Its first name, and each that a prefix or suffix then gave it.</param>
 /// <param name="Namespace">Its latest namespace.</param>
 /// <param name="Layers">The kustomizations, outermost first.</param>
-internal sealed record Declaration(Manifest Source, ImmutableStack<string> Names, string? Namespace, ImmutableStack<OverlayTree> Layers)
+internal sealed record Declaration(
+    Manifest Source,
+    ImmutableStack<string> Names,
+    string? Namespace,
+    ImmutableStack<OverlayTree> Layers
+)
 {
     /// <summary>Its name gets a hash, and only its place is known.</summary>
     public bool IsGenerated { get; init; }
@@ -45,7 +50,10 @@ internal sealed class Declarations
     }
 
     /// <summary>Those that nothing was printed for, as after <c>$patch: delete</c>.</summary>
-    public IEnumerable<Manifest> Unprinted => from each in _all where !each.IsGenerated && !_found.Contains(each) select each.Source;
+    public IEnumerable<Manifest> Unprinted =>
+        from each in _all
+        where !each.IsGenerated && !_found.Contains(each)
+        select each.Source;
 
     /// <summary>For each object, its declaration. Null for one of a remote base, or one that a patch renamed.</summary>
     public List<Declaration?> Of(IReadOnlyList<Manifest> printed)
@@ -55,17 +63,19 @@ internal sealed class Declarations
         // Some kinds take no prefix, some names get a hash, and a Namespace is renamed with the namespace.
         return
         [
-            .. printed.Select((manifest, index) =>
-                exact[index]
-                ?? Take(
-                    manifest,
-                    from each in _all
-                    where each.Source.Kind == manifest.Kind
-                    let own = each.IsGenerated ? each.Names.Peek() : NameOf(each.Source)
-                    where NameOf(manifest).Contains(own, StringComparison.Ordinal) || manifest.Kind == Kind.Namespace
-                    orderby own.Length descending
-                    select each
-                )
+            .. printed.Select(
+                (manifest, index) =>
+                    exact[index]
+                    ?? Take(
+                        manifest,
+                        from each in _all
+                        where each.Source.Kind == manifest.Kind
+                        let own = each.IsGenerated ? each.Names.Peek() : NameOf(each.Source)
+                        where
+                            NameOf(manifest).Contains(own, StringComparison.Ordinal) || manifest.Kind == Kind.Namespace
+                        orderby own.Length descending
+                        select each
+                    )
             ),
         ];
     }
@@ -84,10 +94,14 @@ internal sealed class Declarations
     private List<Declaration> Declare(OverlayTree tree, List<Declaration> gathered)
     {
         static Declaration New(Manifest source) => new(source, [NameOf(source)], source.Namespace, []);
-        foreach (var reference in tree.References.Where(each => each is { Kind: ReferenceKind.Resource, IsRemote: false }))
+        foreach (
+            var reference in tree.References.Where(each => each is { Kind: ReferenceKind.Resource, IsRemote: false })
+        )
         {
             gathered.AddRange(
-                tree.Included.TryGetValue(reference, out var included) ? Declare(included, []) : Read(reference.Target).Select(New)
+                tree.Included.TryGetValue(reference, out var included)
+                    ? Declare(included, [])
+                    : Read(reference.Target).Select(New)
             );
         }
 
@@ -97,7 +111,10 @@ internal sealed class Declarations
             gathered.AddRange(
                 from generator in tree.Overlay.List(list)
                 where generator["behavior"].Text is null or "create"
-                select New(Generated(tree, generator, kind)) with { IsGenerated = true }
+                select New(Generated(tree, generator, kind)) with
+                {
+                    IsGenerated = true,
+                }
             );
         }
 
@@ -113,11 +130,17 @@ internal sealed class Declarations
         {
             ["apiVersion"] = "v1",
             ["kind"] = kind,
-            ["metadata"] = new JsonObject { ["name"] = generator["name"].Text ?? "", ["namespace"] = generator["namespace"].Text },
+            ["metadata"] = new JsonObject
+            {
+                ["name"] = generator["name"].Text ?? "",
+                ["namespace"] = generator["namespace"].Text,
+            },
         };
         Place? FileOf(FieldPath field) =>
             tree.References.Find(each =>
-                each.Item.Node == generator.Node && !each.IsRemote && field.Name == (each.Prefix is [.. var key, _] ? key : Path.GetFileName(each.Path))
+                each.Item.Node == generator.Node
+                && !each.IsRemote
+                && field.Name == (each.Prefix is [.. var key, _] ? key : Path.GetFileName(each.Path))
             )
                 is { } data
                 ? new(_rendition.Names.Plain(data.Target), 0)

@@ -26,7 +26,8 @@ internal static class InflatedCharts
     {
         var home = overlay[Globals]?["chartHome"].Text ?? "charts";
         var name = entry["name"].Text ?? throw entry.Error("a chart needs a name");
-        var versioned = entry["repo"].Text is not null && entry["version"].Literal is { } version ? $"{name}-{version}" : "";
+        var versioned =
+            entry["repo"].Text is not null && entry["version"].Literal is { } version ? $"{name}-{version}" : "";
         return Links.Resolve(overlay.Folder, Path.Combine(home, versioned, name));
     }
 
@@ -55,7 +56,11 @@ internal static class InflatedCharts
         List<HelmValues> values = entry["valuesMerge"].Text switch
         {
             "replace" when inline.Count > 0 => inline,
-            "merge" when file.Count == 0 && File.Exists(defaults) => [.. inline, HelmValues.InFile(defaults, rendition)],
+            "merge" when file.Count == 0 && File.Exists(defaults) =>
+            [
+                .. inline,
+                HelmValues.InFile(defaults, rendition),
+            ],
             "merge" => [.. inline, .. file],
             _ => [.. file, .. inline],
         };
@@ -72,12 +77,17 @@ internal static class InflatedCharts
 
         List<Manifest> objects =
             HelmChart.IsAt(folder) ? HelmChart.Render(folder, release, rendition)
-            : entry["repo"].Text is not { } repository ? throw entry.Error($"there is no chart at {rendition.Names.Plain(folder)}")
-            : new RemoteChart(repository, entry["name"].Text!, entry["version"].Literal).Fetch(entry.Place, rendition) is { } pulled
+            : entry["repo"].Text is not { } repository
+                ? throw entry.Error($"there is no chart at {rendition.Names.Plain(folder)}")
+            : new RemoteChart(repository, entry["name"].Text!, entry["version"].Literal).Fetch(entry.Place, rendition)
+                is { } pulled
                 ? HelmChart.Render(pulled, release, rendition, entry.Place)
             : [];
         return objects.Where(each =>
-            !(entry["skipHooks"].IsTrue && Hooks.IsHelmHook(each) || entry["skipTests"].IsTrue && Hooks.IsHelmTest(each))
+            !(
+                entry["skipHooks"].IsTrue && Hooks.IsHelmHook(each)
+                || entry["skipTests"].IsTrue && Hooks.IsHelmTest(each)
+            )
         );
     }
 }

@@ -31,7 +31,9 @@ internal sealed class Kustomization(Rendition rendition)
         var (declarations, patches) = (new Declarations(tree, rendition), new PatchFiles(rendition));
         var sources = declarations.Of(printed.ConvertAll(each => each.Manifest));
         rendition.NotJudged.AddRange(
-            declarations.Unprinted.Select(source => NotJudged.Of(source, Reasons.NotRendered, "is not in what Kustomize renders"))
+            declarations.Unprinted.Select(source =>
+                NotJudged.Of(source, Reasons.NotRendered, "is not in what Kustomize renders")
+            )
         );
         return [.. printed.Zip(sources, (each, source) => Afterwards(Traced(each.Manifest, source), each.Text))];
 
@@ -62,22 +64,34 @@ internal sealed class Kustomization(Rendition rendition)
         }
 
         foreach (var reference in remote)
-            rendition.LeaveOut(reference.Value.Place, Reasons.RemoteSource, $"{RepositoryUrl.Shown(reference.Path)} {why}");
+            rendition.LeaveOut(
+                reference.Value.Place,
+                Reasons.RemoteSource,
+                $"{RepositoryUrl.Shown(reference.Path)} {why}"
+            );
         return Build(tree, dropsRemote: true);
     }
 
     /// <summary>Kustomize quotes the entry that it failed on.</summary>
     private static bool Concerns(InputException error, Reference remote) =>
-        error.Message.Contains(remote.Path, StringComparison.Ordinal) || error.Message.Contains("git ", StringComparison.Ordinal);
+        error.Message.Contains(remote.Path, StringComparison.Ordinal)
+        || error.Message.Contains("git ", StringComparison.Ordinal);
 
     private string Build(OverlayTree tree, bool dropsRemote)
     {
         var folder = new Staging(rendition, Restrictor, dropsRemote).FolderOf(tree);
-        var subject = tree.Overlay.File is null ? tree.Overlay.Place.File : rendition.Names.Walked(Path.GetDirectoryName(tree.Overlay.File)!);
-        var kubectl = new ExternalProgram("kubectl", subject) 
+        var subject = tree.Overlay.File is null
+            ? tree.Overlay.Place.File
+            : rendition.Names.Walked(Path.GetDirectoryName(tree.Overlay.File)!);
+        var kubectl = new ExternalProgram("kubectl", subject)
         {
             // A build is one thread's work. Go's collector on other cores only slows the builds beside it.
-            Variables = { ["GIT_TERMINAL_PROMPT"] = "0", ["GOMAXPROCS"] = "1", ["GOGC"] = "400" },
+            Variables =
+            {
+                ["GIT_TERMINAL_PROMPT"] = "0",
+                ["GOMAXPROCS"] = "1",
+                ["GOGC"] = "400",
+            },
         };
         return kubectl.Run([
             "kustomize",

@@ -8,7 +8,12 @@ namespace PolicyGate.Manifests.Kustomize;
 /// <summary>A kustomization's fields, with what Flux or Argo CD would change in them.</summary>
 internal sealed class Overlay
 {
-    private static readonly ImmutableArray<string> Markers = ["kustomization.yaml", "kustomization.yml", "Kustomization"];
+    private static readonly ImmutableArray<string> Markers =
+    [
+        "kustomization.yaml",
+        "kustomization.yml",
+        "Kustomization",
+    ];
 
     // Kustomize takes its fields' names in any case.
     private readonly Dictionary<string, Setting> _values = new(StringComparer.OrdinalIgnoreCase);
@@ -51,7 +56,11 @@ internal sealed class Overlay
     {
         var marker = MarkerIn(folder)!;
         var file = Links.Resolve(marker);
-        var overlay = new Overlay(folder, new(rendition.Names.Plain(file), 1)) { File = file, IsAsWritten = file == marker };
+        var overlay = new Overlay(folder, new(rendition.Names.Plain(file), 1))
+        {
+            File = file,
+            IsAsWritten = file == marker,
+        };
         foreach (var (name, value) in rendition.ReadSettings(file).Members.Where(member => member.Value.Exists))
         {
             if (value.Node is Sequence)

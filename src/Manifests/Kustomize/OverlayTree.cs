@@ -40,7 +40,12 @@ internal sealed class OverlayTree
         return tree;
     }
 
-    private static OverlayTree Load(Overlay overlay, Rendition rendition, Dictionary<string, OverlayTree> read, List<string> open)
+    private static OverlayTree Load(
+        Overlay overlay,
+        Rendition rendition,
+        Dictionary<string, OverlayTree> read,
+        List<string> open
+    )
     {
         var tree = new OverlayTree(overlay) { Inflated = InflatedCharts.Of(overlay, rendition) };
         if (overlay.File is { } file)
@@ -65,7 +70,12 @@ internal sealed class OverlayTree
         return tree;
     }
 
-    private void Include(Reference reference, Rendition rendition, Dictionary<string, OverlayTree> read, List<string> open)
+    private void Include(
+        Reference reference,
+        Rendition rendition,
+        Dictionary<string, OverlayTree> read,
+        List<string> open
+    )
     {
         var folder = reference.Target;
         if (open.Contains(folder))
@@ -83,7 +93,12 @@ internal sealed class OverlayTree
     private void Vet(Reference plugin, Rendition rendition)
     {
         var settings = SettingsOf(plugin, rendition).ToList();
-        if (settings.Find(each => each["apiVersion"].Text != "builtin" || each["kind"].Text == "HelmChartInflationGenerator") is { } other)
+        if (
+            settings.Find(each =>
+                each["apiVersion"].Text != "builtin" || each["kind"].Text == "HelmChartInflationGenerator"
+            ) is
+            { } other
+        )
         {
             Refused.Add(plugin.Item.Node!);
             rendition.LeaveOut(
@@ -94,7 +109,11 @@ internal sealed class OverlayTree
             return;
         }
 
-        foreach (var named in settings.SelectMany(each => Reference.InSettings(each, Overlay.Folder)).Where(each => !each.IsInline))
+        foreach (
+            var named in settings
+                .SelectMany(each => Reference.InSettings(each, Overlay.Folder))
+                .Where(each => !each.IsInline)
+        )
         {
             References.Add(named with { Item = plugin.Item });
             if (!named.IsRemote)
@@ -106,7 +125,10 @@ internal sealed class OverlayTree
         plugin.IsRemote ? []
         : plugin.IsInline ? plugin.Value.Documents()
         : Included.TryGetValue(plugin, out var folder)
-            ? folder.References.Where(each => each.Kind == ReferenceKind.Resource).SelectMany(each => folder.SettingsOf(each, rendition))
-        : File.Exists(plugin.Target) ? Setting.ReadAll(rendition.Names.Plain(plugin.Target), rendition.Read(plugin.Target))
+            ? folder
+                .References.Where(each => each.Kind == ReferenceKind.Resource)
+                .SelectMany(each => folder.SettingsOf(each, rendition))
+        : File.Exists(plugin.Target)
+            ? Setting.ReadAll(rendition.Names.Plain(plugin.Target), rendition.Read(plugin.Target))
         : [];
 }

@@ -17,8 +17,7 @@ internal sealed class PatchFiles(Rendition rendition)
         {
             return _read.TryGetValue(tree, out var known)
                 ? known
-                : _read[tree] =
-                [
+                : _read[tree] = [
                     .. from list in Lists
                     from item in tree.Overlay.List(list)
                     from document in DocumentsOf(tree, item)

@@ -90,7 +90,10 @@ internal sealed record Reference(ReferenceKind Kind, Setting Item, Setting Value
         Named(settings, ["path", "paths", "targetFilePath"])
             .Concat(settings["replacements"].Items.SelectMany(item => Named(item, ["path"])))
             .Select(value => new Reference(ReferenceKind.Patch, value, value, folder))
-            .Concat(Named(settings, ["files", "envs"]).Select(value => new Reference(ReferenceKind.Data, value, value, folder)));
+            .Concat(
+                Named(settings, ["files", "envs"])
+                    .Select(value => new Reference(ReferenceKind.Data, value, value, folder))
+            );
 
     private static IEnumerable<Setting> Named(Setting item, string[] fields) =>
         from member in item.Members

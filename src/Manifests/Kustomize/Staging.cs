@@ -33,7 +33,9 @@ internal sealed class Staging(Rendition rendition, LoadRestrictor restrictor, bo
         );
 
     private static bool LeavesFolder(Reference reference) =>
-        !reference.IsInline && File.Exists(reference.Target) && !InputFiles.IsWithin(reference.Target, reference.Folder);
+        !reference.IsInline
+        && File.Exists(reference.Target)
+        && !InputFiles.IsWithin(reference.Target, reference.Folder);
 
     private string Write(OverlayTree tree)
     {
@@ -53,9 +55,9 @@ internal sealed class Staging(Rendition rendition, LoadRestrictor restrictor, bo
             content[name] = Rewritten(value.Node!, paths);
         foreach (var (name, items) in tree.Overlay.Lists.Where(each => each.Name != InflatedCharts.List))
         {
-            content[name] = new JsonArray(
-                [.. items.Where(item => !dropped.Contains(item.Node!)).Select(item => Rewritten(item.Node!, paths))]
-            );
+            content[name] = new JsonArray([
+                .. items.Where(item => !dropped.Contains(item.Node!)).Select(item => Rewritten(item.Node!, paths)),
+            ]);
         }
 
         // Kustomize refuses a kustomization with nothing in it, so this file is there even if it is empty.
@@ -83,9 +85,12 @@ internal sealed class Staging(Rendition rendition, LoadRestrictor restrictor, bo
         }
 
         var written = Path.GetFullPath(reference.Path, reference.Folder);
-        var path = InputFiles.IsWithin(written, reference.Folder) && Path.GetRelativePath(reference.Folder, written) is var own && !Overlay.IsMarker(own)
-            ? own
-            : Path.Combine(Guid.NewGuid().ToString("N"), Path.GetFileName(written));
+        var path =
+            InputFiles.IsWithin(written, reference.Folder)
+            && Path.GetRelativePath(reference.Folder, written) is var own
+            && !Overlay.IsMarker(own)
+                ? own
+                : Path.Combine(Guid.NewGuid().ToString("N"), Path.GetFileName(written));
         var copy = Path.Combine(staged, path);
         Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
         File.WriteAllBytes(copy, rendition.Read(reference.Target).Span);

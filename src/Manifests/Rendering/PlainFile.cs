@@ -29,11 +29,22 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
     {
         List<NotJudged> errors = [];
         var holdsObjects = expectation == Expectation.Named;
-        foreach (var document in Survive(() => ManifestReader.Documents(name, bytes), errors, () => holdsObjects |= MentionsObject()))
+        foreach (
+            var document in Survive(
+                () => ManifestReader.Documents(name, bytes),
+                errors,
+                () => holdsObjects |= MentionsObject()
+            )
+        )
         {
             var isMeant = expectation == Expectation.Named || IsMeantAsObject(document.Root);
             holdsObjects |= isMeant;
-            if (!isMeant && document.Root is Mapping map && map.Text("kind") is not null && map.Text("apiVersion") is not null)
+            if (
+                !isMeant
+                && document.Root is Mapping map
+                && map.Text("kind") is not null
+                && map.Text("apiVersion") is not null
+            )
             {
                 errors.Add(new(name, map.Line, Reasons.Error, "metadata.name: is required, as a string"));
                 continue;
@@ -46,7 +57,13 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
         if (!holdsObjects)
             notJudged.Add(AsOtherTools());
         else if (errors.Count > 0 && expectation == Expectation.Found && IsTemplate())
-            notJudged.Add(NotJudged.Warning(new(name, errors[0].Line), Reasons.Template, "is a template that no chart renders; check what is made of it"));
+            notJudged.Add(
+                NotJudged.Warning(
+                    new(name, errors[0].Line),
+                    Reasons.Template,
+                    "is a template that no chart renders; check what is made of it"
+                )
+            );
         else
             notJudged.AddRange(errors);
     }
@@ -77,7 +94,10 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
         var (version, kind, metadata) = (map.Text("apiVersion"), map.Text("kind"), map["metadata"] as Mapping);
         var isNamed = metadata?["name"] is not null || metadata?["generateName"] is not null;
         return version is not null && kind is not null
-            ? isNamed || map["items"] is Sequence || BuiltInKinds.IsBuiltIn(Kind.Of(Kind.GroupOf(version), kind)) || metadata is not null && map["spec"] is not null
+            ? isNamed
+                || map["items"] is Sequence
+                || BuiltInKinds.IsBuiltIn(Kind.Of(Kind.GroupOf(version), kind))
+                || metadata is not null && map["spec"] is not null
             : isNamed && (version is not null || kind is not null);
     }
 
@@ -91,7 +111,8 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
     }
 
     /// <summary>For a file that cannot be parsed.</summary>
-    private bool MentionsObject() => Text is var text && TopKey().Matches(text).Select(match => match.Groups["key"].Value).Distinct().Count() == 2;
+    private bool MentionsObject() =>
+        Text is var text && TopKey().Matches(text).Select(match => match.Groups["key"].Value).Distinct().Count() == 2;
 
     private NotJudged AsOtherTools() =>
         Path.GetFileName(name).Contains("values", StringComparison.OrdinalIgnoreCase)
@@ -121,7 +142,10 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
     }
 
     /// <summary>At the start of a line, or as a key of the outermost braces.</summary>
-    [GeneratedRegex("""(^|^[ \t]{1,4}"|^\{(.{0,200}?[ ,])?"?)"?(?<key>apiVersion)"?[ \t]*:|(^[ \t]{0,4}|[{,][ \t]*)"?(?<key>kind)"?[ \t]*:""", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        """(^|^[ \t]{1,4}"|^\{(.{0,200}?[ ,])?"?)"?(?<key>apiVersion)"?[ \t]*:|(^[ \t]{0,4}|[{,][ \t]*)"?(?<key>kind)"?[ \t]*:""",
+        RegexOptions.Multiline
+    )]
     private static partial Regex TopKey();
 
     [GeneratedRegex(Tag)]

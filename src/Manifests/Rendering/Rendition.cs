@@ -58,12 +58,16 @@ internal sealed class Rendition(RenderContext context, Checkout checkout)
             var failures = Coverage.NotJudged.Of(error);
             NotJudged.AddRange(
                 IsPartial || excused?.Invoke(error) == true
-                    ? failures.Select(each => each with
-                    {
-                        Reason = Reasons.NotRendered,
-                        Message = IsPartial ? $"does not render without what was left out: {each.Message}" : each.Message,
-                        Warns = true,
-                    })
+                    ? failures.Select(each =>
+                        each with
+                        {
+                            Reason = Reasons.NotRendered,
+                            Message = IsPartial
+                                ? $"does not render without what was left out: {each.Message}"
+                                : each.Message,
+                            Warns = true,
+                        }
+                    )
                     : failures
             );
         }

@@ -15,12 +15,14 @@ internal static class Values
             Sequence list when path.Name is null => list.Items.ElementAtOrDefault(path.Index),
             _ => null,
         }
-            is { } found and not Scalar { Value: null }
+            is { } found
+                and not Scalar { Value: null }
             ? found
             : null;
 
     /// <summary>The path and each one above it, outermost first and without the root.</summary>
-    public static List<FieldPath> Steps(this FieldPath path) => path.Parent is null ? [] : [.. path.Parent.Steps(), path];
+    public static List<FieldPath> Steps(this FieldPath path) =>
+        path.Parent is null ? [] : [.. path.Parent.Steps(), path];
 
     public static bool AreSame(Node? left, Node? right) => JsonNode.DeepEquals(left?.ToJson(), right?.ToJson());
 }

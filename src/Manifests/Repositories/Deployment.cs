@@ -13,7 +13,8 @@ internal sealed class Deployment
 
     public Deployment(Source source) => Source = source;
 
-    private Deployment(Deployment parent, Deployer deployer) => (Source, Deployer, _parent) = (parent.Source, deployer, parent);
+    private Deployment(Deployment parent, Deployer deployer) =>
+        (Source, Deployer, _parent) = (parent.Source, deployer, parent);
 
     /// <summary>Where it all starts.</summary>
     public Source Source { get; }
@@ -26,7 +27,8 @@ internal sealed class Deployment
     /// <summary>Null until it is rendered.</summary>
     public Rendition? Rendition { get; private set; }
 
-    public IEnumerable<Deployment> WithDescendants => _children.Values.SelectMany(child => child.WithDescendants).Prepend(this);
+    public IEnumerable<Deployment> WithDescendants =>
+        _children.Values.SelectMany(child => child.WithDescendants).Prepend(this);
 
     /// <summary>The files that it and its descendants deploy, other than the source's own.</summary>
     public IEnumerable<string> Covered =>
@@ -54,7 +56,12 @@ internal sealed class Deployment
         // With no program to follow a resource, what it points at is still judged on its own.
         rendition.Run(
             Deployer?.Manifest.File ?? context.Names.Walked(Source.Location),
-            () => Delivered(Whole([.. Deployer?.Render(rendition, objects) ?? Source.Render(rendition)], rendition), delivery, rendition),
+            () =>
+                Delivered(
+                    Whole([.. Deployer?.Render(rendition, objects) ?? Source.Render(rendition)], rendition),
+                    delivery,
+                    rendition
+                ),
             excused: error => Deployer is not null && ExternalProgram.IsAbsence(error)
         );
         for (var index = 0; index < rendition.NotJudged.Count; index++)
@@ -62,9 +69,17 @@ internal sealed class Deployment
             // What is left out of a GitOps resource is said of that resource.
             var entry = rendition.NotJudged[index];
             rendition.NotJudged[index] =
-                entry is { Resource: null, Reason: not (Reasons.OtherTool or Reasons.ValuesFile) } && Deployer?.Manifest is { } resource
-                    ? entry with { Resource = resource.InWords, Via = resource.Delivery?.Via }
-                    : entry with { Via = entry.Via ?? delivery.Via };
+                entry is { Resource: null, Reason: not (Reasons.OtherTool or Reasons.ValuesFile) }
+                && Deployer?.Manifest is { } resource
+                    ? entry with
+                    {
+                        Resource = resource.InWords,
+                        Via = resource.Delivery?.Via,
+                    }
+                    : entry with
+                    {
+                        Via = entry.Via ?? delivery.Via,
+                    };
         }
     }
 
@@ -75,7 +90,12 @@ internal sealed class Deployment
         foreach (var manifest in Delivered(Source.Render(rendition), Source.DeliveryWith(context.Names), rendition))
         {
             if (Deployers.Of(manifest) is not null && RepositoryObjects.NameOf(manifest) != "")
-                rendition.NotJudged.Add(NotJudged.Of(manifest, Reasons.NotFollowed, "its group is not written plainly") with { Warns = true });
+                rendition.NotJudged.Add(
+                    NotJudged.Of(manifest, Reasons.NotFollowed, "its group is not written plainly") with
+                    {
+                        Warns = true,
+                    }
+                );
             yield return manifest;
         }
     }
@@ -93,12 +113,21 @@ internal sealed class Deployment
         if (!rendition.IsPartial)
             return objects;
         List<NotJudged> incomplete = [];
-        var whole = Incomplete.SetAside(objects, incomplete, Reasons.NotRendered, "is incomplete without what was left out");
+        var whole = Incomplete.SetAside(
+            objects,
+            incomplete,
+            Reasons.NotRendered,
+            "is incomplete without what was left out"
+        );
         rendition.NotJudged.AddRange(incomplete);
         return whole;
     }
 
-    private static IEnumerable<Manifest> Delivered(IEnumerable<Manifest> objects, Delivery delivery, Rendition rendition) =>
+    private static IEnumerable<Manifest> Delivered(
+        IEnumerable<Manifest> objects,
+        Delivery delivery,
+        Rendition rendition
+    ) =>
         objects.Select(manifest =>
         {
             manifest.Delivery = delivery;

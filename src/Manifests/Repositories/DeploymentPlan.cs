@@ -8,7 +8,12 @@ namespace PolicyGate.Manifests.Repositories;
 /// <param name="expected">What is likely to be deployed by something else.</param>
 /// <param name="context">The run.</param>
 /// <param name="progress">Is told how many renderings are done, and how many are known of.</param>
-internal sealed class DeploymentPlan(IEnumerable<Source> sources, ExpectedPaths expected, RenderContext context, Action<int, int> progress)
+internal sealed class DeploymentPlan(
+    IEnumerable<Source> sources,
+    ExpectedPaths expected,
+    RenderContext context,
+    Action<int, int> progress
+)
 {
     private const int Deepest = 16;
     private const int MostFollowed = 5_000;
@@ -26,12 +31,19 @@ internal sealed class DeploymentPlan(IEnumerable<Source> sources, ExpectedPaths 
         {
             var (live, covered) = Live();
             var ready = live.FindAll(root => !waits || !expected.Contain(root.Source));
-            var pending = ready.SelectMany(root => root.WithDescendants).Where(each => each is { Deployer: not null, Rendition: null }).ToList();
+            var pending = ready
+                .SelectMany(root => root.WithDescendants)
+                .Where(each => each is { Deployer: not null, Rendition: null })
+                .ToList();
 
             // Once there is something to follow, any file may hold what it refers to.
             var next = live.FindAll(root =>
                 root.Rendition is null
-                && (root.Source.IsFile ? pending.Count > 0 || expected.MayHoldDeployers(root.Source) : !waits || !expected.Contain(root.Source))
+                && (
+                    root.Source.IsFile
+                        ? pending.Count > 0 || expected.MayHoldDeployers(root.Source)
+                        : !waits || !expected.Contain(root.Source)
+                )
             );
             if (next.Count > 0)
                 Render(next);
@@ -62,7 +74,13 @@ internal sealed class DeploymentPlan(IEnumerable<Source> sources, ExpectedPaths 
         var anywhere = _roots.SelectMany(root => root.Covered).ToHashSet();
         HashSet<Deployment> live = [];
         HashSet<string> covered = [];
-        foreach (var root in _roots.OrderBy(root => !anywhere.Contains(root.Source.File.Target) ? 0 : DeploysItself(root) ? 1 : 2))
+        foreach (
+            var root in _roots.OrderBy(root =>
+                !anywhere.Contains(root.Source.File.Target) ? 0
+                : DeploysItself(root) ? 1
+                : 2
+            )
+        )
         {
             if (!root.Source.IsPicked && covered.Contains(root.Source.File.Target))
                 continue;
@@ -96,12 +114,15 @@ internal sealed class DeploymentPlan(IEnumerable<Source> sources, ExpectedPaths 
         var known = _done + slow.Count;
         if (slow.Count > 0)
             progress(_done, known);
-        SideBySide.Run(slow, deployment =>
-        {
-            deployment.Render(context, _objects);
-            lock (slow)
-                progress(++_done, known);
-        });
+        SideBySide.Run(
+            slow,
+            deployment =>
+            {
+                deployment.Render(context, _objects);
+                lock (slow)
+                    progress(++_done, known);
+            }
+        );
         foreach (var deployment in round)
         {
             foreach (var manifest in deployment.Rendition!.Objects.Where(each => each.Hook != Hook.NotApplied))

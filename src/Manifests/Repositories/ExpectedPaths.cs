@@ -21,12 +21,16 @@ internal sealed class ExpectedPaths
             if (!Deployers.AreMentionedIn(utf8))
                 return;
             _mentioning.Add(file.Path);
-            foreach (var path in ManifestReader.Read(file.Path, utf8).SelectMany(each => Deployers.Of(each)?.Paths ?? []))
+            foreach (
+                var path in ManifestReader.Read(file.Path, utf8).SelectMany(each => Deployers.Of(each)?.Paths ?? [])
+            )
             {
                 // One that deploys itself has to be found on its own first.
-                if (file.Checkout.StartOf(path, file.Path) is { } start
+                if (
+                    file.Checkout.StartOf(path, file.Path) is { } start
                     && Links.Resolve(start, path.TrimStart('/')) is var target
-                    && !InputFiles.IsWithin(file.Path, target))
+                    && !InputFiles.IsWithin(file.Path, target)
+                )
                 {
                     _paths.Add(target);
                 }

@@ -8,7 +8,12 @@ namespace PolicyGate.Manifests.Repositories;
 internal static class Incomplete
 {
     /// <summary>Gives the whole ones. The others, and the errors of the list so far, become warnings in it.</summary>
-    public static List<Manifest> SetAside(IEnumerable<Manifest> manifests, List<NotJudged> notJudged, string reason, string why)
+    public static List<Manifest> SetAside(
+        IEnumerable<Manifest> manifests,
+        List<NotJudged> notJudged,
+        string reason,
+        string why
+    )
     {
         List<Manifest> whole = [];
         foreach (var manifest in manifests)

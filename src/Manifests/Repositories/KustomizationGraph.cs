@@ -10,8 +10,14 @@ namespace PolicyGate.Manifests.Repositories;
 /// <summary>Which of a repository's kustomizations include which others, and which files they use.</summary>
 internal sealed class KustomizationGraph
 {
-    private static readonly FileRole UnusedComponent = new(Reasons.Component, "belongs to a component that nothing here includes");
-    private static readonly FileRole Unrendered = new(Reasons.NotRendered, "belongs to a kustomization that was not rendered");
+    private static readonly FileRole UnusedComponent = new(
+        Reasons.Component,
+        "belongs to a component that nothing here includes"
+    );
+    private static readonly FileRole Unrendered = new(
+        Reasons.NotRendered,
+        "belongs to a kustomization that was not rendered"
+    );
 
     private readonly Dictionary<string, List<string>> _includes = [];
     private readonly HashSet<string> _components = [];
@@ -46,7 +52,11 @@ internal sealed class KustomizationGraph
         try
         {
             var references = Reference.In(Overlay.Read(marker.Folder, new(context, marker.Checkout)));
-            foreach (var patch in references.Where(each => each is { Kind: ReferenceKind.Patch, IsInline: false, IsRemote: false }))
+            foreach (
+                var patch in references.Where(each =>
+                    each is { Kind: ReferenceKind.Patch, IsInline: false, IsRemote: false }
+                )
+            )
                 Roles.TryAdd(patch.Target, new(Reasons.Patch, "is a patch of a kustomization that is not rendered"));
         }
         catch (InputException)
@@ -83,7 +93,10 @@ internal sealed class KustomizationGraph
                 if (Directory.Exists(reference.Target))
                     includes.Add(reference.Target);
                 else
-                    Roles.TryAdd(reference.Target, overlay.IsComponent || reference.Kind == ReferenceKind.Resource ? unused : reference.Role);
+                    Roles.TryAdd(
+                        reference.Target,
+                        overlay.IsComponent || reference.Kind == ReferenceKind.Resource ? unused : reference.Role
+                    );
             }
 
             foreach (var entry in overlay.List(InflatedCharts.List))

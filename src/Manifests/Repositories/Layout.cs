@@ -12,8 +12,14 @@ namespace PolicyGate.Manifests.Repositories;
 /// <summary>Sorts a repository's files into what is judged on its own, and what is part of something else.</summary>
 internal sealed partial class Layout
 {
-    private static readonly FileRole Library = new(Reasons.LibraryChart, "belongs to a library chart, which deploys nothing");
-    private static readonly FileRole Dependency = new(Reasons.BuildFile, "is a dependency, which is rendered with its chart");
+    private static readonly FileRole Library = new(
+        Reasons.LibraryChart,
+        "belongs to a library chart, which deploys nothing"
+    );
+    private static readonly FileRole Dependency = new(
+        Reasons.BuildFile,
+        "is a dependency, which is rendered with its chart"
+    );
     private static readonly FileRole OtherTool = new(Reasons.OtherTool, "holds no Kubernetes object");
 
     private readonly RenderContext _context;
@@ -52,7 +58,9 @@ internal sealed partial class Layout
         }
 
         if (Overlay.IsMarker(file.Name))
-            return IsKustomization(file) && (_graph.IsTop(file.Folder) || _named.Contains(file.Folder)) ? SourceKind.Overlay : null;
+            return IsKustomization(file) && (_graph.IsTop(file.Folder) || _named.Contains(file.Folder))
+                ? SourceKind.Overlay
+                : null;
         if (_named.Contains(file.Path))
             return ChartFile.IsArchiveName(file.Name) ? SourceKind.Chart : SourceKind.File;
         if (ChartAround(file) is not null || _graph.Roles.ContainsKey(file.Target))
@@ -73,7 +81,9 @@ internal sealed partial class Layout
         if (_graph.Roles.TryGetValue(file.Target, out var role))
             return role;
         if (ChartFile.IsArchiveName(file.Name))
-            return ChartAround(file) is not null ? Dependency : Packaged(file) is null ? OtherTool : Library;
+            return ChartAround(file) is not null ? Dependency
+                : Packaged(file) is null ? OtherTool
+                : Library;
         if (ChartAround(file) is null)
             return RoleOfUnused(file);
         return file.Name == ChartFile.Name ? Dependency
@@ -88,7 +98,8 @@ internal sealed partial class Layout
         && !_charts.ContainsKey(file.Folder)
         && (ChartAround(file) is null || _named.Contains(file.Folder));
 
-    private string? ChartAround(FoundFile file) => _charts.Count == 0 ? null : HelmChart.Around(file.Path, _charts.ContainsKey);
+    private string? ChartAround(FoundFile file) =>
+        _charts.Count == 0 ? null : HelmChart.Around(file.Path, _charts.ContainsKey);
 
     private string? RenderedAbove(FoundFile file)
     {
@@ -103,7 +114,10 @@ internal sealed partial class Layout
         file.Folder == above
         || (
             _charts.ContainsKey(above)
-                ? Path.GetRelativePath(above, file.Path).Split(Path.DirectorySeparatorChar)[0] is "files" or "ci" or "tests"
+                ? Path.GetRelativePath(above, file.Path).Split(Path.DirectorySeparatorChar)[0]
+                    is "files"
+                        or "ci"
+                        or "tests"
                 : _pickedFrom.Contains(file.Folder)
         );
 
@@ -116,12 +130,18 @@ internal sealed partial class Layout
         var objects = new PlainFile(file.Path, Read(file)).Objects(Expectation.Found, notJudged).ToList();
         return objects.Count == 0 && notJudged is [{ Reason: Reasons.OtherTool or Reasons.ValuesFile } other]
             ? new(other.Reason, other.Message)
-            : new(Reasons.NotIncluded, $"is not among what {above} renders; name the file to judge it", objects.Exists(Deployers.MayRunPods));
+            : new(
+                Reasons.NotIncluded,
+                $"is not among what {above} renders; name the file to judge it",
+                objects.Exists(Deployers.MayRunPods)
+            );
     }
 
     /// <summary>Values turn many a template off. One that a cluster's state turns on is another matter.</summary>
     private static FileRole RoleOfTemplate(FoundFile file) =>
-        Encoding.UTF8.GetString(Read(file).Span) is var text && WorkloadKind().IsMatch(text) && ClusterCondition().IsMatch(text)
+        Encoding.UTF8.GetString(Read(file).Span) is var text
+        && WorkloadKind().IsMatch(text)
+        && ClusterCondition().IsMatch(text)
             ? new(
                 Reasons.NotRendered,
                 "holds a workload that may depend on the cluster; see --api-versions, --kube-version and --is-upgrade",
@@ -131,7 +151,8 @@ internal sealed partial class Layout
 
     private static ReadOnlyMemory<byte> Read(FoundFile file) => Unless(() => InputFiles.Read(file.Path));
 
-    private static bool IsLibrary(FoundFile file) => Unless(() => ChartFile.IsLibrary(Setting.Read(file.Path, Read(file))));
+    private static bool IsLibrary(FoundFile file) =>
+        Unless(() => ChartFile.IsLibrary(Setting.Read(file.Path, Read(file))));
 
     private static Setting? Packaged(FoundFile file) => Unless(() => ChartFile.InArchive(file.Path, file.Path));
 
@@ -148,10 +169,16 @@ internal sealed partial class Layout
         }
     }
 
-    [GeneratedRegex("^kind: *\"?(Pod|Deployment|StatefulSet|DaemonSet|ReplicaSet|Job|CronJob)\"? *\r?$", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        "^kind: *\"?(Pod|Deployment|StatefulSet|DaemonSet|ReplicaSet|Job|CronJob)\"? *\r?$",
+        RegexOptions.Multiline
+    )]
     private static partial Regex WorkloadKind();
 
     /// <summary>A condition ahead of the object's kind, which can therefore leave all of it out.</summary>
-    [GeneratedRegex(@"\A(?:(?!^kind:).)*?\{\{-?\s*(else\s+)?if\b[^}]*(\.Capabilities\.|\.Release\.Is|\blookup\b)", RegexOptions.Multiline | RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"\A(?:(?!^kind:).)*?\{\{-?\s*(else\s+)?if\b[^}]*(\.Capabilities\.|\.Release\.Is|\blookup\b)",
+        RegexOptions.Multiline | RegexOptions.Singleline
+    )]
     private static partial Regex ClusterCondition();
 }

@@ -19,16 +19,31 @@ internal sealed class RepositoryReading
     /// <param name="options">How to walk and render.</param>
     /// <param name="standardInput">Read only if a path asks for it.</param>
     /// <param name="progress">Is told how many renderings are done, and how many are known of.</param>
-    public RepositoryReading(IEnumerable<string> paths, RenderOptions options, Stream? standardInput = null, Action<int, int>? progress = null)
+    public RepositoryReading(
+        IEnumerable<string> paths,
+        RenderOptions options,
+        Stream? standardInput = null,
+        Action<int, int>? progress = null
+    )
     {
-        List<(string Typed, string Full)> named = [.. paths.Select(Sources.FolderIfMarker).Select(path => (path, FullPathOf(path)))];
+        List<(string Typed, string Full)> named =
+        [
+            .. paths.Select(Sources.FolderIfMarker).Select(path => (path, FullPathOf(path))),
+        ];
         using var scratch = new Scratch();
         _context = new(options, new(named), scratch);
         _inventory = Walk(named.Select(path => path.Full));
         var typed = named.DistinctBy(path => path.Full).ToDictionary(path => path.Full, path => path.Typed);
         _layout = new(_inventory.Files, typed.Keys.ToHashSet(), _context);
-        if (options.ValueFiles is [var unused, ..] && !_inventory.Files.Any(file => _layout.KindOf(file) == SourceKind.Chart))
-            throw new InputException(unused, 0, "these Helm values are for a chart, and there is none among the manifests");
+        if (
+            options.ValueFiles is [var unused, ..]
+            && !_inventory.Files.Any(file => _layout.KindOf(file) == SourceKind.Chart)
+        )
+            throw new InputException(
+                unused,
+                0,
+                "these Helm values are for a chart, and there is none among the manifests"
+            );
 
         var expected = new ExpectedPaths();
         List<Source> sources = [];
@@ -41,8 +56,18 @@ internal sealed class RepositoryReading
                 expected.Read(file, content);
             if (kind is not null)
             {
-                var isNamed = path is not null || kind is SourceKind.Chart or SourceKind.Overlay && !ChartFile.IsArchiveName(file.Name) && typed.ContainsKey(file.Folder);
-                sources.Add(new(kind.Value, file, isNamed) { Content = content, HasOptions = kind == SourceKind.Chart && options.ValueFiles.Count + options.Sets.Count > 0 });
+                var isNamed =
+                    path is not null
+                    || kind is SourceKind.Chart or SourceKind.Overlay
+                        && !ChartFile.IsArchiveName(file.Name)
+                        && typed.ContainsKey(file.Folder);
+                sources.Add(
+                    new(kind.Value, file, isNamed)
+                    {
+                        Content = content,
+                        HasOptions = kind == SourceKind.Chart && options.ValueFiles.Count + options.Sets.Count > 0,
+                    }
+                );
             }
         }
 
@@ -91,7 +116,12 @@ internal sealed class RepositoryReading
         foreach (var path in paths)
         {
             var root = Checkout.RootOf(path);
-            inventory.Add(path, checkouts.TryGetValue(root, out var known) ? known : checkouts[root] = new(root, _context.Options.Excluded));
+            inventory.Add(
+                path,
+                checkouts.TryGetValue(root, out var known)
+                    ? known
+                    : checkouts[root] = new(root, _context.Options.Excluded)
+            );
         }
 
         inventory.FollowLinks(isHelms: link => HelmChart.Around(link, HelmChart.IsAt) is not null);
@@ -104,7 +134,15 @@ internal sealed class RepositoryReading
         var renditions = _deployments.Select(each => each.Rendition!).ToList();
         List<NotJudged> listed = [.. renditions.SelectMany(each => each.NotJudged)];
         var accounted = withObjects
-            .Concat(listed.Where(each => each.Line == 0 || each.Resource is not null || each.Reason is Reasons.Error or Reasons.Template or Reasons.NotIncluded).Select(each => each.File))
+            .Concat(
+                listed
+                    .Where(each =>
+                        each.Line == 0
+                        || each.Resource is not null
+                        || each.Reason is Reasons.Error or Reasons.Template or Reasons.NotIncluded
+                    )
+                    .Select(each => each.File)
+            )
             .Select(Path.GetFullPath)
             .ToHashSet();
         Dictionary<string, FileRole> used = [];
@@ -115,17 +153,26 @@ internal sealed class RepositoryReading
                 used.TryAdd(file, rendition.HasFailed ? failed : role);
         }
 
-        bool IsAccounted(string path) => accounted.Contains(path) || accounted.Contains(Path.GetFullPath(_context.Names.Walked(path)));
+        bool IsAccounted(string path) =>
+            accounted.Contains(path) || accounted.Contains(Path.GetFullPath(_context.Names.Walked(path)));
         foreach (var file in _inventory.Files.Where(file => !IsAccounted(file.Path)))
         {
             var role =
                 file.Target != file.Path && IsAccounted(file.Target)
-                    ? new(Reasons.Link, $"is a link to {_context.Names.Plain(file.Target)}, which is judged under that name")
+                    ? new(
+                        Reasons.Link,
+                        $"is a link to {_context.Names.Plain(file.Target)}, which is judged under that name"
+                    )
                     : used.GetValueOrDefault(file.Target) ?? _layout.RoleOf(file);
             listed.Add(new(_context.Names.Walked(file.Path), 0, role.Reason, role.Message) { Warns = role.Warns });
         }
 
         listed.AddRange(_inventory.PassedOver.Where(each => !IsAccounted(each.Path)).Select(each => each.Entry));
-        return [.. listed.DistinctBy(each => each.Reason == Reasons.Error ? new(each.File, each.Line, each.Reason, each.Message) : each)];
+        return
+        [
+            .. listed.DistinctBy(each =>
+                each.Reason == Reasons.Error ? new(each.File, each.Line, each.Reason, each.Message) : each
+            ),
+        ];
     }
 }

@@ -50,7 +50,9 @@ internal sealed class Source(SourceKind kind, FoundFile file, bool isNamed)
         kind switch
         {
             SourceKind.Chart => RenderChart(rendition),
-            SourceKind.Overlay => new Kustomization(rendition) { NeedsRemoteBases = IsPicked }.Render(Overlay.Read(Location, rendition)),
+            SourceKind.Overlay => new Kustomization(rendition) { NeedsRemoteBases = IsPicked }.Render(
+                Overlay.Read(Location, rendition)
+            ),
             SourceKind.StrayFile => Strays(rendition),
             _ => Read(rendition, rendition.NotJudged),
         };
@@ -84,7 +86,12 @@ internal sealed class Source(SourceKind kind, FoundFile file, bool isNamed)
     private List<Manifest> Strays(Rendition rendition)
     {
         List<NotJudged> notJudged = [];
-        var whole = Incomplete.SetAside(Read(rendition, notJudged), notJudged, Reasons.NotIncluded, "nothing includes it, and it is no whole manifest");
+        var whole = Incomplete.SetAside(
+            Read(rendition, notJudged),
+            notJudged,
+            Reasons.NotIncluded,
+            "nothing includes it, and it is no whole manifest"
+        );
         rendition.NotJudged.AddRange(notJudged);
         return whole;
     }

@@ -96,9 +96,15 @@ internal sealed class Checkout
         try
         {
             return _isGit
-                ? new ExternalProgram("git", Root).Try(
-                    ["-C", Root, "--git-dir=.git", "--work-tree=.", "-c", "core.fsmonitor=false", .. arguments]
-                )
+                ? new ExternalProgram("git", Root).Try([
+                    "-C",
+                    Root,
+                    "--git-dir=.git",
+                    "--work-tree=.",
+                    "-c",
+                    "core.fsmonitor=false",
+                    .. arguments,
+                ])
                 : null;
         }
         catch (InputException)

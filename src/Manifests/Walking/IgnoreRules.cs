@@ -23,7 +23,10 @@ internal sealed class IgnoreRules
             return this;
         try
         {
-            return With(folder, Encoding.UTF8.GetString(InputFiles.Read(file.FullName).Span).TrimStart('\uFEFF').Split('\n'));
+            return With(
+                folder,
+                Encoding.UTF8.GetString(InputFiles.Read(file.FullName).Span).TrimStart('\uFEFF').Split('\n')
+            );
         }
         catch (InputException)
         {

@@ -145,10 +145,15 @@ internal sealed class Inventory(PathNames names, Func<string, bool> isWanted)
 
     private void PassOver(string path, string reason, string message)
     {
-        var options = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint };
-        var below = Directory.Exists(path) && new FileInfo(path).LinkTarget is null
-            ? Directory.EnumerateFileSystemEntries(path, "*", options).Take(MostListed + 1).ToList()
-            : null;
+        var options = new EnumerationOptions
+        {
+            RecurseSubdirectories = true,
+            AttributesToSkip = FileAttributes.ReparsePoint,
+        };
+        var below =
+            Directory.Exists(path) && new FileInfo(path).LinkTarget is null
+                ? Directory.EnumerateFileSystemEntries(path, "*", options).Take(MostListed + 1).ToList()
+                : null;
         var listed = below is { Count: <= MostListed }
             ? below.Where(each => isWanted(Path.GetFileName(each))).Order(StringComparer.Ordinal).ToList()
             : [path];

@@ -18,7 +18,9 @@ internal sealed partial record RepositoryUrl(string Host, string Path)
     /// <summary>A URL with no user or password, for a message.</summary>
     public static string Shown(string url) => UserPart().Replace(url, "://", 1);
 
-    [GeneratedRegex(@"^(?!file:)([a-z+]+://([^/]*@)?(?<host>[^/:@]+)(:[0-9]+)?[/:]|([^/@]*@)?(?<host>[a-z0-9][a-z0-9.-]*):|(?<host>[a-z0-9-]+(\.[a-z0-9-]+)+)/)(?<path>.+)\z")]
+    [GeneratedRegex(
+        @"^(?!file:)([a-z+]+://([^/]*@)?(?<host>[^/:@]+)(:[0-9]+)?[/:]|([^/@]*@)?(?<host>[a-z0-9][a-z0-9.-]*):|(?<host>[a-z0-9-]+(\.[a-z0-9-]+)+)/)(?<path>.+)\z"
+    )]
     private static partial Regex Form();
 
     [GeneratedRegex("://[^/]*@")]

@@ -58,7 +58,8 @@ internal static class Wildcard
         for (; at < pattern.Length && (pattern[at] != ']' || at == first); at++)
         {
             var low = pattern[at] == '\\' && at + 1 < pattern.Length ? pattern[++at] : pattern[at];
-            var high = at + 2 < pattern.Length && pattern[at + 1] == '-' && pattern[at + 2] != ']' ? pattern[at += 2] : low;
+            var high =
+                at + 2 < pattern.Length && pattern[at + 1] == '-' && pattern[at + 2] != ']' ? pattern[at += 2] : low;
             found |= low <= character && character <= high;
         }
 

@@ -18,6 +18,7 @@ internal sealed record Block(string Place, string Language, string Text, string 
     [
         "builds the project",
         "needs hosted CI",
+        "needs your repository",
         "serves until it is stopped",
     ];
 

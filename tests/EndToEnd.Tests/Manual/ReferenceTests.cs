@@ -7,6 +7,7 @@ using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Formats.Shapes;
+using PolicyGate.Manifests.Coverage;
 
 namespace PolicyGate.EndToEnd.Tests.Manual;
 
@@ -46,6 +47,13 @@ public partial class ReferenceTests
         AllNamed(
             typeof(Codes).GetFields().Select(field => $"{field.GetValue(null)}"),
             new Page("docs/decisions.md").Section("Codes")
+        );
+
+    [Fact]
+    public void Every_reason_for_not_judging_is_explained() =>
+        AllNamed(
+            typeof(Reasons).GetFields().Select(field => $"{field.GetValue(null)}"),
+            new Page("docs/repositories.md").Section("What is not judged")
         );
 
     [Fact]

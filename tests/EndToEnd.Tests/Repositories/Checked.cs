@@ -18,9 +18,11 @@ internal sealed class Checked(Outcome outcome)
     public List<string> Allowed => [.. Results.Where(each => each.At("allowed").IsTrue()).Select(NameOf).Order()];
 
     /// <summary>The reason of each thing that was not judged, and that is a warning.</summary>
-    public List<string?> Warnings => [.. NotJudged.Where(each => each.Text("severity") == "warning").Select(each => each.Text("reason"))];
+    public List<string?> Warnings =>
+        [.. NotJudged.Where(each => each.Text("severity") == "warning").Select(each => each.Text("reason"))];
 
-    public static string FileOf(JsonElement entry) => entry.Text("file") is ['.', '/', .. var rest] ? rest : entry.Text("file")!;
+    public static string FileOf(JsonElement entry) =>
+        entry.Text("file") is ['.', '/', .. var rest] ? rest : entry.Text("file")!;
 
     public JsonElement Result(string name) => Assert.Single(Results, each => NameOf(each) == name);
 
@@ -28,7 +30,9 @@ internal sealed class Checked(Outcome outcome)
 
     /// <summary>Where the field of an object's one finding was set, as FILE:LINE.</summary>
     public string? SetBy(string name) =>
-        Assert.Single(Result(name).At("findings").Items(), each => each.Text("severity") == "error").At("setBy") is var place && place.Exists()
+        Assert.Single(Result(name).At("findings").Items(), each => each.Text("severity") == "error").At("setBy")
+            is var place
+        && place.Exists()
             ? $"{FileOf(place)}:{place.At("line").Whole()}"
             : null;
 

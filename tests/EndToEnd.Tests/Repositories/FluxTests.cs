@@ -4,7 +4,8 @@ namespace PolicyGate.EndToEnd.Tests.Repositories;
 
 public sealed class FluxTests : RepositoryTest
 {
-    private const string LocalChart = "chart: {spec: {chart: ./charts/web, sourceRef: {kind: GitRepository, name: flux-system}}}";
+    private const string LocalChart =
+        "chart: {spec: {chart: ./charts/web, sourceRef: {kind: GitRepository, name: flux-system}}}";
 
     [Fact]
     public async Task A_kustomization_is_judged_once_with_its_namespace_patches_and_components()
@@ -46,13 +47,22 @@ public sealed class FluxTests : RepositoryTest
     public async Task Each_cluster_gets_its_own_variables()
     {
         Write("apps/web.yaml", Workload("${NAME:=web}", "${ROOT:=false}"));
-        Write("apps/literal.yaml", Workload("literal", "false", "labels: {kustomize.toolkit.fluxcd.io/substitute: disabled, a: '${'}"));
+        Write(
+            "apps/literal.yaml",
+            Workload("literal", "false", "labels: {kustomize.toolkit.fluxcd.io/substitute: disabled, a: '${'}")
+        );
         foreach (var (cluster, root) in new[] { ("prod", "true"), ("staging", "false") })
         {
-            Write($"clusters/{cluster}/vars.yaml", $"apiVersion: v1\nkind: ConfigMap\nmetadata: {{name: vars, namespace: flux-system}}\ndata:\n  NAME: replaced\n  ROOT: '{root}'\n");
+            Write(
+                $"clusters/{cluster}/vars.yaml",
+                $"apiVersion: v1\nkind: ConfigMap\nmetadata: {{name: vars, namespace: flux-system}}\ndata:\n  NAME: replaced\n  ROOT: '{root}'\n"
+            );
             Write(
                 $"clusters/{cluster}/apps.yaml",
-                Flux("apps", $"path: ./apps\npostBuild: {{substitute: {{NAME: {cluster}}}, substituteFrom: [{{kind: ConfigMap, name: vars}}]}}")
+                Flux(
+                    "apps",
+                    $"path: ./apps\npostBuild: {{substitute: {{NAME: {cluster}}}, substituteFrom: [{{kind: ConfigMap, name: vars}}]}}"
+                )
             );
         }
 
@@ -66,7 +76,10 @@ public sealed class FluxTests : RepositoryTest
     public async Task A_variable_that_only_the_cluster_has_is_a_warning()
     {
         Write("apps/web.yaml", Workload("web", "${ROOT:=false}"));
-        Write("secret.yaml", "apiVersion: v1\nkind: Secret\nmetadata: {name: vars, namespace: flux-system}\nstringData: {ROOT: 'ENC[AES256_GCM,data:x]'}\n");
+        Write(
+            "secret.yaml",
+            "apiVersion: v1\nkind: Secret\nmetadata: {name: vars, namespace: flux-system}\nstringData: {ROOT: 'ENC[AES256_GCM,data:x]'}\n"
+        );
         Write("apps.yaml", Flux("apps", "path: ./apps\npostBuild: {substituteFrom: [{kind: Secret, name: vars}]}"));
         var run = await Check(".", 0);
         Assert.Equal(["default/web"], run.Allowed);
@@ -79,7 +92,10 @@ public sealed class FluxTests : RepositoryTest
     {
         Chart("charts/web");
         Write("apps/root.yaml", "# Not for long.\nprivileged: true\n");
-        Write("apps/references.yaml", "nameReference: [{kind: ConfigMap, version: v1, fieldSpecs: [{path: spec/valuesFrom/name, kind: HelmRelease}]}]\n");
+        Write(
+            "apps/references.yaml",
+            "nameReference: [{kind: ConfigMap, version: v1, fieldSpecs: [{path: spec/valuesFrom/name, kind: HelmRelease}]}]\n"
+        );
         Write(
             "apps/kustomization.yaml",
             "resources: [releases.yaml]\nnamespace: shop\nconfigurations: [references.yaml]\nconfigMapGenerator: [{name: root, files: [values.yaml=root.yaml], literals: [flag=true]}]\n"
@@ -90,8 +106,14 @@ public sealed class FluxTests : RepositoryTest
                 "---\n",
                 Release("inline", $"{LocalChart}\ntargetNamespace: far\nvalues:\n  privileged: true"),
                 Release("from", $"{LocalChart}\nvaluesFrom: [{{kind: ConfigMap, name: root}}]"),
-                Release("over", $"{LocalChart}\nreleaseName: named\nvaluesFrom: [{{kind: ConfigMap, name: root}}]\nvalues: {{privileged: false}}"),
-                Release("path", $"{LocalChart}\nvaluesFrom: [{{kind: ConfigMap, name: root, valuesKey: flag, targetPath: privileged}}]\nvalues: {{privileged: false}}"),
+                Release(
+                    "over",
+                    $"{LocalChart}\nreleaseName: named\nvaluesFrom: [{{kind: ConfigMap, name: root}}]\nvalues: {{privileged: false}}"
+                ),
+                Release(
+                    "path",
+                    $"{LocalChart}\nvaluesFrom: [{{kind: ConfigMap, name: root, valuesKey: flag, targetPath: privileged}}]\nvalues: {{privileged: false}}"
+                ),
                 Release("secret", $"{LocalChart}\nvaluesFrom: [{{kind: Secret, name: absent}}]")
             )
         );
@@ -110,8 +132,17 @@ public sealed class FluxTests : RepositoryTest
         Chart("charts/web", values: "privileged: false\nsafe: true\n");
         Write("charts/web/templates/guarded.yaml", Workload("{{ .Release.Name }}-guarded", "{{ not .Values.safe }}"));
         Write("charts/web/prod.yaml", "privileged: false\n");
-        Write("files.yaml", Release("files", LocalChart.Replace("sourceRef", "valuesFiles: [charts/web/prod.yaml], sourceRef")));
-        Write("patched.yaml", Release("patched", $"{LocalChart}\npostRenderers:\n  - kustomize:\n      patches:\n        - patch: |\n{Indented(Patch("patched-web"), 12)}"));
+        Write(
+            "files.yaml",
+            Release("files", LocalChart.Replace("sourceRef", "valuesFiles: [charts/web/prod.yaml], sourceRef"))
+        );
+        Write(
+            "patched.yaml",
+            Release(
+                "patched",
+                $"{LocalChart}\npostRenderers:\n  - kustomize:\n      patches:\n        - patch: |\n{Indented(Patch("patched-web"), 12)}"
+            )
+        );
         var run = await Check(".", 1);
         Assert.Equal(["shop/files-guarded", "shop/patched-web"], run.Denied);
         Assert.Equal("patched.yaml:18", run.SetBy("shop/patched-web"));
@@ -122,8 +153,17 @@ public sealed class FluxTests : RepositoryTest
     public async Task A_chart_that_needs_values_which_only_the_cluster_has_is_a_warning()
     {
         Chart("charts/web", values: "privileged: false\nimage: web\n");
-        Write("charts/web/templates/web.yaml", Workload("web").Replace("registry.example/web:1", "{{ .Values.image }}"));
-        Write("release.yaml", Release("web", $"{LocalChart}\nvalues: {{image: ''}}\nvaluesFrom: [{{kind: Secret, name: image, targetPath: image}}]"));
+        Write(
+            "charts/web/templates/web.yaml",
+            Workload("web").Replace("registry.example/web:1", "{{ .Values.image }}")
+        );
+        Write(
+            "release.yaml",
+            Release(
+                "web",
+                $"{LocalChart}\nvalues: {{image: ''}}\nvaluesFrom: [{{kind: Secret, name: image, targetPath: image}}]"
+            )
+        );
         Assert.Equal(["unknown_values", "not_rendered"], (await Check(".", 0)).Warnings);
         Assert.Equal(["default/web"], (await Check(". --set image=other", 1)).Denied);
     }
@@ -137,7 +177,10 @@ public sealed class FluxTests : RepositoryTest
         foreach (var name in new[] { "shop", "other" })
         {
             Write($"{name}/web.yaml", Workload(name, "false"));
-            Write($"flux/{name}.yaml", Flux(name, $"path: ./{name}\ntargetNamespace: shop\nserviceAccountName: {name}"));
+            Write(
+                $"flux/{name}.yaml",
+                Flux(name, $"path: ./{name}\ntargetNamespace: shop\nserviceAccountName: {name}")
+            );
         }
 
         Assert.Equal(["shop/shop"], (await Check("flux", 1, "policy.yaml")).Allowed);
@@ -148,18 +191,26 @@ public sealed class FluxTests : RepositoryTest
     [Fact]
     public async Task A_path_of_another_repository_is_not_taken_for_this_ones()
     {
-        static string Source(string name, string spec) => Resource("source.toolkit.fluxcd.io/v1", "GitRepository", name, "flux-system", spec);
+        static string Source(string name, string spec) =>
+            Resource("source.toolkit.fluxcd.io/v1", "GitRepository", name, "flux-system", spec);
         await Run("git", "init --quiet");
         await Run("git", "remote add origin git@git.example:acme/fleet.git");
         Write("apps/web.yaml", Workload("web", "false"));
-        foreach (var (name, spec) in new[]
+        foreach (
+            var (name, spec) in new[]
+            {
+                ("own", "url: ssh://git@git.example:22/Acme/fleet"),
+                ("pinned", "url: https://git.example/acme/fleet\nref: {tag: v1}"),
+                ("other", "url: https://robot:hunter2@git.example/acme/web"),
+            }
+        )
         {
-            ("own", "url: ssh://git@git.example:22/Acme/fleet"),
-            ("pinned", "url: https://git.example/acme/fleet\nref: {tag: v1}"),
-            ("other", "url: https://robot:hunter2@git.example/acme/web"),
-        })
-        {
-            Write($"flux/{name}.yaml", Source(name, spec) + "---\n" + Flux(name, $"path: ./apps\ntargetNamespace: {name}", $"{{kind: GitRepository, name: {name}}}"));
+            Write(
+                $"flux/{name}.yaml",
+                Source(name, spec)
+                    + "---\n"
+                    + Flux(name, $"path: ./apps\ntargetNamespace: {name}", $"{{kind: GitRepository, name: {name}}}")
+            );
         }
 
         Write("flux/oci.yaml", Flux("oci", "path: ./apps", "{kind: OCIRepository, name: far}"));
@@ -216,6 +267,11 @@ public sealed class FluxTests : RepositoryTest
         Write("flux/up.yaml", Flux("up", $"path: {Path.GetRelativePath(Files["."], Elsewhere["outside"])}"));
         var run = await Check("flux", 2);
         Assert.Empty(run.Results);
-        Assert.Equal(2, run.NotJudged.Count(each => each.Text("message")!.EndsWith("is outside the repository", StringComparison.Ordinal)));
+        Assert.Equal(
+            2,
+            run.NotJudged.Count(each =>
+                each.Text("message")!.EndsWith("is outside the repository", StringComparison.Ordinal)
+            )
+        );
     }
 }

@@ -7,12 +7,21 @@ public sealed class HelmTests : RepositoryTest
     [Fact]
     public async Task A_finding_points_at_the_value_that_set_its_field()
     {
-        Chart("web", values: "other: {privileged: true}\nprivileged: false\napp: {securityContext: {privileged: false}}\n");
-        Write("web/templates/copied.yaml", Workload("copied").Replace("privileged: true", "{{- toYaml .Values.app.securityContext | nindent 12 }}"));
+        Chart(
+            "web",
+            values: "other: {privileged: true}\nprivileged: false\napp: {securityContext: {privileged: false}}\n"
+        );
+        Write(
+            "web/templates/copied.yaml",
+            Workload("copied").Replace("privileged: true", "{{- toYaml .Values.app.securityContext | nindent 12 }}")
+        );
         Write("web/templates/fixed.yaml", Workload("fixed"));
         Write("prod.yaml", "app:\n  securityContext:\n    privileged: true\nprivileged: true\n");
         var run = await Check("web --helm-values prod.yaml --helm-release a", 1);
-        Assert.Equal(["prod.yaml:4", "prod.yaml:3", null], new[] { "default/a-web", "default/copied", "default/fixed" }.Select(run.SetBy));
+        Assert.Equal(
+            ["prod.yaml:4", "prod.yaml:3", null],
+            new[] { "default/a-web", "default/copied", "default/fixed" }.Select(run.SetBy)
+        );
         Assert.Equal("web", run.Result("default/a-web").Text("via"));
     }
 
@@ -21,12 +30,19 @@ public sealed class HelmTests : RepositoryTest
     [InlineData(".Release.IsUpgrade", "--is-upgrade", true)]
     [InlineData(".Capabilities.APIVersions.Has \"acme.example/v1\"", "--api-versions acme.example/v1", true)]
     [InlineData("semverCompare \"<1.10\" .Capabilities.KubeVersion.Version", "--kube-version 1.9.0", true)]
-    public async Task A_workload_behind_a_condition_is_listed_until_an_option_meets_it(string condition, string option, bool warns)
+    public async Task A_workload_behind_a_condition_is_listed_until_an_option_meets_it(
+        string condition,
+        string option,
+        bool warns
+    )
     {
         Chart("web");
         Write("web/templates/extra.yaml", $"{{{{ if {condition} }}}}\n{Workload("extra")}{{{{ end }}}}\n");
         var without = await Check(".", 0);
-        Assert.Equal(("not_rendered", warns), (without.ReasonFor("web/templates/extra.yaml"), without.Warnings.Count > 0));
+        Assert.Equal(
+            ("not_rendered", warns),
+            (without.ReasonFor("web/templates/extra.yaml"), without.Warnings.Count > 0)
+        );
         Assert.Equal(["default/extra"], (await Check($". {option}", 1)).Denied);
     }
 
@@ -34,9 +50,19 @@ public sealed class HelmTests : RepositoryTest
     public async Task Only_hooks_that_an_install_or_upgrade_runs_are_judged()
     {
         Chart("web");
-        string[] events = ["pre-install,test", "post-upgrade", "pre-delete,pre-rollback", "test", "pre-delete,post-delete"];
+        string[] events =
+        [
+            "pre-install,test",
+            "post-upgrade",
+            "pre-delete,pre-rollback",
+            "test",
+            "pre-delete,post-delete",
+        ];
         foreach (var (index, each) in events.Index())
-            Write($"web/templates/{index}.yaml", Workload($"h{index}", metadata: $"annotations: {{helm.sh/hook: '{each}'}}", kind: "Job"));
+            Write(
+                $"web/templates/{index}.yaml",
+                Workload($"h{index}", metadata: $"annotations: {{helm.sh/hook: '{each}'}}", kind: "Job")
+            );
         Write("plain.yaml", Workload("plain", metadata: "annotations: {helm.sh/hook: test}"));
         var run = await Check(".", 1);
         Assert.Equal(["default/h0", "default/h1", "default/h2", "default/plain"], run.Denied);
@@ -49,7 +75,10 @@ public sealed class HelmTests : RepositoryTest
     {
         Write("policy.yaml", new World(DateTimeOffset.UtcNow).ToYaml());
         Chart("web");
-        Write("web/templates/job.yaml", Workload("migrate", "false", "annotations: {helm.sh/hook: pre-upgrade}", "Job"));
+        Write(
+            "web/templates/job.yaml",
+            Workload("migrate", "false", "annotations: {helm.sh/hook: pre-upgrade}", "Job")
+        );
         var run = await Check("web --old web -n shop --as bob", 1, "policy.yaml");
         Assert.Equal(["shop/migrate"], run.Denied);
         Assert.Equal(["shop/release-name-web"], run.Allowed);
@@ -66,7 +95,9 @@ public sealed class HelmTests : RepositoryTest
         Assert.Equal("charts/packed-1.0.0.tgz", run.Result("default/release-name-packed").Text("file"));
         Assert.Equal(
             ["library_chart", "library_chart", "other_tool"],
-            new[] { "charts/common/templates/web.yaml", "charts/common-1.0.0.tgz", "charts/notes.tgz" }.Select(run.ReasonFor)
+            new[] { "charts/common/templates/web.yaml", "charts/common-1.0.0.tgz", "charts/notes.tgz" }.Select(
+                run.ReasonFor
+            )
         );
         Assert.Empty((await Check("charts/packed-1.0.0.tgz --set privileged=false", 0)).Denied);
     }

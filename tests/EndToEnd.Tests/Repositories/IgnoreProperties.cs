@@ -15,16 +15,27 @@ public sealed class IgnoreProperties : RepositoryTest
 
         var random = new Random(1);
         string Maybe(string text) => random.Next(4) == 0 ? text : "";
-        string Pattern() => Maybe("!") + Maybe("/") + string.Join('/', random.GetItems(parts, random.Next(1, 4))) + Maybe("/") + Maybe(" ");
+        string Pattern() =>
+            Maybe("!")
+            + Maybe("/")
+            + string.Join('/', random.GetItems(parts, random.Next(1, 4)))
+            + Maybe("/")
+            + Maybe(" ");
         var (root, ignored) = (Files.Shell.Folder, 0);
         for (var round = 0; round < 150; round++)
         {
             string[] patterns = [Pattern(), Pattern(), Pattern()];
             File.WriteAllLines(Files[".gitignore"], patterns);
-            var listed = await Files.Shell.Run("git", ["ls-files", "-z", "--others", "--ignored", "--exclude-per-directory=.gitignore"]);
+            var listed = await Files.Shell.Run(
+                "git",
+                ["ls-files", "-z", "--others", "--ignored", "--exclude-per-directory=.gitignore"]
+            );
             var rules = IgnoreRules.None.WithFile(root, ".gitignore");
             var ours = files.FindAll(file => rules.MatchBelow(root, Files[file], isFolder: false) is not null);
-            Assert.True(listed.Output.Split('\0').Intersect(files).ToHashSet().SetEquals(ours), string.Join('\n', patterns));
+            Assert.True(
+                listed.Output.Split('\0').Intersect(files).ToHashSet().SetEquals(ours),
+                string.Join('\n', patterns)
+            );
             ignored += ours.Count;
         }
 

@@ -13,22 +13,37 @@ public sealed class KustomizeTests : RepositoryTest
     [Fact]
     public async Task A_finding_names_its_overlay_and_what_set_the_field()
     {
-        void Overlay(string name, string more) => Write($"{name}/kustomization.yaml", $"resources: [../base]\nnamespace: {name}\n{more}");
+        void Overlay(string name, string more) =>
+            Write($"{name}/kustomization.yaml", $"resources: [../base]\nnamespace: {name}\n{more}");
         const string Pointer = "/spec/template/spec/containers/0/securityContext";
         Overlay("dev", "");
         Overlay("file", "patches: [{path: patch.yaml}]\n");
         Write("file/patch.yaml", Patch("web"));
         Overlay("inline", "patches:\n  - patch: |\n" + Indented(Patch("web"), 6));
-        Overlay("json", $"patches:\n  - target: {{kind: Deployment, name: w.*}}\n    patch: |\n      - op: replace\n        path: {Pointer}\n        value: {{privileged: true}}\n");
+        Overlay(
+            "json",
+            $"patches:\n  - target: {{kind: Deployment, name: w.*}}\n    patch: |\n      - op: replace\n        path: {Pointer}\n        value: {{privileged: true}}\n"
+        );
         Overlay("component", "components: [../parts/root]\nnamePrefix: x-\n");
-        Write("parts/root/kustomization.yaml", "apiVersion: kustomize.config.k8s.io/v1alpha1\nkind: Component\npatches: [{path: root.yaml}]\n");
+        Write(
+            "parts/root/kustomization.yaml",
+            "apiVersion: kustomize.config.k8s.io/v1alpha1\nkind: Component\npatches: [{path: root.yaml}]\n"
+        );
         Write("parts/root/root.yaml", Patch("web"));
 
         var run = await Check(".", 1);
         Assert.Equal(["dev/web"], run.Allowed);
-        Assert.Equal(("base/web.yaml", "file"), (run.Result("file/web").Text("file"), run.Result("file/web").Text("via")));
         Assert.Equal(
-            ["file/patch.yaml:9", "inline/kustomization.yaml:13", "json/kustomization.yaml:8", "parts/root/root.yaml:9"],
+            ("base/web.yaml", "file"),
+            (run.Result("file/web").Text("file"), run.Result("file/web").Text("via"))
+        );
+        Assert.Equal(
+            [
+                "file/patch.yaml:9",
+                "inline/kustomization.yaml:13",
+                "json/kustomization.yaml:8",
+                "parts/root/root.yaml:9",
+            ],
             new[] { "file/web", "inline/web", "json/web", "component/x-web" }.Select(run.SetBy)
         );
         Assert.Equal("patch", run.ReasonFor("file/patch.yaml"));
@@ -62,7 +77,10 @@ public sealed class KustomizeTests : RepositoryTest
     {
         Write("shared/web.yaml", Workload("shared"));
         Write("shared/app.env", "A=b\n");
-        Write("prod/kustomization.yaml", "resources: [../shared/web.yaml]\nconfigMapGenerator: [{name: c, envs: [../shared/app.env]}]\n");
+        Write(
+            "prod/kustomization.yaml",
+            "resources: [../shared/web.yaml]\nconfigMapGenerator: [{name: c, envs: [../shared/app.env]}]\n"
+        );
         Assert.Equal(["default/shared"], (await Check("prod", 1)).Denied);
         (await Check("prod --load-restrictor LoadRestrictionsRootOnly", 2)).Outcome.Says("is not in or below");
 
@@ -70,7 +88,10 @@ public sealed class KustomizeTests : RepositoryTest
         Link("prod/link.env", outside);
         foreach (var field in new[] { $"envs: [{outside}]", "envs: [link.env]", $"Files: [k={outside}]" })
         {
-            Write("prod/kustomization.yaml", $"resources: [../shared/web.yaml]\nconfigMapGenerator: [{{name: c, {field}}}]\n");
+            Write(
+                "prod/kustomization.yaml",
+                $"resources: [../shared/web.yaml]\nconfigMapGenerator: [{{name: c, {field}}}]\n"
+            );
             (await Check("prod", 2)).Outcome.Says("prod/kustomization.yaml:2").Says("is outside the repository");
         }
 
@@ -82,7 +103,10 @@ public sealed class KustomizeTests : RepositoryTest
     {
         Chart("base/charts/cart");
         Write("base/root.yaml", "# Not for long.\nprivileged: true\n");
-        Write("base/kustomization.yaml", "helmCharts:\n  - {name: cart, releaseName: a, valuesFile: root.yaml}\n  - {name: cart, releaseName: b}\n  - {name: far, repo: 'https://charts.invalid', version: 1.0.0}\n");
+        Write(
+            "base/kustomization.yaml",
+            "helmCharts:\n  - {name: cart, releaseName: a, valuesFile: root.yaml}\n  - {name: cart, releaseName: b}\n  - {name: far, repo: 'https://charts.invalid', version: 1.0.0}\n"
+        );
         Write("prod/kustomization.yaml", "resources: [../base]\nnamespace: shop\n");
         var before = Directory.GetFileSystemEntries(Files["."], "*", SearchOption.AllDirectories);
 
@@ -100,10 +124,19 @@ public sealed class KustomizeTests : RepositoryTest
     {
         Write("prod/run.sh", $"#!/bin/sh\n: >{Files["ran"]}\n");
         await Run("chmod", "+x prod/run.sh");
-        Write("prod/secrets.yaml", "apiVersion: viaduct.ai/v1\nkind: ksops\nmetadata:\n  name: s\n  annotations: {config.kubernetes.io/function: 'exec: {path: ./run.sh}'}\n");
-        Write("prod/builtin.yaml", "apiVersion: builtin\nkind: PatchTransformer\nmetadata: {name: p}\npath: patch.yaml\n");
+        Write(
+            "prod/secrets.yaml",
+            "apiVersion: viaduct.ai/v1\nkind: ksops\nmetadata:\n  name: s\n  annotations: {config.kubernetes.io/function: 'exec: {path: ./run.sh}'}\n"
+        );
+        Write(
+            "prod/builtin.yaml",
+            "apiVersion: builtin\nkind: PatchTransformer\nmetadata: {name: p}\npath: patch.yaml\n"
+        );
         Write("prod/patch.yaml", Patch("web"));
-        Write("prod/kustomization.yaml", "resources: [../base]\ngenerators: [secrets.yaml]\ntransformers: [builtin.yaml]\n");
+        Write(
+            "prod/kustomization.yaml",
+            "resources: [../base]\ngenerators: [secrets.yaml]\ntransformers: [builtin.yaml]\n"
+        );
         var run = await Check(".", 1);
         Assert.Equal(["default/web"], run.Denied);
         Assert.Equal(["plugin"], run.Warnings);
@@ -135,7 +168,10 @@ public sealed class KustomizeTests : RepositoryTest
         Write("a/kustomization.yaml", "resources: [../b]\n");
         Write("b/kustomization.yaml", "resources: [../a]\n");
         for (var level = 0; level < 30; level++)
-            Write($"deep/{level}/kustomization.yaml", level == 29 ? "resources: []\n" : $"resources: [../{level + 1}, ../{level + 1}/.]\n");
+            Write(
+                $"deep/{level}/kustomization.yaml",
+                level == 29 ? "resources: []\n" : $"resources: [../{level + 1}, ../{level + 1}/.]\n"
+            );
         var run = await Check(".", 2);
         run.Outcome.Says("includes this kustomization in turn").Says("more than 10000 times");
         Assert.Equal(["default/web"], run.Allowed);
@@ -150,13 +186,19 @@ public sealed class KustomizeTests : RepositoryTest
             foreach (var (name, tag) in overlays)
             {
                 Write($"{root}/{name}/web.yaml", Workload("web", "false"));
-                Write($"{root}/{name}/kustomization.yaml", $"resources: [web.yaml]\nnamespace: shop\nimages: [{{name: registry.example/web, newTag: v{tag}}}]\n");
+                Write(
+                    $"{root}/{name}/kustomization.yaml",
+                    $"resources: [web.yaml]\nnamespace: shop\nimages: [{{name: registry.example/web, newTag: v{tag}}}]\n"
+                );
             }
         }
 
         State("old", ("prod", "1"), ("staging", "2"));
         State("new", ("prod", "2"), ("staging", "2"), ("test", "2"));
         var run = await Check("new --old old --as bob", 1, "policy.yaml");
-        Assert.Equal(["new/staging"], run.Results.Where(each => each.At("allowed").IsTrue()).Select(each => each.Text("via")));
+        Assert.Equal(
+            ["new/staging"],
+            run.Results.Where(each => each.At("allowed").IsTrue()).Select(each => each.Text("via"))
+        );
     }
 }

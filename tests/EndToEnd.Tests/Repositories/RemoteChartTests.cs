@@ -19,12 +19,35 @@ public sealed class RemoteChartTests : RepositoryTest
         var charts = $"oci://{registry.Host}/charts";
         await Run("helm", $"push --plain-http {Elsewhere["web-1.0.0.tgz"]} {charts}");
         const string Root = "values:\n  privileged: true";
-        Write("sources.yaml", Resource(Sources, "OCIRepository", "web", "shop", $"url: {charts}/web\nref: {{tag: 1.0.0}}") + "---\n" + Resource(Sources, "HelmRepository", "all", "shop", $"url: {charts}\ntype: oci"));
+        Write(
+            "sources.yaml",
+            Resource(Sources, "OCIRepository", "web", "shop", $"url: {charts}/web\nref: {{tag: 1.0.0}}")
+                + "---\n"
+                + Resource(Sources, "HelmRepository", "all", "shop", $"url: {charts}\ntype: oci")
+        );
         Write("a.yaml", Release("a", $"chartRef: {{kind: OCIRepository, name: web}}\n{Root}"));
-        Write("b.yaml", Release("b", $"chart: {{spec: {{chart: web, version: 1.0.0, sourceRef: {{kind: HelmRepository, name: all}}}}}}\n{Root}"));
-        Write("c.yaml", Application("c", $"source: {{repoURL: '{registry.Host}/charts', chart: web, targetRevision: 1.0.0, helm: {{valuesObject: {{privileged: true}}}}}}"));
-        Write("d/kustomization.yaml", $"namespace: shop\nhelmCharts: [{{name: web, releaseName: d, repo: '{charts}', version: 1.0.0, valuesInline: {{privileged: true}}}}]\n");
-        Write("e/Chart.yaml", $"apiVersion: v2\nname: e\nversion: 1.0.0\ndependencies: [{{name: web, version: 1.0.0, repository: '{charts}'}}]\n");
+        Write(
+            "b.yaml",
+            Release(
+                "b",
+                $"chart: {{spec: {{chart: web, version: 1.0.0, sourceRef: {{kind: HelmRepository, name: all}}}}}}\n{Root}"
+            )
+        );
+        Write(
+            "c.yaml",
+            Application(
+                "c",
+                $"source: {{repoURL: '{registry.Host}/charts', chart: web, targetRevision: 1.0.0, helm: {{valuesObject: {{privileged: true}}}}}}"
+            )
+        );
+        Write(
+            "d/kustomization.yaml",
+            $"namespace: shop\nhelmCharts: [{{name: web, releaseName: d, repo: '{charts}', version: 1.0.0, valuesInline: {{privileged: true}}}}]\n"
+        );
+        Write(
+            "e/Chart.yaml",
+            $"apiVersion: v2\nname: e\nversion: 1.0.0\ndependencies: [{{name: web, version: 1.0.0, repository: '{charts}'}}]\n"
+        );
         Write("e/values.yaml", "web: {privileged: true}\n");
 
         var unasked = await Check(".", 0);
@@ -54,7 +77,13 @@ public sealed class RemoteChartTests : RepositoryTest
         await server.StartAsync(TestContext.Current.CancellationToken);
 
         foreach (var (name, url) in new[] { ("http", server.Urls.Single()), ("bucket", "s3://charts") })
-            Write($"{name}.yaml", Application(name, $"source: {{repoURL: '{url}', chart: web, targetRevision: '>=1', helm: {{valueFiles: [root.yaml]}}}}"));
+            Write(
+                $"{name}.yaml",
+                Application(
+                    name,
+                    $"source: {{repoURL: '{url}', chart: web, targetRevision: '>=1', helm: {{valueFiles: [root.yaml]}}}}"
+                )
+            );
         var run = await Check(". --fetch-charts", 1);
         Assert.Equal(["shop/http-web"], run.Denied);
         Assert.Contains("is never pulled", Assert.Single(run.NotJudged).Text("message"));

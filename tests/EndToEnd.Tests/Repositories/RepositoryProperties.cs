@@ -29,7 +29,10 @@ public sealed class RepositoryProperties : RepositoryTest
                     Write(target, Flux($"f{index}", $"path: ./{path}\ntargetNamespace: shop"));
                     break;
                 case 1:
-                    Write(target, Application($"a{index}", $"source: {{path: ./{path}, directory: {{recurse: {Chance(2)}}}}}"));
+                    Write(
+                        target,
+                        Application($"a{index}", $"source: {{path: ./{path}, directory: {{recurse: {Chance(2)}}}}}")
+                    );
                     break;
                 case 2:
                     Write(target, Application($"a{index}", $"source: {{path: ./{path}}}"));
@@ -50,14 +53,20 @@ public sealed class RepositoryProperties : RepositoryTest
             each =>
                 Assert.True(
                     run.Denied.Exists(denied => denied.EndsWith(each.Name, StringComparison.Ordinal))
-                        || named[each.File].Any(resource => resource?.Contains(each.Name, StringComparison.Ordinal) != false),
+                        || named[each.File]
+                            .Any(resource => resource?.Contains(each.Name, StringComparison.Ordinal) != false),
                     $"{each} is neither denied nor named"
                 )
         );
 
-        var seen = new[] { "results", "skipped", "notJudged" }.SelectMany(list => outcome.Json.At(list).Items()).Select(Checked.FileOf).ToHashSet();
+        var seen = new[] { "results", "skipped", "notJudged" }
+            .SelectMany(list => outcome.Json.At(list).Items())
+            .Select(Checked.FileOf)
+            .ToHashSet();
         Assert.All(
-            _folders.SelectMany(folder => Directory.GetFiles(Files[folder], "*.y*ml").Select(file => folder + Path.GetFileName(file))),
+            _folders.SelectMany(folder =>
+                Directory.GetFiles(Files[folder], "*.y*ml").Select(file => folder + Path.GetFileName(file))
+            ),
             file => Assert.Contains(file, seen)
         );
     }
@@ -67,19 +76,30 @@ public sealed class RepositoryProperties : RepositoryTest
     {
         _folders.Add(folder);
         List<string> files = [.. Enumerable.Range(0, _random.Next(1, 3)).Select(_ => Place(folder))];
-        var below = Names.Where(_ => depth < 3 && Chance(depth + 3)).Where(name => Fill($"{folder}{name}/", depth + 1)).ToList();
+        var below = Names
+            .Where(_ => depth < 3 && Chance(depth + 3))
+            .Where(name => Fill($"{folder}{name}/", depth + 1))
+            .ToList();
         var listed = string.Join(", ", files.Concat(below).Where(_ => !Chance(3)).Append(Place(folder)));
         switch (_random.Next(7))
         {
             case 0 or 1:
-                var deleted = $"{{apiVersion: apps/v1, kind: Deployment, metadata: {{name: {_placed[^1].Name}}}, $patch: delete}}";
-                Write(folder + "kustomization.yaml", $"resources: [{listed}]\nnamePrefix: p{_folders.Count}-\n" + (Chance(2) ? $"patches: [{{patch: '{deleted}'}}]\n" : ""));
+                var deleted =
+                    $"{{apiVersion: apps/v1, kind: Deployment, metadata: {{name: {_placed[^1].Name}}}, $patch: delete}}";
+                Write(
+                    folder + "kustomization.yaml",
+                    $"resources: [{listed}]\nnamePrefix: p{_folders.Count}-\n"
+                        + (Chance(2) ? $"patches: [{{patch: '{deleted}'}}]\n" : "")
+                );
                 return true;
             case 2:
                 Write(folder + "kustomization.yaml", $"kind: Component\nresources: [{listed}]\n");
                 return false;
             case 3 when !folder.Contains("templates/", StringComparison.Ordinal):
-                Write(folder + "Chart.yaml", $"apiVersion: v2\nname: c{_placed.Count}\nversion: 1.0.0\ntype: {(Chance(4) ? "library" : "application")}\n");
+                Write(
+                    folder + "Chart.yaml",
+                    $"apiVersion: v2\nname: c{_placed.Count}\nversion: 1.0.0\ntype: {(Chance(4) ? "library" : "application")}\n"
+                );
                 Place(folder + "templates/");
                 return false;
             default:
@@ -95,7 +115,12 @@ public sealed class RepositoryProperties : RepositoryTest
         do
         {
             _placed.Add((folder + file, $"w{_placed.Count}w"));
-            documents.Add(Workload(_placed[^1].Name, metadata: Chance(6) ? $"annotations: {{helm.sh/hook: {Pick(["test", "pre-delete"])}}}" : ""));
+            documents.Add(
+                Workload(
+                    _placed[^1].Name,
+                    metadata: Chance(6) ? $"annotations: {{helm.sh/hook: {Pick(["test", "pre-delete"])}}}" : ""
+                )
+            );
         } while (documents.Count < 2 && Chance(3));
         Write(folder + file, string.Join("---\n", documents));
         return file;

@@ -31,7 +31,12 @@ public abstract class RepositoryTest : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected static string Workload(string name, string privileged = "true", string metadata = "", string kind = "Deployment") =>
+    protected static string Workload(
+        string name,
+        string privileged = "true",
+        string metadata = "",
+        string kind = "Deployment"
+    ) =>
         $$"""
             apiVersion: {{(kind == "Job" ? "batch" : "apps")}}/v1
             kind: {{kind}}
@@ -67,14 +72,30 @@ public abstract class RepositoryTest : IDisposable
     protected static string Resource(string apiVersion, string kind, string name, string space, string spec) =>
         $"apiVersion: {apiVersion}\nkind: {kind}\nmetadata: {{name: {name}, namespace: {space}}}\nspec:\n{Indented(spec, 2)}\n";
 
-    protected static string Flux(string name, string spec, string source = "{kind: GitRepository, name: flux-system}") =>
-        Resource("kustomize.toolkit.fluxcd.io/v1", "Kustomization", name, "flux-system", $"sourceRef: {source}\n{spec}");
+    protected static string Flux(
+        string name,
+        string spec,
+        string source = "{kind: GitRepository, name: flux-system}"
+    ) =>
+        Resource(
+            "kustomize.toolkit.fluxcd.io/v1",
+            "Kustomization",
+            name,
+            "flux-system",
+            $"sourceRef: {source}\n{spec}"
+        );
 
     protected static string Release(string name, string spec) =>
         Resource("helm.toolkit.fluxcd.io/v2", "HelmRelease", name, "shop", spec);
 
     protected static string Application(string name, string spec) =>
-        Resource("argoproj.io/v1alpha1", "Application", name, "argocd", $"destination: {{name: in-cluster, namespace: shop}}\n{spec}");
+        Resource(
+            "argoproj.io/v1alpha1",
+            "Application",
+            name,
+            "argocd",
+            $"destination: {{name: in-cluster, namespace: shop}}\n{spec}"
+        );
 
     protected static string Indented(string text, int by) =>
         string.Join('\n', text.TrimEnd().Split('\n').Select(line => new string(' ', by) + line));
@@ -86,7 +107,10 @@ public abstract class RepositoryTest : IDisposable
     {
         Write($"{folder}/Chart.yaml", $"apiVersion: v2\nname: {Path.GetFileName(folder)}\nversion: 1.0.0\n{more}");
         Write($"{folder}/values.yaml", values);
-        Write($"{folder}/templates/web.yaml", Workload("{{ .Release.Name }}-{{ .Chart.Name }}", "{{ .Values.privileged }}"));
+        Write(
+            $"{folder}/templates/web.yaml",
+            Workload("{{ .Release.Name }}-{{ .Chart.Name }}", "{{ .Values.privileged }}")
+        );
     }
 
     protected void Link(string name, string target)
@@ -95,7 +119,8 @@ public abstract class RepositoryTest : IDisposable
         File.CreateSymbolicLink(Files[name], target);
     }
 
-    protected async Task Run(string program, string words) => (await Files.Shell.Run(Programs.Find(program)!, Shell.Words(words))).Succeeds();
+    protected async Task Run(string program, string words) =>
+        (await Files.Shell.Run(Programs.Find(program)!, Shell.Words(words))).Succeeds();
 
     private protected async Task<Checked> Check(string words, int exit, string policy = "builtin:pod-security/baseline")
     {

@@ -47,7 +47,15 @@ public sealed class WalkTests : RepositoryTest
         var run = await Check(".", 2);
         Assert.Equal(["default/first", "default/last", "default/second"], run.Denied);
         Assert.Equal(
-            ["a-syntax.yaml", "b-shape.yaml", "c-misspelt.yaml", "d-braces.yaml", "e-braces.json", "f-chart", "g-overlay"],
+            [
+                "a-syntax.yaml",
+                "b-shape.yaml",
+                "c-misspelt.yaml",
+                "d-braces.yaml",
+                "e-braces.json",
+                "f-chart",
+                "g-overlay",
+            ],
             run.NotJudged.Where(each => each.Text("reason") == "error").Select(Checked.FileOf).Distinct().Order()
         );
     }
@@ -74,7 +82,10 @@ public sealed class WalkTests : RepositoryTest
         await Run("git", "add --force build/forced.yaml");
         var run = await Check(".", 1);
         Assert.Equal(["default/forced", "default/kept.local"], run.Denied);
-        Assert.All(["build/a.yaml", "deploy/b.local.yaml", "deploy/tmp.yaml"], name => Assert.Equal("ignored", run.ReasonFor(name)));
+        Assert.All(
+            ["build/a.yaml", "deploy/b.local.yaml", "deploy/tmp.yaml"],
+            name => Assert.Equal("ignored", run.ReasonFor(name))
+        );
         Assert.Equal(["default/kept.local"], (await Check("deploy", 1)).Denied);
         Assert.Equal(["default/a", "default/forced"], (await Check("build", 1)).Denied);
     }
@@ -88,7 +99,10 @@ public sealed class WalkTests : RepositoryTest
         Write("flux.yaml", Flux("tests", "path: ./test/data"));
         var run = await Check(". --exclude ./test --exclude **/old.* --strict", 0);
         Assert.Equal(["default/web"], run.Allowed);
-        Assert.All(["test/data/broken.yaml", "deploy/old.yaml", "flux.yaml"], name => Assert.Equal("excluded", run.ReasonFor(name)));
+        Assert.All(
+            ["test/data/broken.yaml", "deploy/old.yaml", "flux.yaml"],
+            name => Assert.Equal("excluded", run.ReasonFor(name))
+        );
     }
 
     [Fact]
@@ -127,7 +141,9 @@ public sealed class WalkTests : RepositoryTest
         Write("flux.txt", Flux("apps", "path: ./apps\ntargetNamespace: shop"));
         const string Policy = "--policy builtin:pod-security/baseline";
         foreach (var line in new[] { $"\"$0\" check <(cat flux.txt) {Policy}", $"\"$0\" check - {Policy} <flux.txt" })
-            (await Files.Shell.Run("bash", ["-c", line, Harness.Shell.PolicyGate])).Exits(1).Says("deployment.apps/web in shop");
+            (await Files.Shell.Run("bash", ["-c", line, Harness.Shell.PolicyGate]))
+                .Exits(1)
+                .Says("deployment.apps/web in shop");
     }
 
     [Fact]
