@@ -94,7 +94,7 @@ internal static class InputFiles
 
         var content = new MemoryStream(stream.CanSeek ? (int)stream.Length : 0);
         Span<byte> buffer = stackalloc byte[16 << 10];
-        for (int read; (read = stream.Read(buffer)) > 0; )
+        for (int read; (read = stream.Read(buffer)) > 0;)
         {
             if (content.Length + read > LargestFile)
                 throw TooLarge();
@@ -109,14 +109,14 @@ internal static class InputFiles
         isWhole?.Invoke(folder) == true
             ? [folder]
             : from path in Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal)
-            let name = Path.GetFileName(path)
-            where name != ".git" && !(skipHidden && name.StartsWith('.'))
-            from file in Directory.Exists(path)
-                ? new DirectoryInfo(path).LinkTarget is null
-                    ? Walk(path, skipHidden, isWhole)
-                    : []
-                : HasKnownExtension(name)
-                    ? [path]
-                    : []
-            select file;
+              let name = Path.GetFileName(path)
+              where name != ".git" && !(skipHidden && name.StartsWith('.'))
+              from file in Directory.Exists(path)
+                  ? new DirectoryInfo(path).LinkTarget is null
+                      ? Walk(path, skipHidden, isWhole)
+                      : []
+                  : HasKnownExtension(name)
+                      ? [path]
+                      : []
+              select file;
 }

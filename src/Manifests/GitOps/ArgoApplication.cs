@@ -86,7 +86,10 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
             StartOf(source, path, source["path"], rendition) is not { } start
             || GitSource.Target(start, path, source["path"], rendition) is not { } folder
         )
+        {
             return [];
+        }
+
         if (!Directory.Exists(folder))
             throw source["path"].Error("must be a folder");
 

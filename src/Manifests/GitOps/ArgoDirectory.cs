@@ -29,7 +29,9 @@ internal static class ArgoDirectory
                 || excluded.Exists(Fits)
                 || rendition.Checkout.ExclusionOf(path) is not null
             )
+            {
                 continue;
+            }
 
             var file = rendition.Resolve(folder, inner, options);
             if (path.EndsWith(".jsonnet", StringComparison.Ordinal))
@@ -59,7 +61,7 @@ internal static class ArgoDirectory
     private static List<string> Alternatives(Setting pattern, string otherwise)
     {
         List<string> patterns = [pattern.Text ?? otherwise];
-        for (var index = 0; index < patterns.Count; )
+        for (var index = 0; index < patterns.Count;)
         {
             var each = patterns[index];
             var close = each.IndexOf('}');

@@ -17,10 +17,13 @@ internal static class ArgoKustomize
         overlay.Add("patches", options["patches"].Items);
         overlay.AddComponents(options["components"], options["ignoreMissingComponents"].IsTrue);
         if (options["commonAnnotations"].Exists)
+        {
             overlay.Set(
                 "commonAnnotations",
                 overlay["commonAnnotations"]?.Patched(options["commonAnnotations"]) ?? options["commonAnnotations"]
             );
+        }
+
         if (options["commonLabels"].Exists && !options["labelWithoutSelector"].IsTrue)
         {
             overlay.Set(

@@ -94,11 +94,14 @@ internal sealed class FluxSources(Manifest deployer, Rendition rendition, Reposi
         if (git.Start(path, deployer, reference.Place, rendition) is not { } root)
             return null;
         foreach (var included in spec["include"].Items)
+        {
             rendition.LeaveOut(
                 included.Place,
                 Reasons.RemoteSource,
                 "what its source includes from another is not followed"
             );
+        }
+
         return new(root, IgnoreRules.None.With(root, spec["ignore"].Text?.Split('\n') ?? UsuallyIgnored));
     }
 

@@ -46,11 +46,13 @@ internal sealed partial record GitSource(string? Url, string? Pin)
         if (start is null)
             rendition.LeaveOut(place, Reasons.NotFollowed, $"this repository has no {path}");
         else if (!isOwn && own.Count > 0)
+        {
             rendition.Warn(
                 place,
                 Reasons.RemoteSource,
                 $"{path} was judged as it is here, and not in {shown}; see --repository"
             );
+        }
         else if (Pin is not null)
             rendition.Warn(place, Reasons.RemoteSource, $"{path} was judged as it is here, and not at {Pin}");
         return start;
@@ -63,9 +65,11 @@ internal sealed partial record GitSource(string? Url, string? Pin)
         if (!Path.Exists(target))
             rendition.LeaveOut(named.Place, Reasons.NotFollowed, $"its source has no {path}");
         else if (rendition.Checkout.ExclusionOf(target) is { } pattern)
+        {
             rendition.NotJudged.Add(
                 new(named.Place.File, named.Place.Line, Reasons.Excluded, $"{path} is excluded by {pattern}")
             );
+        }
         else
             return target;
         return null;

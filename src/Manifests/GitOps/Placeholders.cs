@@ -19,7 +19,9 @@ internal static class Placeholders
             !HasAny(manifest.Root)
             || BuiltInKinds.Describe(manifest.Kind)?.SchemaOf(manifest.Root.Text("apiVersion")) is not { } schema
         )
+        {
             return manifest;
+        }
 
         Node Settled(Node node, Schema? type, FieldPath path)
         {

@@ -50,7 +50,9 @@ internal sealed class PostBuild
             || metadata["labels"][Switch].Text == "disabled"
             || metadata["annotations"][Switch].Text == "disabled"
         )
+        {
             return manifest;
+        }
 
         var variables = new Variables(_values, isComplete: _unreadable.Count == 0);
         try

@@ -50,7 +50,7 @@ internal static class ChartFile
         try
         {
             using var reader = new TarReader(new GZipStream(File.OpenRead(archive), CompressionMode.Decompress));
-            for (long size = 0; reader.GetNextEntry() is { } entry; )
+            for (long size = 0; reader.GetNextEntry() is { } entry;)
             {
                 byte[] Read()
                 {

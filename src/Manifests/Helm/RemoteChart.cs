@@ -93,11 +93,13 @@ internal sealed partial record RemoteChart(string Repository, string Name, strin
         if (!ChartName().IsMatch(Name))
             throw new InputException(Name, 0, "that is not a chart's name");
         if (AddressesOf(url).FirstOrDefault(rendition.Options.IsForbidden) is { } forbidden)
+        {
             throw new InputException(
                 Name,
                 0,
                 $"{forbidden} is a link-local or metadata address, which is never called"
             );
+        }
 
         var folder = rendition.Scratch.NewFolder();
         var helm = new ExternalProgram("helm", Name)

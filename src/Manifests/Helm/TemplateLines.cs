@@ -28,7 +28,7 @@ internal static class TemplateLines
             }
         }
 
-        for (int i = 0, j = 0, last = 0; i < left.Length; )
+        for (int i = 0, j = 0, last = 0; i < left.Length;)
         {
             if (
                 j < right.Length

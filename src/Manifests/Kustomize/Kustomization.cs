@@ -64,11 +64,14 @@ internal sealed class Kustomization(Rendition rendition)
         }
 
         foreach (var reference in remote)
+        {
             rendition.LeaveOut(
                 reference.Value.Place,
                 Reasons.RemoteSource,
                 $"{RepositoryUrl.Shown(reference.Path)} {why}"
             );
+        }
+
         return Build(tree, dropsRemote: true);
     }
 

@@ -18,7 +18,10 @@ internal sealed class PatchTrace(Manifest printed, Declaration declaration, Patc
         while (
             field.Parent is not null && printed.Root.At(field) is null && Source.Root.At(In(Source.Root, field)) is null
         )
+        {
             field = field.Parent;
+        }
+
         var (value, declared) = (printed.Root.At(field), Source.Root.At(In(Source.Root, field)));
         if (field.Parent is null)
             return null;
@@ -109,7 +112,9 @@ internal sealed class PatchTrace(Manifest printed, Declaration declaration, Patc
                 printed.Root.At(field) is Sequence list
                 && list.Items.Exists(item => Values.AreSame(item, operation["value"].Node))
             )
+            {
                 yield return Setting.Of(list.ToJson(), operation["value"].Place);
+            }
         }
     }
 

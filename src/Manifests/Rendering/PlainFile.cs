@@ -57,6 +57,7 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
         if (!holdsObjects)
             notJudged.Add(AsOtherTools());
         else if (errors.Count > 0 && expectation == Expectation.Found && IsTemplate())
+        {
             notJudged.Add(
                 NotJudged.Warning(
                     new(name, errors[0].Line),
@@ -64,6 +65,7 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
                     "is a template that no chart renders; check what is made of it"
                 )
             );
+        }
         else
             notJudged.AddRange(errors);
     }

@@ -90,12 +90,15 @@ internal sealed class Deployment
         foreach (var manifest in Delivered(Source.Render(rendition), Source.DeliveryWith(context.Names), rendition))
         {
             if (Deployers.Of(manifest) is not null && RepositoryObjects.NameOf(manifest) != "")
+            {
                 rendition.NotJudged.Add(
                     NotJudged.Of(manifest, Reasons.NotFollowed, "its group is not written plainly") with
                     {
                         Warns = true,
                     }
                 );
+            }
+
             yield return manifest;
         }
     }

@@ -57,7 +57,9 @@ internal sealed class KustomizationGraph
                     each is { Kind: ReferenceKind.Patch, IsInline: false, IsRemote: false }
                 )
             )
+            {
                 Roles.TryAdd(patch.Target, new(Reasons.Patch, "is a patch of a kustomization that is not rendered"));
+            }
         }
         catch (InputException)
         {
@@ -93,10 +95,12 @@ internal sealed class KustomizationGraph
                 if (Directory.Exists(reference.Target))
                     includes.Add(reference.Target);
                 else
+                {
                     Roles.TryAdd(
                         reference.Target,
                         overlay.IsComponent || reference.Kind == ReferenceKind.Resource ? unused : reference.Role
                     );
+                }
             }
 
             foreach (var entry in overlay.List(InflatedCharts.List))

@@ -58,9 +58,12 @@ internal sealed partial class Layout
         }
 
         if (Overlay.IsMarker(file.Name))
+        {
             return IsKustomization(file) && (_graph.IsTop(file.Folder) || _named.Contains(file.Folder))
                 ? SourceKind.Overlay
                 : null;
+        }
+
         if (_named.Contains(file.Path))
             return ChartFile.IsArchiveName(file.Name) ? SourceKind.Chart : SourceKind.File;
         if (ChartAround(file) is not null || _graph.Roles.ContainsKey(file.Target))
@@ -81,9 +84,12 @@ internal sealed partial class Layout
         if (_graph.Roles.TryGetValue(file.Target, out var role))
             return role;
         if (ChartFile.IsArchiveName(file.Name))
+        {
             return ChartAround(file) is not null ? Dependency
                 : Packaged(file) is null ? OtherTool
                 : Library;
+        }
+
         if (ChartAround(file) is null)
             return RoleOfUnused(file);
         return file.Name == ChartFile.Name ? Dependency

@@ -39,11 +39,13 @@ internal sealed class RepositoryReading
             options.ValueFiles is [var unused, ..]
             && !_inventory.Files.Any(file => _layout.KindOf(file) == SourceKind.Chart)
         )
+        {
             throw new InputException(
                 unused,
                 0,
                 "these Helm values are for a chart, and there is none among the manifests"
             );
+        }
 
         var expected = new ExpectedPaths();
         List<Source> sources = [];

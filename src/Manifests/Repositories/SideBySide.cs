@@ -12,7 +12,7 @@ internal static class SideBySide
         var taken = -1;
         void Work()
         {
-            for (int index; (index = Interlocked.Increment(ref taken)) < jobs.Count; )
+            for (int index; (index = Interlocked.Increment(ref taken)) < jobs.Count;)
                 run(jobs[index]);
         }
 

@@ -58,6 +58,7 @@ public sealed class DamagedResourceProperties : RepositoryTest
         Write("part/kustomization.yaml", "kind: Component\n");
         Write("data.yaml", "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: data}\ndata: {a: b}\n");
         foreach (var program in new[] { "helm", "kubectl" })
+        {
             await Run(
                 "chmod",
                 "+x "
@@ -66,6 +67,8 @@ public sealed class DamagedResourceProperties : RepositoryTest
                         $"#!/bin/sh\necho '{Workload("web", metadata: "labels: {a: \"${a}\"}")}'\n"
                     )
             );
+        }
+
         Files.Variables["PATH"] = Elsewhere["bin"];
 
         var (random, count) = (new Random(1), 0);

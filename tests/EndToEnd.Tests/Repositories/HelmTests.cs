@@ -59,10 +59,13 @@ public sealed class HelmTests : RepositoryTest
             "pre-delete,post-delete",
         ];
         foreach (var (index, each) in events.Index())
+        {
             Write(
                 $"web/templates/{index}.yaml",
                 Workload($"h{index}", metadata: $"annotations: {{helm.sh/hook: '{each}'}}", kind: "Job")
             );
+        }
+
         Write("plain.yaml", Workload("plain", metadata: "annotations: {helm.sh/hook: test}"));
         var run = await Check(".", 1);
         Assert.Equal(["default/h0", "default/h1", "default/h2", "default/plain"], run.Denied);

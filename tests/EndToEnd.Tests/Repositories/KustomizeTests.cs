@@ -168,10 +168,13 @@ public sealed class KustomizeTests : RepositoryTest
         Write("a/kustomization.yaml", "resources: [../b]\n");
         Write("b/kustomization.yaml", "resources: [../a]\n");
         for (var level = 0; level < 30; level++)
+        {
             Write(
                 $"deep/{level}/kustomization.yaml",
                 level == 29 ? "resources: []\n" : $"resources: [../{level + 1}, ../{level + 1}/.]\n"
             );
+        }
+
         var run = await Check(".", 2);
         run.Outcome.Says("includes this kustomization in turn").Says("more than 10000 times");
         Assert.Equal(["default/web"], run.Allowed);

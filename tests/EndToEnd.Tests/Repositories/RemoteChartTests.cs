@@ -77,6 +77,7 @@ public sealed class RemoteChartTests : RepositoryTest
         await server.StartAsync(TestContext.Current.CancellationToken);
 
         foreach (var (name, url) in new[] { ("http", server.Urls.Single()), ("bucket", "s3://charts") })
+        {
             Write(
                 $"{name}.yaml",
                 Application(
@@ -84,6 +85,8 @@ public sealed class RemoteChartTests : RepositoryTest
                     $"source: {{repoURL: '{url}', chart: web, targetRevision: '>=1', helm: {{valueFiles: [root.yaml]}}}}"
                 )
             );
+        }
+
         var run = await Check(". --fetch-charts", 1);
         Assert.Equal(["shop/http-web"], run.Denied);
         Assert.Contains("is never pulled", Assert.Single(run.NotJudged).Text("message"));

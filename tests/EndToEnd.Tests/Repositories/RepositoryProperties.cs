@@ -128,5 +128,5 @@ public sealed class RepositoryProperties : RepositoryTest
 
     private bool Chance(int oneIn) => _random.Next(oneIn) == 0;
 
-    private T Pick<T>(IReadOnlyList<T> choices) => choices[_random.Next(choices.Count)];
+    private string Pick(List<string> choices) => choices[_random.Next(choices.Count)];
 }

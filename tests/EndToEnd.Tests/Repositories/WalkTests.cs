@@ -141,9 +141,11 @@ public sealed class WalkTests : RepositoryTest
         Write("flux.txt", Flux("apps", "path: ./apps\ntargetNamespace: shop"));
         const string Policy = "--policy builtin:pod-security/baseline";
         foreach (var line in new[] { $"\"$0\" check <(cat flux.txt) {Policy}", $"\"$0\" check - {Policy} <flux.txt" })
+        {
             (await Files.Shell.Run("bash", ["-c", line, Harness.Shell.PolicyGate]))
                 .Exits(1)
                 .Says("deployment.apps/web in shop");
+        }
     }
 
     [Fact]
