@@ -10,9 +10,17 @@ namespace PolicyGate.Manifests.GitOps;
 /// <summary>Renders an Argo CD Application's sources as its repo server does.</summary>
 internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
 {
+    private const string OwnServer = "https://kubernetes.default.svc";
+
     private static readonly Kind Project = Kind.Of("argoproj.io", "AppProject");
 
     public override IEnumerable<string> Paths => Sources.Select(source => source["path"].Text).OfType<string>();
+
+    public override string OtherCluster => Server == OwnServer ? "" : Server;
+
+    /// <summary>A cluster's name stands in for its URL, which only Argo CD's Secrets have.</summary>
+    private string Server =>
+        Spec["destination"]["server"].Text ?? (Spec["destination"]["name"].Text is { } name and not "in-cluster" ? name : OwnServer);
 
     private List<Setting> Sources =>
         Spec["sourceHydrator"]["drySource"] is { Exists: true } dry ? [dry]
@@ -28,12 +36,9 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
         var project =
             objects.Find(new(Project, Namespace, name), Manifest)
             ?? objects.Find(new(Project, "argocd", name), Manifest);
-        var server =
-            Spec["destination"]["server"].Text
-            ?? (Spec["destination"]["name"].Text == "in-cluster" ? "https://kubernetes.default.svc" : "");
         var account = (project is null ? [] : Setting.Of(project)["spec"]["destinationServiceAccounts"].Items)
             .FirstOrDefault(each =>
-                Wildcard.Matches(each["server"].Text ?? "", server)
+                Wildcard.Matches(each["server"].Text ?? "", Server)
                 && Wildcard.Matches(each["namespace"].Text ?? "", Destination ?? "")
             )
             ?["defaultServiceAccount"].Text;

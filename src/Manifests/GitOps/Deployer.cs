@@ -16,6 +16,9 @@ internal abstract class Deployer(Manifest manifest)
     /// <summary>The same for two that deploy the same, however their files order the fields.</summary>
     public string Identity => $"{Label}\n{Sorted(Spec)}";
 
+    /// <summary>What names the cluster that it deploys to. Empty for its own.</summary>
+    public virtual string OtherCluster => Sorted(Spec["kubeConfig"]);
+
     /// <summary>The paths of a repository that it names.</summary>
     public virtual IEnumerable<string> Paths => [];
 
@@ -24,7 +27,7 @@ internal abstract class Deployer(Manifest manifest)
 
     protected Setting Spec => Setting.Of(manifest)["spec"];
 
-    protected string Name => RepositoryObjects.NameOf(manifest);
+    protected string Name => RepositoryObjects.NameOf(manifest) is { Length: > 0 } name ? name : "unnamed";
 
     /// <summary>Empty if it is not known.</summary>
     protected string Namespace => RepositoryObjects.NamespaceOf(manifest);
@@ -51,8 +54,11 @@ internal abstract class Deployer(Manifest manifest)
             reference["name"].Text ?? ""
         );
 
-    private static string Sorted(Setting value) =>
-        value.Node is Scalar or null
-            ? value.ToJson()?.ToJsonString() ?? ""
-            : $"[{string.Join(',', value.Members.Select(each => $"{each.Name.Length}:{each.Name}{Sorted(each.Value)}").Order(StringComparer.Ordinal).Concat(value.Items.Select(Sorted)))}]";
+    private static string Sorted(Setting value)
+    {
+        if (value.Node is Scalar or null)
+            return value.ToJson()?.ToJsonString() ?? "";
+        var members = value.Members.Select(each => $"{each.Name.Length}:{each.Name}{Sorted(each.Value)}");
+        return $"[{string.Join(',', members.Order(StringComparer.Ordinal).Concat(value.Items.Select(Sorted)))}]";
+    }
 }

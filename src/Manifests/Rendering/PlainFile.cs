@@ -28,44 +28,30 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
     public IEnumerable<Manifest> Objects(Expectation expectation, List<NotJudged> notJudged)
     {
         List<NotJudged> errors = [];
-        var holdsObjects = expectation == Expectation.Named;
-        foreach (
-            var document in Survive(
-                () => ManifestReader.Documents(name, bytes),
-                errors,
-                () => holdsObjects |= MentionsObject()
-            )
-        )
+        var (isMeant, gaveAny) = (expectation == Expectation.Named, false);
+        var documents = Survive(() => ManifestReader.Documents(name, bytes), errors, () => isMeant |= MentionsObject());
+        foreach (var document in documents)
         {
-            var isMeant = expectation == Expectation.Named || IsMeantAsObject(document.Root);
-            holdsObjects |= isMeant;
-            if (
-                !isMeant
-                && document.Root is Mapping map
-                && map.Text("kind") is not null
-                && map.Text("apiVersion") is not null
-            )
+            var isObject = expectation == Expectation.Named || IsMeantAsObject(document.Root);
+            isMeant |= isObject;
+            if (!isObject && document.Root is Mapping map && map.Text("kind") is not null && map.Text("apiVersion") is not null)
             {
                 errors.Add(new(name, map.Line, Reasons.Error, "metadata.name: is required, as a string"));
                 continue;
             }
 
             foreach (var manifest in Survive(() => ManifestReader.Objects(name, document), errors, () => { }))
+            {
+                gaveAny = true;
                 yield return manifest;
+            }
         }
 
-        if (!holdsObjects)
+        const string Unfilled = "is a template that no chart renders; check what is made of it";
+        if (!isMeant || !gaveAny && errors.Count == 0)
             notJudged.Add(AsOtherTools());
         else if (errors.Count > 0 && expectation == Expectation.Found && IsTemplate())
-        {
-            notJudged.Add(
-                NotJudged.Warning(
-                    new(name, errors[0].Line),
-                    Reasons.Template,
-                    "is a template that no chart renders; check what is made of it"
-                )
-            );
-        }
+            notJudged.Add(NotJudged.Warning(new(name, errors[0].Line), Reasons.Template, Unfilled));
         else
             notJudged.AddRange(errors);
     }
@@ -114,7 +100,7 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
 
     /// <summary>For a file that cannot be parsed.</summary>
     private bool MentionsObject() =>
-        Text is var text && TopKey().Matches(text).Select(match => match.Groups["key"].Value).Distinct().Count() == 2;
+        ObjectKey().Matches(Text).Select(match => match.Groups["key"].Value).Distinct().Count() == 2;
 
     private NotJudged AsOtherTools() =>
         Path.GetFileName(name).Contains("values", StringComparison.OrdinalIgnoreCase)
@@ -143,12 +129,8 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
             yield return items!.Current;
     }
 
-    /// <summary>At the start of a line, or as a key of the outermost braces.</summary>
-    [GeneratedRegex(
-        """(^|^[ \t]{1,4}"|^\{(.{0,200}?[ ,])?"?)"?(?<key>apiVersion)"?[ \t]*:|(^[ \t]{0,4}|[{,][ \t]*)"?(?<key>kind)"?[ \t]*:""",
-        RegexOptions.Multiline
-    )]
-    private static partial Regex TopKey();
+    [GeneratedRegex("""\b(?<key>apiVersion|kind)["']?[ \t]*:""")]
+    private static partial Regex ObjectKey();
 
     [GeneratedRegex(Tag)]
     private static partial Regex Placeholder();

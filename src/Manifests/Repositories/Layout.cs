@@ -49,7 +49,18 @@ internal sealed partial class Layout
     }
 
     /// <summary>Null for a file that is part of something else.</summary>
-    public SourceKind? KindOf(FoundFile file)
+    public Source? SourceOf(FoundFile file)
+    {
+        if (KindOf(file) is not { } kind)
+            return null;
+        var standsForFolder = file.Name == ChartFile.Name || Overlay.IsMarker(file.Name);
+        return new(kind, file, _named.Contains(standsForFolder ? file.Folder : file.Path))
+        {
+            HasOptions = kind == SourceKind.Chart && _context.Options is not { ValueFiles: [], Sets: [] },
+        };
+    }
+
+    private SourceKind? KindOf(FoundFile file)
     {
         if (file.Name == ChartFile.Name)
         {

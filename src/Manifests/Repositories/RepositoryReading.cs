@@ -12,7 +12,7 @@ internal sealed class RepositoryReading
     private readonly RenderContext _context;
     private readonly Inventory _inventory;
     private readonly Layout _layout;
-    private readonly List<Deployment> _deployments;
+    private readonly List<RenderStep> _steps;
 
     /// <summary>Renders the charts and overlays. Throws only for a path that is not there, or a misplaced option.</summary>
     /// <param name="paths">Files, folders or <see cref="InputFiles.StandardInput"/>.</param>
@@ -35,45 +35,23 @@ internal sealed class RepositoryReading
         _inventory = Walk(named.Select(path => path.Full));
         var typed = named.DistinctBy(path => path.Full).ToDictionary(path => path.Full, path => path.Typed);
         _layout = new(_inventory.Files, typed.Keys.ToHashSet(), _context);
-        if (
-            options.ValueFiles is [var unused, ..]
-            && !_inventory.Files.Any(file => _layout.KindOf(file) == SourceKind.Chart)
-        )
-        {
-            throw new InputException(
-                unused,
-                0,
-                "these Helm values are for a chart, and there is none among the manifests"
-            );
-        }
-
         var expected = new ExpectedPaths();
         List<Source> sources = [];
         foreach (var file in _inventory.Files)
         {
-            var kind = _layout.KindOf(file);
-            var path = typed.GetValueOrDefault(file.Path);
-            var content = kind == SourceKind.File && path is not null ? Piped(path, standardInput) : null;
+            var source = _layout.SourceOf(file);
+            if (source is { IsFile: true } && typed.TryGetValue(file.Path, out var path))
+                source.Content = Piped(path, standardInput);
             if (!ChartFile.IsArchiveName(file.Name))
-                expected.Read(file, content);
-            if (kind is not null)
-            {
-                var isNamed =
-                    path is not null
-                    || kind is SourceKind.Chart or SourceKind.Overlay
-                        && !ChartFile.IsArchiveName(file.Name)
-                        && typed.ContainsKey(file.Folder);
-                sources.Add(
-                    new(kind.Value, file, isNamed)
-                    {
-                        Content = content,
-                        HasOptions = kind == SourceKind.Chart && options.ValueFiles.Count + options.Sets.Count > 0,
-                    }
-                );
-            }
+                expected.Read(file, source?.Content);
+            if (source is not null)
+                sources.Add(source);
         }
 
-        _deployments = new DeploymentPlan(sources, expected, _context, progress ?? ((_, _) => { })).Run();
+        const string NoChart = "these Helm values are for a chart, and there is none among the manifests";
+        if (options.ValueFiles is [var unused, ..] && !sources.Exists(source => source.HasOptions))
+            throw new InputException(unused, 0, NoChart);
+        _steps = new RenderPlan(sources, expected, _context, progress ?? ((_, _) => { })).Run();
     }
 
     /// <summary>The objects. Plain files are read as they are asked for, so these can be gone through once.</summary>
@@ -82,13 +60,13 @@ internal sealed class RepositoryReading
         get
         {
             HashSet<string> files = [];
-            foreach (var manifest in _deployments.SelectMany(each => each.Rendition?.Objects ?? each.Stream(_context)))
+            foreach (var manifest in _steps.SelectMany(each => each.Rendition?.Objects ?? each.Stream(_context)))
             {
                 files.Add(manifest.File);
                 yield return manifest;
             }
 
-            NotJudged = Account(files);
+            NotJudged = new Accounting(_inventory, _layout, _context.Names).Of([.. _steps.Select(each => each.Rendition!)], files);
         }
     }
 
@@ -128,53 +106,5 @@ internal sealed class RepositoryReading
 
         inventory.FollowLinks(isHelms: link => HelmChart.Around(link, HelmChart.IsAt) is not null);
         return inventory;
-    }
-
-    /// <summary>Each file that was found gave an object, is named by a rendering, or is listed here.</summary>
-    private List<NotJudged> Account(HashSet<string> withObjects)
-    {
-        var renditions = _deployments.Select(each => each.Rendition!).ToList();
-        List<NotJudged> listed = [.. renditions.SelectMany(each => each.NotJudged)];
-        var accounted = withObjects
-            .Concat(
-                listed
-                    .Where(each =>
-                        each.Line == 0
-                        || each.Resource is not null
-                        || each.Reason is Reasons.Error or Reasons.Template or Reasons.NotIncluded
-                    )
-                    .Select(each => each.File)
-            )
-            .Select(Path.GetFullPath)
-            .ToHashSet();
-        Dictionary<string, FileRole> used = [];
-        var failed = new FileRole(Reasons.NotRendered, "is part of something that does not render");
-        foreach (var rendition in renditions.OrderBy(each => each.HasFailed))
-        {
-            foreach (var (file, role) in rendition.Used)
-                used.TryAdd(file, rendition.HasFailed ? failed : role);
-        }
-
-        bool IsAccounted(string path) =>
-            accounted.Contains(path) || accounted.Contains(Path.GetFullPath(_context.Names.Walked(path)));
-        foreach (var file in _inventory.Files.Where(file => !IsAccounted(file.Path)))
-        {
-            var role =
-                file.Target != file.Path && IsAccounted(file.Target)
-                    ? new(
-                        Reasons.Link,
-                        $"is a link to {_context.Names.Plain(file.Target)}, which is judged under that name"
-                    )
-                    : used.GetValueOrDefault(file.Target) ?? _layout.RoleOf(file);
-            listed.Add(new(_context.Names.Walked(file.Path), 0, role.Reason, role.Message) { Warns = role.Warns });
-        }
-
-        listed.AddRange(_inventory.PassedOver.Where(each => !IsAccounted(each.Path)).Select(each => each.Entry));
-        return
-        [
-            .. listed.DistinctBy(each =>
-                each.Reason == Reasons.Error ? new(each.File, each.Line, each.Reason, each.Message) : each
-            ),
-        ];
     }
 }

@@ -34,7 +34,7 @@ internal sealed class Source(SourceKind kind, FoundFile file, bool isNamed)
     public bool IsPicked => HasOptions || isNamed && Location != file.Checkout.Root;
 
     /// <summary>What a pipe gave, which cannot be read again.</summary>
-    public ReadOnlyMemory<byte>? Content { get; init; }
+    public ReadOnlyMemory<byte>? Content { get; set; }
 
     /// <summary>The folder of a chart or overlay, and otherwise the file.</summary>
     public string Location => IsFile || ChartFile.IsArchiveName(file.Path) ? file.Path : file.Folder;

@@ -67,7 +67,10 @@ public sealed class RenderingTests : IDisposable
         var step = (
             await _job.Uses("{manifests: 'deploy/**/*.yaml', policy: policy.yaml, namespace: shop, as: alice}")
         ).Ends(1, "denied");
-        Assert.StartsWith("::error file=deploy/web/charts/cache/templates/pod.yaml,", Assert.Single(step.Commands));
+        Assert.StartsWith(
+            "::error file=deploy/web/charts/cache/templates/pod.yaml,",
+            Assert.Single(step.Commands, command => command.StartsWith("::error", StringComparison.Ordinal))
+        );
         Assert.Equal("1", step.Outputs["allowed"]);
     }
 

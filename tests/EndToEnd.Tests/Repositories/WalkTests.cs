@@ -17,6 +17,7 @@ public sealed class WalkTests : RepositoryTest
             ["kind.yaml"] = "apiVersion: kind.x-k8s.io/v1alpha4\nkind: Cluster\nnodes: []\n",
             ["playbook.yaml"] = "- hosts: all\n",
             ["empty.yaml"] = "",
+            ["list.yaml"] = "apiVersion: v1\nkind: List\nitems: []\n",
         };
         foreach (var (name, text) in others)
             Write(name, text);

@@ -6,15 +6,23 @@ using PolicyGate.Manifests.Syntax;
 namespace PolicyGate.Manifests.Repositories;
 
 /// <summary>What a source gives, or what one GitOps resource that comes of it deploys.</summary>
-internal sealed class Deployment
+internal sealed class RenderStep
 {
-    private readonly Deployment? _parent;
-    private readonly OrderedDictionary<string, Deployment> _children = [];
+    private readonly List<RenderStep> _children = [];
 
-    public Deployment(Source source) => Source = source;
+    /// <summary>The GitOps resources that have come of the source so far, each with its cluster.</summary>
+    private readonly HashSet<(string Cluster, string Identity)> _followed = [];
 
-    private Deployment(Deployment parent, Deployer deployer) =>
-        (Source, Deployer, _parent) = (parent.Source, deployer, parent);
+    /// <summary>The cluster that its objects go to. Empty for that of the source.</summary>
+    private readonly string _cluster = "";
+
+    public RenderStep(Source source) => Source = source;
+
+    private RenderStep(RenderStep parent, Deployer deployer)
+    {
+        (Source, Deployer, Depth) = (parent.Source, deployer, parent.Depth + 1);
+        (_followed, _cluster) = (parent._followed, parent._cluster + deployer.OtherCluster);
+    }
 
     /// <summary>Where it all starts.</summary>
     public Source Source { get; }
@@ -22,13 +30,13 @@ internal sealed class Deployment
     /// <summary>Null for the source itself.</summary>
     public Deployer? Deployer { get; }
 
-    public int Depth => _parent is null ? 0 : _parent.Depth + 1;
+    public int Depth { get; }
 
     /// <summary>Null until it is rendered.</summary>
     public Rendition? Rendition { get; private set; }
 
-    public IEnumerable<Deployment> WithDescendants =>
-        _children.Values.SelectMany(child => child.WithDescendants).Prepend(this);
+    public IEnumerable<RenderStep> WithDescendants =>
+        _children.SelectMany(child => child.WithDescendants).Prepend(this);
 
     /// <summary>The files that it and its descendants deploy, other than the source's own.</summary>
     public IEnumerable<string> Covered =>
@@ -38,14 +46,11 @@ internal sealed class Deployment
         where each.Deployer is not null || file != Source.File.Target
         select file;
 
-    /// <summary>Adds a GitOps resource among its objects. One that comes round again unchanged is a cycle, and ends here.</summary>
+    /// <summary>Adds a GitOps resource among its objects. A cluster holds it once, however many ways lead to it.</summary>
     public void Follow(Deployer deployer)
     {
-        var (identity, above) = (deployer.Identity, this);
-        while (above is not null && !above._children.ContainsKey(identity))
-            above = above._parent;
-        if (above is null)
-            _children[identity] = new(this, deployer);
+        if (_followed.Add((_cluster, deployer.Identity)))
+            _children.Add(new(this, deployer));
     }
 
     public void Render(RenderContext context, RepositoryObjects objects)
@@ -53,34 +58,20 @@ internal sealed class Deployment
         var rendition = Rendition = new(context, Source.File.Checkout);
         var delivery = DeliveryIn(context, objects);
 
+        IEnumerable<Manifest> Objects()
+        {
+            var rendered = (Deployer?.Render(rendition, objects) ?? Source.Render(rendition)).ToList();
+            return Delivered(rendition.IsPartial ? Whole(rendered, rendition) : rendered, delivery, rendition);
+        }
+
         // With no program to follow a resource, what it points at is still judged on its own.
         rendition.Run(
             Deployer?.Manifest.File ?? context.Names.Walked(Source.Location),
-            () =>
-                Delivered(
-                    Whole([.. Deployer?.Render(rendition, objects) ?? Source.Render(rendition)], rendition),
-                    delivery,
-                    rendition
-                ),
+            Objects,
             excused: error => Deployer is not null && ExternalProgram.IsAbsence(error)
         );
         for (var index = 0; index < rendition.NotJudged.Count; index++)
-        {
-            // What is left out of a GitOps resource is said of that resource.
-            var entry = rendition.NotJudged[index];
-            rendition.NotJudged[index] =
-                entry is { Resource: null, Reason: not (Reasons.OtherTool or Reasons.ValuesFile) }
-                && Deployer?.Manifest is { } resource
-                    ? entry with
-                    {
-                        Resource = resource.InWords,
-                        Via = resource.Delivery?.Via,
-                    }
-                    : entry with
-                    {
-                        Via = entry.Via ?? delivery.Via,
-                    };
-        }
+            rendition.NotJudged[index] = Attributed(rendition.NotJudged[index], delivery);
     }
 
     /// <summary>The objects of a plain file that nothing needed earlier, which are not kept.</summary>
@@ -89,7 +80,7 @@ internal sealed class Deployment
         var rendition = Rendition = new(context, Source.File.Checkout);
         foreach (var manifest in Delivered(Source.Render(rendition), Source.DeliveryWith(context.Names), rendition))
         {
-            if (Deployers.Of(manifest) is not null && RepositoryObjects.NameOf(manifest) != "")
+            if (Deployers.Of(manifest) is not null)
             {
                 rendition.NotJudged.Add(
                     NotJudged.Of(manifest, Reasons.NotFollowed, "its group is not written plainly") with
@@ -111,10 +102,17 @@ internal sealed class Deployment
         Rendition.Run(resource.File, () => throw new InputException(resource.File, resource.Line, why));
     }
 
+    /// <summary>What is left out of a GitOps resource is said of that resource.</summary>
+    private NotJudged Attributed(NotJudged entry, Delivery delivery)
+    {
+        var isOfFile = entry.Reason is Reasons.OtherTool or Reasons.ValuesFile;
+        if (Deployer?.Manifest is not { } resource || entry.Resource is not null || isOfFile)
+            return entry with { Via = delivery.Via };
+        return entry with { Resource = resource.InWords, Via = resource.Delivery?.Via };
+    }
+
     private static List<Manifest> Whole(List<Manifest> objects, Rendition rendition)
     {
-        if (!rendition.IsPartial)
-            return objects;
         List<NotJudged> incomplete = [];
         var whole = Incomplete.SetAside(
             objects,

@@ -8,7 +8,7 @@ namespace PolicyGate.Manifests.Repositories;
 /// <param name="expected">What is likely to be deployed by something else.</param>
 /// <param name="context">The run.</param>
 /// <param name="progress">Is told how many renderings are done, and how many are known of.</param>
-internal sealed class DeploymentPlan(
+internal sealed class RenderPlan(
     IEnumerable<Source> sources,
     ExpectedPaths expected,
     RenderContext context,
@@ -18,13 +18,13 @@ internal sealed class DeploymentPlan(
     private const int Deepest = 16;
     private const int MostFollowed = 5_000;
 
-    private readonly List<Deployment> _roots = [.. sources.Select(source => new Deployment(source))];
+    private readonly List<RenderStep> _roots = [.. sources.Select(source => new RenderStep(source))];
     private readonly RepositoryObjects _objects = new();
     private int _done;
     private int _followed;
 
     /// <summary>What is judged, in order. Those that are not rendered yet are plain files.</summary>
-    public List<Deployment> Run()
+    public List<RenderStep> Run()
     {
         var waits = true;
         while (true)
@@ -57,8 +57,8 @@ internal sealed class DeploymentPlan(
     }
 
     /// <summary>What reads other objects waits for whatever may render them. A release renders few such.</summary>
-    private int TurnOf(Deployment deployment) =>
-        deployment.Deployer! switch
+    private int TurnOf(RenderStep step) =>
+        step.Deployer! switch
         {
             FluxHelmRelease => 3,
             var deployer when !deployer.Needs.Any() => 0,
@@ -69,10 +69,10 @@ internal sealed class DeploymentPlan(
     /// The sources that nothing else deploys. Of those that only deploy each other or themselves, as Flux's own folder
     /// does, one stays.
     /// </summary>
-    private (List<Deployment> Roots, HashSet<string> Covered) Live()
+    private (List<RenderStep> Roots, HashSet<string> Covered) Live()
     {
         var anywhere = _roots.SelectMany(root => root.Covered).ToHashSet();
-        HashSet<Deployment> live = [];
+        HashSet<RenderStep> live = [];
         HashSet<string> covered = [];
         foreach (
             var root in _roots.OrderBy(root =>
@@ -91,24 +91,25 @@ internal sealed class DeploymentPlan(
         return (_roots.FindAll(live.Contains), covered);
     }
 
-    private static bool DeploysItself(Deployment root) => root.Covered.Contains(root.Source.File.Target);
+    private static bool DeploysItself(RenderStep root) => root.Covered.Contains(root.Source.File.Target);
 
-    private static bool IsJudgedAlone(Deployment root, HashSet<string> covered) =>
+    private static bool IsJudgedAlone(RenderStep root, HashSet<string> covered) =>
         root.Source.IsPicked ? !DeploysItself(root) : !covered.Contains(root.Source.File.Target);
 
-    private void Render(List<Deployment> round)
+    private void Render(List<RenderStep> round)
     {
-        List<Deployment> slow = [];
-        foreach (var deployment in round)
+        List<RenderStep> slow = [];
+        _followed += round.Count(step => step.Deployer is not null);
+        foreach (var step in round)
         {
-            if (deployment.Depth > Deepest)
-                deployment.Refuse(context, $"GitOps resources deploy each other more than {Deepest} deep");
-            else if (deployment.Deployer is not null && ++_followed > MostFollowed)
-                deployment.Refuse(context, $"more than {MostFollowed} GitOps resources would be followed");
-            else if (deployment is { Deployer: null, Source.IsFile: true })
-                deployment.Render(context, _objects);
+            if (step.Depth > Deepest)
+                step.Refuse(context, $"GitOps resources deploy each other more than {Deepest} deep");
+            else if (step.Deployer is not null && _followed > MostFollowed)
+                step.Refuse(context, $"more than {MostFollowed} GitOps resources would be followed");
+            else if (step is { Deployer: null, Source.IsFile: true })
+                step.Render(context, _objects);
             else
-                slow.Add(deployment);
+                slow.Add(step);
         }
 
         var known = _done + slow.Count;
@@ -116,20 +117,20 @@ internal sealed class DeploymentPlan(
             progress(_done, known);
         SideBySide.Run(
             slow,
-            deployment =>
+            step =>
             {
-                deployment.Render(context, _objects);
+                step.Render(context, _objects);
                 lock (slow)
                     progress(++_done, known);
             }
         );
-        foreach (var deployment in round)
+        foreach (var step in round)
         {
-            foreach (var manifest in deployment.Rendition!.Objects.Where(each => each.Hook != Hook.NotApplied))
+            foreach (var manifest in step.Rendition!.Objects.Where(each => each.Hook != Hook.NotApplied))
             {
                 _objects.Add(manifest);
-                if (Deployers.Of(manifest) is { } deployer && RepositoryObjects.NameOf(manifest) != "")
-                    deployment.Follow(deployer);
+                if (Deployers.Of(manifest) is { } deployer)
+                    step.Follow(deployer);
             }
         }
     }
