@@ -3,7 +3,9 @@ using PolicyGate.Manifests.Syntax;
 
 namespace PolicyGate.Manifests;
 
-/// <summary>Gives the objects that kubectl would take from a file. Bad input throws <see cref="InputException"/>.</summary>
+/// <summary>
+/// Gives the objects that kubectl would take from a file. Bad input throws <see cref="InputException"/>.
+/// </summary>
 internal static class ManifestReader
 {
     public static IEnumerable<Manifest> ReadFile(string path, Stream? standardInput = null) =>
@@ -14,22 +16,31 @@ internal static class ManifestReader
     public static IEnumerable<Manifest> Read(string file, ReadOnlyMemory<byte> bytes) =>
         Documents(file, bytes).SelectMany(document => Objects(file, document));
 
+    /// <summary>
+    /// For what is read as policy, and not applied by kubectl. What kubectl would misread is read as it is written.
+    /// </summary>
+    public static IEnumerable<Manifest> ReadPolicy(string file, ReadOnlyMemory<byte> bytes) =>
+        Documents(file, bytes, isForKubectl: false).SelectMany(document => Objects(file, document));
+
     /// <summary>The document's object, or the items of a list.</summary>
     public static IEnumerable<Manifest> Objects(string file, Document document) =>
         Objects(file, document.Root, document.Repeat, null);
 
     /// <summary>The file's documents, whatever they hold. Empty ones and Helm's preamble are left out.</summary>
-    public static IEnumerable<Document> Documents(string file, ReadOnlyMemory<byte> bytes)
+    public static IEnumerable<Document> Documents(string file, ReadOnlyMemory<byte> bytes, bool isForKubectl = true)
     {
         var utf8 = TextEncoding.ToUtf8(file, bytes);
-        var documents = JsonReader.Opens(utf8.Span) ? JsonOrYaml(file, utf8) : new YamlReader(file).Read(utf8);
+        var yaml = new YamlReader(file, isForKubectl);
+        var documents = JsonReader.Opens(utf8.Span) ? JsonOrYaml(file, utf8, yaml) : yaml.Read(utf8);
         return documents.Where(document =>
             document.Root is not Scalar { Value: null } && !IsHelmPreamble(document.Root)
         );
     }
 
-    /// <summary>YAML can open with a brace too, and kubectl turns to it if the first or second value is not JSON.</summary>
-    private static List<Document> JsonOrYaml(string file, ReadOnlyMemory<byte> utf8)
+    /// <summary>
+    /// YAML can open with a brace too, and kubectl turns to it if the first or second value is not JSON.
+    /// </summary>
+    private static List<Document> JsonOrYaml(string file, ReadOnlyMemory<byte> utf8, YamlReader yaml)
     {
         var json = new JsonReader(file, utf8);
         if (json.Read() is not { } asJson)
@@ -41,7 +52,7 @@ internal static class ManifestReader
         {
             var rest = json.Rest;
             var line = 1 + utf8.Span[..^rest.Length].Count((byte)'\n');
-            return [.. json.Documents, .. new YamlReader(file).Read(rest, line)];
+            return [.. json.Documents, .. yaml.Read(rest, line)];
         }
         catch (InputException) when (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
         {

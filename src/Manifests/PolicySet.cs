@@ -35,7 +35,9 @@ internal sealed class PolicySet
 
     public Dictionary<ObjectKey, JsonElement> Objects { get; } = [];
 
-    /// <summary>Unusable grants, and files with no bytes, which may have held revocations until a copy failed.</summary>
+    /// <summary>
+    /// Unusable grants, and files with no bytes, which may have held revocations until a copy failed.
+    /// </summary>
     public IEnumerable<InputError> SetAside =>
         _files
             .SelectMany(file => file.SetAside)
@@ -67,7 +69,9 @@ internal sealed class PolicySet
     /// <param name="paths">Files, folders and built-in policies.</param>
     /// <param name="standardInput">For the path <c>-</c>.</param>
     /// <param name="lean">For a server. See <see cref="PolicyFile"/>.</param>
-    /// <param name="mayBeRejected">Picks the documents that the snapshot may reject without that being an error.</param>
+    /// <param name="mayBeRejected">
+    /// Picks the documents that the snapshot may reject without that being an error.
+    /// </param>
     public static PolicySet Load(
         IEnumerable<string> paths,
         Stream? standardInput = null,
@@ -101,7 +105,11 @@ internal sealed class PolicySet
             .. from path in InputFiles.Expand(paths.Where(path => !BuiltInPolicies.IsMeant(path)), skipHidden: true)
             select KeyValuePair.Create(
                 path,
-                PolicyFile.Read(() => ManifestReader.ReadFile(path, standardInput), errors, lean)
+                PolicyFile.Read(
+                    () => ManifestReader.ReadPolicy(path, InputFiles.Read(path, standardInput)),
+                    errors,
+                    lean
+                )
             ),
         ]);
 

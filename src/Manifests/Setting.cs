@@ -16,7 +16,9 @@ internal sealed class Setting
 
     public bool Exists => Node is not (null or Scalar { Value: null });
 
-    /// <summary>Null unless it is a string with something in it. No path or argument can hold a NUL, so that is replaced.</summary>
+    /// <summary>
+    /// Null unless it is a string with something in it. No path or argument can hold a NUL, so that is replaced.
+    /// </summary>
     public string? Text => Node is Scalar { Value: string { Length: > 0 } text } ? text.Replace('\0', '\uFFFD') : null;
 
     /// <summary>Any scalar as text, for a version that YAML takes for a number.</summary>
@@ -58,7 +60,9 @@ internal sealed class Setting
     public static Setting Read(string file, ReadOnlyMemory<byte> bytes) =>
         ReadAll(file, bytes).FirstOrDefault() ?? new(null, FieldPath.Root, _ => new(file, 0));
 
-    /// <summary>The documents that this string holds. Lines are counted as in a block scalar, or in a whole file.</summary>
+    /// <summary>
+    /// The documents that this string holds. Lines are counted as in a block scalar, or in a whole file.
+    /// </summary>
     public List<Setting> Documents()
     {
         var (place, text) = (Place, Text ?? "");

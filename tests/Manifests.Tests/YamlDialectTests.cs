@@ -72,6 +72,8 @@ public class YamlDialectTests
     {
         Assert.StartsWith("f:4: kubectl drops a last line", Refusal(Head + "x: true".PadRight(4096)));
         Assert.Equal("true", ValueOfX(Head + "x: true".PadRight(4096) + "\n"));
+        var asPolicy = ManifestReader.ReadPolicy("f", Encoding.UTF8.GetBytes(Head + "x: true".PadRight(4096)));
+        Assert.True(Assert.Single(asPolicy).Written.GetProperty("x").GetBoolean());
         Assert.Equal("true", ValueOfX(Head + "x: true".PadRight(4097)));
     }
 

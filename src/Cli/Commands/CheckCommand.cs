@@ -20,18 +20,6 @@ internal sealed class CheckCommand : Subcommand
             "check new.yaml --old live.yaml --policy policy/ --as sa:argocd/controller -o json"
         ) => Takes(_flags.All);
 
-    /// <summary>Everything but the report, for the Action. Throws if there was no object to judge.</summary>
-    public async Task<CheckOutcome> JudgeAsync(ParseResult given)
-    {
-        var arguments = new CheckArguments(this, _flags, given);
-        var outcome = await new FileCheck(_flags, arguments.Given).RunAsync(arguments.Paths);
-        if (!IsEmpty(outcome.Report))
-            return outcome;
-        foreach (var each in outcome.Report.NotJudged)
-            Terminal.Note(each.ToString());
-        throw NoManifest(arguments);
-    }
-
     protected override async Task<int> RunAsync(ParseResult given)
     {
         var arguments = new CheckArguments(this, _flags, given);

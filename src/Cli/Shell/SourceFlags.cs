@@ -8,7 +8,8 @@ namespace PolicyGate.Cli.Shell;
 /// <summary>How a repository is walked, and how its charts and overlays are rendered.</summary>
 internal sealed class SourceFlags
 {
-    private const string AnyFile = "LoadRestrictionsNone";
+    public const string AnyFile = "LoadRestrictionsNone";
+
     private const string OwnFiles = "LoadRestrictionsRootOnly";
 
     private readonly Option<string[]> _exclude = Flags.Many(
@@ -20,7 +21,7 @@ internal sealed class SourceFlags
         "--fetch-charts",
         "Pull remote charts, and keep them in a cache."
     );
-    private readonly Option<bool> _offline = Flags.Switch("--offline", "Do not fetch a kustomization's remote bases.");
+    private readonly Option<bool> _offline = Flags.Switch("--offline", "Fetch no remote base, and pull no chart.");
     private readonly Option<string[]> _repositories = Flags.Many(
         "--repository",
         "URL",
@@ -126,7 +127,7 @@ internal sealed class SourceFlags
                 _ => LoadRestrictor.Repository,
             },
             IsOffline = given.GetValue(_offline),
-            ChartCache = given.GetValue(_fetchCharts) ? ChartCache : null,
+            ChartCache = given.GetValue(_fetchCharts) && !given.GetValue(_offline) ? ChartCache : null,
             IsForbidden = OutboundHttp.IsForbidden,
         };
         var earlier = options with

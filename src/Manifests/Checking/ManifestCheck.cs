@@ -33,7 +33,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
     /// <summary>Leaves out the need for a grant.</summary>
     public bool RulesOnly { get; init; }
 
-    /// <summary>An object whose GitOps resource names a service account is applied by that, not the requester.</summary>
+    /// <summary>
+    /// An object whose GitOps resource names a service account is applied by that, not the requester.
+    /// </summary>
     public bool ActsAsNamedAccounts { get; init; }
 
     /// <summary>Given each object's one final decision, and returns the decision to report.</summary>
@@ -46,7 +48,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
 
     private ServerFields Server => field ??= new(Kinds, now, Existing);
 
-    /// <summary>What the cluster is known to hold comes first, so that a change cannot relabel its own namespace.</summary>
+    /// <summary>
+    /// What the cluster is known to hold comes first, so that a change cannot relabel its own namespace.
+    /// </summary>
     LookupResult IObjectFacts.Find(ObjectKey key)
     {
         if (policy.Objects.TryGetValue(key, out var known))
@@ -85,7 +89,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         };
     }
 
-    /// <summary>A result for every object: <see cref="Basis.Unconcerned"/> if no policy concerns it. Throws for a broken one.</summary>
+    /// <summary>
+    /// A result for every object: <see cref="Basis.Unconcerned"/> if no policy concerns it. Throws for a broken one.
+    /// </summary>
     /// <param name="manifests">The objects to apply.</param>
     /// <param name="old">Their earlier states.</param>
     public List<CheckResult> Judge(IEnumerable<Manifest> manifests, IReadOnlyList<Manifest> old) =>
@@ -190,7 +196,9 @@ internal sealed class ManifestCheck(PolicySet policy, Requester requester, strin
         return _consultedFiles ? null : decision;
     }
 
-    /// <summary>Keeps it for others to refer to. False if its earlier state may be that of another overlay's object.</summary>
+    /// <summary>
+    /// Keeps it for others to refer to. False if its earlier state may be that of another overlay's object.
+    /// </summary>
     private bool Note(Manifest manifest)
     {
         var key = _placement.KeyOf(manifest);

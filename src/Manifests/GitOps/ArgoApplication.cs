@@ -20,7 +20,8 @@ internal sealed class ArgoApplication(Manifest manifest) : Deployer(manifest)
 
     /// <summary>A cluster's name stands in for its URL, which only Argo CD's Secrets have.</summary>
     private string Server =>
-        Spec["destination"]["server"].Text ?? (Spec["destination"]["name"].Text is { } name and not "in-cluster" ? name : OwnServer);
+        Spec["destination"]["server"].Text
+        ?? (Spec["destination"]["name"].Text is { } name and not "in-cluster" ? name : OwnServer);
 
     private List<Setting> Sources =>
         Spec["sourceHydrator"]["drySource"] is { Exists: true } dry ? [dry]

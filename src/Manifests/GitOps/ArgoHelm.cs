@@ -9,7 +9,9 @@ namespace PolicyGate.Manifests.GitOps;
 /// <param name="application">The Application's name.</param>
 /// <param name="destination">Its namespace.</param>
 /// <param name="rendition">The rendering.</param>
-/// <param name="referenced">Given another source's ref and a path in it, gives its root, or warns and gives null.</param>
+/// <param name="referenced">
+/// Given another source's ref and a path in it, gives its root, or warns and gives null.
+/// </param>
 internal sealed class ArgoHelm(
     string application,
     string destination,

@@ -6,7 +6,9 @@ namespace PolicyGate.Manifests.GitOps;
 /// <summary>What a Flux Kustomization and a HelmRelease both change in the objects that they deploy.</summary>
 internal static class FluxChanges
 {
-    /// <summary>Adds the <c>patches</c> and <c>images</c> of some settings, and the two older lists of patches.</summary>
+    /// <summary>
+    /// Adds the <c>patches</c> and <c>images</c> of some settings, and the two older lists of patches.
+    /// </summary>
     public static void Patch(Overlay overlay, Setting settings)
     {
         overlay.Add("patches", settings["patches"].Items.Select(OnlyInline));

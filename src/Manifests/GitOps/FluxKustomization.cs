@@ -5,7 +5,9 @@ using PolicyGate.Manifests.Walking;
 
 namespace PolicyGate.Manifests.GitOps;
 
-/// <summary>Renders a Flux Kustomization as kustomize-controller does: by editing the kustomization of its path.</summary>
+/// <summary>
+/// Renders a Flux Kustomization as kustomize-controller does: by editing the kustomization of its path.
+/// </summary>
 internal sealed class FluxKustomization(Manifest manifest) : Deployer(manifest)
 {
     private const string IgnoreFile = ".sourceignore";
@@ -53,7 +55,9 @@ internal sealed class FluxKustomization(Manifest manifest) : Deployer(manifest)
         return rendered.Select(each => FluxChanges.Label(each, Spec["commonMetadata"]));
     }
 
-    /// <summary>For a folder with no kustomization, Flux lists its YAML files and kustomizations at any depth.</summary>
+    /// <summary>
+    /// For a folder with no kustomization, Flux lists its YAML files and kustomizations at any depth.
+    /// </summary>
     private Overlay Generate(string folder, FluxFiles files, Checkout checkout)
     {
         IgnoreRules RulesOf(string each) =>

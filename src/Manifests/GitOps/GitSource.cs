@@ -18,7 +18,9 @@ internal sealed partial record GitSource(string? Url, string? Pin)
     public static string? PinIn(string? revision) =>
         revision is not null && VersionOrCommit().IsMatch(revision) ? revision : null;
 
-    /// <summary>The folder that a path in it starts from. Null, with a warning, if this repository does not have it.</summary>
+    /// <summary>
+    /// The folder that a path in it starts from. Null, with a warning, if this repository does not have it.
+    /// </summary>
     public string? Start(string path, Manifest deployer, Place place, Rendition rendition)
     {
         var url = RepositoryUrl.Parse(Url);
@@ -44,7 +46,9 @@ internal sealed partial record GitSource(string? Url, string? Pin)
         }
 
         if (start is null)
+        {
             rendition.LeaveOut(place, Reasons.NotFollowed, $"this repository has no {path}");
+        }
         else if (!isOwn && own.Count > 0)
         {
             rendition.Warn(
@@ -54,7 +58,10 @@ internal sealed partial record GitSource(string? Url, string? Pin)
             );
         }
         else if (Pin is not null)
+        {
             rendition.Warn(place, Reasons.RemoteSource, $"{path} was judged as it is here, and not at {Pin}");
+        }
+
         return start;
     }
 
@@ -63,7 +70,9 @@ internal sealed partial record GitSource(string? Url, string? Pin)
     {
         var target = rendition.Resolve(start, path.TrimStart('/'), named);
         if (!Path.Exists(target))
+        {
             rendition.LeaveOut(named.Place, Reasons.NotFollowed, $"its source has no {path}");
+        }
         else if (rendition.Checkout.ExclusionOf(target) is { } pattern)
         {
             rendition.NotJudged.Add(
@@ -71,7 +80,10 @@ internal sealed partial record GitSource(string? Url, string? Pin)
             );
         }
         else
+        {
             return target;
+        }
+
         return null;
     }
 

@@ -4,7 +4,9 @@ namespace PolicyGate.Manifests.GitOps;
 
 /// <summary>Flux's <c>${VAR}</c>, with the string functions that it takes from bash.</summary>
 /// <param name="values">The variables.</param>
-/// <param name="isComplete">Whether there can be no others. If there can, an unknown one with no default stays as it is.</param>
+/// <param name="isComplete">
+/// Whether there can be no others. If there can, an unknown one with no default stays as it is.
+/// </param>
 internal sealed class Variables(IReadOnlyDictionary<string, string> values, bool isComplete)
 {
     private const int Deepest = 16;

@@ -34,7 +34,9 @@ internal sealed class HelmChart
 
     public static bool IsAt(string folder) => File.Exists(Path.Combine(folder, ChartFile.Name));
 
-    /// <summary>The chart among whose templates, definitions or dependencies a path lies. Of several, the outermost.</summary>
+    /// <summary>
+    /// The chart among whose templates, definitions or dependencies a path lies. Of several, the outermost.
+    /// </summary>
     /// <param name="path">A full path.</param>
     /// <param name="isChart">Picks the folders that count as charts.</param>
     public static string? Around(string path, Func<string, bool> isChart) =>
@@ -50,6 +52,8 @@ internal sealed class HelmChart
     public static List<Manifest> Render(string chart, HelmRelease release, Rendition rendition, Place? named = null)
     {
         var rendering = new HelmChart(chart, release, rendition, named);
+        if (rendition.Options.ChartCache is { } cache && Directory.Exists(chart))
+            rendering.RefuseLinksOut(cache);
         var subject = named?.File ?? rendition.Names.Walked(chart);
 
         // A full path, which Helm cannot take for a URL or a repository's chart.
@@ -59,6 +63,27 @@ internal sealed class HelmChart
             rendering._built,
         ]);
         return [.. Parts(text).SelectMany(part => rendering.Objects(part.Source, part.Lines))];
+    }
+
+    /// <summary>
+    /// Helm follows links, and a template could put what it reads there into the address of a chart to pull.
+    /// </summary>
+    private void RefuseLinksOut(string cache)
+    {
+        bool IsKnown(string path) =>
+            _rendition.Checkout.Holds(path)
+            || _rendition.Scratch.Holds(path)
+            || _rendition.Options.Current?.Holds(path) == true
+            || InputFiles.IsWithin(path, Links.Resolve(cache));
+
+        if (Links.FirstOutside(_built, IsKnown) is { } target)
+        {
+            throw new InputException(
+                _whole.File,
+                0,
+                $"has a link to {target}, outside the repository, which --fetch-charts does not allow"
+            );
+        }
     }
 
     private string WithoutDefaults(string chart)

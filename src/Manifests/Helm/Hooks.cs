@@ -3,7 +3,9 @@ using PolicyGate.Manifests.Rendering;
 
 namespace PolicyGate.Manifests.Helm;
 
-/// <summary>Reads the annotations that make an object a hook. To kubectl and Flux's Kustomization they mean nothing.</summary>
+/// <summary>
+/// Reads the annotations that make an object a hook. To kubectl and Flux's Kustomization they mean nothing.
+/// </summary>
 internal static class Hooks
 {
     private const string HelmHook = "helm.sh/hook";

@@ -50,7 +50,11 @@ internal sealed partial record RemoteChart(string Repository, string Name, strin
 
         if (rendition.Options.ChartCache is not { } cache)
         {
-            rendition.LeaveOut(named, Reasons.RemoteChart, $"{this} is pulled only with --fetch-charts");
+            rendition.LeaveOut(
+                named,
+                Reasons.RemoteChart,
+                $"{this} is {(rendition.Options.IsOffline ? "not pulled with --offline" : "pulled only with --fetch-charts")}"
+            );
             return null;
         }
 

@@ -35,6 +35,9 @@ internal sealed class Overlay
     /// <summary>Whether Kustomize would read the same from its folder.</summary>
     public bool IsAsWritten { get; private set; }
 
+    /// <summary>The items that were added to its lists.</summary>
+    public HashSet<Setting> Added { get; } = [];
+
     public bool IsComponent => this["kind"]?.Text == "Component";
 
     /// <summary>Objects that are among its resources and in no file.</summary>
@@ -96,6 +99,7 @@ internal sealed class Overlay
                 list[index] = item;
             else
                 list.Add(item);
+            Added.Add(item);
             IsAsWritten = false;
         }
     }

@@ -56,6 +56,18 @@ internal sealed class OverlayTree
 
         foreach (var reference in Reference.In(overlay))
         {
+            // A chart can write a GitOps resource, and so put whatever it reads into a URL.
+            if (reference.IsRemote && overlay.Added.Contains(reference.Item))
+            {
+                tree.Refused.Add(reference.Item.Node!);
+                rendition.LeaveOut(
+                    reference.Value.Place,
+                    Reasons.RemoteSource,
+                    "a component or patch at a URL is never fetched"
+                );
+                continue;
+            }
+
             tree.References.Add(reference);
             if (reference.IsRemote)
                 continue;
@@ -89,7 +101,9 @@ internal sealed class OverlayTree
             throw reference.Value.Error($"this includes kustomizations more than {MostBuilds} times");
     }
 
-    /// <summary>Only Kustomize's own plugins stay. kubectl would run no other, but it would then render nothing at all.</summary>
+    /// <summary>
+    /// Only Kustomize's own plugins stay. kubectl would run no other, but it would then render nothing at all.
+    /// </summary>
     private void Vet(Reference plugin, Rendition rendition)
     {
         var settings = SettingsOf(plugin, rendition).ToList();

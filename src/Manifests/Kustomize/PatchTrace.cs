@@ -105,9 +105,13 @@ internal sealed class PatchTrace(Manifest printed, Declaration declaration, Patc
             if (!agrees || pointer.Length == 0)
                 continue;
             if (operation["op"].Text == "remove" && pointer.Length <= steps.Count)
+            {
                 yield return Setting.Of(null, operation.Place);
+            }
             else if (pointer.Length <= steps.Count)
+            {
                 yield return Within(operation["value"], steps[pointer.Length..]);
+            }
             else if (
                 printed.Root.At(field) is Sequence list
                 && list.Items.Exists(item => Values.AreSame(item, operation["value"].Node))

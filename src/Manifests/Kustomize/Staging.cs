@@ -69,7 +69,9 @@ internal sealed class Staging(Rendition rendition, LoadRestrictor restrictor, bo
         return folder;
     }
 
-    /// <summary>How the staged kustomization names something. A file keeps its name, which can be a ConfigMap's key.</summary>
+    /// <summary>
+    /// How the staged kustomization names something. A file keeps its name, which can be a ConfigMap's key.
+    /// </summary>
     private string Place(OverlayTree tree, Reference reference, string staged)
     {
         if (tree.Included.TryGetValue(reference, out var included))

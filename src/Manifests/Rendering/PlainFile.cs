@@ -11,7 +11,9 @@ internal enum Expectation
     /// <summary>The user named it, so whatever is no object is an error.</summary>
     Named,
 
-    /// <summary>A GitOps resource deploys its folder as it is. It may be another tool's, but cannot be a template.</summary>
+    /// <summary>
+    /// A GitOps resource deploys its folder as it is. It may be another tool's, but cannot be a template.
+    /// </summary>
     Deployed,
 
     /// <summary>A walk found it.</summary>
@@ -24,7 +26,9 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
     /// <summary>Of a Go, Jinja or ERB template.</summary>
     private const string Tag = @"(?>\{\{.{1,400}?\}\}|\{%.{1,400}?%\}|<%.{1,400}?%>)";
 
-    /// <summary>Its objects, as they are asked for. What is wrong with it, or that it has none, is added to a list.</summary>
+    /// <summary>
+    /// Its objects, as they are asked for. What is wrong with it, or that it has none, is added to a list.
+    /// </summary>
     public IEnumerable<Manifest> Objects(Expectation expectation, List<NotJudged> notJudged)
     {
         List<NotJudged> errors = [];
@@ -34,7 +38,12 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
         {
             var isObject = expectation == Expectation.Named || IsMeantAsObject(document.Root);
             isMeant |= isObject;
-            if (!isObject && document.Root is Mapping map && map.Text("kind") is not null && map.Text("apiVersion") is not null)
+            if (
+                !isObject
+                && document.Root is Mapping map
+                && map.Text("kind") is not null
+                && map.Text("apiVersion") is not null
+            )
             {
                 errors.Add(new(name, map.Line, Reasons.Error, "metadata.name: is required, as a string"));
                 continue;
@@ -89,7 +98,9 @@ internal sealed partial class PlainFile(string name, ReadOnlyMemory<byte> bytes)
             : isNamed && (version is not null || kind is not null);
     }
 
-    /// <summary>Many a manifest has braces in its strings, so they count only if the file can be read without them.</summary>
+    /// <summary>
+    /// Many a manifest has braces in its strings, so they count only if the file can be read without them.
+    /// </summary>
     private bool IsTemplate()
     {
         var filled = Placeholder().Replace(Directive().Replace(Text, ""), "x");

@@ -51,6 +51,8 @@ internal sealed record RenderOptions(string Namespace)
     /// <summary>Picks the addresses that no chart is pulled from.</summary>
     public Func<IPAddress, bool> IsForbidden { get; init; } = _ => false;
 
-    /// <summary>For an earlier state: the current one, whose remotes it shares and whose built dependencies it may borrow.</summary>
+    /// <summary>
+    /// For an earlier state: the current one, whose remotes it shares and whose built dependencies it may borrow.
+    /// </summary>
     public Checkout? Current { get; init; }
 }

@@ -37,7 +37,9 @@ internal sealed class Rendition(RenderContext context, Checkout checkout)
     /// <summary>The files that went into it, by their full paths. They are not judged on their own as well.</summary>
     public Dictionary<string, FileRole> Used { get; } = [];
 
-    /// <summary>Something that it needs was left out, with a warning. If it then fails, that is no further error.</summary>
+    /// <summary>
+    /// Something that it needs was left out, with a warning. If it then fails, that is no further error.
+    /// </summary>
     public bool IsPartial { get; private set; }
 
     public bool HasFailed { get; private set; }

@@ -14,8 +14,12 @@ internal sealed class Accounting(Inventory inventory, Layout layout, PathNames n
     public List<NotJudged> Of(IReadOnlyList<Rendition> renditions, IEnumerable<string> withObjects)
     {
         List<NotJudged> listed = [.. renditions.SelectMany(each => each.NotJudged)];
-        var accounted = withObjects.Concat(listed.Where(SpeaksForItsFile).Select(each => each.File)).Select(Path.GetFullPath).ToHashSet();
-        bool IsAccounted(string path) => accounted.Contains(path) || accounted.Contains(Path.GetFullPath(names.Walked(path)));
+        var accounted = withObjects
+            .Concat(listed.Where(SpeaksForItsFile).Select(each => each.File))
+            .Select(Path.GetFullPath)
+            .ToHashSet();
+        bool IsAccounted(string path) =>
+            accounted.Contains(path) || accounted.Contains(Path.GetFullPath(names.Walked(path)));
 
         Dictionary<string, FileRole> used = [];
         foreach (var rendition in renditions.OrderBy(each => each.HasFailed))
@@ -35,10 +39,17 @@ internal sealed class Accounting(Inventory inventory, Layout layout, PathNames n
         listed.AddRange(inventory.PassedOver.Where(each => !IsAccounted(each.Path)).Select(each => each.Entry));
 
         // One broken file can fail several renderings.
-        return [.. listed.DistinctBy(each => each.Reason == Reasons.Error ? each with { Resource = null, Via = null } : each)];
+        return
+        [
+            .. listed.DistinctBy(each =>
+                each.Reason == Reasons.Error ? each with { Resource = null, Via = null } : each
+            ),
+        ];
     }
 
     /// <summary>A warning about one line of a kustomization does not say what became of the file.</summary>
     private static bool SpeaksForItsFile(NotJudged entry) =>
-        entry.Line == 0 || entry.Resource is not null || entry.Reason is Reasons.Error or Reasons.Template or Reasons.NotIncluded;
+        entry.Line == 0
+        || entry.Resource is not null
+        || entry.Reason is Reasons.Error or Reasons.Template or Reasons.NotIncluded;
 }

@@ -46,7 +46,9 @@ internal sealed class KustomizationGraph
     /// <summary>The files that some kustomization names, and the Chart.yaml of each chart that one inflates.</summary>
     public Dictionary<string, FileRole> Roles { get; } = [];
 
-    /// <summary>Takes only the patches of a kustomization that is not rendered, so that none passes for a manifest.</summary>
+    /// <summary>
+    /// Takes only the patches of a kustomization that is not rendered, so that none passes for a manifest.
+    /// </summary>
     public void ReadPatches(FoundFile marker, RenderContext context)
     {
         try
@@ -93,7 +95,9 @@ internal sealed class KustomizationGraph
             foreach (var reference in Reference.In(overlay).Where(each => !each.IsInline && !each.IsRemote))
             {
                 if (Directory.Exists(reference.Target))
+                {
                     includes.Add(reference.Target);
+                }
                 else
                 {
                     Roles.TryAdd(

@@ -126,7 +126,9 @@ internal sealed partial class Layout
         return folder;
     }
 
-    /// <summary>A file among those that a chart or kustomization picks from was left out on purpose. Others stand alone.</summary>
+    /// <summary>
+    /// A file among those that a chart or kustomization picks from was left out on purpose. Others stand alone.
+    /// </summary>
     private bool IsPassedOverBy(string above, FoundFile file) =>
         file.Folder == above
         || (

@@ -46,7 +46,9 @@ internal sealed class RenderStep
         where each.Deployer is not null || file != Source.File.Target
         select file;
 
-    /// <summary>Adds a GitOps resource among its objects. A cluster holds it once, however many ways lead to it.</summary>
+    /// <summary>
+    /// Adds a GitOps resource among its objects. A cluster holds it once, however many ways lead to it.
+    /// </summary>
     public void Follow(Deployer deployer)
     {
         if (_followed.Add((_cluster, deployer.Identity)))

@@ -14,7 +14,9 @@ internal sealed class RepositoryReading
     private readonly Layout _layout;
     private readonly List<RenderStep> _steps;
 
-    /// <summary>Renders the charts and overlays. Throws only for a path that is not there, or a misplaced option.</summary>
+    /// <summary>
+    /// Renders the charts and overlays. Throws only for a path that is not there, or a misplaced option.
+    /// </summary>
     /// <param name="paths">Files, folders or <see cref="InputFiles.StandardInput"/>.</param>
     /// <param name="options">How to walk and render.</param>
     /// <param name="standardInput">Read only if a path asks for it.</param>
@@ -66,7 +68,10 @@ internal sealed class RepositoryReading
                 yield return manifest;
             }
 
-            NotJudged = new Accounting(_inventory, _layout, _context.Names).Of([.. _steps.Select(each => each.Rendition!)], files);
+            NotJudged = new Accounting(_inventory, _layout, _context.Names).Of(
+                [.. _steps.Select(each => each.Rendition!)],
+                files
+            );
         }
     }
 

@@ -11,13 +11,17 @@ internal enum SourceKind
 {
     File,
 
-    /// <summary>A file below a chart or a kustomization that does not use it, and which may be half an object.</summary>
+    /// <summary>
+    /// A file below a chart or a kustomization that does not use it, and which may be half an object.
+    /// </summary>
     StrayFile,
     Chart,
     Overlay,
 }
 
-/// <summary>A file, a chart or an overlay that is judged on its own, unless something else turns out to deploy it.</summary>
+/// <summary>
+/// A file, a chart or an overlay that is judged on its own, unless something else turns out to deploy it.
+/// </summary>
 /// <param name="kind">Which of those it is.</param>
 /// <param name="file">The file, the Chart.yaml, the archive or the kustomization.</param>
 /// <param name="isNamed">The user gave this very path.</param>

@@ -11,18 +11,20 @@ internal static class KubectlLines
     private const int LineBuffer = 4096;
     private const int ParserBuffer = 512;
 
-    /// <summary>The parser looks four characters ahead, and carries those that it has over to its next buffer.</summary>
+    /// <summary>
+    /// The parser looks four characters ahead, and carries those that it has over to its next buffer.
+    /// </summary>
     private const int MostCarried = 3;
 
     private static ReadOnlySpan<byte> ByteOrderMark => "\uFEFF"u8;
 
     /// <summary>Every line ends with a line feed alone, and a byte-order mark at the start is gone.</summary>
-    public static ArraySegment<byte> Of(string file, ReadOnlyMemory<byte> text, int firstLine)
+    public static ArraySegment<byte> Of(string file, ReadOnlyMemory<byte> text, int firstLine, bool refusesMisread)
     {
         int LineAt(ReadOnlySpan<byte> bytes, int offset) => firstLine + bytes[..offset].Count((byte)'\n');
 
         var unended = text.Span[(text.Span.LastIndexOf((byte)'\n') + 1)..];
-        if (!unended.IsEmpty && FillsLineBuffers(unended))
+        if (refusesMisread && !unended.IsEmpty && FillsLineBuffers(unended))
         {
             throw new InputException(
                 file,
@@ -34,7 +36,7 @@ internal static class KubectlLines
         if (!unended.IsEmpty || text.Span.Contains((byte)'\r') || !MemoryMarshal.TryGetArray(text, out var lines))
             lines = WithLineFeeds(text.Span);
         var start = lines.AsSpan().StartsWith(ByteOrderMark) ? ByteOrderMark.Length : 0;
-        return MisreadMark(lines, start) is { } mark
+        return refusesMisread && MisreadMark(lines, start) is { } mark
             ? throw new InputException(
                 file,
                 LineAt(lines, mark),
@@ -43,7 +45,9 @@ internal static class KubectlLines
             : lines[start..];
     }
 
-    /// <summary>Whether <see cref="Of"/> adds or drops a line break, which a string of several lines can show.</summary>
+    /// <summary>
+    /// Whether <see cref="Of"/> adds or drops a line break, which a string of several lines can show.
+    /// </summary>
     public static bool ChangesBreaksOf(ReadOnlySpan<byte> text) =>
         text is [.., not (byte)'\n'] || text.IndexOf("\r\r\n"u8) >= 0;
 

@@ -3,7 +3,9 @@ using PolicyGate.Kubernetes.Documents;
 namespace PolicyGate.Manifests.Syntax;
 
 /// <summary>Reads a YAML file into the values that kubectl would send.</summary>
-internal sealed class YamlReader(string file)
+/// <param name="file">Its name.</param>
+/// <param name="isForKubectl">Refuses text that kubectl would misread.</param>
+internal sealed class YamlReader(string file, bool isForKubectl)
 {
     private long _aliasBudget = YamlComposer.AliasAllowance;
     private long _rereadBudget = QuotedLines.Allowance;
@@ -35,7 +37,8 @@ internal sealed class YamlReader(string file)
         Document document;
         try
         {
-            document = new YamlParser(new(KubectlLines.Of(file, text, firstLine), firstLine), composer).Read();
+            var lines = KubectlLines.Of(file, text, firstLine, refusesMisread: isForKubectl);
+            document = new YamlParser(new(lines, firstLine), composer).Read();
 
             // A grant can pin a rule's digest, so the text in a policy keeps the line breaks that its file has.
             if (IsPolicy(document.Root) && KubectlLines.ChangesBreaksOf(text.Span))

@@ -15,7 +15,9 @@ internal sealed class IgnoreRules
     public IgnoreRules With(string folder, IEnumerable<string> lines) =>
         new([.. _rules, .. lines.Select(line => Rule.Parse(folder, line)).OfType<Rule>()]);
 
-    /// <summary>The same with the lines of a file in that folder, if it is there. Like git, it follows no link.</summary>
+    /// <summary>
+    /// The same with the lines of a file in that folder, if it is there. Like git, it follows no link.
+    /// </summary>
     public IgnoreRules WithFile(string folder, string name)
     {
         var file = new FileInfo(Path.Combine(folder, name));

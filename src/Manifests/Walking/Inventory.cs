@@ -84,7 +84,9 @@ internal sealed class Inventory(PathNames names, Func<string, bool> isWanted)
             ? IgnoreRules.None
             : RulesAbove(parent, checkout).WithFile(parent, GitIgnore);
 
-    /// <summary>Git never ignores what it tracks, so a pull request cannot hide a file by naming it in .gitignore.</summary>
+    /// <summary>
+    /// Git never ignores what it tracks, so a pull request cannot hide a file by naming it in .gitignore.
+    /// </summary>
     private void Walk(string folder, Checkout checkout, IgnoreRules ignored, string? ignoredBy)
     {
         if (!_folders.Add(folder))

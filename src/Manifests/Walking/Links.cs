@@ -41,5 +41,23 @@ internal static class Links
             ? Path.Combine(Resolve(folder), Path.GetFileName(full))
             : full;
 
+    /// <summary>
+    /// Where the first link below a folder leads that leaves some bounds, or null. Those that stay are followed.
+    /// </summary>
+    public static string? FirstOutside(string folder, Func<string, bool> isWithin)
+    {
+        HashSet<string> seen = [];
+        Stack<string> next = new([folder]);
+        while (next.TryPop(out var path))
+        {
+            if (!isWithin(path))
+                return path;
+            foreach (var entry in seen.Add(path) && Directory.Exists(path) ? Folders.Entries(path) : [])
+                next.Push(entry.LinkTarget is null ? entry.FullName : Resolve(entry.FullName));
+        }
+
+        return null;
+    }
+
     private static string? TargetOf(string path) => InputFiles.Guard(path, () => new FileInfo(path).LinkTarget);
 }

@@ -3,7 +3,9 @@ namespace PolicyGate.Manifests.Walking;
 /// <summary>Shell wildcards, matched in a time that no pattern can make exponential.</summary>
 internal static class Wildcard
 {
-    /// <summary>Takes <c>*</c>, <c>?</c>, <c>[a-z]</c> and a backslash. A slash is a character like any other.</summary>
+    /// <summary>
+    /// Takes <c>*</c>, <c>?</c>, <c>[a-z]</c> and a backslash. A slash is a character like any other.
+    /// </summary>
     public static bool Matches(string pattern, string text) =>
         Matches(pattern.Length, text.Length, at => pattern[at] == '*', (at, index) => Step(pattern, at, text[index]));
 

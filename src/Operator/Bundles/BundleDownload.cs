@@ -75,7 +75,7 @@ internal sealed class BundleDownload(PolledBundle source) : IDisposable
         {
             var document = StrictJson.TryParse(body, out var json, out _)
                 ? json
-                : ManifestReader.Read("url", body).FirstOrDefault()?.Written ?? default;
+                : ManifestReader.ReadPolicy("url", body).FirstOrDefault()?.Written ?? default;
             if (document.At("sequence").Exists())
                 return (Encoding.UTF8.GetString(body), null);
             var spec = document.At("spec").Exists() ? document.At("spec") : document;

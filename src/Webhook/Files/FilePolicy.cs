@@ -118,7 +118,7 @@ internal sealed partial class FilePolicy : IPolicySource
             try
             {
                 _stamps[path] = stamp;
-                files[path] = PolicyFile.Read(ManifestReader.ReadFile(path), lean: true);
+                files[path] = PolicyFile.Read(ManifestReader.ReadPolicy(path, InputFiles.Read(path)), lean: true);
                 foreach (var error in files[path].SetAside)
                     Unusable(_log, error);
             }

@@ -31,7 +31,9 @@ public sealed class DamagedResourceProperties : RepositoryTest
         "name: a\nversion: 1.0.0\ndependencies: [{name: chart, version: 1.0.0, repository: 'file://../chart'}, {name: b, version: 1, repository: 'oci://a'}]\n",
     ];
 
-    /// <summary>Helm and kubectl are stood in for by a program that prints one workload, so that many cases fit in one run.</summary>
+    /// <summary>
+    /// Helm and kubectl are stood in for by a program that prints one workload, so that many cases fit in one run.
+    /// </summary>
     [Fact]
     public async Task A_wrong_value_anywhere_in_what_is_followed_stops_no_run()
     {

@@ -262,9 +262,18 @@ public sealed class FluxTests : RepositoryTest
     public async Task A_resource_that_many_ways_lead_to_is_followed_once_for_each_cluster()
     {
         for (var level = 0; level < 6; level++)
-            Write($"{level}/all.yaml", string.Join("---\n", "abc".Select(name => Flux($"{name}{level}", $"path: ./{level + 1}"))));
+        {
+            Write(
+                $"{level}/all.yaml",
+                string.Join("---\n", "abc".Select(name => Flux($"{name}{level}", $"path: ./{level + 1}")))
+            );
+        }
+
         Write("6/last.yaml", Flux("last", "path: ./apps"));
-        Write("0/far.yaml", Flux("far", "path: ./6") + "---\n" + Flux("further", "path: ./6\nkubeConfig: {secretRef: {name: other}}"));
+        Write(
+            "0/far.yaml",
+            Flux("far", "path: ./6") + "---\n" + Flux("further", "path: ./6\nkubeConfig: {secretRef: {name: other}}")
+        );
         Write("0/kustomization.yaml", "resources: [all.yaml, far.yaml]\n");
         Write("apps/web.yaml", Workload("web"));
         Assert.Equal(["default/web", "default/web"], (await Check(".", 1)).Denied);

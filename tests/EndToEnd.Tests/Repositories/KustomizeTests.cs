@@ -96,6 +96,8 @@ public sealed class KustomizeTests : RepositoryTest
         }
 
         await Check("prod --load-restrictor LoadRestrictionsNone", 1);
+        Write(".policygate.yaml", "load-restrictor: LoadRestrictionsNone\n");
+        (await Check("prod", 2)).Outcome.Says("is outside the repository");
     }
 
     [Fact]
@@ -154,6 +156,16 @@ public sealed class KustomizeTests : RepositoryTest
         Write("prod/kustomization.yaml", $"resources: [../base, 'file://{Elsewhere["upstream.git"]}']\n");
         Assert.Equal(["default/remote"], (await Check(".", 1)).Denied);
         Assert.Equal(["remote_source"], (await Check(". --offline", 0)).Warnings);
+
+        Write(
+            "app.yaml",
+            Application(
+                "app",
+                $"source: {{path: base, kustomize: {{components: ['file://{Elsewhere["upstream.git"]}']}}}}"
+            )
+        );
+        (await Check("app.yaml", 0)).Outcome.Says("at a URL is never fetched");
+        File.Delete(Files["app.yaml"]);
 
         Directory.Move(Elsewhere["upstream.git"], Elsewhere["gone"]);
         var run = await Check(".", 0);

@@ -52,6 +52,7 @@ public sealed class RemoteChartTests : RepositoryTest
 
         var unasked = await Check(".", 0);
         Assert.Equal(Enumerable.Repeat("remote_chart", 5), unasked.Warnings);
+        (await Check(". --fetch-charts --offline", 0)).Outcome.Says("not pulled with --offline");
         Assert.False(Directory.Exists(Elsewhere["XDG_CACHE_HOME/policygate"]));
 
         string[] denied = ["default/release-name-web", "shop/a-web", "shop/b-web", "shop/c-web", "shop/d-web"];
@@ -90,6 +91,16 @@ public sealed class RemoteChartTests : RepositoryTest
         var run = await Check(". --fetch-charts", 1);
         Assert.Equal(["shop/http-web"], run.Denied);
         Assert.Contains("is never pulled", Assert.Single(run.NotJudged).Text("message"));
+    }
+
+    [Fact]
+    public async Task No_chart_reads_outside_the_repository_while_charts_are_pulled()
+    {
+        Chart("web");
+        Link("web/files/inner", "../../shared");
+        Link("shared/outer", Elsewhere.Write("token", "text"));
+        await Check("web", 0);
+        (await Check("web --fetch-charts", 2)).Outcome.Says("outside the repository");
     }
 
     private async Task Package()

@@ -2,7 +2,9 @@ using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Repositories;
 
-/// <summary>Seeded repositories in which folders of every sort lie within each other, full of privileged workloads.</summary>
+/// <summary>
+/// Seeded repositories in which folders of every sort lie within each other, full of privileged workloads.
+/// </summary>
 public sealed class RepositoryProperties : RepositoryTest
 {
     private static readonly string[] Names = ["a", "b", "charts", "templates", "files", ".hidden", "build", "vendor"];

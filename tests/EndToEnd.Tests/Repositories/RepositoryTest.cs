@@ -5,7 +5,9 @@ namespace PolicyGate.EndToEnd.Tests.Repositories;
 /// <summary>A repository in a temporary folder, checked against the baseline Pod Security rules.</summary>
 public abstract class RepositoryTest : IDisposable
 {
-    /// <summary>The line of <c>privileged</c> in a <see cref="Workload"/>, and of the template in a <see cref="Chart"/>.</summary>
+    /// <summary>
+    /// The line of <c>privileged</c> in a <see cref="Workload"/>, and of the template in a <see cref="Chart"/>.
+    /// </summary>
     protected const int PrivilegedLine = 12;
 
     private readonly Scratch _home = new();

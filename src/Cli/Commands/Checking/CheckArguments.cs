@@ -100,6 +100,9 @@ internal sealed class CheckArguments
                 _ when Typed(key) is not null => false,
                 ConfigFormat.Groups or ConfigFormat.Extra => !hasOtherUser,
                 ConfigFormat.HelmValues => Paths.Any(HoldsChart),
+
+                // The default reaches the whole repository, and a repository must not open the rest of the machine.
+                ConfigFormat.Restrictor => config.Values(key) is not [SourceFlags.AnyFile],
                 _ => true,
             };
 

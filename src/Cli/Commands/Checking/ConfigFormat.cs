@@ -17,6 +17,7 @@ internal static class ConfigFormat
     public const string Exclude = "exclude";
     public const string HelmValues = "helm-values";
     public const string Set = "set";
+    public const string Restrictor = "load-restrictor";
 
     /// <summary>The other keys are about files. The files' namespace must not narrow a cluster's check.</summary>
     public static readonly string[] ForClusters = [Policy, "strict", "show-not-judged"];
@@ -46,7 +47,7 @@ internal static class ConfigFormat
         "api-versions",
         "is-upgrade",
         "enable-helm",
-        "load-restrictor",
+        Restrictor,
     ];
 
     public static string KeyOf(Option option) => option.Name[2..];
