@@ -12,6 +12,10 @@ internal static class Programs
             .Select(folder => Path.Combine(folder, name))
             .FirstOrDefault(File.Exists);
 
+    /// <summary>The PATH, with the folder of the helm and kubectl that <see cref="Find"/> gives ahead of it.</summary>
+    public static string PathWithTools =>
+        $"{Path.GetDirectoryName(Find("helm"))}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}";
+
     /// <summary>False where the tests that need them are to be skipped.</summary>
     public static bool Have(params string[] names) =>
         names.All(name => Suffices(Find(name) is not null, $"These tests need {name}."));

@@ -43,7 +43,7 @@ internal sealed class RepositoryReading
         {
             var source = _layout.SourceOf(file);
             if (source is { IsFile: true } && typed.TryGetValue(file.Path, out var path))
-                source.Content = Piped(path, standardInput);
+                source.Content = ContentOf(path, standardInput);
             if (!ChartFile.IsArchiveName(file.Name))
                 expected.Read(file, source?.Content);
             if (source is not null)
@@ -88,11 +88,20 @@ internal sealed class RepositoryReading
         : path == InputFiles.StandardInput || File.Exists(path) ? Links.ResolveFolderOf(path)
         : throw new InputException(path, 0, "no such file or folder");
 
-    /// <summary>A pipe has no length.</summary>
-    private static ReadOnlyMemory<byte>? Piped(string path, Stream? standardInput) =>
-        path == InputFiles.StandardInput || new FileInfo(path) is { LinkTarget: not null } or { Length: 0 }
-            ? InputFiles.Read(path, standardInput)
-            : default(ReadOnlyMemory<byte>?);
+    /// <summary>
+    /// A named file is read once, since it may be a pipe or large. A plain file's fault is reported with the rest.
+    /// </summary>
+    private static ReadOnlyMemory<byte>? ContentOf(string path, Stream? standardInput)
+    {
+        try
+        {
+            return InputFiles.Read(path, standardInput);
+        }
+        catch (InputException) when (new FileInfo(path) is { Exists: true, LinkTarget: null, Length: > 0 })
+        {
+            return null;
+        }
+    }
 
     private Inventory Walk(IEnumerable<string> paths)
     {

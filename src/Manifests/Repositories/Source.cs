@@ -37,7 +37,7 @@ internal sealed class Source(SourceKind kind, FoundFile file, bool isNamed)
     /// <summary>The user asked for it as it is, and not only as the place where the walk starts.</summary>
     public bool IsPicked => HasOptions || isNamed && Location != file.Checkout.Root;
 
-    /// <summary>What a pipe gave, which cannot be read again.</summary>
+    /// <summary>A file's bytes, if they have been read.</summary>
     public ReadOnlyMemory<byte>? Content { get; set; }
 
     /// <summary>The folder of a chart or overlay, and otherwise the file.</summary>

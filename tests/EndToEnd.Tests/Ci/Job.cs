@@ -4,7 +4,9 @@ using PolicyGate.Formats.Parsing;
 
 namespace PolicyGate.EndToEnd.Tests.Ci;
 
-/// <summary>A workflow's job: a workspace, and a copy of the Action whose steps run as GitHub's runner runs them.</summary>
+/// <summary>
+/// A workflow's job: a workspace, and a copy of the Action whose steps run as GitHub's runner runs them.
+/// </summary>
 internal sealed partial class Job : IDisposable
 {
     private static readonly JsonElement Definition = Yaml(File.ReadAllText(Repository.PathOf("action.yml")))
@@ -28,9 +30,8 @@ internal sealed partial class Job : IDisposable
             _runner.Write("action/" + file, File.ReadAllText(Repository.PathOf(file)));
         }
 
-        var tools = Path.GetDirectoryName(Programs.Find("helm"));
         Shell = Workspace
-            .Shell.With("PATH", $"{tools}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}")
+            .Shell.With("PATH", Programs.PathWithTools)
             .With("GITHUB_ACTIONS", "true")
             .With("GITHUB_ACTION_PATH", _runner["action"])
             .With("GITHUB_WORKSPACE", Workspace.Shell.Folder)

@@ -14,6 +14,7 @@ public sealed class ConfigFileTests : IDisposable
 
     public ConfigFileTests()
     {
+        _scratch.Variables["PATH"] = Programs.PathWithTools;
         _scratch.Write("repo/.git/HEAD", "");
         _scratch.Write("repo/deploy/web.yaml", Deployment(3));
         _scratch.Write("repo/other/host.yaml", Pod().With("spec.hostPID", true));
@@ -137,7 +138,9 @@ public sealed class ConfigFileTests : IDisposable
             "trusted/rules/host.yaml",
             File.ReadAllText(Repository.PathOf("policies/pod-security/baseline/baseline-host-namespaces.yaml"))
         );
-        (await Check("--config ../trusted/.policygate.yaml --policy-root ../trusted")).Exits(1).Says("other/host.yaml:");
+        (await Check("--config ../trusted/.policygate.yaml --policy-root ../trusted"))
+            .Exits(1)
+            .Says("other/host.yaml:");
     }
 
     [Fact]

@@ -15,8 +15,7 @@ public abstract class RepositoryTest : IDisposable
     protected RepositoryTest()
     {
         Assert.SkipUnless(Programs.Have("helm", "kubectl", "git"), "These tests need helm, kubectl and git.");
-        var tools = Path.GetDirectoryName(Programs.Find("helm"));
-        Files.Variables["PATH"] = $"{tools}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}";
+        Files.Variables["PATH"] = Programs.PathWithTools;
         foreach (var name in new[] { "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "TMPDIR" })
             Files.Variables[name] = Directory.CreateDirectory(_home[name]).FullName;
     }
