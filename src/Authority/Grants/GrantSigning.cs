@@ -7,7 +7,7 @@ namespace PolicyGate.Authority.Grants;
 internal static class GrantSigning
 {
     /// <summary>The Grant resource for a claim, signed by each key.</summary>
-    public static JsonObject Sign(string name, JsonObject claim, IEnumerable<SigningKey> keys, string? holder = null)
+    public static JsonObject Sign(string name, JsonObject claim, IEnumerable<ISigner> keys, string? holder = null)
     {
         var annotations = holder is null ? null : new JsonObject { [Grant.HolderAnnotation] = holder };
         var document = PolicyDocument.Write(
@@ -21,7 +21,7 @@ internal static class GrantSigning
         return document;
     }
 
-    public static void Cosign(JsonObject document, SigningKey key)
+    public static void Cosign(JsonObject document, ISigner key)
     {
         var spec = document["spec"]!;
         var jws = Jws.Sign(key, Grant.SignatureType, CanonicalJson.Of(spec["claim"]!));

@@ -44,7 +44,7 @@ internal sealed class KeyPresentation : Presentation
 
     private string? SignedDigest => Claims.At("channelBinding").Text("value");
 
-    public static string Sign(SigningKey key, PresentationTerms terms)
+    public static string Sign(ISigner key, PresentationTerms terms)
     {
         // The details go in ctx, the one claim in which an enforcer of any version accepts more.
         var context = terms.Context?.DeepClone() ?? new JsonObject();

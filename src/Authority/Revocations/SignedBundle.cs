@@ -71,7 +71,7 @@ internal sealed class SignedBundle : PolicyDocument
 
     public string Signature => _signature.Detached;
 
-    public static JsonObject Sign(string name, JsonObject bundle, SigningKey key) =>
+    public static JsonObject Sign(string name, JsonObject bundle, ISigner key) =>
         Write(name, bundle.ToText(), Jws.Sign(key, SignatureType, bundle.ToUtf8().Span).Detached);
 
     public static JsonObject Write(string name, string text, string signature) =>

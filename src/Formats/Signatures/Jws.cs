@@ -16,7 +16,7 @@ internal sealed record Jws(string Protected, string Signature)
 
     public string? KeyId => Header().Text("kid");
 
-    public static Jws Sign(SigningKey key, string type, ReadOnlySpan<byte> payload)
+    public static Jws Sign(ISigner key, string type, ReadOnlySpan<byte> payload)
     {
         var header = new JsonObject { ["alg"] = key.Public.Algorithm, ["kid"] = key.Public.Id, ["typ"] = type };
         var encoded = Base64Url.EncodeToString(CanonicalJson.Of(header));

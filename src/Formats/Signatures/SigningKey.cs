@@ -5,7 +5,7 @@ using PolicyGate.Formats.Identity;
 namespace PolicyGate.Formats.Signatures;
 
 /// <summary>A private key: Ed25519, or P-256 for a revocation authority.</summary>
-internal sealed class SigningKey
+internal sealed class SigningKey : ISigner
 {
     private readonly byte[] _pkcs8;
 
@@ -15,8 +15,7 @@ internal sealed class SigningKey
 
     public ReadOnlySpan<byte> Pkcs8 => _pkcs8;
 
-    /// <summary>Only an Ed25519 key has a DID, and only it can sign grants and presentations.</summary>
-    public Did Did => Public.Did ?? throw new InvalidOperationException("An ES256 key has no DID.");
+    public Did Did => Public.IssuerDid;
 
     /// <summary>The Ed25519 key of 32 random bytes.</summary>
     public static SigningKey FromSeed(ReadOnlySpan<byte> seed)

@@ -33,6 +33,9 @@ internal sealed class VerifyingKey
 
     public Did? Did { get; }
 
+    /// <summary>Only an Ed25519 key has a DID, and only it can sign grants and presentations.</summary>
+    public Did IssuerDid => Did ?? throw new InvalidOperationException("An ES256 key has no DID.");
+
     public string Id => Did?.ToString() ?? Fingerprint.ToString();
 
     public string Algorithm => _ed25519 is null ? ES256 : EdDsa;
@@ -49,7 +52,7 @@ internal sealed class VerifyingKey
     {
         ref var slot = ref Recent[(uint)did.GetHashCode() % Recent.Length];
         return slot is { } known && known.Did == did ? known
-            : OfEd25519(did.PublicKey(), KeyBlobFormat.RawPublicKey) is { } key ? slot = key
+            : OfRaw(did.PublicKey()) is { } key ? slot = key
             : null;
     }
 
@@ -65,6 +68,9 @@ internal sealed class VerifyingKey
 
         return StrictJson.TryParse(System.Text.Encoding.UTF8.GetBytes(text), out var jwk, out _) ? OfJwk(jwk) : null;
     }
+
+    /// <summary>The 32 bytes of an Ed25519 key.</summary>
+    public static VerifyingKey? OfRaw(byte[]? raw) => OfEd25519(raw, KeyBlobFormat.RawPublicKey);
 
     public static VerifyingKey? OfInfo(byte[] info) =>
         OfEd25519(info, KeyBlobFormat.PkixPublicKey) ?? OfP256(key => key.ImportSubjectPublicKeyInfo(info, out _));
@@ -85,7 +91,7 @@ internal sealed class VerifyingKey
             return null;
         return (jwk.Text("kty"), jwk.Text("crv"), Jws.Decode(jwk.Text("y"))) switch
         {
-            ("OKP", "Ed25519", _) => OfEd25519(x, KeyBlobFormat.RawPublicKey),
+            ("OKP", "Ed25519", _) => OfRaw(x),
             ("EC", "P-256", { } y) => OfP256(key =>
                 key.ImportParameters(
                     new() { Curve = ECCurve.NamedCurves.nistP256, Q = new() { X = x, Y = y } }

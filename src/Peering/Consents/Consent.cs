@@ -117,7 +117,7 @@ internal sealed class Consent : PolicyDocument
     /// <summary>The keys whose signatures verified.</summary>
     public ImmutableArray<VerifyingKey> Signers { get; }
 
-    public static JsonObject Sign(string space, ConsentTerms terms, SigningKey key)
+    public static JsonObject Sign(string space, ConsentTerms terms, ISigner key)
     {
         var payload = CanonicalJson.Of(
             new JsonObject
