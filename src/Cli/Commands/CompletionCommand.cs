@@ -36,18 +36,31 @@ internal sealed class CompletionCommand : Subcommand
             end
             complete -c policygate -a '(__policygate)'
             """,
+        ["kubectl"] = """
+            #!/bin/sh
+            # kubectl runs this as kubectl_complete-policygate, with the words typed so far.
+            for word; do :; done
+            # Only in ASCII does every shell count characters as policygate does.
+            line=$(printf %s "$*" | LC_ALL=C tr -c ' -~' '?')
+            kubectl-policygate "[suggest:${#line}]" "$line" 2>/dev/null | while IFS= read -r each; do
+              case $each in [-/]*) [ "${word#-}" != "$word" ] || continue ;; esac
+              case $each in "$word"*) printf '%s\n' "$each" ;; esac
+            done
+            echo :0
+            """,
     };
 
     private readonly Argument<string> _shell = new Argument<string>("SHELL")
     {
-        Description = "The shell.",
+        Description = "The shell, or kubectl for its plugin.",
     }.AcceptOnlyFromAmong([.. Scripts.Keys]);
 
     public CompletionCommand()
         : base(
             "completion",
             "Print a script that completes commands and options.",
-            "completion bash > ~/.local/share/bash-completion/completions/policygate"
+            "completion bash > ~/.local/share/bash-completion/completions/policygate",
+            "completion kubectl > ~/.local/bin/kubectl_complete-policygate"
         ) => Takes(_shell);
 
     protected override int Run(ParseResult given)

@@ -89,7 +89,8 @@ internal sealed class DemoCommand : Subcommand
             foreach (var (command, expected) in steps)
             {
                 var words = command.Split(' ');
-                Terminal.Line($"$ policygate {string.Join(' ', words.Select(Prose.ShellWord))}", TextStyle.Yellow);
+                var typed = string.Join(' ', words.Select(Prose.ShellWord));
+                Terminal.Line($"$ {ProgramName.Typed} {typed}", TextStyle.Yellow);
                 if (await _run(words) is var exit && exit != expected)
                     throw new UsageException($"that exited with {exit}, and should have exited with {expected}");
             }

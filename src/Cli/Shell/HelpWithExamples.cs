@@ -9,7 +9,12 @@ internal sealed class HelpWithExamples(HelpAction standard) : SynchronousCommand
 
     public override int Invoke(ParseResult parseResult)
     {
+        // The library names the program after its file, and cannot be told another name.
+        using var help = new StringWriter { NewLine = "\n" };
+        parseResult.InvocationConfiguration.Output = help;
         var code = standard.Invoke(parseResult);
+        Terminal.Document(help.ToString().Replace($":\n  {RootCommand.ExecutableName} ", $":\n  {ProgramName.Typed} "));
+
         var examples = parseResult.CommandResult.Command switch
         {
             Subcommand command => command.Examples,
@@ -18,7 +23,7 @@ internal sealed class HelpWithExamples(HelpAction standard) : SynchronousCommand
         };
         Terminal.Line("Examples:");
         foreach (var example in examples)
-            Terminal.Line($"  policygate {example}");
+            Terminal.Line($"  {ProgramName.Typed} {example}");
         return code;
     }
 }

@@ -23,7 +23,7 @@ internal abstract class Subcommand : Command
     public IReadOnlyList<string> Examples { get; }
 
     public static string FullName(Command command) =>
-        command.Parents.FirstOrDefault() is Command parent ? $"{FullName(parent)} {command.Name}" : "policygate";
+        command.Parents.FirstOrDefault() is Command parent ? $"{FullName(parent)} {command.Name}" : ProgramName.Typed;
 
     protected virtual Task<int> RunAsync(ParseResult given) => Task.FromResult(Run(given));
 

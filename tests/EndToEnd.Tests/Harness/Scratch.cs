@@ -23,6 +23,14 @@ internal sealed class Scratch : IDisposable
     public string Write(string name, params IEnumerable<JsonObject> documents) =>
         Write(name, YamlWriter.Write(documents));
 
+    /// <summary>Writes a shell script that can be run.</summary>
+    public string WriteScript(string name, string commands)
+    {
+        const UnixFileMode Mode = AtomicFile.OwnerOnly | UnixFileMode.UserExecute;
+        AtomicFile.Write(this[name], $"#!/bin/sh\n{commands}\n", mode: Mode);
+        return this[name];
+    }
+
     /// <summary>Writes NAME.key, the private key that a <see cref="World"/> knows by that name.</summary>
     public void WriteKey(string name)
     {
