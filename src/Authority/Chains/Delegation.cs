@@ -59,6 +59,12 @@ internal static class Delegation
             );
         }
 
+        return WideningOfTerms(parent, child);
+    }
+
+    /// <summary>The same for the action and the resource alone, whoever issued the child.</summary>
+    public static Finding? WideningOfTerms(Grant parent, Grant child)
+    {
         if (!parent.Verb!.Covers(child.Verb!))
         {
             return new(

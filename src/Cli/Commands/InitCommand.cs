@@ -2,11 +2,13 @@ using System.Security.Cryptography;
 using PolicyGate.Authority.Actions;
 using PolicyGate.Authority.Trust;
 using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Signing;
 using PolicyGate.Cli.Stores;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Findings;
 using PolicyGate.Formats.Identity;
 using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
 using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Kubernetes.Resources;
@@ -36,13 +38,19 @@ internal sealed class InitCommand : Subcommand
         "--encrypt",
         $"Encrypt the key with ${KeyStore.PassphraseVariable}, or a passphrase asked for."
     );
+    private readonly Option<string?> _key = Flags.Text(
+        "--key",
+        "KEY",
+        $"Trust this key, and make none: {Flags.KeyForms}."
+    );
 
     public InitCommand()
         : base(
             "init",
             "Make a key and a starter TrustPolicy that trusts it.",
-            "init --cluster prod-eu --protect shop"
-        ) => Takes(_folder, _cluster, _protect, _encrypt);
+            "init --cluster prod-eu --protect shop",
+            "init --cluster prod-eu --protect shop --key ssh-agent:"
+        ) => Takes(_folder, _cluster, _protect, _encrypt, _key);
 
     protected override int Run(ParseResult given)
     {
@@ -66,22 +74,36 @@ internal sealed class InitCommand : Subcommand
         if (File.Exists(policyPath))
             throw new InputException(policyPath, 0, "already exists, and is left as it is");
 
-        var key = KeyStore.Create(
-            keyPath,
-            given.GetValue(_encrypt) ? KeyStore.NewPassphrase(KeyStore.PassphraseVariable) : null
-        );
-        var ignore = Path.Combine(folder, "keys", ".gitignore");
-        if (!File.Exists(ignore))
-            AtomicFile.Write(ignore, "*\n");
+        var existing = given.GetValue(_key);
+        if (existing is not null && given.GetValue(_encrypt))
+            throw new UsageException("--encrypt is for a new key, and with --key none is made");
+        var (key, file) = existing is null
+            ? (CreateKey(keyPath, given.GetValue(_encrypt)), keyPath)
+            : KeySource.OpenIssuer(existing);
         AtomicFile.Write(policyPath, YamlWriter.Write(Starter(cluster, namespaces, key.Did)), overwrite: false);
 
         var resource = Prose.ShellWord($"{ResourcePattern.Scheme}{cluster}/{namespaces[0]}");
-        Terminal.Line($"Wrote {keyPath}: {key.Did}. Keep it and its sigchain private, and back them up.");
+        Terminal.Line(
+            existing is null
+                ? $"Wrote {keyPath}: {key.Did}. Keep it and its sigchain private, and back them up."
+                : $"The key is {key.Did}."
+        );
         Terminal.Line($"Wrote {policyPath}: deploys to {Prose.List(namespaces)} now need a grant from that key.");
         Terminal.Line(
-            $"Next: policygate grant issue --key {Prose.ShellWord(keyPath)} --to user:NAME --resource {resource} --for 7d --out {Prose.ShellWord(Path.GetDirectoryName(policyPath)!)}"
+            $"Next: {ProgramName.Typed} grant issue --key {Prose.ShellWord(existing ?? keyPath)} --to user:NAME --resource {resource} --for 7d --out {Prose.ShellWord(Path.GetDirectoryName(policyPath)!)}"
         );
+        if (file is null)
+            Terminal.Line("Add --new-chain to the key's first grant. The cluster or --chain FILE keeps its sigchain.");
         return ExitCode.Fine;
+    }
+
+    private static SigningKey CreateKey(string path, bool encrypt)
+    {
+        var key = KeyStore.Create(path, encrypt ? KeyStore.NewPassphrase(KeyStore.PassphraseVariable) : null);
+        var ignore = Path.Combine(Path.GetDirectoryName(path)!, ".gitignore");
+        if (!File.Exists(ignore))
+            AtomicFile.Write(ignore, "*\n");
+        return key;
     }
 
     private static JsonObject Starter(string cluster, string[] namespaces, Did key) =>

@@ -3,6 +3,7 @@ using PolicyGate.Authority.Chains;
 using PolicyGate.Authority.Grants;
 using PolicyGate.Authority.Presentations;
 using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Signing;
 using PolicyGate.Cli.Stores;
 using PolicyGate.Formats.Identity;
 using PolicyGate.Formats.Text;
@@ -63,7 +64,7 @@ internal sealed class PresentCommand : Subcommand
         var policy = given.LoadPolicy(_policy);
         var grant = GrantLookup.Find(given.GetRequiredValue(_grant)!, policy);
         using var tokens = given.GetValue(_github) ? TokensFor(given, grant) : null;
-        var key = tokens is null ? KeyStore.LoadIssuer(given.GetValue(_key)).Key : null;
+        var key = tokens is null ? KeySource.OpenIssuer(given.GetValue(_key)).Key : null;
         if (key is not null)
             grant.HeldBy(key);
         var cluster =

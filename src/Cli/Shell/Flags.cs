@@ -12,13 +12,14 @@ namespace PolicyGate.Cli.Shell;
 internal static class Flags
 {
     public const string KeyVariable = "POLICYGATE_KEY";
+    public const string KeyForms = "a file, env:NAME, ssh-agent:FINGERPRINT or exec:PROGRAM";
     public const string Repeatable = " May be repeated.";
 
     public static Option<string[]> Policy(bool required = true) =>
         Many("--policy", "PATH", $"A policy file or folder, or a name such as {BuiltInPolicies.Restricted}.", required);
 
     public static Option<string?> Key() =>
-        Text("--key", "FILE", $"The signing key: a file, or env:NAME. The default is ${KeyVariable}.");
+        Text("--key", "KEY", $"The signing key: {KeyForms}. The default is ${KeyVariable}.");
 
     public static Option<string?> Kubeconfig() =>
         Text("--kubeconfig", "FILE", "The cluster to use. The default is the pod's own, or kubectl's.");

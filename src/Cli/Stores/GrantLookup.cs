@@ -55,7 +55,7 @@ internal static class GrantLookup
             ? throw new UsageException($"grant {grant.Name} is unusable: {defect.Problem}")
             : grant;
 
-    public static Grant HeldBy(this Grant grant, SigningKey key) =>
+    public static Grant HeldBy(this Grant grant, ISigner key) =>
         grant.Usable().Subject == key.Did
             ? grant
             : throw new UsageException($"grant {grant.Name} is held by {grant.Subject}, and this key is {key.Did}");

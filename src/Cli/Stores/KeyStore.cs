@@ -47,11 +47,11 @@ internal static class KeyStore
         AtomicFile.Write(path, pem + "\n", overwrite, AtomicFile.OwnerOnly);
     }
 
-    /// <summary>A key that has a DID, and so can sign grants and presentations.</summary>
-    public static LoadedKey LoadIssuer(string? source) =>
-        Load(source) is { Key.Public.Did: not null } loaded
-            ? loaded
-            : throw new UsageException("this needs an Ed25519 key; a P-256 key can only sign revocation bundles");
+    /// <summary>The variable that a source names, if any.</summary>
+    public static string? VariableOf(string? source) =>
+        source is null ? Flags.KeyVariable
+        : source.StartsWith(EnvironmentPrefix, StringComparison.Ordinal) ? source[EnvironmentPrefix.Length..]
+        : null;
 
     /// <param name="source">A path or env:NAME. Null means the default variable. A variable holds a PEM or a path.</param>
     public static LoadedKey Load(string? source)
@@ -104,10 +104,10 @@ internal static class KeyStore
         if (source.Contains(Plain, StringComparison.Ordinal))
             throw new UsageException("pass the key's file or env:NAME, not the key itself");
         var name = source;
-        if (source.StartsWith(EnvironmentPrefix, StringComparison.Ordinal))
+        if (VariableOf(source) is { } variable)
         {
-            name = "$" + source[EnvironmentPrefix.Length..];
-            source = Environment.GetEnvironmentVariable(name[1..]) is { Length: > 0 } value
+            name = "$" + variable;
+            source = Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value
                 ? value
                 : throw new UsageException($"no key: pass --key FILE, or set {name}");
             if (source.Contains("-----BEGIN", StringComparison.Ordinal))

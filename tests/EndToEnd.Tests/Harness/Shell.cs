@@ -47,7 +47,7 @@ internal sealed record Shell(string Folder, IReadOnlyDictionary<string, string>?
         foreach (
             var name in start
                 .Environment.Keys.Where(name =>
-                    name.StartsWith("POLICYGATE_", StringComparison.Ordinal) || name is "NO_COLOR"
+                    name.StartsWith("POLICYGATE_", StringComparison.Ordinal) || name is "NO_COLOR" or "SSH_AUTH_SOCK"
                 )
                 .ToList()
         )

@@ -1,5 +1,5 @@
 using PolicyGate.Cli.Shell;
-using PolicyGate.Cli.Stores;
+using PolicyGate.Cli.Signing;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Parsing;
 using PolicyGate.Manifests.Writing;
@@ -50,7 +50,7 @@ internal sealed class ConsentGrantCommand : Subcommand
             given.GetValue(_for) is { } seconds ? now.AddSeconds(seconds) : null,
             given.GetValue(_scope) ?? ConsentTerms.UsualScope
         );
-        var document = Consent.Sign(space, terms, KeyStore.LoadIssuer(given.GetValue(_key)).Key);
+        var document = Consent.Sign(space, terms, KeySource.OpenIssuer(given.GetValue(_key)).Key);
         var reading = DocumentTypes.Read(document.ToElement());
         var problem =
             reading.Document is not Consent consent ? reading.Problems[0]

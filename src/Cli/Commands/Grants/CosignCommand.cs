@@ -1,6 +1,7 @@
 using PolicyGate.Authority.Grants;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Signing;
 using PolicyGate.Cli.Stores;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Parsing;
@@ -28,7 +29,7 @@ internal sealed class CosignCommand : Subcommand
 
     protected override int Run(ParseResult given)
     {
-        var (path, key) = (given.GetRequiredValue(_file), KeyStore.LoadIssuer(given.GetValue(_key)).Key);
+        var (path, key) = (given.GetRequiredValue(_file), KeySource.OpenIssuer(given.GetValue(_key)).Key);
         if (!File.Exists(path))
             throw new InputException(path, 0, "no such file");
         using var turn = AtomicFile.Lock(path);

@@ -1,13 +1,16 @@
+using System.Security.Cryptography;
 using PolicyGate.Authority.Actions;
 using PolicyGate.Authority.Binds;
 using PolicyGate.Authority.Chains;
 using PolicyGate.Authority.Grants;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Signing;
 using PolicyGate.Cli.Stores;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Identity;
 using PolicyGate.Formats.Parsing;
+using PolicyGate.Formats.Signatures;
 using PolicyGate.Formats.Text;
 using PolicyGate.Kubernetes.Documents;
 using PolicyGate.Kubernetes.Resources;
@@ -44,33 +47,11 @@ internal abstract class IssuingCommand : Subcommand
     );
     private readonly Option<string?> _share = Flags.Share();
     private readonly Option<string[]> _policy = Flags.Policy(required: false);
-    private readonly Option<string?> _chain = Flags.Text(
-        "--chain",
-        "FILE",
-        "The issuer's sigchain. The default is beside the key."
-    );
-    private readonly Option<bool> _newChain = Flags.Switch(
-        "--new-chain",
-        "Start the sigchain of a key that has never issued a grant."
-    );
+    private readonly SigchainFlags _chain = new();
 
     protected IssuingCommand(string name, string description, string example, params string[] moreExamples)
         : base(name, description, example, moreExamples) =>
-        Takes([
-            _key,
-            _to,
-            _resource,
-            _for,
-            _until,
-            _from,
-            .. _bind.All,
-            _name,
-            _out,
-            _share,
-            _policy,
-            _chain,
-            _newChain,
-        ]);
+        Takes([_key, _to, _resource, _for, _until, _from, .. _bind.All, _name, _out, _share, _policy, .. _chain.All]);
 
     protected static Option<string?> ActionOption(string byDefault) =>
         new Option<string?>("--action")
@@ -82,10 +63,10 @@ internal abstract class IssuingCommand : Subcommand
     /// <summary>The action, the grant to delegate from if any, and further changes to the bind.</summary>
     protected abstract (string Action, Grant? Parent) Terms(ParseResult given, PolicySet policy, JsonObject bind);
 
-    protected override int Run(ParseResult given)
+    protected override async Task<int> RunAsync(ParseResult given)
     {
         var policy = given.LoadPolicy(_policy);
-        var (key, keyPath) = KeyStore.LoadIssuer(given.GetValue(_key));
+        var (key, keyPath) = KeySource.OpenIssuer(given.GetValue(_key));
         var bind = _bind.Read(given, policy.Snapshot);
         var (action, parent) = Terms(given, policy, bind);
         var now = DateTimeOffset.UtcNow;
@@ -112,9 +93,10 @@ internal abstract class IssuingCommand : Subcommand
         JsonObject Sign(ClaimLink? previous) =>
             GrantSigning.Sign(name, (claim with { Previous = previous }).ToJson(), [key], holder);
 
-        // A claim cannot be taken off a sigchain, so everything that can fail is tried first, on a draft that is never
-        // kept.
-        Vet(Read(Sign(null)), parent);
+        // A claim cannot be taken off a sigchain, so everything that can fail is tried first, on a draft. A stand-in
+        // signs that, because the issuer's signature would make it a fork in whatever an agent or a program logs.
+        var standIn = SigningKey.FromSeed(RandomNumberGenerator.GetBytes(32));
+        Vet(Read(GrantSigning.Sign(name, (claim with { Issuer = standIn.Did }).ToJson(), [standIn], holder)), parent);
         var target =
             given.GetValue(_out) is { } place && (Directory.Exists(place) || Path.EndsInDirectorySeparator(place))
                 ? Path.Combine(place, name + ".yaml")
@@ -125,12 +107,7 @@ internal abstract class IssuingCommand : Subcommand
             File.Delete(target);
         }
 
-        var chain =
-            given.GetValue(_chain)
-            ?? SigchainFile.Beside(
-                keyPath ?? throw new UsageException("a key from the environment needs --chain FILE")
-            );
-        var document = SigchainFile.Append(chain, key.Did, given.GetValue(_newChain), policy, Sign);
+        var document = await _chain.AppendAsync(given, keyPath, claim, policy, Sign);
         if (given.GetValue(_share) is { } scope)
             document["metadata"]!["labels"] = new JsonObject { [PolicyDocument.ScopeLabel] = scope };
         if (target is null)
@@ -161,7 +138,7 @@ internal abstract class IssuingCommand : Subcommand
     {
         if (draft.Defect is { } defect)
             throw new UsageException(defect.Problem.ToString().Replace("spec.claim.payload.", ""));
-        if (parent is not null && Delegation.Widening(parent, draft) is { } widening)
+        if (parent is not null && Delegation.WideningOfTerms(parent, draft) is { } widening)
             throw new UsageException($"authority only goes downwards. {widening.Message}");
         var inherited = parent?.Bind.Intersect(draft.Bind) ?? draft.Bind;
         if (

@@ -1,14 +1,14 @@
 using System.Security.Cryptography;
 using PolicyGate.Cli.Shell;
-using PolicyGate.Cli.Stores;
+using PolicyGate.Cli.Signing;
 
 namespace PolicyGate.Cli.Commands.Keys;
 
 internal sealed class KeyShowCommand : Subcommand
 {
-    private readonly Argument<string?> _key = new("FILE")
+    private readonly Argument<string?> _key = new("KEY")
     {
-        Description = $"A key's file, or env:NAME. The default is ${Flags.KeyVariable}.",
+        Description = $"The key: {Flags.KeyForms}. The default is ${Flags.KeyVariable}.",
         Arity = ArgumentArity.ZeroOrOne,
     };
     private readonly Option<string> _output = Flags.Output("did", "pem", "fingerprint");
@@ -18,12 +18,13 @@ internal sealed class KeyShowCommand : Subcommand
             "show",
             "Print the public part of a key.",
             "key show keys/platform.key",
-            "key show env:DEPLOY_KEY -o pem"
+            "key show env:DEPLOY_KEY -o pem",
+            "key show ssh-agent:"
         ) => Takes(_key, _output);
 
     protected override int Run(ParseResult given)
     {
-        var key = KeyStore.LoadPublic(given.GetValue(_key));
+        var key = KeySource.OpenPublic(given.GetValue(_key));
         Terminal.Document(
             given.GetValue(_output) switch
             {

@@ -2,6 +2,7 @@ using PolicyGate.Authority.Revocations;
 using PolicyGate.Cli.Commands.Ledger;
 using PolicyGate.Cli.Reports;
 using PolicyGate.Cli.Shell;
+using PolicyGate.Cli.Signing;
 using PolicyGate.Cli.Stores;
 using PolicyGate.Engine.Snapshots;
 using PolicyGate.Formats.Identity;
@@ -91,7 +92,7 @@ internal sealed class RevokeCommand : Subcommand
             given.GetValue(_dryRun),
             given.GetValue(_live)
         );
-        var (key, keyPath) = KeyStore.Load(given.GetValue(_key));
+        var (key, keyPath) = KeySource.Open(given.GetValue(_key));
         var adopted = Array.ConvertAll(
             given.All(_adopt),
             word => VerifyingKey.Parse(word) ?? KeyStore.LoadPublic(word)
@@ -163,7 +164,7 @@ internal sealed class RevokeCommand : Subcommand
             : throw new UsageException($"--lift: the bundle has no entry {Prose.Quote(word)}");
     }
 
-    private static SignedBundle Sign(string name, JsonObject bundle, SigningKey key)
+    private static SignedBundle Sign(string name, JsonObject bundle, ISigner key)
     {
         var reading = DocumentTypes.Read(SignedBundle.Sign(name, bundle, key).ToElement());
         return reading.Problems is [var problem, ..]
