@@ -17,6 +17,7 @@ internal sealed record Block(string Place, string Language, string Text, string 
     private static readonly string[] ReasonsNotToRun =
     [
         "builds the project",
+        "needs a key service",
         "needs hosted CI",
         "needs your repository",
         "serves until it is stopped",

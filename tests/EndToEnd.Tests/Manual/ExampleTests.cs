@@ -34,8 +34,13 @@ public partial class ExampleTests
         using var reader = new Reader();
         using var images = new Scratch();
         Assert.SkipWhen(page.Runs("cosign") && !Cosign.IsAvailable, Cosign.Missing);
+        Assert.SkipWhen(page.Runs("softhsm2-util") && !SoftHsm.IsAvailable, SoftHsm.Missing);
         if (page.Runs("--helm-release"))
             (await Installed.Helm(images.Shell, "version")).Succeeds();
+
+        using var agent = page.Runs("ssh-add") ? await LocalAgent.Start() : null;
+        if (agent is not null)
+            reader.Variables[LocalAgent.Variable] = agent.Socket;
 
         using var registry = page.Runs("cosign") ? await LocalRegistry.Start(images.Shell.Folder) : null;
         if (registry is not null)
