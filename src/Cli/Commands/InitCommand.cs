@@ -90,7 +90,8 @@ internal sealed class InitCommand : Subcommand
         );
         Terminal.Line($"Wrote {policyPath}: deploys to {Prose.List(namespaces)} now need a grant from that key.");
         Terminal.Line(
-            $"Next: {ProgramName.Typed} grant issue --key {Prose.ShellWord(existing ?? keyPath)} --to user:NAME --resource {resource} --for 7d --out {Prose.ShellWord(Path.GetDirectoryName(policyPath)!)}"
+            $"Next: {ProgramName.Typed} grant issue --key {Prose.ShellWord(existing ?? keyPath)} --to user:NAME "
+                + $"--resource {resource} --for 7d --out {Prose.ShellWord(Path.GetDirectoryName(policyPath)!)}"
         );
         if (file is null)
             Terminal.Line("Add --new-chain to the key's first grant. The cluster or --chain FILE keeps its sigchain.");

@@ -28,7 +28,8 @@ internal sealed partial class Page(string name)
 
     public bool NeedsCluster => Runs("kubectl") || Runs("helm");
 
-    public bool Runs(string program) => Blocks.Any(block => Regex.IsMatch(block.Script ?? "", $@"\b{program} "));
+    public bool Runs(string program) =>
+        Blocks.Any(block => Regex.IsMatch(block.Script ?? "", $@"(?<!policygate completion )\b{program} "));
 
     /// <summary>What stands under a heading of the second level.</summary>
     public string Section(string heading)
