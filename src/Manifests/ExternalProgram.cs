@@ -17,6 +17,17 @@ internal sealed class ExternalProgram(string name, string subject)
 
     public Dictionary<string, string> Variables { get; } = [];
 
+    /// <summary>Marks the lines of its standard error that are no part of a complaint.</summary>
+    public string? Chatter { get; init; }
+
+    /// <summary>For a bare name, .NET tries the working folder first, where a pull request can put a program.</summary>
+    public static string? OnPath(string name) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Where(Path.IsPathFullyQualified)
+            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
+            .FirstOrDefault(File.Exists);
+
     /// <summary>Whether an error says only that a program is not installed.</summary>
     public static bool IsAbsence(InputException error) =>
         error.Errors is [var only] && only.Message.EndsWith(Absent, StringComparison.Ordinal);
@@ -26,9 +37,7 @@ internal sealed class ExternalProgram(string name, string subject)
         Start(arguments) switch
         {
             (0, var output, _) => output,
-            var (exit, _, error) => throw Failure(
-                $"exited with {exit}: {Prose.Cut(error.Trim().ReplaceLineEndings(" "), LongestComplaint)}"
-            ),
+            var (exit, _, error) => throw Failure($"exited with {exit}: {Complaint(error)}"),
         };
 
     /// <summary>Its output, or null if it fails.</summary>
@@ -67,14 +76,15 @@ internal sealed class ExternalProgram(string name, string subject)
         }
     }
 
-    /// <summary>For a bare name, .NET tries the working folder first, where a pull request can put a program.</summary>
-    private string Locate() =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "")
-            .Split(Path.PathSeparator)
-            .Where(Path.IsPathRooted)
-            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? name + ".exe" : name))
-            .FirstOrDefault(File.Exists)
-        ?? throw Failure(Absent);
+    private string Locate() => OnPath(name) ?? throw Failure(Absent);
+
+    private string Complaint(string error)
+    {
+        var lines = error
+            .Split('\n')
+            .Where(line => Chatter is null || !line.Contains(Chatter, StringComparison.Ordinal));
+        return Prose.Cut(string.Join(' ', lines).Trim().ReplaceLineEndings(" "), LongestComplaint);
+    }
 
     private static async Task<string?> Drain(Process process, StreamReader reader)
     {

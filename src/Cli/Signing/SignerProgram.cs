@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using PolicyGate.Cli.Shell;
 using PolicyGate.Formats.Text;
+using PolicyGate.Manifests;
 
 namespace PolicyGate.Cli.Signing;
 
@@ -16,17 +17,12 @@ internal sealed class SignerProgram(string name, string path)
     /// <summary>A daemon that the program started may keep its standard error open for ever.</summary>
     private static readonly TimeSpan LastWords = TimeSpan.FromSeconds(1);
 
-    /// <summary>.NET would look for a bare name in the working folder, where a checkout can put a program.</summary>
     public static SignerProgram Locate(string name)
     {
         if (name == "")
             throw new UsageException("name the program after exec:");
         var isBare = Path.GetFileName(name) == name;
-        var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        var places = isBare
-            ? folders.Where(Path.IsPathFullyQualified).Select(folder => Path.Combine(folder, name))
-            : [Path.GetFullPath(name)];
-        return places.FirstOrDefault(File.Exists) is { } path
+        return (isBare ? ExternalProgram.OnPath(name) : Path.GetFullPath(name)) is { } path && File.Exists(path)
             ? new(name, path)
             : throw new UsageException(
                 $"there is no program {Prose.Quote(name)}{(isBare ? " on the PATH" : "")}"

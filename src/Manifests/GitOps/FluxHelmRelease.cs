@@ -62,7 +62,8 @@ internal sealed class FluxHelmRelease(Manifest manifest) : Deployer(manifest)
             chart.IsPulled ? new(Manifest.File, Manifest.Line) : null
         );
         return PostRender(rendered, rendition)
-            .Select(each => Hooks.OfHelm(FluxChanges.Label(each, Spec["commonMetadata"]), rendition));
+            .Select(each => FluxChanges.Label(each, Spec["commonMetadata"]))
+            .Select(each => Hooks.OfHelm(each, rendition, runsTests: Spec["test"]["enable"].IsTrue));
     }
 
     private string TargetNamespace(RenderOptions options) => Spec["targetNamespace"].Text ?? NamespaceOr(options);

@@ -57,11 +57,8 @@ internal sealed class HelmChart
         var subject = named?.File ?? rendition.Names.Walked(chart);
 
         // A full path, which Helm cannot take for a URL or a repository's chart.
-        var text = new ExternalProgram("helm", subject).Run([
-            "template",
-            .. release.Arguments(rendition),
-            rendering._built,
-        ]);
+        var helm = new ExternalProgram("helm", subject) { Chatter = "found symbolic link in path" };
+        var text = helm.Run(["template", .. release.Arguments(rendition), rendering._built]);
         return [.. Parts(text).SelectMany(part => rendering.Objects(part.Source, part.Lines))];
     }
 

@@ -11,18 +11,15 @@ internal static class Hooks
     private const string HelmHook = "helm.sh/hook";
     private const string ArgoHook = "argocd.argoproj.io/hook";
 
-    private static readonly string[] HelmElsewhere =
-    [
-        "test",
-        "test-success",
-        "test-failure",
-        "pre-delete",
-        "post-delete",
-    ];
+    private static readonly string[] HelmDeletions = ["pre-delete", "post-delete"];
+    private static readonly string[] HelmElsewhere = ["test", "test-success", "test-failure", .. HelmDeletions];
     private static readonly string[] ArgoElsewhere = ["PreDelete", "PostDelete", "Skip"];
 
-    public static Manifest OfHelm(Manifest manifest, Rendition rendition) =>
-        Mark(manifest, HelmHook, HelmElsewhere, rendition);
+    /// <param name="manifest">What a chart rendered.</param>
+    /// <param name="rendition">Is told of a hook that is left out.</param>
+    /// <param name="runsTests">Each install and upgrade is followed by the chart's tests.</param>
+    public static Manifest OfHelm(Manifest manifest, Rendition rendition, bool runsTests = false) =>
+        Mark(manifest, HelmHook, runsTests ? HelmDeletions : HelmElsewhere, rendition);
 
     /// <summary>Argo CD's own annotation comes before Helm's.</summary>
     public static Manifest OfArgo(Manifest manifest, Rendition rendition) =>

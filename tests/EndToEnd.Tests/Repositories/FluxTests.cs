@@ -169,6 +169,19 @@ public sealed class FluxTests : RepositoryTest
     }
 
     [Fact]
+    public async Task A_charts_tests_are_judged_for_a_release_that_runs_them()
+    {
+        Chart("charts/web");
+        Write(
+            "charts/web/templates/test.yaml",
+            Workload("{{ .Release.Name }}", metadata: "annotations: {helm.sh/hook: test}", kind: "Job")
+        );
+        Write("tested.yaml", Release("tested", $"{LocalChart}\ntest: {{enable: true}}"));
+        Write("untested.yaml", Release("untested", LocalChart));
+        Assert.Equal(["shop/tested"], (await Check(".", 1)).Denied);
+    }
+
+    [Fact]
     public async Task The_service_account_that_it_names_applies_it_unless_someone_is_named()
     {
         var world = new World(DateTimeOffset.UtcNow);

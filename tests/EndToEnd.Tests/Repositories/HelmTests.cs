@@ -120,6 +120,11 @@ public sealed class HelmTests : RepositoryTest
         Assert.Equal(["remote_chart"], run.Warnings);
         Assert.False(Directory.Exists(Files["web/charts"]));
 
+        Write("web/templates/bad.yaml", "{{ fail \"needs far\" }}");
+        var failed = await Check(".", 0);
+        Assert.Equal(["remote_chart", "not_rendered"], failed.Warnings);
+        Assert.DoesNotContain("symbolic link", failed.Outcome.Says("needs far").All);
+
         Chart("cache", "dependencies: [{name: web, version: 1.0.0, repository: 'file://../web'}]\n");
         (await Check("web", 2)).Outcome.Says("form a cycle");
     }
