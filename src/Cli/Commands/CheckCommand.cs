@@ -53,7 +53,7 @@ internal sealed class CheckCommand : Subcommand
             Write(arguments.Given, report);
         foreach (var error in report.EarlierErrors)
             Terminal.Error($"in the earlier state: {error}");
-        return isEmpty ? throw NoManifest(arguments) : Conclude(outcome);
+        return isEmpty && !report.Errors.Any() ? throw NoManifest(arguments) : Conclude(outcome);
     }
 
     /// <summary>A cluster that holds nothing violates nothing. One that showed nothing may.</summary>

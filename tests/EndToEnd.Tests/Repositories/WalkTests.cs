@@ -29,6 +29,7 @@ public sealed class WalkTests : RepositoryTest
         Assert.All(others.Keys, name => Assert.Equal("other_tool", run.ReasonFor(name)));
         Assert.Equal("values_file", run.ReasonFor("env/values-prod.yaml"));
         Assert.Empty(run.Warnings);
+        Assert.DoesNotContain("no manifest", (await Check(".drone.yml", 2)).Outcome.All);
         (await Check(".drone.yml z", 2)).Outcome.Says("this object has no apiVersion");
     }
 
