@@ -134,7 +134,7 @@ internal sealed class SourceFlags
         {
             ValueFiles = given.All(_oldValues),
             Sets = given.All(_oldSets),
-            Current = old.Count > 0 && paths is [var first, ..] ? new(Checkout.RootOf(Links.Resolve(first)), []) : null,
+            Current = old.Count > 0 ? new(Checkout.RootOf(Links.Resolve(paths[0])), IgnoreRules.None) : null,
         };
         return (Read(paths, options, "Rendering"), Read(old, earlier, "Rendering --old"));
     }

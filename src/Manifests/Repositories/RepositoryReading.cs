@@ -34,7 +34,7 @@ internal sealed class RepositoryReading
         ];
         using var scratch = new Scratch();
         _context = new(options, new(named), scratch);
-        _inventory = Walk(named.Select(path => path.Full));
+        _inventory = Walk(named.ConvertAll(path => path.Full));
         var typed = named.DistinctBy(path => path.Full).ToDictionary(path => path.Full, path => path.Typed);
         _layout = new(_inventory.Files, typed.Keys.ToHashSet(), _context);
         var expected = new ExpectedPaths();
@@ -103,22 +103,27 @@ internal sealed class RepositoryReading
         }
     }
 
-    private Inventory Walk(IEnumerable<string> paths)
+    private Inventory Walk(List<string> paths)
     {
         var inventory = new Inventory(_context.Names, Sources.IsWanted);
-        Dictionary<string, Checkout> checkouts = [];
-        foreach (var path in paths)
-        {
-            var root = Checkout.RootOf(path);
-            inventory.Add(
-                path,
-                checkouts.TryGetValue(root, out var known)
-                    ? known
-                    : checkouts[root] = new(root, _context.Options.Excluded)
-            );
-        }
-
+        var roots = paths.ConvertAll(Checkout.RootOf);
+        var checkouts = paths
+            .Zip(roots)
+            .GroupBy(each => each.Second, each => each.First)
+            .ToDictionary(within => within.Key, CheckoutOf);
+        foreach (var (path, root) in paths.Zip(roots))
+            inventory.Add(path, checkouts[root]);
         inventory.FollowLinks(isHelms: link => HelmChart.Around(link, HelmChart.IsAt) is not null);
         return inventory;
+    }
+
+    /// <summary>
+    /// Where nothing marks the root, the user may mean patterns to start from a folder that they named.
+    /// </summary>
+    private Checkout CheckoutOf(IGrouping<string, string> paths)
+    {
+        var patterns = _context.Options.Excluded.Select(each => each is ['.', '/', ..] ? each[1..] : each).ToList();
+        var starts = (RepositoryRoot.Of(paths.Key) is null ? paths.Where(Directory.Exists) : []).Prepend(paths.Key);
+        return new(paths.Key, starts.Aggregate(IgnoreRules.None, (rules, start) => rules.With(start, patterns)));
     }
 }

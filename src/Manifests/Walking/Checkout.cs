@@ -10,15 +10,11 @@ internal sealed class Checkout
     private readonly Lazy<List<RepositoryUrl>> _remotes;
 
     /// <param name="root">See <see cref="RootOf"/>.</param>
-    /// <param name="excluded">Patterns that start from the root.</param>
-    public Checkout(string root, IEnumerable<string> excluded)
+    /// <param name="excluded">What the user leaves out.</param>
+    public Checkout(string root, IgnoreRules excluded)
     {
-        Root = root;
+        (Root, Excluded) = (root, excluded);
         _isGit = Path.Exists(Path.Combine(root, ".git"));
-        Excluded = IgnoreRules.None.With(
-            root,
-            excluded.Select(pattern => pattern.StartsWith("./", StringComparison.Ordinal) ? pattern[1..] : pattern)
-        );
         _tracked = new(ReadTracked);
         _remotes = new(ReadRemotes);
     }

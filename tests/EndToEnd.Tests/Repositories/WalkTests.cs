@@ -108,6 +108,17 @@ public sealed class WalkTests : RepositoryTest
     }
 
     [Fact]
+    public async Task Outside_git_an_exclusion_may_start_from_the_folder_that_is_named()
+    {
+        Write("copy/test/web.yaml", Workload("test"));
+        Write("copy/web.yaml", Workload("web", "false"));
+        await Check("copy --exclude copy/test/**", 0);
+        await Check("copy --exclude test/**", 0);
+        await Run("git", "init --quiet");
+        await Check("copy --exclude test/**", 1);
+    }
+
+    [Fact]
     public async Task Links_are_followed_within_the_repository_and_named_otherwise()
     {
         Write("shared/web.yaml", Workload("web"));
