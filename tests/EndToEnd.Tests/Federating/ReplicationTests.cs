@@ -44,7 +44,9 @@ public class ReplicationTests(Fleet fleet)
         await fleet.B.StopOperators();
         await fleet.A.Apply(grant, "Authorises");
         var local = await fleet.A.Apply(after.With("metadata.labels", null), "InForce");
-        Assert.Contains($"peers have {grant["metadata"]!["name"]}", local.GetRawText());
+
+        // The bundle also revokes the grants of the tests that ran before.
+        Assert.Matches($@"peers have [^.]*\b{grant["metadata"]!["name"]}\b", local.GetRawText());
         await fleet.A.Apply(after, "InForce");
         var digest = ((SignedBundle)fleet.World.Read(after)).Content.Digest.Hex;
         await Wait.Until(async () =>

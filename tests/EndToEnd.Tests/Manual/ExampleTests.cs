@@ -154,10 +154,11 @@ public partial class ExampleTests
     [Fact]
     public void Every_example_resource_loads_as_policy()
     {
-        // A saved PolicyTest is run by its page.
+        // A saved PolicyTest or config file is run by its page.
         var blocks = Blocks
             .Where(block => block is { IsRun: true, Language: "yaml" })
             .Where(block => block.File?.EndsWith(".test.yaml", StringComparison.Ordinal) != true)
+            .Where(block => block.File != ".policygate.yaml")
             .ToList();
         Assert.NotEmpty(blocks);
         Assert.All(
